@@ -1,0 +1,5 @@
+"""`python -m corpusdb …` is `corpusdb …`."""
+
+from corpusdb.commands import main
+
+main()

@@ -1,0 +1,165 @@
+"""The Python interface. The commands wrap it."""
+
+import os
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+
+import duckdb
+
+from corpusdb.errors import CorpusdbError, UsageError
+from corpusdb.jobs.executors import Threads
+from corpusdb.jobs.job import Job, writing
+from corpusdb.jobs.reporter import Reporter
+from corpusdb.jobs.resources import Resources
+from corpusdb.store import catalog, lock, manifest, runs
+from corpusdb.store.manifest import Manifest, check_name
+
+if TYPE_CHECKING:
+    from corpusdb.jobs.load import LoadSettings
+    from corpusdb.jobs.reading import TaggedCorpus
+
+DEFAULT_METHOD = "functional"
+Summary = dict[str, Any]
+Inputs = str | Path | Sequence[str | Path]
+
+
+class LoadOptions(TypedDict, total=False):
+    """The options of `corpusdb load`, by the same names."""
+
+    lang: str | None
+    format: str | None
+    encoding: str | Sequence[str] | None
+    text_column: str | None
+    id_column: str | None
+    on_error: Literal["fail", "skip"]
+    prune: bool
+
+
+class Warehouse:
+    """A folder of corpora, models and tags. Each writing call is one job: it commits whole, or not at all.
+
+    Every failure that a user can act on raises `CorpusdbError`.
+    """
+
+    def __init__(
+        self,
+        path: str | Path | None = None,
+        *,
+        workers: int | None = None,
+        memory_limit: str | int | None = None,
+        scheduler: str | None = None,
+        wait: bool = False,
+    ) -> None:
+        self.path = Path(path or os.environ.get("CORPUSDB_WAREHOUSE") or "warehouse").expanduser().resolve()
+        self._resources = Resources.of(workers, memory_limit, scheduler)
+        self._wait = wait
+        self._reporter = Reporter()
+
+    def __repr__(self) -> str:
+        return f"Warehouse({str(self.path)!r})"
+
+    def run(
+        self,
+        inputs: Inputs,
+        *,
+        corpus: str = "main",
+        model: str | None = None,
+        method: str | None = None,
+        retrain: bool = False,
+        **options: Unpack[LoadOptions],
+    ) -> Summary:
+        """Load what is new, train the model unless it exists, and tag what is untagged."""
+        from corpusdb.jobs.run import check_method, run
+
+        name = check_name("model", model or method or DEFAULT_METHOD)
+        check_method(manifest.read(self.path), name, method, retrain)
+        paths, settings = self._load_settings(corpus, inputs, options)
+        arguments = {"inputs": paths, "corpus": corpus, "model": name, "method": method, "retrain": retrain}
+        with self._writing("run", arguments | dict(options)) as job:
+            run(job, corpus, paths, settings, name, method, DEFAULT_METHOD, retrain)
+        return job.summary
+
+    def load(self, corpus: str, inputs: Inputs, **options: Unpack[LoadOptions]) -> Summary:
+        """Add files, folders or globs to a corpus. Unchanged files cost nothing; a changed one replaces itself."""
+        from corpusdb.jobs.load import load
+
+        paths, settings = self._load_settings(corpus, inputs, options)
+        with self._writing("load", {"corpus": corpus, "inputs": paths} | dict(options)) as job:
+            load(job, corpus, paths, settings)
+        return job.summary
+
+    def train(
+        self, method: str, corpora: str | Sequence[str], *, name: str | None = None, lang: str | None = None, **options: Any
+    ) -> Summary:
+        """Train a model, by default under the method's name. `options` are the method's flags, with _ for -."""
+        from corpusdb.jobs.train import options_for, train
+        from corpusdb.languages.pack import resolve
+
+        checked = options_for(method, options)
+        name, lang = check_name("model", name or method), lang and resolve(lang)
+        corpora = [corpora] if isinstance(corpora, str) else list(corpora)
+        self._require_folder()
+        with self._writing("train", {"method": method, "corpora": corpora, "model": name, "lang": lang} | options) as job:
+            train(job, name, method, corpora, checked, lang)
+        return job.summary
+
+    def tag(self, corpus: str, model: str) -> Summary:
+        """Tag whatever of the corpus this model has not tagged yet."""
+        from corpusdb.jobs.tag import tag
+
+        self._require_folder()
+        with self._writing("tag", {"corpus": corpus, "model": model}) as job:
+            tag(job, corpus, model)
+        return job.summary
+
+    def evaluate(self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None) -> Summary:
+        """Score a model against a corpus's gold tags; the result is what `corpusdb eval --json` prints."""
+        from corpusdb.jobs.evaluate import Scoring, evaluate
+
+        return evaluate(Scoring.of(self._tagged(corpus, model), gold, map), self._threads)
+
+    def sql(self, query: str) -> duckdb.DuckDBPyRelation:
+        """Query the last commit. The relation keeps seeing that commit, and never blocks a writer."""
+        from corpusdb.store.queries import explained
+
+        with explained():
+            return self._connect().sql(query)
+
+    @property
+    def _threads(self) -> Threads:
+        return Threads(self._resources.workers)
+
+    def _writing(self, command: str, settings: Summary) -> AbstractContextManager[Job]:
+        given = {name: value for name, value in settings.items() if value is not None}
+        return writing(self.path, command, given, self._resources, self._reporter, self._wait)
+
+    def _require_folder(self) -> None:
+        if not any((self.path / name).exists() for name in (manifest.MANIFEST, runs.LOG, lock.HOLDER)):
+            raise UsageError(f"there is no warehouse at {self.path}. Start one with `corpusdb run`, or name it with -w.")
+
+    def _snapshot(self) -> Manifest:
+        """The last commit. If the warehouse has been moved, its catalog is brought up to date on the way."""
+        self._require_folder()
+        state = manifest.read(self.path)
+        if state.commit and not catalog.is_current(self.path, state) and not lock.current_writer(self.path):
+            with suppress(CorpusdbError, OSError, duckdb.Error), lock.writer(self.path, "sql", wait=False, say=print):
+                catalog.publish(self.path, manifest.read(self.path))
+        return state
+
+    def _connect(self) -> duckdb.DuckDBPyConnection:
+        return catalog.open_views(self.path, self._snapshot())
+
+    def _tagged(self, corpus: str, model: str) -> "TaggedCorpus":
+        from corpusdb.jobs.reading import TaggedCorpus
+
+        return TaggedCorpus.of(self.path, self._snapshot(), corpus, model)
+
+    def _load_settings(self, corpus: str, inputs: Inputs, options: LoadOptions) -> tuple[list[str], "LoadSettings"]:
+        from corpusdb.jobs.discovery import expand
+        from corpusdb.jobs.load import LoadSettings
+
+        check_name("corpus", corpus)
+        settings = LoadSettings.of(dict(options))
+        return expand([inputs] if isinstance(inputs, str | Path) else inputs, allow_none=settings.prune), settings

@@ -1,0 +1,62 @@
+"""The command line. These modules parse and print; they import the heavy libraries only inside a command."""
+
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from corpusdb import __version__
+from corpusdb.commands import evaluate, export, lexicon, pipeline, query, train
+from corpusdb.commands.options import group
+from corpusdb.errors import CorpusdbError
+
+app = group("Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER")
+for command in (pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export):
+    app.command()(command)
+app.command("eval")(evaluate.evaluate)
+app.add_typer(train.app, name="train")
+app.add_typer(lexicon.app, name="lexicon")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"corpusdb {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    warehouse: Annotated[str | None, typer.Option("--warehouse", "-w", metavar="DIR", help="As on each command.")] = None,
+) -> None:
+    if warehouse:
+        os.environ["CORPUSDB_WAREHOUSE"] = warehouse
+
+
+def _stop(number: int, _: object) -> NoReturn:
+    signal.signal(number, signal.SIG_DFL)  # a second signal ends the process at once
+    print("stopping; the last commit is intact, and the same command resumes the job", file=sys.stderr)
+    raise SystemExit(128 + number)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    try:
+        app(prog_name="corpusdb")
+    except CorpusdbError as error:
+        _fail(str(error), error.exit_code)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.", 1)
+    except MemoryError:
+        _fail("out of memory. Use fewer --workers, or set --memory-limit.", 1)
+
+
+def _fail(message: str, exit_code: int) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(exit_code)

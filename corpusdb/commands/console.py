@@ -1,0 +1,52 @@
+"""Progress and messages on stderr: bars on a terminal, plain log lines elsewhere."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from corpusdb.jobs.reporter import Reporter
+
+LOG_EVERY_SECONDS = 10
+
+
+class Console(Reporter):
+    def say(self, message: str) -> None:
+        stamp = "" if sys.stderr.isatty() else time.strftime("%Y-%m-%d %H:%M:%S ")
+        print(stamp + message, file=sys.stderr, flush=True)
+
+    def warn(self, message: str) -> None:
+        self.say(f"note: {message}")
+
+    @contextmanager
+    def stage(self, label: str, total: float) -> Iterator[Callable[[float], None]]:
+        with (self._bar if sys.stderr.isatty() else self._log)(label, max(total, 1)) as advance:
+            yield advance
+
+    @contextmanager
+    def _bar(self, label: str, total: float) -> Iterator[Callable[[float], None]]:
+        import rich.console
+        from rich.progress import Progress, TimeElapsedColumn
+
+        console = rich.console.Console(stderr=True)
+        columns = (*Progress.get_default_columns(), TimeElapsedColumn())
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
+            task = progress.add_task(label, total=total)
+            yield lambda done: progress.advance(task, done)
+
+    @contextmanager
+    def _log(self, label: str, total: float) -> Iterator[Callable[[float], None]]:
+        started = logged = time.monotonic()
+        finished, lock = 0.0, threading.Lock()
+
+        def advance(done: float) -> None:
+            nonlocal finished, logged
+            with lock:
+                finished += done
+                if time.monotonic() - logged >= LOG_EVERY_SECONDS:
+                    logged = time.monotonic()
+                    self.say(f"{label}: {finished / total:.0%}")
+
+        yield advance
+        self.say(f"{label}: done in {time.monotonic() - started:.1f} s")

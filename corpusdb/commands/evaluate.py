@@ -1,0 +1,39 @@
+"""`eval`."""
+
+from typing import Any
+
+from corpusdb.commands import options as o
+from corpusdb.commands.printing import percent, show, show_json, table
+
+_GROUPS = {"ambiguous": "ambiguous", "unknown": "unknown", "confident": "confidence ≥ 0.9", "unsure": "confidence < 0.9"}
+
+
+def evaluate(
+    corpus: o.Corpus,
+    model: o.Model,
+    gold: o.Gold = None,
+    tag_map: o.Map = None,
+    warehouse: o.Folder = None,
+    as_json: o.Json = False,
+) -> None:
+    """Score a model against a corpus's gold tags. Nothing is stored."""
+    scores = o.open_warehouse(warehouse).evaluate(corpus, model, gold=gold, map=tag_map)
+    if as_json:
+        show_json(scores)
+    else:
+        show("\n\n".join(_sections(scores)))
+
+
+def _sections(scores: dict[str, Any]) -> list[str]:
+    def rows(groups: dict[str, dict[str, Any]]) -> list[tuple[Any, ...]]:
+        return [(name, group["tokens"], group["errors"], percent(group["accuracy"])) for name, group in groups.items()]
+
+    through = f", mapped by {scores['map']}" if scores["map"] else ""
+    sections = [f"model {scores['model']} on {scores['corpus']}, against {scores['gold']}{through}"]
+    groups = {"all": scores} | {label: scores[key] for key, label in _GROUPS.items() if key in scores}
+    sections.append(table(["", "tokens", "errors", "accuracy"], rows(groups)))
+    if "by_sub_model" in scores:
+        sections.append(table(["decided by", "tokens", "errors", "accuracy"], rows(scores["by_sub_model"])))
+    measures = ["precision", "recall", "f1"]
+    per_tag = [(tag, row["tokens"], *(percent(row[m]) for m in measures)) for tag, row in scores["per_tag"].items()]
+    return [*sections, table(["tag", "tokens", *measures], per_tag)]

@@ -1,0 +1,28 @@
+"""`export`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from corpusdb.commands import options as o
+from corpusdb.commands.printing import output
+
+
+def export(
+    corpus: o.Corpus,
+    model: o.Model,
+    format: Annotated[str | None, Option("--format", metavar="FORMAT", help="Default: by the name of --output, else conllu.")] = None,
+    path: o.Output = None,
+    warehouse: o.Folder = None,
+    workers: o.Workers = None,
+) -> None:
+    """Write a tagged corpus out, in corpus order."""
+    opened = o.open_warehouse(warehouse, workers)
+    from corpusdb import formats
+    from corpusdb.jobs.export import export
+
+    by_name = formats.by_suffix(path or "")
+    writer = formats.writer(format or (by_name.name if by_name and by_name.can_write else "conllu"))
+    tagged = opened._tagged(corpus, model)
+    with output(path) as sink:
+        export(tagged, writer, sink, opened._threads, opened._reporter)

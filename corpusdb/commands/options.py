@@ -1,0 +1,69 @@
+"""The options that several commands share, and opening the warehouse that they describe."""
+
+import os
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from corpusdb.api import Warehouse
+
+Folder = Annotated[
+    str | None,
+    Option("--warehouse", "-w", metavar="DIR", help="The warehouse. Default: $CORPUSDB_WAREHOUSE, else ./warehouse."),
+]
+Workers = Annotated[int | None, Option(metavar="N", help="Shards at a time. Default: one per core.")]
+MemoryLimit = Annotated[str | None, Option(metavar="SIZE", help="Such as 4GB; at least 1GB. Kept by using fewer workers.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the tasks on this Dask cluster.")]
+Wait = Annotated[bool, Option("--wait", help="Wait for another writer to finish, instead of exiting with 75.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+
+Corpus = Annotated[str, Argument(metavar="CORPUS", help="The corpus's name.")]
+Corpora = Annotated[list[str], Argument(metavar="CORPUS...", help="One or more corpora.")]
+Model = Annotated[str, Option("--model", metavar="MODEL", help="The model's name.")]
+Output = Annotated[str | None, Option("--output", "-o", metavar="PATH", help="Write here instead of to stdout.")]
+Gold = Annotated[Literal["upos", "xpos"] | None, Option(help="The column with the gold tags. Default: the one that fits.")]
+Map = Annotated[str | None, Option("--map", metavar="MAP", help="A tag map: penn27, penn17, or a file.")]
+
+Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders, globs, or - for stdin.")]
+Lang = Annotated[
+    str | None, Option(metavar="CODE|FOLDER", help="A language code, or a pack's folder. Default: the corpus's, else en.")
+]
+InputFormat = Annotated[str | None, Option("--format", metavar="FORMAT", help="The input's format. Default: recognised.")]
+Encoding = Annotated[
+    list[str] | None,
+    Option(metavar="[FILE=]NAME", help="The encoding of all files, or of those that match FILE. Default: detected."),
+]
+TextColumn = Annotated[str | None, Option(metavar="NAME", help="The field or column with the text. Default: text.")]
+IdColumn = Annotated[str | None, Option(metavar="NAME", help="The field or column with the id. Default: id.")]
+OnError = Annotated[Literal["fail", "skip"], Option(help="On bad input: commit nothing, or note it in rejects and go on.")]
+Prune = Annotated[bool, Option("--prune", help="Drop the documents of files that no longer exist.")]
+
+
+def group(about: str) -> typer.Typer:
+    return typer.Typer(
+        help=about,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+
+
+def open_warehouse(
+    folder: str | None,
+    workers: int | None = None,
+    memory_limit: str | None = None,
+    scheduler: str | None = None,
+    wait: bool = False,
+) -> "Warehouse":
+    if workers and workers > 0:
+        os.environ.setdefault("POLARS_MAX_THREADS", str(workers))  # read once, when Polars is imported
+    from corpusdb.api import Warehouse
+    from corpusdb.commands.console import Console
+
+    warehouse = Warehouse(folder, workers=workers, memory_limit=memory_limit, scheduler=scheduler, wait=wait)
+    warehouse._reporter = Console()
+    return warehouse

@@ -1,0 +1,75 @@
+"""`run`, `load` and `tag`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from corpusdb.commands import options as o
+from corpusdb.commands.printing import show_summary
+
+
+def run(
+    inputs: o.Inputs,
+    corpus: Annotated[str, Option(metavar="NAME", help="The corpus to load into.")] = "main",
+    lang: o.Lang = None,
+    model: Annotated[str | None, Option(metavar="NAME", help="The model to use or train. Default: the method's name.")] = None,
+    method: Annotated[str | None, Option(metavar="NAME", help="How to train it. Default: functional.")] = None,
+    retrain: Annotated[bool, Option("--retrain", help="Train a new version of the model, and tag again.")] = False,
+    format: o.InputFormat = None,
+    encoding: o.Encoding = None,
+    text_column: o.TextColumn = None,
+    id_column: o.IdColumn = None,
+    on_error: o.OnError = "fail",
+    prune: o.Prune = False,
+    warehouse: o.Folder = None,
+    workers: o.Workers = None,
+    memory_limit: o.MemoryLimit = None,
+    scheduler: o.Scheduler = None,
+    wait: o.Wait = False,
+    as_json: o.Json = False,
+) -> None:
+    """Load what is new, train a model unless it exists, and tag."""
+    summary = o.open_warehouse(warehouse, workers, memory_limit, scheduler, wait).run(
+        inputs, corpus=corpus, model=model, method=method, retrain=retrain, lang=lang, format=format,
+        encoding=encoding, text_column=text_column, id_column=id_column, on_error=on_error, prune=prune,
+    )  # fmt: skip
+    show_summary(summary, as_json)
+
+
+def load(
+    corpus: o.Corpus,
+    inputs: o.Inputs,
+    lang: o.Lang = None,
+    format: o.InputFormat = None,
+    encoding: o.Encoding = None,
+    text_column: o.TextColumn = None,
+    id_column: o.IdColumn = None,
+    on_error: o.OnError = "fail",
+    prune: o.Prune = False,
+    warehouse: o.Folder = None,
+    workers: o.Workers = None,
+    memory_limit: o.MemoryLimit = None,
+    scheduler: o.Scheduler = None,
+    wait: o.Wait = False,
+    as_json: o.Json = False,
+) -> None:
+    """Tokenise files into a corpus. Unchanged files cost nothing."""
+    summary = o.open_warehouse(warehouse, workers, memory_limit, scheduler, wait).load(
+        corpus, inputs, lang=lang, format=format, encoding=encoding, text_column=text_column, id_column=id_column,
+        on_error=on_error, prune=prune,
+    )  # fmt: skip
+    show_summary(summary, as_json)
+
+
+def tag(
+    corpus: o.Corpus,
+    model: o.Model,
+    warehouse: o.Folder = None,
+    workers: o.Workers = None,
+    memory_limit: o.MemoryLimit = None,
+    scheduler: o.Scheduler = None,
+    wait: o.Wait = False,
+    as_json: o.Json = False,
+) -> None:
+    """Tag whatever of a corpus the model has not tagged yet."""
+    show_summary(o.open_warehouse(warehouse, workers, memory_limit, scheduler, wait).tag(corpus, model), as_json)

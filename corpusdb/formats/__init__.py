@@ -1,0 +1,40 @@
+"""File formats, one module each, and the table that finds one by name or by the look of a file."""
+
+from pathlib import PurePath
+
+from corpusdb.errors import unknown
+from corpusdb.formats.base import Format
+from corpusdb.formats.conllu import Conllu
+from corpusdb.formats.jsonl import JsonLines
+from corpusdb.formats.parquet import Parquet
+from corpusdb.formats.streams import COMPRESSED_SUFFIXES
+from corpusdb.formats.text import PlainText, SentenceLines, Tokenised
+
+# In the order in which they are asked whether they recognise a file's content.
+_ALL: list[Format] = [JsonLines(), Conllu(), Parquet(), PlainText(), SentenceLines(), Tokenised()]
+FORMATS = {format.name: format for format in _ALL}
+OPTIONS = ("format", "text_column", "id_column")  # how to read a file, besides its encoding
+
+
+def reader(name: str) -> Format:
+    if name not in FORMATS:
+        raise unknown("format", name, FORMATS)
+    return FORMATS[name]
+
+
+def writer(name: str) -> Format:
+    writers = {key: format for key, format in FORMATS.items() if format.can_write}
+    if name not in writers:
+        raise unknown("output format", name, writers)
+    return writers[name]
+
+
+def by_suffix(name: str) -> Format | None:
+    suffixes = [suffix for suffix in PurePath(name.lower()).suffixes if suffix not in COMPRESSED_SUFFIXES]
+    return next((format for format in _ALL if suffixes and suffixes[-1] in format.suffixes), None)
+
+
+def recognise(name: str, head: str) -> Format:
+    """A telling file name decides; otherwise the content does; otherwise it is running text."""
+    head = head.replace("\r\n", "\n").replace("\r", "\n")
+    return by_suffix(name) or next((format for format in _ALL if format.recognises(head)), FORMATS["text"])

@@ -1,0 +1,96 @@
+"""JSON Lines: a document a line coming in, a sentence a line going out."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+import pyarrow as pa
+
+from corpusdb.errors import InputError
+from corpusdb.formats import records
+from corpusdb.formats.base import Batch, Block, Format, Reading, line_blocks
+from corpusdb.formats.streams import Input
+
+MAX_NESTING = 100
+MAX_FIELDS = 1_000  # distinct field names in one shard; each becomes a column
+_decode = msgspec.json.Decoder().decode
+_TOO_DEEP = f"nested more than {MAX_NESTING} levels deep. Flatten the record."
+
+
+class JsonLines(Format):
+    name = "jsonl"
+    suffixes = (".jsonl", ".ndjson", ".json")
+    spans_blocks = False
+    checks_bytes = True
+
+    def recognises(self, head: str) -> bool:
+        return bool(re.match(r'\s*\{\s*"[^"\n]*"\s*:', head))
+
+    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+        return line_blocks(file, source, size)
+
+    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+        doc_ids, texts, rows = [], [], []
+        text_field, id_field = records.wanted(reading, "text"), reading.options.get("id_column")
+        fields: dict[str, None] = {}
+        for block in blocks:
+            base = block.doc_id(0)
+            for number, line in enumerate(block.data.split(b"\n"), block.line):
+                try:
+                    row = _decode(line)
+                    text = row.pop(text_field)
+                    usual = type(text) is str and row.keys() <= fields.keys() and (not id_field or id_field in row)
+                    usual = usual and (len(line) - len(text) < 2 * MAX_NESTING or _depth(row) <= MAX_NESTING)
+                except (ValueError, RecursionError, KeyError, TypeError, AttributeError):
+                    usual = False
+                if not usual:
+                    if not line.strip():
+                        continue
+                    try:
+                        text, row = _read_carefully(line, reading)
+                        if len(fields.keys() | row.keys()) > MAX_FIELDS:
+                            raise ValueError(f"over {MAX_FIELDS:,} different fields. Nest the rare ones in one field.")
+                    except ValueError as error:
+                        reading.reject(block.source, InputError(block.name, number, str(error)), line)
+                        continue
+                    fields |= dict.fromkeys(row)
+                doc_ids.append(base + number)
+                texts.append(text)
+                rows.append(row)
+        others = {name: records.column_of([row.get(name) for row in rows]) for name in fields}
+        return records.documents_batch(doc_ids, pa.array(texts, pa.string()), others, reading)
+
+
+def _depth(value: Any) -> int:
+    level, depth = [value], 0
+    while level := [item for item in level if type(item) in (dict, list)]:
+        level = [inner for item in level for inner in (item.values() if type(item) is dict else item)]
+        depth += 1
+    return depth
+
+
+def _read_carefully(line: bytes, reading: Reading) -> tuple[str, dict[str, Any]]:
+    """The slow path: accept what people's tools write (NaN, a stray mark), and say what is wrong with the rest."""
+    try:
+        row = json.loads(line.decode("utf-8-sig"))
+        if _depth(row) > MAX_NESTING:
+            raise RecursionError
+        json.dumps(row, ensure_ascii=False).encode()
+    except UnicodeDecodeError:
+        raise ValueError("not valid UTF-8. Mend the line, or name the encoding with --encoding.") from None
+    except UnicodeEncodeError:
+        raise ValueError("holds a lone surrogate, which is half a character. Mend or remove the \\u escape.") from None
+    except RecursionError:
+        raise ValueError(_TOO_DEEP) from None
+    except json.JSONDecodeError as error:
+        raise ValueError(f"not valid JSON ({error.msg}: column {error.colno}). Put one object on each line.") from None
+    if not isinstance(row, dict):
+        raise ValueError("not a JSON object. Put one object on each line.")
+    if reason := records.missing_column(reading, row, "field"):
+        raise ValueError(reason)
+    name = records.find_column(row, records.wanted(reading, "text"))
+    if not isinstance(text := row.pop(name), str):
+        raise ValueError(f'"{name}" is {json.dumps(text)[:40]}, not a string. Mend or remove the line.')
+    return text, row

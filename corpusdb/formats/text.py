@@ -1,0 +1,73 @@
+"""Running text. A file is one document."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+import pyarrow as pa
+
+from corpusdb.formats.base import Batch, Block, Format, Reading, cut_blocks
+from corpusdb.formats.streams import Input
+from corpusdb.store.manifest import IDS_PER_SOURCE
+from corpusdb.text.tokeniser import Tokeniser
+
+TAIL_BYTES = 1 << 18  # how much of a block's end is searched for a place to cut
+
+
+class PlainText(Format):
+    name = "text"
+    pretokenised: ClassVar[bool] = False
+    by_line: ClassVar[bool] = False
+
+    def _tokeniser(self, reading: Reading) -> Tokeniser:
+        return replace(reading.tokeniser, pretokenised=self.pretokenised, by_line=self.by_line)
+
+    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+        tokeniser = self._tokeniser(reading)
+        return cut_blocks(file.pieces(), file, source, size, lambda d: _last_sentence(d, tokeniser), "white space")
+
+    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+        doc_ids = np.array([block.opening_doc_id for block in blocks], np.int64)
+        texts = pa.array([block.data for block in blocks], pa.binary()).cast(pa.string())
+        tokens, space_before = self._tokeniser(reading)(texts, doc_ids)
+        documents = pa.table({"doc_id": doc_ids, "id": pa.nulls(len(blocks), pa.string()), "space_before": space_before})
+        return Batch(tokens, documents.filter(doc_ids % IDS_PER_SOURCE > 0))
+
+
+class SentenceLines(PlainText):
+    """A sentence a line."""
+
+    name = "lines"
+    by_line = True
+
+
+class Tokenised(SentenceLines):
+    """A sentence a line, with white space between all tokens."""
+
+    name = "tokenised"
+    pretokenised = True
+
+
+def _last_sentence(data: bytes, tokeniser: Tokeniser) -> int:
+    """The byte offset of a late sentence start that the text around it cannot change."""
+    begin = max(0, len(data) - TAIL_BYTES)
+    paragraphs = [found.end() for found in re.finditer(rb"\n\r?\n[ \t\r\n]*(?=[!-~])", data[begin:])]
+    if paragraphs and data[: begin + paragraphs[-1]].strip():
+        return begin + paragraphs[-1]
+    while begin < len(data) and data[begin] & 0xC0 == 0x80:
+        begin += 1
+    tail = data[begin:].decode(errors="ignore")  # drops only a character cut by the block's end
+    tokens, _ = tokeniser(pa.array([tail]), np.zeros(1))
+    starts, firsts = tokens["start"].to_numpy(), np.flatnonzero(tokens["position"].to_numpy() == 1)
+    # The tail's first and last tokens may be cut short, so a boundary next to them is not to be trusted.
+    safe = firsts[(firsts > 2) & (firsts < len(starts) - 2)]
+    after_space = safe[np.array([tail[at - 1].isspace() for at in starts[safe]], bool)]
+    if len(safe):
+        token = (after_space if len(after_space) else safe)[-1]
+    elif begin and len(starts) > 1:
+        token = len(starts) - 1  # a sentence longer than the whole tail is split
+    else:
+        return 0
+    return begin + len(tail[: starts[token]].encode())

@@ -1,0 +1,1 @@
+"""The jobs that change or read a warehouse, each as tasks over shards that an executor maps."""

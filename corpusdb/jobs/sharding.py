@@ -1,0 +1,202 @@
+"""The load task: from surveyed files to token shards."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from msgspec import Struct
+
+from corpusdb import __version__, formats
+from corpusdb.errors import InputError
+from corpusdb.formats.base import Batch, Block, Reading
+from corpusdb.formats.records import SQL_TYPES
+from corpusdb.formats.survey import Survey
+from corpusdb.jobs.discovery import Found, check_unchanged
+from corpusdb.jobs.executors import checkpoint
+from corpusdb.jobs.resources import parse_size
+from corpusdb.store import receipts
+from corpusdb.store.catalog import SPINE
+from corpusdb.store.files import fingerprint, read_table, write_table
+from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
+from corpusdb.text.tokeniser import Tokeniser
+
+_REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
+
+
+def shard_bytes() -> int:
+    """How much input goes into one shard. Larger shards gain little speed and cost memory."""
+    return max(64, parse_size(os.environ.get("CORPUSDB_SHARD_SIZE", "16MiB")))
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A file to be loaded."""
+
+    number: int
+    found: Found
+    survey: Survey
+    fault: InputError | None = None  # why it is skipped as a whole
+
+
+class Cursor(Struct, frozen=True):
+    """How far the last document has come: its id (line 0 if an earlier shard started it), sentences and characters."""
+
+    doc_id: int = 0
+    sentences: int = 0
+    chars: int = 0
+
+    def then(self, later: "Cursor") -> "Cursor":
+        if later.doc_id % IDS_PER_SOURCE:
+            return later
+        return Cursor(self.doc_id, self.sentences + later.sentences, self.chars + later.chars)
+
+
+class Loaded(Struct):
+    shard: Shard
+    cursor: Cursor
+    receipt: str
+
+
+@dataclass(frozen=True)
+class LoadTask:
+    """Files of one format. Several tasks share one huge file by each taking every n-th shard (a stripe)."""
+
+    root: Path
+    files: list[Pending]
+    tokeniser: Tokeniser
+    options: dict[str, str]
+    skip: bool
+    size: int
+    stripe: int = 0
+    stripes: int = 1
+    cursors: list[Cursor] | None = None  # where each shard starts; needed by stripes if documents span shards
+
+    @property
+    def format(self) -> formats.Format:
+        return formats.reader(self.files[0].survey.format)
+
+    def reading(self) -> Reading:
+        return Reading(self.tokeniser, self.options, self.skip)
+
+    def own_groups(self) -> Iterator[tuple[int, str, list[Block]]]:
+        """This stripe's shards to be: number, receipt key and blocks."""
+        files = [(file.number, file.survey.digest, file.survey.encoding) for file in self.files]
+        key = fingerprint(__version__, self.format.name, files, self.tokeniser, self.options, self.skip, self.size)
+        for number, blocks in enumerate(self._groups()):
+            mine = number % self.stripes == self.stripe
+            if mine:
+                yield number, f"load-{key}-{number}", blocks
+            checkpoint(sum(block.size for block in blocks) if mine else 0)
+
+    def _groups(self) -> Iterator[list[Block]]:
+        held: list[Block] = []
+        size = 0
+        for file in self.files:
+            source = replace(file.found.file, encoding=file.survey.encoding)
+            try:
+                for block in self.format.blocks(source, file.number, self.size, self.reading()):
+                    check_unchanged(file.found)
+                    if held and (size + block.size > self.size or not block.first):
+                        yield held
+                        held, size = [], 0
+                    held.append(block)
+                    size += block.size
+            except InputError:
+                check_unchanged(file.found)  # a file that is still being written looks broken
+                raise
+        if held:
+            yield held
+
+
+def measure(task: LoadTask) -> dict[int, Cursor]:
+    """Where each of this stripe's shards leaves its last document, without writing the shards."""
+
+    def read(blocks: list[Block]) -> Cursor:
+        return _end_of(task.format.read(blocks, task.reading()))
+
+    return {n: receipts.once(task.root, f"{key}-end", Cursor, partial(read, blocks)) for n, key, blocks in task.own_groups()}
+
+
+def load_shards(task: LoadTask) -> dict[int, Loaded]:
+    if task.files[0].fault:
+        return {0: _skipped(task)}
+    results, cursor = {}, Cursor()
+    for number, key, blocks in task.own_groups():
+        start = task.cursors[number] if task.cursors else cursor
+        results[number] = receipts.once(task.root, key, Loaded, partial(_load, task, blocks, start, key))
+        cursor = results[number].cursor
+    return results
+
+
+def _load(task: LoadTask, blocks: list[Block], cursor: Cursor, key: str) -> Loaded:
+    reading = task.reading()
+    batch = task.format.read(blocks, reading)
+    end = cursor.then(_end_of(batch))
+    if not blocks[0].first:
+        batch = continued(batch, cursor)
+    sources = list(dict.fromkeys(block.source for block in blocks))
+    return Loaded(write_shard(task.root, batch, sources, pa.Table.from_pylist(reading.rejects, _REJECTS)), end, key)
+
+
+def _skipped(task: LoadTask) -> Loaded:
+    rejects: list[dict[str, Any]] = [
+        {"source": file.number, "line": file.fault.line, "reason": f"whole file skipped: {file.fault.reason}"}
+        for file in task.files
+        if file.fault
+    ]
+    nothing = formats.reader("text").read([], task.reading())
+    numbers = [file.number for file in task.files]
+    return Loaded(write_shard(task.root, nothing, numbers, pa.Table.from_pylist(rejects, _REJECTS)), Cursor(), "")
+
+
+def _end_of(batch: Batch) -> Cursor:
+    last = batch.tokens.select(SPINE).slice(max(0, len(batch.tokens) - 1)).to_pylist()
+    declared = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
+    if not last or declared > last[0]["doc_id"]:
+        return Cursor(declared)
+    token = last[0]
+    return Cursor(token["doc_id"], token["sentence"], token["start"] + len(token["form"]) + len(token["space_after"]))
+
+
+def continued(batch: Batch, cursor: Cursor) -> Batch:
+    """Number the tokens that open a batch as the sequel of the document at `cursor`."""
+    tokens = batch.tokens
+    doc_ids = tokens["doc_id"].to_numpy()
+    if not len(tokens) or doc_ids[0] % IDS_PER_SOURCE:
+        return batch
+    count = np.searchsorted(doc_ids, doc_ids[0], side="right")
+    for name, step in ("doc_id", cursor.doc_id - doc_ids[0]), ("sentence", cursor.sentences), ("start", cursor.chars):
+        values = tokens[name].to_numpy().copy()
+        values[:count] += step
+        tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(values))
+    return Batch(tokens, batch.documents)
+
+
+def write_shard(root: Path, batch: Batch, sources: list[int], rejects: pa.Table | None) -> Shard:
+    return Shard(
+        tokens=write_table(root, "tokens", batch.tokens),
+        documents=write_table(root, "documents", batch.documents),
+        sentences=int(np.count_nonzero(batch.tokens["position"].to_numpy() == 1)),
+        sources=sources,
+        annotations=batch.tokens.column_names[len(SPINE) :],
+        metadata={field.name: SQL_TYPES[field.type] for field in list(batch.documents.schema)[3:]},
+        rejects=write_table(root, "rejects", rejects) if rejects else None,
+    )
+
+
+def without_sources(root: Path, task: tuple[Shard, list[int]]) -> Shard:
+    """A shard of several files, cut down to the given ones. Their own files need not exist any more."""
+    shard, kept = task
+
+    def only_kept(table: pa.Table) -> pa.Table:
+        return table.filter(np.isin(table["doc_id"].to_numpy() // IDS_PER_SOURCE, kept))
+
+    # Read as plain strings, so that no word of a dropped file lingers in a dictionary.
+    batch = Batch(only_kept(read_table(root, shard.tokens)), only_kept(read_table(root, shard.documents)))
+    rejects = read_table(root, shard.rejects) if shard.rejects else None
+    return write_shard(root, batch, kept, rejects and rejects.filter(np.isin(rejects["source"].to_numpy(), kept)))

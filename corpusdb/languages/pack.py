@@ -1,0 +1,129 @@
+"""Finding a pack, and reading its files so that every mistake can be named by file and line."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from corpusdb.errors import InputError, UsageError
+from corpusdb.store.files import checksum, fingerprint
+from corpusdb.text.smallfiles import read_lines
+from corpusdb.text.words import TokeniserRules
+
+BUILT_IN = Path(__file__).resolve().parent
+SETTINGS = "pack.toml"
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a TSV file."""
+
+    path: Path
+    line: int
+    fields: list[str]
+
+    def error(self, reason: str) -> InputError:
+        return InputError(self.path, self.line, reason)
+
+
+def built_in_codes() -> list[str]:
+    return sorted(path.parent.name for path in BUILT_IN.glob(f"*/{SETTINGS}"))
+
+
+def resolve(lang: str) -> str:
+    """`--lang` as it is stored: a language code, or the absolute path of a pack's folder."""
+    if lang.lower() in built_in_codes():
+        return lang.lower()
+    if (Path(lang) / SETTINGS).is_file():
+        return str(Path(lang).resolve())
+    if re.fullmatch(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*", lang):
+        base = re.split("[-_]", lang.lower())[0]
+        return base if base in built_in_codes() else lang
+    raise UsageError(
+        f'"{lang}" is neither a language code nor a folder with a {SETTINGS}. '
+        f"Built-in packs: {', '.join(built_in_codes())}."
+    )
+
+
+@dataclass(frozen=True)
+class Pack:
+    """The pack for a resolved `--lang`. A code with no pack gives an empty one."""
+
+    lang: str
+
+    @property
+    def folder(self) -> Path:
+        return BUILT_IN / self.lang  # an absolute path replaces the left side
+
+    def has(self, name: str) -> bool:
+        return (self.folder / name).is_file()
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        if not self.has(SETTINGS):
+            if Path(self.lang).is_absolute():
+                raise UsageError(f"the language pack {self.lang} is gone. Name its new place with --lang.")
+            return {}
+        try:
+            return tomllib.loads("\n".join(read_lines(self.folder / SETTINGS)))
+        except tomllib.TOMLDecodeError as error:
+            line = re.search(r"at line (\d+)", str(error))
+            reason = re.sub(r" \(at .*", "", str(error))
+            raise InputError(self.folder / SETTINGS, line and int(line[1]), f"not valid TOML: {reason}.") from None
+
+    def section(self, name: str, kind: type[T]) -> T:
+        """A table of `pack.toml`. Where `kind` wants a list of words, a string of them will do."""
+        table = self.settings.get(name, {})
+        lists = {f.name for f in msgspec.structs.fields(kind) if f.type == tuple[str, ...]}  # type: ignore[arg-type]
+        if isinstance(table, dict):
+            table = {key: v.split() if key in lists and isinstance(v, str) else v for key, v in table.items()}
+        try:
+            return msgspec.convert(table, kind)
+        except msgspec.ValidationError as error:
+            key = re.search(r"unknown field `([^`]+)`|at `\$\.(\w+)", str(error))
+            raise self.error(name, key and (key[1] or key[2]), f"{error}.".replace("$.", "")) from None
+
+    def error(self, section: str, key: str | None, reason: str) -> InputError:
+        """An error that points at a key of `pack.toml`, or else at its section."""
+        lines = read_lines(self.folder / SETTINGS)
+        first = next((n for n, line in enumerate(lines) if line.strip() == f"[{section}]"), 0)
+        at = next((n for n, line in enumerate(lines) if n >= first and line.split("=")[0].strip() == key), first)
+        return InputError(self.folder / SETTINGS, at + 1, f"in [{section}]: {reason}")
+
+    def rows(self, name: str, columns: str, optional: int = 0) -> list[Row]:
+        """The lines of a TSV file, but for blank ones and comments. The last `optional` columns may be left out."""
+        if not self.has(name):
+            return []
+        names, rows = columns.split(), []
+        for number, line in enumerate(read_lines(self.folder / name), 1):
+            if line.strip() and not line.startswith("#"):
+                row = Row(self.folder / name, number, [field.strip() for field in line.rstrip().split("\t")])
+                if not len(names) - optional <= len(row.fields) <= len(names):
+                    found = len(row.fields)
+                    raise row.error(f"found {found} fields, expected {', '.join(names)}. Put one tab between fields.")
+                row.fields.extend([""] * (len(names) - len(row.fields)))
+                rows.append(row)
+        return rows
+
+    @cached_property
+    def tokeniser(self) -> TokeniserRules:
+        rules = self.section("tokeniser", TokeniserRules)
+        for word in rules.splits:
+            if not re.fullmatch(r"[^ ]+ [^ ]+", word):
+                raise self.error("tokeniser", "splits", f'"{word}" needs exactly one space, at the cut.')
+        return rules
+
+    @property
+    def tokeniser_version(self) -> str:
+        """Changes when loaded text must be tokenised again. Upgrading a built-in pack never forces that."""
+        return fingerprint(self.tokeniser)[:8] if Path(self.lang).is_absolute() else self.lang
+
+    @property
+    def digest(self) -> str:
+        files = sorted(path for path in self.folder.glob("*") if path.suffix in (".toml", ".tsv"))
+        return fingerprint([(path.name, checksum(path.read_bytes())) for path in files])

@@ -1,0 +1,126 @@
+"""The interface of a method: `learn` turns counts into tables, and a `Tagger` turns those tables into tags."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol
+
+import msgspec
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.languages.pack import Pack
+from corpusdb.store.database import Database
+from corpusdb.text.arrays import Array, encoded
+from corpusdb.text.sentences import Sentences
+
+_RULE_COLUMNS = {
+    "rule": pl.Int32,
+    "context": pl.String,
+    "tag": pl.String,
+    "support": pl.Float64,
+    "score": pl.Float64,
+    "description": pl.String,
+    "kind": pl.String,
+    "from_tags": pl.String,
+    "fired": pl.Int64,
+}
+
+
+class Options(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
+    """What every method takes. A method adds its own fields, which are named as its flags are."""
+
+    FILES: ClassVar[tuple[str, ...]] = ("lexicon",)  # the fields that name a file
+
+    seed: int = 0
+    lexicon: str | None = None
+
+
+@dataclass
+class Learned:
+    """A model. It has at least the tables `lexicon` and `rules`; a table that is named like a view appears in it."""
+
+    tables: dict[str, pl.DataFrame]
+    tags: list[str]
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+class Training(Protocol):
+    """What a learner may ask of the corpora. It never sees their gold tags, except through `gold`."""
+
+    pack: Pack
+    db: Database
+    tokens: int
+    memory: int  # bytes that the learner may use
+    has_readings: bool  # whether the input came with an analyser's readings
+
+    def say(self, message: str) -> None: ...
+
+    def count(self, view: str, counter: Callable[[Sentences], pa.Table]) -> None:
+        """Run `counter` on every shard, perhaps on other machines, and show all the results to `db` as one view."""
+
+    def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
+        """About that many tokens, as whole sentences drawn evenly over the corpora, or over one named corpus."""
+
+    def gold(self, corpus: str, column: str | None, tag_map: str | None, tokens: int) -> Sentences:
+        """Labelled sentences, with their tags in the annotation `gold`."""
+
+
+@dataclass
+class Tagging:
+    """Per token, an index into the model's tags, and what the method can say about its choice."""
+
+    tags: Array
+    rule: Array | None = None
+    confidence: Array | None = None  # in percent
+
+
+@dataclass
+class Candidates:
+    """Per token, its ambiguity class as an index into `classes`, and whether the model knows the word."""
+
+    ids: Array
+    classes: Sequence[Sequence[str]]
+    known: Array
+
+
+class Tagger(ABC):
+    """A sentence's tags depend on that sentence and the model alone. One tagger serves several threads."""
+
+    COLUMNS: ClassVar[tuple[str, ...]] = ("tag", "rule")
+
+    def __init__(self, model: Learned) -> None:
+        self.model = model
+
+    @abstractmethod
+    def tag(self, text: Sentences) -> Tagging: ...
+
+    @abstractmethod
+    def candidates(self, text: Sentences) -> Candidates: ...
+
+    def reasons(self, text: Sentences) -> list[str]:
+        """Why each token got its tag, in plain words. For short texts."""
+        rules = self.model.tables["rules"]
+        chosen = pl.Series(self.tag(text).rule, dtype=pl.Int32)
+        return chosen.replace_strict(rules["rule"], rules["description"], return_dtype=pl.String).to_list()
+
+    def columns(self, text: Sentences) -> dict[str, pa.Array]:
+        """The columns that tagging adds to token rows."""
+        nothing = np.zeros(0, np.int32)
+        tagging = self.tag(text) if len(text) else Tagging(nothing, nothing, nothing.astype(np.uint8))
+        columns = {"tag": encoded(tagging.tags, self.model.tags), "rule": tagging.rule, "confidence": tagging.confidence}
+        return {name: columns[name] if name == "tag" else pa.array(columns[name]) for name in self.COLUMNS}
+
+
+class Method(Protocol):
+    Options: type[Options]
+    Tagger: type[Tagger]
+
+    def learn(self, training: Training, options: Any) -> Learned: ...
+
+
+def rules_table(*parts: pl.DataFrame) -> pl.DataFrame:
+    """The `rules` table: the parts in order, numbered from 1, with nulls where a method has nothing to say."""
+    rules = pl.concat([pl.DataFrame(schema=_RULE_COLUMNS), *parts], how="diagonal_relaxed")
+    return rules.with_columns(rule=pl.int_range(1, len(rules) + 1)).cast(pl.Schema(_RULE_COLUMNS))

@@ -1,0 +1,49 @@
+"""The counts that the methods share. Each is SQL over one shard's integer columns, then SQL that adds the shards up."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.methods.base import Training
+from corpusdb.store.database import Database
+from corpusdb.text.arrays import Array
+from corpusdb.text.casing import places
+from corpusdb.text.sentences import Sentences
+
+Encoder = Callable[[Sentences], dict[str, Array]]
+BOUNDARY = -1  # stands for the word before or after a sentence
+
+
+def count_vocabulary(training: Training, limit: int) -> None:
+    """Make the tables `forms` and `words` (lower-cased), for the `limit` commonest forms."""
+    training.count("shard_forms", _shard_forms)
+    training.db.materialise("forms", "counts/forms", limit=limit)
+    training.db.materialise("words", "counts/words")
+
+
+def tally(training: Training, table: str, encode: Encoder) -> None:
+    """Make a table of how often (`n`) each combination of values occurs. `encode` gives the values per token."""
+    training.count("shard_tallies", partial(_shard_tally, encode))
+    training.db.materialise(table, "counts/add_tallies")
+
+
+def window(text: Sentences, values: Array, left: int, right: int) -> dict[str, Array]:
+    """Each token's value as `centre`, with its neighbours' as `left1`, `right1` and so on."""
+    columns = {f"left{n}": text.shifted(values, -n, BOUNDARY) for n in range(left, 0, -1)}
+    return columns | {"centre": values} | {f"right{n}": text.shifted(values, n, BOUNDARY) for n in range(1, right + 1)}
+
+
+def _shard_tally(encode: Encoder, text: Sentences) -> pa.Table:
+    with Database() as db:
+        db.put("tokens", pa.table(encode(text)))
+        return db.arrow("counts/tally")
+
+
+def _shard_forms(text: Sentences) -> pa.Table:
+    with Database() as db:
+        db.put("tokens", pa.table({"id": text.ids, "place": places(text)}))
+        db.put("shard_forms", pl.DataFrame({"id": np.arange(len(text.forms)), "form": text.forms, "word": text.words}))
+        return db.arrow("counts/shard_forms")

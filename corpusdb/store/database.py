@@ -1,0 +1,92 @@
+"""An in-memory DuckDB, and the queries in `sql/` that run in it."""
+
+import tempfile
+import uuid
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+import pyarrow as pa
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# The wheel carries the queries inside the package; a checkout has them beside it.
+SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+
+
+@cache
+def query_text(name: str) -> str:
+    return (SQL_FOLDER / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def literal(value: object) -> str:
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def path_literal(path: Path) -> str:
+    """A path as DuckDB's readers need it: they would take `[`, `*` and `?` for a glob."""
+    return literal("".join(f"[{c}]" if c in "[*?" else c for c in str(path)))
+
+
+def read_parquet(paths: list[Path]) -> str:
+    return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false)"
+
+
+def connect(threads: int | None = None, memory: int | None = None, spill: Path | None = None) -> duckdb.DuckDBPyConnection:
+    """A connection that downloads nothing and spills outside the working directory."""
+    config: dict[str, Any] = {
+        "autoinstall_known_extensions": False,
+        "temp_directory": str(spill or Path(tempfile.gettempdir()) / f"corpusdb-{uuid.uuid4().hex}.tmp"),
+    }
+    if threads:
+        config["threads"] = threads
+    if memory:
+        config["memory_limit"] = f"{memory}B"
+    connection = duckdb.connect(config=config)
+    connection.execute("set enable_progress_bar = false")
+    return connection
+
+
+class Database:
+    """A learner's workspace. Queries are named by their path under `sql/`, and take `$name` parameters."""
+
+    def __init__(self, threads: int | None = 1, memory: int | None = None, spill: Path | None = None) -> None:
+        self.connection = connect(threads, memory, spill)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.connection.close()
+
+    def put(self, name: str, data: "pa.Table | pl.DataFrame") -> None:
+        """Show a table in memory to SQL, without copying it."""
+        self.connection.register(name, data if isinstance(data, pa.Table) else data.to_arrow())
+
+    def put_files(self, name: str, paths: list[Path]) -> None:
+        self.connection.execute(f"create or replace view {name} as select * from {read_parquet(paths)}")
+
+    def materialise(self, table: str, query: str, **parameters: Any) -> None:
+        self.connection.execute(f"create or replace table {table} as\n{query_text(query)}", parameters)
+
+    def arrow(self, query: str, **parameters: Any) -> pa.Table:
+        return self._relation(query, parameters).to_arrow_table()
+
+    def frame(self, query: str, **parameters: Any) -> "pl.DataFrame":
+        return self._relation(query, parameters).pl()
+
+    def value(self, query: str, **parameters: Any) -> Any:
+        return self._relation(query, parameters).fetchall()[0][0]
+
+    def table(self, name: str) -> "pl.DataFrame":
+        return self.connection.table(name).pl()
+
+    def _relation(self, query: str, parameters: dict[str, Any]) -> duckdb.DuckDBPyRelation:
+        return self.connection.sql(query_text(query), params=parameters or None)

@@ -1,0 +1,116 @@
+"""Durable, atomic writes, and the immutable Parquet files that are named by their checksum."""
+
+import hashlib
+import os
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from corpusdb.errors import CorpusdbError
+
+DIGEST_LENGTH = 32
+# Integer columns that mostly rise in small steps; delta coding stores them in a few bits.
+DELTA_CODED = frozenset({"doc_id", "sentence", "position", "start"})
+
+
+class File(msgspec.Struct, frozen=True):
+    """An immutable file. Its path is relative to the warehouse, and its stem is its checksum."""
+
+    path: str
+    size: int
+    rows: int
+
+
+def checksum(data: Any) -> str:
+    return hashlib.sha256(data).hexdigest()[:DIGEST_LENGTH]
+
+
+def fingerprint(*parts: Any) -> str:
+    """A stable name for a combination of JSON-like values."""
+    return checksum(msgspec.json.encode(parts, order="deterministic"))
+
+
+def sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path. Once the block succeeds it is synced and renamed to `path`; otherwise removed."""
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        yield temporary
+        sync(temporary)
+        temporary.replace(path)
+        sync(path.parent)
+    except OSError as error:
+        if error.filename is None or Path(error.filename) == temporary:
+            error.filename = str(path)
+        raise
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, data: Any) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+
+
+def write_table(root: Path, folder: str, table: pa.Table) -> File:
+    """Store a table as one row group, so that each dictionary is written once."""
+    delta = [f.name for f in table.schema if f.name in DELTA_CODED and pa.types.is_integer(f.type)]
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table,
+        sink,
+        row_group_size=max(1, len(table)),
+        compression="zstd",
+        compression_level=1,
+        use_dictionary=[name for name in table.column_names if name not in delta],
+        column_encoding=dict.fromkeys(delta, "DELTA_BINARY_PACKED"),
+        write_statistics=[name for name in delta if name in ("doc_id", "sentence")],
+        dictionary_pagesize_limit=1 << 30,
+        write_batch_size=1 << 16,
+        max_rows_per_page=1 << 18,
+        write_page_checksum=True,
+        store_schema=False,
+    )
+    data = sink.getvalue()
+    file = File(f"{folder}/{checksum(data)}.parquet", data.size, len(table))
+    (root / folder).mkdir(parents=True, exist_ok=True)
+    write_atomically(root / file.path, data)
+    return file
+
+
+def read_table(root: Path, file: File, columns: Sequence[str] | None = None, *, encoded: bool = False) -> pa.Table:
+    """Read those of `columns` that the file has; with `encoded`, strings come as dictionary arrays."""
+    path = root / file.path
+    try:
+        metadata = pq.read_metadata(path)
+        schema = metadata.schema.to_arrow_schema()
+        names = [name for name in columns or schema.names if name in schema.names]
+        strings = [name for name in names if encoded and pa.types.is_string(schema.field(name).type)]
+        with pq.ParquetFile(path, metadata=metadata, read_dictionary=strings, page_checksum_verification=True) as data:
+            return data.read(names, use_threads=False).combine_chunks()
+    except (OSError, pa.ArrowInvalid) as error:
+        raise CorpusdbError(
+            f"{path} is missing or damaged ({str(error).splitlines()[0]}). Run `corpusdb verify`, then rerun the job."
+        ) from None
+
+
+def is_in_place(root: Path, file: File) -> bool:
+    """The cheap check that every job makes; `verify` reads the bytes."""
+    try:
+        return (root / file.path).stat().st_size == file.size
+    except FileNotFoundError:
+        return False

@@ -1,0 +1,1 @@
+"""From bytes to characters, tokens and sentences."""

@@ -1,0 +1,72 @@
+"""Small array operations that the tokeniser, the formats and the methods share."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def offsets_of(lengths: Array) -> Array:
+    """0, then the running total."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def ranges(firsts: Array, lengths: Array) -> Array:
+    """The runs firsts[i], firsts[i] + 1, … of lengths[i] numbers each, end to end."""
+    offsets = offsets_of(lengths)
+    result = np.repeat((firsts - offsets[:-1]).astype(np.int32), lengths)
+    result += np.arange(offsets[-1], dtype=np.int32)
+    return result
+
+
+def encoded(indices: Array, values: Any) -> pa.DictionaryArray:
+    """A dictionary array of strings."""
+    values = values.cast(pa.string()) if isinstance(values, pa.Array) else pa.array(values, pa.string())
+    return pa.DictionaryArray.from_arrays(pa.array(indices.astype(np.int32, copy=False)), values, safe=False)
+
+
+def single(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """A column as one array, copied only if it is in several chunks."""
+    if not isinstance(column, pa.ChunkedArray):
+        return column
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def dictionary_of(column: pa.Array | pa.ChunkedArray) -> tuple[Array, pa.Array]:
+    """A string column with no nulls as indices into its distinct values."""
+    array = single(column)
+    if not pa.types.is_dictionary(array.type):
+        array = array.cast(pa.string()).dictionary_encode()
+    return array.indices.to_numpy().astype(np.int32, copy=False), array.dictionary
+
+
+def string_bytes(strings: pa.Array) -> tuple[Array, Array]:
+    """A string array's UTF-8 bytes end to end, and each string's offset in them. Nothing large is copied."""
+    _, offset_buffer, data = strings.buffers()
+    width = np.int64 if pa.types.is_large_string(strings.type) else np.int32
+    if not len(strings):
+        return np.zeros(0, np.uint8), np.zeros(1, width)
+    offsets = np.frombuffer(offset_buffer, width)[strings.offset : strings.offset + len(strings) + 1]
+    return np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]], offsets - offsets[0]
+
+
+def scramble(values: Array) -> Array:
+    """SplitMix64: a fixed, well-mixed hash of integers, the same on every machine and library version."""
+    mixed = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return mixed ^ (mixed >> np.uint64(31))
+
+
+def hash_strings(strings: pa.Array) -> Array:
+    """A fixed hash of each string, for choices that a paper makes at random."""
+    data, offsets = string_bytes(strings)
+    lengths = np.diff(offsets)
+    totals = np.zeros(len(data) + 1, np.uint64)
+    np.cumsum(scramble(ranges(np.zeros(len(lengths)), lengths).astype(np.int64) * 256 + data), out=totals[1:])
+    return totals[offsets[1:]] - totals[offsets[:-1]]

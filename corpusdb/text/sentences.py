@@ -1,0 +1,92 @@
+"""Tokenised text in the shape that every method reads: distinct forms, and an index into them for each token."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.text.arrays import Array, dictionary_of, encoded, hash_strings, offsets_of, ranges, scramble, single
+
+
+def normalise(forms: pl.Series) -> pl.Series:
+    """Composed characters and one kind of apostrophe, so that two spellings of a word are one word."""
+    unusual = (forms.str.len_bytes() != forms.str.len_chars()).arg_true()
+    if not len(unusual):
+        return forms
+    return forms.clone().scatter(unusual, forms.gather(unusual).str.normalize("NFC").str.replace_all("[’ʼ]", "'"))
+
+
+def index_in(words: pl.Series, known: pl.Series, missing: int = -1) -> Array:
+    """Where each word stands in `known`, whose words are distinct."""
+    table = known.rename("word").to_frame().with_row_index()
+    found = words.rename("word").to_frame().join(table, on="word", how="left", maintain_order="left")
+    return found["index"].cast(pl.Int32).fill_null(missing).to_numpy(writable=True)
+
+
+@dataclass
+class Sentences:
+    forms: pl.Series  # the distinct forms, normalised; two may be equal after that
+    ids: Array  # per token, its index in `forms`
+    bounds: Array  # each sentence's first token, then the number of tokens
+    annotations: dict[str, pa.Array] = field(default_factory=dict)  # further token columns, such as gold tags
+
+    @classmethod
+    def of_table(cls, tokens: pa.Table, annotations: Sequence[str] = ()) -> "Sentences":
+        """From token rows with `form` and `position`."""
+        ids, forms = dictionary_of(tokens["form"])
+        bounds = np.append(np.flatnonzero(tokens["position"].to_numpy() == 1), len(ids))
+        extra = {name: single(tokens[name]) for name in annotations if name in tokens.column_names}
+        return cls(normalise(pl.Series("form", forms, pl.String)), ids, bounds, extra)
+
+    @classmethod
+    def of_lists(cls, sentences: Sequence[Sequence[str]]) -> "Sentences":
+        lists = pa.array([sentence for sentence in sentences if sentence], pa.list_(pa.string()))
+        ids, forms = dictionary_of(lists.values)
+        return cls(normalise(pl.Series("form", forms, pl.String)), ids, lists.offsets.to_numpy().astype(np.int64))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.bounds)
+
+    @cached_property
+    def words(self) -> pl.Series:
+        """`forms` in lower case."""
+        return self.forms.str.to_lowercase().rename("word")
+
+    def shifted(self, values: Array, offset: int, outside: int) -> Array:
+        """For each token, the value of the token `offset` places on; `outside` beyond its sentence."""
+        result = np.roll(values, -offset)
+        for step in range(abs(offset)):
+            long_enough = self.lengths > step
+            result[(self.bounds[1:] - 1 - step if offset > 0 else self.bounds[:-1] + step)[long_enough]] = outside
+        return result
+
+    def dice(self, tokens: Array, seed: int) -> Array:
+        """A pseudo-random number for the given tokens that depends only on the seed, the word and its neighbours."""
+        hashes = np.append(hash_strings(self.words.to_arrow()), np.uint64(0))
+        result = scramble(np.full(len(tokens), seed, np.int64))
+        for offset in (-1, 0, 1):
+            result = scramble(result + hashes[self.shifted(self.ids, offset, -1)[tokens]])
+        return (result >> np.uint64(1)).astype(np.int64)
+
+    def select(self, sentences: Array) -> "Sentences":
+        """The sentences with the given numbers, and only their forms."""
+        lengths = self.lengths[sentences]
+        tokens = ranges(self.bounds[sentences], lengths)
+        ids = self.ids[tokens]
+        used = np.zeros(len(self.forms), bool)
+        used[ids] = True
+        annotations = {name: column.take(tokens) for name, column in self.annotations.items()}
+        renumbered = (np.cumsum(used) - 1).astype(np.int32)
+        return Sentences(self.forms.filter(used), renumbered[ids], offsets_of(lengths), annotations)
+
+    def to_table(self) -> pa.Table:
+        position = ranges(np.ones(len(self.lengths)), self.lengths)
+        ids, forms = dictionary_of(self.forms.to_arrow())
+        return pa.table({"form": encoded(ids[self.ids], forms), "position": position, **self.annotations})

@@ -1,0 +1,122 @@
+"""Cutting runs of non-space characters ("chunks") into tokens, for a whole column of distinct chunks at once."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+import msgspec
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.text.arrays import offsets_of
+
+
+class TokeniserRules(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """The language's part in tokenising: `[tokeniser]` in a pack. Words are lower case, with no final full stop."""
+
+    titles: tuple[str, ...] = ()  # abbreviations that never end a sentence
+    abbreviations: tuple[str, ...] = ()  # abbreviations that may end one
+    capital_abbreviations: tuple[str, ...] = ()  # abbreviations only with a capital, being words otherwise
+    sentence_starters: tuple[str, ...] = ()  # with a capital, these end the sentence after an abbreviation
+    before_numbers: tuple[str, ...] = ()  # a full stop between one of these and a number ends no sentence
+    letter_words: tuple[str, ...] = ()  # single capitals that are words, not initials
+    clitics: tuple[str, ...] = ()  # endings that are tokens of their own
+    elisions: tuple[str, ...] = ()  # beginnings that are tokens of their own
+    splits: tuple[str, ...] = ()  # words to cut, written with a space at the cut
+    keep: tuple[str, ...] = ()  # words never to cut
+    split_hyphens: bool = False
+    hyphen_prefixes: tuple[str, ...] = ()  # these keep their hyphen where others are split
+    units: tuple[str, ...] = ()  # split from a number that they follow
+    ordinal_stop: bool = False  # a full stop after one or two digits makes an ordinal
+
+
+_MARK = r"\p{gcb=Extend}\p{gcb=SpacingMark}\u200d"
+_RUN = rf"[\p{{L}}\p{{N}}][\p{{L}}\p{{N}}{_MARK}\u00ad\u2060]*"
+_APOSTROPHE = "['’`´]"
+_END = r"(?-u:\b)"
+_PICTURE = rf"\p{{Extended_Pictographic}}(?:[{_MARK}]*\u200d\p{{Extended_Pictographic}})*|\p{{Regional_Indicator}}{{2}}"
+_URL_TAIL = r"""(?:[^<>"()\[\]]|\([^<>"()]{0,100}\))*(?:[^<>"()\[\].,;:!?'’”»*…]|\([^<>"()]{0,100}\))"""
+_DOMAINS = "com|org|net|edu|gov|mil|info|biz|io|co\\.uk|docx?|xlsx?|pptx?|pdf|html?|txt|csv|jpe?g|png|gif|zip|exe|php"
+# Repetitions that can fail late are bounded, which keeps tokenising linear in the input.
+_ADDRESSES = [
+    rf"(?i-u:(?:https?|ftp)://|www\.|mailto:){_URL_TAIL}",
+    r"[A-Za-z0-9][A-Za-z0-9._%+-]{0,63}@[A-Za-z0-9][A-Za-z0-9_-]*(?:\.[A-Za-z0-9-]+)*",
+    rf"[A-Za-z0-9][A-Za-z0-9._-]{{0,63}}\.(?i-u:{_DOMAINS}){_END}(?:/{_URL_TAIL})?",
+]
+_NUMBERS = [
+    r"(?:1-)?[0-9]{3}[-/][0-9]{3}-[0-9]{4}",  # telephone numbers
+    rf"[0-9]{{3}}-[0-9]{{4}}{_END}|[0-9]{{5}}-[0-9]{{4}}{_END}|[0-9]-[0-9]{{4}}{_END}",
+    r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}-[0-9]{1,2}-[0-9]{2,4}",  # dates
+    r"[0-9]+(?:[.,:/][0-9]+)+|^\.[0-9]+",
+    rf"^['’][0-9]{{2}}s?{_END}|[0-9]+['’]s{_END}",
+]
+_EMOTICONS = r"^[:;=][-^']?[DPpOo/\\|]$|[:;]-?[()]+$|^=[()]$|\^_*\^|^<3+$|^[-oO]_+[-oO]$"
+_PUNCTUATION = r"[.!?…]+|-+|\*+|=+|_+|~+|\++|<+|>+|\$+|#+|,+|''|``|’’|‘’"
+
+
+def _any_of(words: Iterable[str]) -> str:
+    """A case-blind pattern for the words, longest first, with either apostrophe."""
+    patterns = [pl.escape_regex(word).replace("'", _APOSTROPHE) for word in sorted(words, key=len, reverse=True)]
+    return f"(?i:{'|'.join(patterns)})" if patterns else r"[^\s\S]"
+
+
+@cache
+def _token_pattern(rules: TokeniserRules) -> str:
+    """One alternative per kind of token; the first that matches wins, and the last matches anything."""
+    word = rf"{_RUN}(?:(?:{_APOSTROPHE}|_+|·){_RUN})*"
+    if rules.split_hyphens:
+        compound = rf"(?:{_any_of(rules.hyphen_prefixes)}[-‐‑])*{word}"
+    else:
+        compound = rf"{word}(?:[-‐‑]{word})*"
+    capitalised = "|".join(pl.escape_regex(w.capitalize()) for w in rules.capital_abbreviations) or r"[^\s\S]"
+    kept = [_any_of([word]) + (_END if re.search("[a-z0-9]$", word) else "") for word in rules.keep]
+    initial = "".join(pl.escape_regex(letter.upper()) for letter in rules.letter_words)
+    kinds = [
+        *_ADDRESSES,
+        _EMOTICONS,
+        *kept,
+        rf"(?:[A-Za-z]\.){{2,}}(?:[A-Za-z]{_END})?|[A-Za-z]\.[A-Za-z]{_END}",
+        rf"(?:{_any_of(rules.titles + rules.abbreviations)}|{capitalised})\.(?:\.\.+)?",
+        rf"^[\p{{Lu}}--[0{initial}]]\p{{M}}*\.$",
+        *_NUMBERS,
+        *([r"^[0-9]{1,2}\.$"] if rules.ordinal_stop else []),
+        rf"^{_any_of(c for c in rules.clitics if c.startswith(chr(39)))}{_END}",
+        rf"[A-Z]{{1,3}}&[A-Z]{{1,3}}{_END}|^[@#][A-Za-z][A-Za-z0-9_]+",
+        compound,
+        _PUNCTUATION,
+        _PICTURE,
+        "(?s:.)",
+    ]
+    return rf"\p{{gcb=Prepend}}*(?:{'|'.join(kinds)})[{_MARK}]*"
+
+
+def _cut_words(tokens: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """Put a space at each cut inside a word: before clitics and units, after elisions, and in listed splits."""
+    lower = tokens.str.to_lowercase()
+    whole = lower.str.replace_all(_APOSTROPHE, "'").is_in(list(rules.keep)) | tokens.str.contains("[/@]")
+    cut = tokens.str.replace(r"^(.*[^.])(\.\.\.+)$", "$1 $2")
+    cut = cut.str.replace(rf"^([0-9]+)({_any_of(rules.units)})$", "$1 $2")
+    clitic = _any_of(rules.clitics)
+    cut = cut.str.replace(rf"^(\p{{L}}.*?|.*?\p{{L}})({clitic})({clitic})?$", "$1 $2 $3").str.strip_chars_end(" ")
+    cut = cut.str.replace(rf"^({_any_of(rules.elisions)})(\p{{L}})", "$1 $2")
+    place = lower.replace_strict({w.replace(" ", ""): w.index(" ") for w in rules.splits}, default=None, return_dtype=pl.Int64)
+    frame = pl.DataFrame({"token": tokens, "cut": cut, "whole": whole, "place": place})
+    token, at = pl.col("token"), pl.col("place")
+    listed = token.str.head(at) + " " + token.str.slice(at)
+    return frame.select(pl.when("whole").then(token).when(at.is_not_null()).then(listed).otherwise("cut")).to_series()
+
+
+def cut_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """Each chunk with a space between its tokens. No character is changed, added or dropped besides those spaces."""
+    listed = chunks.str.to_lowercase().is_in([word.replace(" ", "") for word in rules.splits])
+    hard = (~chunks.str.contains(r"^[A-Za-z]*$") | listed).arg_true()
+    if not len(hard):
+        return chunks
+    lists = chunks.gather(hard).str.extract_all(_token_pattern(rules))
+    tokens = lists.explode()
+    candidates = tokens.str.contains(rf"{_APOSTROPHE}|^[0-9]+[^0-9]|[^.]\.\.\.")
+    candidates |= tokens.str.to_lowercase().is_in([word.replace(" ", "") for word in rules.splits])
+    if len(inner := candidates.arg_true()):
+        tokens = tokens.scatter(inner, _cut_words(tokens.gather(inner), rules))
+    regrouped = pa.LargeListArray.from_arrays(offsets_of(lists.list.len().to_numpy()), tokens.to_arrow())
+    return chunks.clone().scatter(hard, pl.Series(regrouped).list.join(" "))
