@@ -14,7 +14,7 @@ from corpusdb.languages.tagsets import UPOS
 from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.arrays import dictionary_of, encoded
 from corpusdb.text.boundaries import sentence_bounds
-from corpusdb.text.tokeniser import number_tokens, token_table
+from corpusdb.text.tokeniser import token_table
 
 ANNOTATIONS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc", "lines_before", "lines_after"]
 
@@ -81,8 +81,8 @@ def annotated_batch(blocks: list[Block], words: pl.DataFrame, marked: pl.DataFra
     ends = words.select(((pl.col(c) != pl.col(c).shift(-1)).fill_null(True)) for c in ("doc_id", "sentence"))
     bounds = sentence_bounds((ends["doc_id"] | ends["sentence"]).to_numpy())
     widths = (words["form"].str.len_chars() + words["space_after"].str.len_chars()).cast(pl.Int64).to_numpy()
-    numbers = number_tokens(ids, np.append(doc_bounds, len(words)), bounds, widths, np.zeros(len(ids), np.int64))
-    tokens = token_table(numbers, *(encoded(*dictionary_of(words[c].to_arrow())) for c in ("form", "space_after")))
+    strings = (encoded(*dictionary_of(words[name].to_arrow())) for name in ("form", "space_after"))
+    tokens = token_table(ids, np.append(doc_bounds, len(words)), bounds, widths, np.zeros(len(ids)), *strings)
     for name in ANNOTATIONS:
         if name in words.columns and words[name].null_count() < len(words):
             tokens = tokens.append_column(name, words[name].to_arrow().cast(pa.string()).dictionary_encode())

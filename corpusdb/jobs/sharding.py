@@ -171,8 +171,8 @@ def continued(batch: Batch, cursor: Cursor) -> Batch:
         return batch
     count = np.searchsorted(doc_ids, doc_ids[0], side="right")
     for name, step in ("doc_id", cursor.doc_id - doc_ids[0]), ("sentence", cursor.sentences), ("start", cursor.chars):
-        values = tokens[name].to_numpy().copy()
-        values[:count] += step
+        values = tokens[name].to_numpy()
+        values = values + step if count == len(values) else np.concatenate([values[:count] + step, values[count:]])
         tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(values))
     return Batch(tokens, batch.documents)
 

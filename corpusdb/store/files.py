@@ -69,6 +69,9 @@ def write_atomically(path: Path, data: Any) -> None:
 def write_table(root: Path, folder: str, table: pa.Table) -> File:
     """Store a table as one row group, so that each dictionary is written once."""
     delta = [f.name for f in table.schema if f.name in DELTA_CODED and pa.types.is_integer(f.type)]
+    # Columns that are declared free of nulls are faster to write and to read.
+    schema = pa.schema([field.with_nullable(table[field.name].null_count > 0) for field in table.schema])
+    table = pa.Table.from_arrays(table.columns, schema=schema)
     sink = pa.BufferOutputStream()
     pq.write_table(
         table,
@@ -101,7 +104,8 @@ def read_table(root: Path, file: File, columns: Sequence[str] | None = None, *, 
         names = [name for name in columns or schema.names if name in schema.names]
         strings = [name for name in names if encoded and pa.types.is_string(schema.field(name).type)]
         with pq.ParquetFile(path, metadata=metadata, read_dictionary=strings, page_checksum_verification=True) as data:
-            return data.read(names, use_threads=False).combine_chunks()
+            table = data.read(names, use_threads=False).combine_chunks()
+        return pa.Table.from_arrays(table.columns, names=table.column_names)
     except (OSError, pa.ArrowInvalid) as error:
         raise CorpusdbError(
             f"{path} is missing or damaged ({str(error).splitlines()[0]}). Run `corpusdb verify`, then rerun the job."

@@ -12,6 +12,7 @@ MAX_CLOSERS = 4
 # What a form can do at a sentence boundary, as bits.
 STOP, ELLIPSIS, ABBREVIATION, EMOTICON, CLOSER, CONTINUER = (1 << n for n in range(6))
 UPPER, LOWER, STARTER, NUMBER, LIST_NUMBER, BEFORE_NUMBER = (1 << n for n in range(6, 12))
+SPACED, FORCED = 1 << 12, 1 << 13  # what the white space after it does
 _LINE_END = r"(?:\r\n|[\n\r\x0b\x85\u2028])"
 
 
@@ -40,30 +41,30 @@ def form_roles(forms: pl.Series, rules: TokeniserRules) -> Array:
     return roles
 
 
-def breaks_in(spaces: pl.Series, by_line: bool) -> Array:
-    """Which runs of white space end a sentence outright: a blank line or, on request, any line end."""
+def space_roles(spaces: pl.Series, by_line: bool) -> Array:
+    """A blank line ends a sentence outright, and so on request does any line end."""
     line_ends = spaces.str.count_matches(_LINE_END) + 2 * spaces.str.count_matches(r"[\x0c\u2029]")
-    return (line_ends >= (1 if by_line else 2)).to_numpy()
+    return SPACED * (spaces != "").to_numpy() | FORCED * (line_ends >= (1 if by_line else 2)).to_numpy()
 
 
-def sentence_ends(roles: Array, spaced: Array, forced: Array) -> Array:
-    """Mark each sentence's last token, given each token's roles, whether space follows it, and the certain ends."""
+def sentence_ends(roles: Array, forced: Array) -> Array:
+    """Mark each sentence's last token, given each token's roles and the certain ends."""
     ends = forced.copy()
-    marks = np.flatnonzero(roles & (STOP | ELLIPSIS | ABBREVIATION | EMOTICON))
+    marks = np.flatnonzero(roles & (STOP | ELLIPSIS | ABBREVIATION | EMOTICON) > 0)
     last = marks.copy()
     for _ in range(MAX_CLOSERS):  # quotes and brackets that touch the mark belong to its sentence
-        last += ~spaced[last] & ~forced[last] & (roles.take(last + 1, mode="clip") & CLOSER > 0)
+        last += (roles[last] & SPACED == 0) & ~forced[last] & (roles.take(last + 1, mode="clip") & CLOSER > 0)
     undecided = ~forced[last]
     marks, last = marks[undecided], last[undecided]
-    mark, following = roles[marks], roles[last + 1]
+    mark, following, spaced = roles[marks], roles[last + 1], roles[last] & SPACED > 0
     opens_sentence = (marks == 0) | forced[marks - 1]
     after_list_number = (roles[marks - 1] & LIST_NUMBER > 0) & ((marks == 1) | forced.take(marks - 2, mode="wrap"))
     quoted_in_sentence = (last > marks) & (following & LOWER > 0)
-    touching_lower = ~spaced[last] & (following & (LOWER | NUMBER) > 0)
+    touching_lower = ~spaced & (following & (LOWER | NUMBER) > 0)
     numbering = (after_list_number | (roles[marks - 1] & BEFORE_NUMBER > 0) & (following & NUMBER > 0)) & ~opens_sentence
     stop = (mark & STOP > 0) & ~quoted_in_sentence & ~touching_lower & ~numbering
-    trailing_off = (mark & (ELLIPSIS | EMOTICON) > 0) & (following & UPPER > 0) & spaced[last] & ~opens_sentence
-    abbreviation = (mark & ABBREVIATION > 0) & (following & STARTER > 0) & spaced[last]
+    trailing_off = (mark & (ELLIPSIS | EMOTICON) > 0) & (following & UPPER > 0) & spaced & ~opens_sentence
+    abbreviation = (mark & ABBREVIATION > 0) & (following & STARTER > 0) & spaced
     ends[last[(stop | trailing_off | abbreviation) & (following & (CONTINUER | EMOTICON) == 0)]] = True
     return ends
 

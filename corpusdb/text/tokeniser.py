@@ -1,6 +1,6 @@
 """Lossless tokenising of many documents at once.
 
-The text is split at white space, each *distinct* chunk is cut into tokens once, and array gathers spread the result
+The text is split at white space, each *distinct* chunk is cut into tokens once, and the result is spread
 back over the text.
 """
 
@@ -10,14 +10,15 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text.arrays import Array, dictionary_of, encoded, offsets_of, ranges, string_bytes
-from corpusdb.text.boundaries import breaks_in, form_roles, sentence_bounds, sentence_ends
+from corpusdb.text.arrays import Array, dictionary_of, encoded, offsets_of, string_bytes
+from corpusdb.text.boundaries import FORCED, form_roles, space_roles, sentence_bounds, sentence_ends
 from corpusdb.text.words import TokeniserRules, cut_chunks
 
 MAX_TOKEN_CHARS = 100_000  # a longer token is split
 # Unicode's white space, and the two invisible characters that only ever separate: zero-width space and the BOM.
 SPACES = "".join(chr(code) for code in range(0x3001) if chr(code).isspace()) + "\u200b\ufeff"
-_WIDE_SPACES = [space.encode() for space in SPACES if not space.isascii()]
+_IS_SPACE = np.zeros(1 << 16, np.uint8)
+_IS_SPACE[[ord(space) for space in SPACES]] = 1
 
 
 @dataclass(frozen=True)
@@ -28,31 +29,30 @@ class Tokeniser:
 
     def __call__(self, texts: pa.Array, doc_ids: Array) -> tuple[pa.Table, pa.Array]:
         """The token rows of the texts, and the white space before each text's first token."""
-        chunks, text_bounds = _split_at_spaces(texts)
-        chunk_ids, distinct = dictionary_of(chunks)
-        pieces = self._pieces(pl.Series(distinct, dtype=pl.String))
+        from corpusdb.text import scanning  # Numba is slow to import, and a run with nothing new never gets here
 
-        counts = pieces.counts[chunk_ids]
-        piece = ranges(pieces.firsts[chunk_ids], counts)
-        doc_bounds = offsets_of(counts)[text_bounds]
-        form, space = pieces.form_ids[piece], pieces.space_ids[piece]
+        data, offsets = string_bytes(texts)
+        data.setflags(write=False)  # one array type, so one compilation
+        chunk_ids, text_bounds, *stored = scanning.distinct_chunks(data, offsets.astype(np.int64), _IS_SPACE)
+        chunks = pa.StringArray.from_buffers(len(stored[0]) - 1, *map(pa.py_buffer, stored))
+        firsts, pieces, forms, spaces = self._pieces(pl.Series(chunks, dtype=pl.String))
+        (form, space, width, role), doc_bounds = scanning.spread(chunk_ids, text_bounds, firsts, pieces)
 
-        has_chunks = np.diff(text_bounds) > 0
-        first_chunks = np.append(chunk_ids, 0)[text_bounds[:-1]]
-        indented = has_chunks & (np.append(pieces.counts, 1)[first_chunks] == 0)
-        space_before = distinct.take(pa.array(first_chunks, mask=~indented)).fill_null("")
+        filled = np.flatnonzero(np.diff(text_bounds))
+        opening = np.full(len(doc_ids), -1)
+        opening[filled] = chunk_ids[text_bounds[filled]]
+        indented = np.append(np.diff(firsts) == 0, False)[opening]  # the text opens with a chunk that has no tokens
+        space_before = chunks.take(pa.array(opening, mask=~indented)).fill_null("")
 
-        forced = breaks_in(pieces.spaces, self.by_line)[space]
-        forced[doc_bounds[doc_bounds > 0] - 1] = True
-        if not self.by_line:
-            spaced = (pieces.spaces != "").to_numpy()[space]
-            forced = sentence_ends(form_roles(pieces.forms, self.rules)[form], spaced, forced)
+        ends = role & FORCED > 0
+        ends[doc_bounds[doc_bounds > 0] - 1] = True
+        bounds = sentence_bounds(ends if self.by_line else sentence_ends(role, ends))
         indents = pl.Series(space_before).str.len_chars().to_numpy()
-        columns = number_tokens(doc_ids, doc_bounds, sentence_bounds(forced), pieces.widths[piece], indents)
-        forms, spaces = encoded(form, pieces.forms.to_arrow()), encoded(space, pieces.spaces.to_arrow())
-        return token_table(columns, forms, spaces), space_before
+        strings = encoded(form, forms.to_arrow()), encoded(space, spaces.to_arrow())
+        return token_table(doc_ids, doc_bounds, bounds, width, indents, *strings), space_before
 
-    def _pieces(self, chunks: pl.Series) -> "_Pieces":
+    def _pieces(self, chunks: pl.Series) -> tuple[Array, Array, pl.Series, pl.Series]:
+        """Each chunk's first piece; a row per piece (form, space, width, roles); the distinct forms and spaces."""
         bare = chunks.str.strip_chars_end(SPACES)
         cut = bare if self.pretokenised else cut_chunks(bare, self.rules)
         if len(overlong := (cut.str.len_bytes() > MAX_TOKEN_CHARS).arg_true()):
@@ -61,77 +61,31 @@ class Tokeniser:
         lists = cut.filter(filled).str.split(" ")
         counts = np.zeros(len(chunks), np.int32)
         counts[filled] = lists.list.len().to_numpy()
-        offsets = offsets_of(counts)
-        form_ids, forms = dictionary_of(lists.explode().to_arrow())
+        firsts = offsets_of(counts)
+        form, distinct_forms = dictionary_of(lists.explode().to_arrow())
 
         trailing = chunks.str.slice(bare.str.len_chars()).filter(filled)
-        trailing_ids, spaces = dictionary_of(pl.concat([pl.Series([""]), trailing]).to_arrow())
-        space_ids = np.zeros(len(form_ids), np.int32)
-        space_ids[offsets[1:][filled] - 1] = trailing_ids[1:]
-        forms, spaces = pl.Series(forms, dtype=pl.String), pl.Series(spaces, dtype=pl.String)
-        widths = forms.str.len_chars().to_numpy()[form_ids] + spaces.str.len_chars().to_numpy()[space_ids]
-        return _Pieces(offsets[:-1].astype(np.int32), counts, forms, form_ids, spaces, space_ids, widths.view(np.int32))
+        trailing_ids, distinct_spaces = dictionary_of(pl.concat([pl.Series([""]), trailing]).to_arrow())
+        space = np.zeros(len(form), np.int32)
+        space[firsts[1:][filled] - 1] = trailing_ids[1:]
+        forms, spaces = pl.Series(distinct_forms, dtype=pl.String), pl.Series(distinct_spaces, dtype=pl.String)
+        width = forms.str.len_chars().to_numpy()[form] + spaces.str.len_chars().to_numpy()[space]
+        role = form_roles(forms, self.rules)[form] | space_roles(spaces, self.by_line)[space]
+        return firsts.astype(np.int32), np.column_stack([form, space, width, role]).astype(np.int32), forms, spaces
 
 
-@dataclass
-class _Pieces:
-    """The tokens of the distinct chunks, end to end."""
+def token_table(
+    doc_ids: Array, doc_bounds: Array, bounds: Array, widths: Array, indents: Array, form: pa.Array, space: pa.Array
+) -> pa.Table:
+    """Token rows. `widths` counts each token's characters with its space; `indents` those before each document."""
+    from corpusdb.text import scanning
 
-    firsts: Array  # per chunk
-    counts: Array  # per chunk
-    forms: pl.Series
-    form_ids: Array
-    spaces: pl.Series
-    space_ids: Array
-    widths: Array  # characters in the form and the space after it
-
-
-def number_tokens(doc_ids: Array, doc_bounds: Array, bounds: Array, widths: Array, indents: Array) -> dict[str, Array]:
-    """The four integer columns of token rows, from where documents and sentences start."""
-    doc_lengths, lengths = np.diff(doc_bounds), np.diff(bounds)
-    start = offsets_of(widths)
-    start = start[:-1] - np.repeat(start[doc_bounds[:-1]] - indents, doc_lengths)
-    sentences_per_doc = np.diff(np.searchsorted(bounds, doc_bounds))
-    return {
-        "doc_id": np.repeat(doc_ids.astype(np.int64), doc_lengths),
-        "sentence": np.repeat(ranges(np.ones(len(doc_ids)), sentences_per_doc).astype(np.int64), lengths),
-        "position": ranges(np.ones(len(lengths)), lengths),
-        "start": start,
-    }
-
-
-def token_table(numbers: dict[str, Array], form: pa.Array, space_after: pa.Array) -> pa.Table:
-    columns = numbers | {"form": form, "space_after": space_after}
-    names = ["doc_id", "sentence", "position", "form", "start", "space_after"]
-    return pa.table({name: columns[name] for name in names})
+    doc_ids, doc_bounds, bounds, indents = (np.array(a, np.int64) for a in (doc_ids, doc_bounds, bounds, indents))
+    widths = np.require(widths, np.int32, "CW")
+    doc_id, sentence, position, start = scanning.numbered(doc_ids, doc_bounds, bounds, widths, indents)
+    return pa.table({"doc_id": doc_id, "sentence": sentence, "position": position, "form": form, "start": start, "space_after": space})
 
 
 def _cut_overlong(chunk: str) -> str:
     tokens = chunk.split(" ")
     return " ".join(t[at : at + MAX_TOKEN_CHARS] for t in tokens for at in range(0, len(t), MAX_TOKEN_CHARS))
-
-
-def _space_bytes(data: Array) -> Array:
-    """Which bytes of UTF-8 text belong to white space."""
-    spaces = (data - np.uint8(28) <= 4) | (data - np.uint8(9) <= 4)
-    if len(data) and data.max() >= 0xC2:
-        leads = np.flatnonzero((data == 0xC2) | (data - np.uint8(0xE1) <= 2) | (data == 0xEF))
-        code = np.zeros(len(leads), np.int32)
-        for width in (1, 2, 3):
-            code = code << 8 | data.take(leads + width - 1, mode="clip")
-            found = leads[np.isin(code, [int.from_bytes(space) for space in _WIDE_SPACES if len(space) == width])]
-            for step in range(width):
-                spaces[found + step] = True
-    return spaces
-
-
-def _split_at_spaces(texts: pa.Array) -> tuple[pa.Array, Array]:
-    """Each chunk with the white space after it, as a view of the texts' own bytes; and each text's first chunk."""
-    data, text_offsets = string_bytes(texts)
-    spaces = _space_bytes(data)
-    starts = np.zeros(len(data) + 1, bool)
-    np.greater(spaces[:-1], spaces[1:], out=starts[1:-1])
-    starts[text_offsets] = True
-    offsets = np.flatnonzero(starts).astype(np.int32)
-    chunks = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data))
-    return chunks, np.searchsorted(offsets, text_offsets)

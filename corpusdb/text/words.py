@@ -108,8 +108,14 @@ def _cut_words(tokens: pl.Series, rules: TokeniserRules) -> pl.Series:
 
 def cut_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
     """Each chunk with a space between its tokens. No character is changed, added or dropped besides those spaces."""
-    listed = chunks.str.to_lowercase().is_in([word.replace(" ", "") for word in rules.splits])
-    hard = (~chunks.str.contains(r"^[A-Za-z]*$") | listed).arg_true()
+    # Most chunks are a plain word, perhaps with one mark after it, and need none of the patterns.
+    words = chunks.str.strip_chars_end(".,;:")
+    marks = chunks.str.len_bytes() - words.str.len_bytes()
+    special = [*rules.titles, *rules.abbreviations, *rules.capital_abbreviations, *rules.keep]
+    listed = words.str.to_lowercase().is_in([word.replace(" ", "").rstrip(".") for word in (*rules.splits, *special)])
+    plain = words.str.contains(r"^\p{L}\p{L}+$") & (marks <= 1) & ~listed
+    chunks = (words + " " + chunks.str.tail(1)).zip_with(plain & (marks == 1), chunks)
+    hard = (~plain).arg_true()
     if not len(hard):
         return chunks
     lists = chunks.gather(hard).str.extract_all(_token_pattern(rules))
