@@ -1,0 +1,80 @@
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from corpusdb import Warehouse, formats
+from corpusdb.jobs.export import export
+
+ROOT = Path(__file__).resolve().parent.parent
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+class Bench(Warehouse):
+    """A warehouse with the short cuts that tests want."""
+
+    def rows(self, query):
+        return self.sql(query).fetchall()
+
+    def column(self, query):
+        return [row[0] for row in self.rows(query)]
+
+    def forms(self, corpus="c"):
+        return self.column(f"select form from tokens where corpus = '{corpus}' order by doc_id, sentence, position")
+
+    def file(self, name, content):
+        path = self.path.parent / "in" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def put(self, name, content, corpus="c", **options):
+        return self.load(corpus, self.file(name, content), **options)
+
+    def exported(self, corpus, model, format):
+        sink = io.BytesIO()
+        export(self._tagged(corpus, model), formats.writer(format), sink, self._threads, self._reporter)
+        return sink.getvalue()
+
+    def cli(self, *arguments, stdin="", code=0, **environment):
+        command = [sys.executable, "-m", "corpusdb", *map(str, arguments)]
+        environment = os.environ | {"CORPUSDB_WAREHOUSE": str(self.path)} | environment
+        done = subprocess.run(command, input=stdin, capture_output=True, text=True, env=environment, timeout=300)
+        assert done.returncode == code and "Traceback" not in done.stderr, done.stderr
+        return done
+
+
+@pytest.fixture(scope="session")
+def new_bench(tmp_path_factory):
+    return lambda **options: Bench(tmp_path_factory.mktemp("bench") / "warehouse", **options)
+
+
+@pytest.fixture
+def bench(new_bench):
+    return new_bench()
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "examples"
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("CORPUSDB_DATA") or ROOT.parent / "shared" / "data")
+    if not folder.is_dir():
+        pytest.skip(f"no corpora at {folder}; set CORPUSDB_DATA")
+    return folder
+
+
+@pytest.fixture
+def small_shards(monkeypatch):
+    monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "2000")
