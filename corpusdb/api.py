@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from corpusdb.jobs.load import LoadSettings
     from corpusdb.jobs.reading import TaggedCorpus
 
-DEFAULT_METHOD = "functional"
+DEFAULT_METHOD = "auto"
 Summary = dict[str, Any]
 Inputs = str | Path | Sequence[str | Path]
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
@@ -37,6 +37,23 @@ def _command(method: Callable[..., None]) -> None:
     train.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     train.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     app.command(method.__name__, help=method.__doc__)(train)
+
+
+GoldCorpus = Annotated[str | None, Option("--gold", metavar="CORPUS", help="Learn from this corpus's gold tags too.")]
+GoldColumn = Annotated[Literal["upos", "xpos"] | None, Option(help="Where they are. Default: upos, if it has them.")]
+
+
+@_command
+def auto(
+    gold: GoldCorpus = None,
+    gold_column: GoldColumn = None,
+    map: o.Map = None,
+    sample: Annotated[int | None, Option(metavar="TOKENS", help="How much text to learn contexts from. Default: 1500000.")] = None,
+) -> None:
+    """The most accurate method: Universal Dependencies tags from raw text and a language pack.
+
+    With --gold it learns any tag set, and needs no pack. --lexicon pins words to the tags that you give.
+    """
 
 
 @_command

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Literal, Protocol
 
 import msgspec
 import numpy as np
@@ -35,6 +35,14 @@ class Options(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
 
     seed: int = 0
     lexicon: str | None = None
+
+
+class GoldOptions(Options, kw_only=True):
+    """For a method that can learn from labelled sentences too."""
+
+    gold: str | None = None  # their corpus
+    gold_column: Literal["upos", "xpos"] | None = None
+    map: str | None = None
 
 
 @dataclass

@@ -36,6 +36,12 @@ def window(text: Sentences, values: Array, left: int, right: int) -> dict[str, A
     return columns | {"centre": values} | {f"right{n}": text.shifted(values, n, BOUNDARY) for n in range(1, right + 1)}
 
 
+def tags_of_words(gold: Sentences, words: pl.Series | None = None) -> pl.DataFrame:
+    """One row per word (by default lower-cased) and gold tag, with its count `n`."""
+    pairs = pl.DataFrame({"word": (gold.words if words is None else words).gather(gold.ids), "tag": gold.annotations["gold"]})
+    return pairs.drop_nulls().group_by("word", "tag").len("n").sort("word", "tag")
+
+
 def _shard_tally(encode: Encoder, text: Sentences) -> pa.Table:
     with Database() as db:
         db.put("tokens", pa.table(encode(text)))

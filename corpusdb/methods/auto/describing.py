@@ -1,0 +1,41 @@
+"""The window model's weights in plain words."""
+
+import polars as pl
+
+from corpusdb.methods.base import rules_table
+
+MAX_RULES = 5_000
+_WHERE = {-2: "the word two before", -1: "the word before", 0: "the word", 1: "the next word", 2: "the word two after"}
+_WHAT = {
+    "word": 'is "{}"',
+    "class": "is of class {}",
+    "treebank class": "is {} in the treebank",
+    "profile": "can be {}",
+    "spelling": "is spelt {}",
+    "capitals": "has capitals in the corpus: {}",
+    "shape": "has the shape {}",
+    "prefix": 'starts with "{}"',
+} | {f"suffix{size}": 'ends in "{}"' for size in (1, 2, 3, 4)}
+
+
+def condition(feature: str, offset: int, value: str, neighbour: str | None) -> str:
+    if feature == "groups":
+        return f"{value} stands {'before' if offset > 0 else 'after'} {neighbour}"
+    if feature == "group and place":
+        return f"{value} stands {neighbour}"
+    return f"{_WHERE[offset]} {_WHAT[feature].format(value)}"
+
+
+def rules(weights: pl.DataFrame) -> pl.DataFrame:
+    """The features that weigh most, each with the tag that it favours. `weights` has all the rest."""
+    keys = ["feature", "offset", "value", "neighbour"]
+    best = weights.filter(pl.col("weight") > 0).sort("weight", descending=True, maintain_order=True)
+    best = best.unique(keys, keep="first", maintain_order=True)
+    best = best.sort(pl.col("weight") ** 2 * pl.col("support").log1p(), descending=True, maintain_order=True).head(MAX_RULES)
+    context = pl.Series([condition(*row) for row in best.select(keys).iter_rows()], dtype=pl.String)
+    return rules_table(
+        best.with_columns(context=context).select(
+            "context", "tag", "support", score=pl.col("weight").cast(pl.Float64).round(3), kind="feature",
+            description=pl.format("favour {} where {}", "tag", "context"),
+        )
+    )  # fmt: skip

@@ -1,0 +1,117 @@
+"""The five stages in order, and the tables that they leave."""
+
+from typing import Annotated
+
+import msgspec
+import numpy as np
+import polars as pl
+
+from corpusdb.errors import UsageError
+from corpusdb.languages.grammar import Grammar
+from corpusdb.methods import base, counting, lexicons, prior
+from corpusdb.methods.auto import contractions, describing, vocabulary
+from corpusdb.methods.auto.features import EDGE, Vocabulary
+from corpusdb.methods.auto.student import Lesson, Student
+from corpusdb.methods.auto.teacher import Teacher
+from corpusdb.methods.base import Learned, Training
+from corpusdb.text.sentences import Sentences, index_in
+
+MAX_FORMS, MAX_GOLD_TOKENS = 400_000, 3_000_000
+BYTES_PER_SAMPLED_TOKEN = 200  # of the learner's allowance; the peak is about twice that
+SURE = 0.9  # the student learns from the tokens of which the teacher is this sure
+SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
+TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
+GOLD_EPOCHS = 10
+MEMORY_BEFORE_GOLD = 3.0
+
+
+class Options(base.GoldOptions, kw_only=True):
+    sample: Annotated[int, msgspec.Meta(ge=1_000, le=20_000_000)] = 1_500_000
+
+
+def learn(training: Training, options: Options) -> Learned:
+    grammar = Grammar.of(training.pack)
+    if grammar is None and not options.gold:
+        raise UsageError(
+            f'auto needs a language pack or a treebank, and "{training.pack.lang}" has no pack. Name a pack with --lang, '
+            "draft one with `corpusdb pack draft`, use `train auto --gold CORPUS`, or use the method types."
+        )
+    gold = training.gold(options.gold, options.gold_column, options.map, MAX_GOLD_TOKENS) if options.gold else None
+    gold_counts = None if gold is None else counting.tags_of_words(gold)
+    tags = sorted(set(gold_counts["tag"])) if gold_counts is not None else []
+    shares_tags = grammar is not None and set(tags) <= set(grammar.tags)
+    tags = grammar.tags if grammar and shares_tags else tags
+    pinned = lexicons.read_lexicon(options.lexicon, tags) if options.lexicon else lexicons.entries_of({})
+    fused = contractions.table_of(grammar.contractions if grammar and shares_tags else {})
+    counting.count_vocabulary(training, MAX_FORMS)
+
+    tables, lessons = {"contractions": fused, "pinned": pinned}, []
+    if grammar:
+        if options.sample * BYTES_PER_SAMPLED_TOKEN > training.memory < training.tokens * BYTES_PER_SAMPLED_TOKEN:
+            most = training.memory // BYTES_PER_SAMPLED_TOKEN // 1000 * 1000
+            raise UsageError(f"a sample of {options.sample:,} tokens needs more memory. Raise --memory-limit, or pass --sample {most}.")
+        sample = contractions.expand(training.sample(options.sample, options.seed), contractions.table_of(grammar.contractions))[0]
+        teacher = _teach(training, grammar, sample, pinned if shares_tags else pinned.clear())
+        rows, shares = vocabulary.from_teacher(grammar, teacher.prior, teacher.entries())
+        tables["transitions"] = _transitions(teacher)
+        lessons += [_teachers_lesson(teacher, sample)] if shares_tags else []
+        del teacher
+    else:
+        rows = vocabulary.from_counts(training.db.table("words").sort("id"))
+    if not shares_tags:
+        shares = np.zeros((len(rows), len(tags)), np.float32)
+    if gold is not None:
+        lessons.append(_gold_lesson(gold, tags, fused))
+
+    words = vocabulary.finish(rows, shares, gold_counts)
+    student = Student(words, [lesson.text for lesson in lessons])
+    for lesson in lessons:
+        student.study(lesson, options.seed)
+        student.reopen(MEMORY_BEFORE_GOLD)
+    tables |= vocabulary.to_tables(words, tags) | {"weights": student.table(tags)}
+    tables["lexicon"] = _lexicon(words, tables["shares"], gold_counts, pinned)
+    return Learned(tables | {"rules": describing.rules(tables["weights"])}, tags, {"tag_map": options.map})
+
+
+def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.DataFrame) -> Teacher:
+    pinned = pinned.filter(pl.col("word") == pl.col("word").str.to_lowercase())
+    start = prior.estimate(training.db, grammar, [sample.words, pinned["word"]])
+    rows, allowed = index_in(pinned["word"], start.words["word"]), np.zeros((len(start.words), len(grammar.tags)), bool)
+    allowed[rows, index_in(pinned["tag"], pl.Series(grammar.tags))] = True
+    # Within its pinned tags, a word leans to the states that it had, and then to the first of each tag.
+    leaning = start.probabilities[rows] + 0.01 * np.isin(np.arange(len(grammar.states)), np.unique(grammar.tag_of_state, return_index=True)[1])
+    start.plain[rows] = prior.normalised(leaning * allowed[rows][:, grammar.tag_of_state])
+    start.capital[rows], start.origin[rows] = 0, prior.PINNED
+    teacher = Teacher(grammar, start, sample)
+    teacher.learn_transitions()
+    teacher.learn_lexicon()
+    return teacher
+
+
+def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
+    labels = teacher.labels()
+    tokens = np.flatnonzero(labels.max(1) >= (SURE if len(sample) >= SMALL_SAMPLE else 0))
+    return Lesson(sample, tokens, labels[tokens], int(np.clip(round(TEACHER_STEPS / len(sample)), 1, MAX_TEACHER_EPOCHS)))
+
+
+def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesson:
+    numbers = index_in(pl.Series(gold.annotations["gold"]), pl.Series(tags))
+    text, places = contractions.expand(gold, fused)
+    return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], GOLD_EPOCHS)
+
+
+def _transitions(teacher: Teacher) -> pl.DataFrame:
+    """The trigrams that are expected at least once."""
+    names, found = pl.Series([*teacher.grammar.states, EDGE]), np.nonzero(teacher.counts >= 1)
+    states = {column: names.gather(at) for column, at in zip(("before", "previous", "state"), found, strict=True)}
+    return pl.DataFrame(states | {"probability": teacher.transitions[found], "support": teacher.counts[found]})
+
+
+def _lexicon(words: Vocabulary, shares: pl.DataFrame, gold: pl.DataFrame | None, pinned: pl.DataFrame) -> pl.DataFrame:
+    """For each word, the entries of its most trusted source: the user, the treebank, then the teacher."""
+    learned = words.rows[shares["row"]].select("word", "origin").hstack(shares.drop("row")).drop_nulls("word")
+    sources = [pinned.with_columns(weight=1.0, origin=pl.lit("user")), learned]
+    if gold is not None:
+        sources.insert(1, gold.rename({"n": "weight"}).with_columns(origin=pl.lit("treebank")))
+    ranked = pl.concat([source.with_columns(rank=n) for n, source in enumerate(sources)], how="diagonal_relaxed")
+    return lexicons.lexicon_table(ranked.filter(pl.col("rank") == pl.col("rank").min().over("word")))

@@ -1,0 +1,132 @@
+"""Stage 5: a softmax over a five-word window, trained by AdaGrad on the teacher's labels, on gold tags, or on both."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numba import njit
+
+from corpusdb.methods.auto.features import EDGE, OFFSETS, OTHER, PAIRS, SLOTS, Layout, Vocabulary, with_edge
+from corpusdb.text.arrays import Array, scramble
+from corpusdb.text.casing import PLACE_NAMES, places
+from corpusdb.text.sentences import Sentences
+
+LEARNING_RATE = 0.3
+UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
+MIN_SUPPORT, MAX_GROUPS = 2, 400
+MIN_WEIGHT = 0.03  # smaller weights are dropped from the model
+NEGLIGIBLE = 1e-5  # a squared gradient that is not worth an update
+
+
+@dataclass
+class Lesson:
+    """Sentences, and what to learn of some of their tokens."""
+
+    text: Sentences
+    tokens: Array
+    targets: Array  # [those tokens, tag] as probabilities; or their tags as numbers
+    epochs: int
+
+
+class Student:
+    def __init__(self, vocabulary: Vocabulary, texts: list[Sentences]) -> None:
+        self.vocabulary = vocabulary
+        described = pl.concat(
+            self._describe(text)[0].with_columns(n=np.append(np.tile(np.bincount(text.ids, minlength=len(text.forms)), 2), 1 << 30))
+            for text in texts
+        )
+        groups = _commonest(described.filter(pl.col("group") != EDGE), "group").head(MAX_GROUPS)
+        values = {feature: _commonest(described, feature) for feature in OFFSETS}
+        self.layout = Layout(values, pl.concat([pl.Series("group", [EDGE, OTHER]), groups]))
+        self.weights = np.zeros((self.layout.size, vocabulary.shares.shape[1]), np.float32)
+        self.gradients = np.ones(self.layout.size, np.float32)  # AdaGrad's sums of squares
+        self.support = np.zeros(self.layout.size, np.int32)
+
+    def _describe(self, text: Sentences) -> tuple[pl.DataFrame, Array]:
+        """The forms as they are, the same as if unseen, and the edge."""
+        frames, rows = zip(*(self.vocabulary.describe(text.forms, unseen) for unseen in (False, True)), strict=True)
+        return with_edge(pl.concat(frames)), np.concatenate(rows)
+
+    def study(self, lesson: Lesson, seed: int) -> None:
+        text, layout = lesson.text, self.layout
+        described, rows = self._describe(text)
+        features, groups = layout.encode(described)
+        window = np.stack([text.shifted(text.ids, offset, -1)[lesson.tokens] for offset in range(-2, 3)], 1)
+        place, bias = places(text)[lesson.tokens], self.vocabulary.bias[rows]
+        is_hard = lesson.targets.ndim == 1
+        targets = np.eye(self.weights.shape[1], dtype=np.float32) if is_hard else lesson.targets
+        target_rows = lesson.targets.astype(np.int64) if is_hard else np.arange(len(window))
+        for epoch in range(lesson.epochs):
+            dice = scramble(np.arange(len(window)) + ((seed * 64 + epoch) << 26))
+            shown = window.copy()
+            shown[dice % np.uint64(1000) < 1000 * UNSEEN_SHARE, 2] += len(text.forms)
+            order = np.argsort(dice)
+            _epoch(
+                shown[order], place[order], target_rows[order], targets, features, layout.offsets, groups, layout.pair_starts,
+                len(layout.groups), bias, self.weights, self.gradients, self.support, epoch == 0,
+            )  # fmt: skip
+
+    def reopen(self, memory: float) -> None:
+        """Let the next lesson move the weights as if they had seen little."""
+        np.minimum(self.gradients, memory, out=self.gradients)
+
+    def table(self, tags: list[str]) -> pl.DataFrame:
+        """One row per feature value, offset and tag with a weight that matters."""
+        layout, keys = self.layout, []
+        for (feature, offset), start in zip(SLOTS, layout.starts, strict=True):
+            values = layout.values[feature].rename("value").to_frame().with_row_index("row", start)
+            keys.append(values.with_columns(feature=pl.lit(feature), offset=offset, neighbour=pl.lit(None, pl.String)))
+        for (feature, offset), start in zip(PAIRS, layout.pair_starts, strict=True):
+            size = len(layout.groups)
+            used = np.flatnonzero(self.support[start : start + size**2])
+            others = layout.groups if offset else pl.Series(PLACE_NAMES)
+            pairs = pl.DataFrame({"row": (used + start).astype(np.uint32), "value": layout.groups.gather(used // size)})
+            keys.append(pairs.with_columns(feature=pl.lit(feature), offset=offset, neighbour=others.gather(used % size)))
+        rows, columns = np.nonzero(np.abs(self.weights) >= MIN_WEIGHT)
+        kept = {"row": rows.astype(np.uint32), "tag": pl.Series(tags).gather(columns), "weight": self.weights[rows, columns].round(3)}
+        weights = pl.DataFrame(kept | {"support": self.support[rows]}).join(pl.concat(keys), on="row", maintain_order="left")
+        return weights.select("feature", "offset", "value", "neighbour", "tag", "weight", "support")
+
+
+def _commonest(described: pl.DataFrame, feature: str) -> pl.Series:
+    counts = described.drop_nulls(feature).group_by(feature).agg(pl.col("n").sum()).filter(pl.col("n") >= MIN_SUPPORT)
+    return counts.sort("n", feature, descending=[True, False])[feature]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _epoch(
+    window: Array, places: Array, target_rows: Array, targets: Array, features: Array, offsets: Array, groups: Array,
+    pair_starts: Array, group_count: int, bias: Array, weights: Array, gradients: Array, support: Array, counting: bool,
+) -> None:  # fmt: skip
+    tags, slots = weights.shape[1], len(offsets)
+    rows, scores = np.zeros(slots + 3, np.int64), np.zeros(tags, np.float32)
+    for token in range(len(window)):
+        for slot in range(slots):
+            rows[slot] = features[window[token, 2 + offsets[slot]], slot]
+        own = groups[window[token, 2]] * group_count
+        rows[slots] = pair_starts[0] + own + groups[window[token, 1]]
+        rows[slots + 1] = pair_starts[1] + own + groups[window[token, 3]]
+        rows[slots + 2] = pair_starts[2] + own + places[token]
+        for tag in range(tags):
+            scores[tag] = bias[window[token, 2], tag]
+        for row in rows:
+            if row:
+                support[row] += counting
+                for tag in range(tags):
+                    scores[tag] += weights[row, tag]
+
+        best, total, squares = scores.max(), np.float32(0), np.float32(0)
+        for tag in range(tags):
+            scores[tag] = np.exp(scores[tag] - best)
+            total += scores[tag]
+        for tag in range(tags):
+            scores[tag] = targets[target_rows[token], tag] - scores[tag] / total
+            squares += scores[tag] * scores[tag]
+        if squares < NEGLIGIBLE:
+            continue
+        for row in rows:
+            if row:
+                gradients[row] += squares
+                step = np.float32(LEARNING_RATE) / np.sqrt(gradients[row])
+                for tag in range(tags):
+                    weights[row, tag] += step * scores[tag]
