@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from corpusdb import __version__
-from corpusdb.commands import evaluate, export, lexicon, pipeline, query, train
+from corpusdb.commands import evaluate, export, lexicon, pack, pipeline, query, train, upkeep
 from corpusdb.commands.options import group
 from corpusdb.errors import CorpusdbError
 
@@ -16,8 +16,11 @@ app = group("Part-of-speech tagging learned from raw text, in a DuckDB/Parquet w
 for command in (pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export):
     app.command()(command)
 app.command("eval")(evaluate.evaluate)
+for command in (upkeep.status, upkeep.verify, upkeep.drop, upkeep.gc):
+    app.command()(command)
 app.add_typer(train.app, name="train")
 app.add_typer(lexicon.app, name="lexicon")
+app.add_typer(pack.app, name="pack")
 
 
 def _show_version(wanted: bool) -> None:

@@ -79,7 +79,7 @@ def writing(
         with (
             lock.writer(root, command, wait=wait, say=reporter.say),
             runs.recording(root, command, settings, summary),
-            closing(resources.executor()) as executor,
+            closing(resources.executor(reporter.say)) as executor,
         ):
             before = manifest.read(root)
             job = Job(root, manifest.read(root), resources, executor, reporter, summary)
@@ -104,6 +104,12 @@ def _commit(job: Job, before: Manifest) -> None:
     live = {file.path for file in after.files()}
     after.damaged = [path for path in after.damaged if path in live]
     if msgspec.json.encode(after) != msgspec.json.encode(before):
+        for file in set(after.files()) - set(before.files()):
+            if not is_in_place(job.root, file):
+                raise CorpusdbError(
+                    f"{job.root / file.path} was written but is not there, so nothing is committed. On a cluster, every "
+                    "worker must see the warehouse at this same path."
+                )
         for file in before.files():
             if file.path not in live:
                 with suppress(FileNotFoundError):

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from corpusdb.errors import UsageError
@@ -48,9 +49,9 @@ class Resources:
         """What a learner's DuckDB may hold before it spills to disk."""
         return DEFAULT_SQL_MEMORY if self.memory is None else (self.memory - BASE_MEMORY) // 2
 
-    def executor(self) -> Executor:
+    def executor(self, say: Callable[[str], None]) -> Executor:
         if self.scheduler:
             from corpusdb.jobs.cluster import Cluster
 
-            return Cluster(self.scheduler)
+            return Cluster(self.scheduler, say)
         return Threads(self.workers)

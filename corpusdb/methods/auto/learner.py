@@ -18,11 +18,11 @@ from corpusdb.text.sentences import Sentences, index_in
 
 MAX_FORMS, MAX_GOLD_TOKENS = 400_000, 3_000_000
 BYTES_PER_SAMPLED_TOKEN = 200  # of the learner's allowance; the peak is about twice that
-SURE = 0.9  # the student learns from the tokens of which the teacher is this sure
+SURE = 0.85  # the student learns from the tokens of which the teacher is this sure
 SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
 GOLD_EPOCHS = 10
-MEMORY_BEFORE_GOLD = 3.0
+MEMORY_BEFORE_GOLD = 10.0
 
 
 class Options(base.GoldOptions, kw_only=True):

@@ -14,7 +14,7 @@ from corpusdb.text.sentences import Sentences
 LEARNING_RATE = 0.3
 UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
 MIN_SUPPORT, MAX_GROUPS = 2, 400
-MIN_WEIGHT = 0.03  # smaller weights are dropped from the model
+MIN_WEIGHT = 0.08  # smaller weights are dropped from the model
 NEGLIGIBLE = 1e-5  # a squared gradient that is not worth an update
 
 

@@ -1,0 +1,49 @@
+import threading
+import time
+
+import pytest
+
+from corpusdb import CorpusdbError
+
+distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")
+METHODS = {"auto": {"sample": 2000}, "functional": {}}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as started:
+        yield started
+
+
+def everything(bench, examples):
+    bench.load("c", examples)
+    for method, options in METHODS.items():
+        bench.train(method, "c", **options)
+        bench.tag("c", method)
+    return {name: model.fingerprint for name, model in bench._snapshot().models.items()}, bench.rows("from tagged order by all")
+
+
+def test_threads_and_a_cluster_that_loses_a_worker_give_the_same_models_and_tags(new_bench, examples, small_shards, cluster):
+    clustered, victim = new_bench(scheduler=cluster.scheduler_address), psutil.Process(cluster.workers[0].pid)
+    killed_while_running = []
+
+    def kill_midway():
+        deadline = time.monotonic() + 120
+        while not list(clustered.path.glob("tokens/*.parquet")) and time.monotonic() < deadline:
+            time.sleep(0.002)
+        victim.kill()
+        killed_while_running.append(not (clustered.path / "tagged").exists())
+
+    killer = threading.Thread(target=kill_midway)
+    killer.start()
+    result = everything(clustered, examples)
+    killer.join()
+    assert killed_while_running == [True]
+    assert result == everything(new_bench(workers=1), examples) == everything(new_bench(workers=2), examples)
+
+
+def test_bad_input_on_a_worker_is_reported_as_it_is_locally(new_bench, cluster):
+    bench = new_bench(scheduler=cluster.scheduler_address)
+    with pytest.raises(CorpusdbError, match=r"a\.jsonl, line 2"):
+        bench.put("a.jsonl", '{"text": "ok"}\n{broken\n')
