@@ -3,21 +3,21 @@
 The names in `__all__` are the public interface. Every submodule is internal.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from corpusdb.errors import CorpusdbError
 
 if TYPE_CHECKING:
     from corpusdb.api import Warehouse
+    from corpusdb.model import Model
 
 __version__ = "0.1.0"
-__all__ = ["CorpusdbError", "Warehouse"]
+__all__ = ["CorpusdbError", "Model", "Warehouse"]
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `corpusdb --help` loads none of the heavy libraries.
     if name in __all__:
-        from corpusdb import api
-
-        return getattr(api, name)
+        return getattr(importlib.import_module("corpusdb.api" if name == "Warehouse" else "corpusdb.model"), name)
     raise AttributeError(f"module 'corpusdb' has no attribute {name!r}")

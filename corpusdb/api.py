@@ -19,6 +19,7 @@ from corpusdb.store.manifest import Manifest, check_name
 if TYPE_CHECKING:
     from corpusdb.jobs.load import LoadSettings
     from corpusdb.jobs.reading import TaggedCorpus
+    from corpusdb.model import Model
 
 DEFAULT_METHOD = "auto"
 Summary = dict[str, Any]
@@ -114,11 +115,21 @@ class Warehouse:
             tag(job, corpus, model)
         return job.summary
 
-    def evaluate(self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None) -> Summary:
+    def evaluate(self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None, folds: int | None = None) -> Summary:
         """Score a model against a corpus's gold tags; the result is what `corpusdb eval --json` prints."""
         from corpusdb.jobs.evaluate import Scoring, evaluate
+        from corpusdb.jobs.folds import cross_validate
 
-        return evaluate(Scoring.of(self._tagged(corpus, model), gold, map), self._threads)
+        scoring = Scoring.of(self._tagged(corpus, model), gold, map)
+        if folds is None:
+            return evaluate(scoring, self._threads)
+        return cross_validate(scoring, self._snapshot(), folds, self._resources, self._reporter)
+
+    def model(self, name: str = DEFAULT_METHOD) -> "Model":
+        """A trained model, for tagging strings and Polars columns with no load step."""
+        from corpusdb.model import Model
+
+        return Model(self.path, name, self._snapshot().model(name))
 
     def sql(self, query: str) -> duckdb.DuckDBPyRelation:
         """Query the last commit. The relation keeps seeing that commit, and never blocks a writer."""

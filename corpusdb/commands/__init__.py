@@ -8,18 +8,19 @@ from typing import Annotated, NoReturn
 import typer
 
 from corpusdb import __version__
-from corpusdb.commands import evaluate, export, lexicon, pack, pipeline, query, train, upkeep
+from corpusdb.commands import evaluate, export, filters, fst, lexicon, pack, pipeline, query, rules, train, upkeep
 from corpusdb.commands.options import group
 from corpusdb.errors import CorpusdbError
 
 app = group("Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER")
-for command in (pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export):
+for command in (pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, fst.fst):
     app.command()(command)
 app.command("eval")(evaluate.evaluate)
 for command in (upkeep.status, upkeep.verify, upkeep.drop, upkeep.gc):
     app.command()(command)
 app.add_typer(train.app, name="train")
 app.add_typer(lexicon.app, name="lexicon")
+app.add_typer(rules.app, name="rules")
 app.add_typer(pack.app, name="pack")
 
 

@@ -1,6 +1,8 @@
 """`eval`."""
 
-from typing import Any
+from typing import Annotated, Any
+
+from typer import Option
 
 from corpusdb.commands import options as o
 from corpusdb.commands.printing import percent, show, show_json, table
@@ -13,11 +15,12 @@ def evaluate(
     model: o.Model,
     gold: o.Gold = None,
     tag_map: o.Map = None,
+    folds: Annotated[int | None, Option(metavar="N", help="Cross-validate: train the model's method N times, each without one fold.")] = None,
     warehouse: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
     """Score a model against a corpus's gold tags. Nothing is stored."""
-    scores = o.open_warehouse(warehouse).evaluate(corpus, model, gold=gold, map=tag_map)
+    scores = o.open_warehouse(warehouse).evaluate(corpus, model, gold=gold, map=tag_map, folds=folds)
     if as_json:
         show_json(scores)
     else:
@@ -32,8 +35,11 @@ def _sections(scores: dict[str, Any]) -> list[str]:
     sections = [f"model {scores['model']} on {scores['corpus']}, against {scores['gold']}{through}"]
     groups = {"all": scores} | {label: scores[key] for key, label in _GROUPS.items() if key in scores}
     sections.append(table(["", "tokens", "errors", "accuracy"], rows(groups)))
-    if "by_sub_model" in scores:
-        sections.append(table(["decided by", "tokens", "errors", "accuracy"], rows(scores["by_sub_model"])))
+    if "folds" in scores:
+        sections.append(f"pooled over {len(scores['folds'])} folds; standard deviation {percent(scores['standard_deviation'])}")
+    for key, heading in ("by_stage", "class given by"), ("by_sub_model", "decided by"):
+        if key in scores:
+            sections.append(table([heading, "tokens", "errors", "accuracy"], rows(scores[key])))
     measures = ["precision", "recall", "f1"]
     per_tag = [(tag, row["tokens"], *(percent(row[m]) for m in measures)) for tag, row in scores["per_tag"].items()]
     return [*sections, table(["tag", "tokens", *measures], per_tag)]

@@ -24,7 +24,7 @@ Corpora = Annotated[list[str], Argument(metavar="CORPUS...", help="One or more c
 Model = Annotated[str, Option("--model", metavar="MODEL", help="The model's name.")]
 Output = Annotated[str | None, Option("--output", "-o", metavar="PATH", help="Write here instead of to stdout.")]
 Gold = Annotated[Literal["upos", "xpos"] | None, Option(help="The column with the gold tags. Default: the one that fits.")]
-Map = Annotated[str | None, Option("--map", metavar="MAP", help="A tag map: penn27, penn17, or a file.")]
+Map = Annotated[str | None, Option("--map", metavar="MAP", help="A tag map: penn27, penn17, eagles, eagles-complex, upos, or a file.")]
 
 Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders, globs, or - for stdin.")]
 Lang = Annotated[

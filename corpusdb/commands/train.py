@@ -40,6 +40,7 @@ def _command(method: Callable[..., None]) -> None:
 
 
 GoldCorpus = Annotated[str | None, Option("--gold", metavar="CORPUS", help="Learn from this corpus's gold tags too.")]
+OpenTags = Annotated[str | None, Option(metavar="TAGS", help="The tags that an unknown word may take. Default: judged from the lexicon.")]
 GoldColumn = Annotated[Literal["upos", "xpos"] | None, Option(help="Where they are. Default: upos, if it has them.")]
 
 
@@ -62,3 +63,47 @@ def functional() -> None:
 
     --lexicon replaces the pack's closed-class lexicon with a closed or a full one, in Penn tags.
     """
+
+
+@_command
+def window(
+    left: Annotated[int, Option(metavar="N", min=0, help="Words of context before.")] = 1,
+    right: Annotated[int, Option(metavar="N", min=0, help="Words of context after; at most three in all.")] = 1,
+    iterations: Annotated[int, Option(metavar="N", min=0, help="At most so many; it stops sooner if the counts settle.")] = 4,
+    word_classes: Annotated[int, Option(metavar="N", min=0, help="Give the N commonest words a class each.")] = 0,
+    fallback: Annotated[bool, Option(help="Use smaller windows where this one was never seen.")] = True,
+    overrides: Annotated[str | None, Option(metavar="FILE", help="Your own decisions: LEFT<TAB>CLASS<TAB>RIGHT<TAB>TAG.")] = None,
+    open_tags: OpenTags = None,
+) -> None:
+    """A sliding window over ambiguity classes (Sánchez-Villamil, Forcada and Carrasco). See also: corpusdb fst."""
+
+
+@_command
+def hmm(
+    start: Annotated[Literal["counts", "uniform"], Option(help="How to set the first probabilities.")] = "counts",
+    iterations: Annotated[int | None, Option(metavar="N", min=0, help="Default: 1 from counts, 20 from uniform.")] = None,
+    sample: Annotated[int | None, Option(metavar="TOKENS", help="How much text to learn from. Default: 2000000.")] = None,
+    open_tags: OpenTags = None,
+) -> None:
+    """A bigram hidden Markov model over ambiguity classes: Baum-Welch, then Viterbi."""
+
+
+@_command
+def brill(
+    freedom: Annotated[int, Option(metavar="N", min=1, help="The most tags on a neighbour that counts as evidence.")] = 1,
+    l_tagfreedom: Annotated[int, Option(metavar="N", min=1, help="The most on one that triggers a rule in learning.")] = 10,
+    r_tagfreedom: Annotated[int, Option(metavar="N", min=1, help="The most on one that triggers a rule in tagging.")] = 2,
+    mode: Annotated[Literal["best-rule-first", "learned-sequence"], Option(help="The order of the rules in tagging.")] = "best-rule-first",
+    order_on: Annotated[str | None, Option(metavar="CORPUS", help="Work out the best-first order here. Default: the training text.")] = None,
+    max_rules: Annotated[int, Option(metavar="N", min=0, help="Stop after so many rules.")] = 2000,
+    sample: Annotated[int | None, Option(metavar="TOKENS", help="How much text to learn from. Default: 200000.")] = None,
+    rules: Annotated[str | None, Option(metavar="FILE", help="Take these rules instead of learning; see `rules export`.")] = None,
+    verbs: Annotated[Literal["simple", "complex"] | None, Option(help="The paper's verb tag set. Default: the lexicon's.")] = None,
+    morphology: Annotated[bool, Option(help="Analyse unknown words by the pack's rewrite rules.")] = True,
+    guesser: Annotated[bool, Option(help="Guess unknown words by the pack's patterns.")] = True,
+    open_tags: OpenTags = None,
+    gold: GoldCorpus = None,
+    gold_column: GoldColumn = None,
+    map: o.Map = None,
+) -> None:
+    """Readable transformation rules, learned from ambiguity classes (Aone and Hausman, after Brill)."""

@@ -38,6 +38,9 @@ def accuracy(table: pl.DataFrame) -> dict[str, Any]:
         decided = table.filter(_AMBIGUOUS & _POSSIBLE).sort("kind")
         scores["by_sub_model"] = {str(kind): _score(rows) for (kind,), rows in decided.group_by("kind", maintain_order=True)}
         scores["by_sub_model"]["gold tag not in lexicon"] = _score(table.filter(~_POSSIBLE))
+    if table["stage"].null_count() < len(table):
+        stages = table.sort(pl.col("n").sum().over("stage"), "stage", descending=True).group_by("stage", maintain_order=True)
+        scores["by_stage"] = {str(stage): _score(rows) for (stage,), rows in stages}
     if table["confident"].null_count() < len(table):
         scores["confident"] = _score(table.filter("confident"))
         scores["unsure"] = _score(table.filter(~pl.col("confident")))

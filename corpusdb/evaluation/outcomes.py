@@ -8,7 +8,7 @@ from corpusdb.methods.base import Tagger
 from corpusdb.text.sentences import Sentences
 
 CONFIDENT = 90  # percent
-KEYS = ["form", "gold", "tag", "before_noun", "candidates", "known", "kind", "confident"]
+KEYS = ["form", "gold", "tag", "before_noun", "candidates", "known", "stage", "kind", "confident"]
 
 
 def outcomes(tagger: Tagger, text: Sentences, tagged: pl.DataFrame, gold: pl.Series) -> pl.DataFrame:
@@ -25,6 +25,7 @@ def outcomes(tagger: Tagger, text: Sentences, tagged: pl.DataFrame, gold: pl.Ser
             "known": np.asarray(candidates.known, bool),
         }
     ).with_columns(
+        stage=pl.lit(candidates.stages, pl.String),
         kind=pl.lit(kinds, pl.String),
         confident=tagged["confidence"] >= CONFIDENT if "confidence" in tagged.columns else pl.lit(None, pl.Boolean),
     )

@@ -3,6 +3,7 @@
 from pathlib import PurePath
 
 from corpusdb.errors import unknown
+from corpusdb.formats.apertium import Apertium
 from corpusdb.formats.base import Format
 from corpusdb.formats.conllu import Conllu
 from corpusdb.formats.jsonl import JsonLines
@@ -11,7 +12,7 @@ from corpusdb.formats.streams import COMPRESSED_SUFFIXES
 from corpusdb.formats.text import PlainText, SentenceLines, Tokenised
 
 # In the order in which they are asked whether they recognise a file's content.
-_ALL: list[Format] = [JsonLines(), Conllu(), Parquet(), PlainText(), SentenceLines(), Tokenised()]
+_ALL: list[Format] = [JsonLines(), Conllu(), Apertium(), Parquet(), PlainText(), SentenceLines(), Tokenised()]
 FORMATS = {format.name: format for format in _ALL}
 OPTIONS = ("format", "text_column", "id_column")  # how to read a file, besides its encoding
 

@@ -107,8 +107,9 @@ def cut_blocks(
     held: list[bytes] = []
     held_size, goal, line, first = 0, size, 1, True
     for piece in pieces:
-        for at in range(0, len(piece), size):
-            if held_size >= goal:
+        is_pause = not piece and file.is_live  # someone is waiting for an answer
+        for at in range(0, len(piece) + is_pause, size):
+            if held_size >= goal or (is_pause and held_size):
                 data = b"".join(held)
                 if cut := last_cut(data):
                     yield Block(source, file.name, line, data[:cut], cut, first, last=False)
@@ -118,7 +119,7 @@ def cut_blocks(
                     limit = MAX_RECORD_BYTES >> 20
                     raise InputError(file.name, line, f"{unit} is longer than {limit} MB. Split it, or check --format.")
                 held, held_size = [data[cut:]], held_size - cut
-                goal = size if cut else min(2 * held_size, MAX_RECORD_BYTES + 1)
+                goal = size if cut else min(max(size, 2 * held_size), MAX_RECORD_BYTES + 1)
             held.append(piece[at : at + size])
             held_size += len(held[-1])
     if held_size or first:
@@ -130,7 +131,7 @@ def with_line_feeds(pieces: Iterable[bytes]) -> Iterator[bytes]:
     ended_in_cr = False
     for piece in pieces:
         body = piece[1:] if ended_in_cr and piece.startswith(b"\n") else piece
-        ended_in_cr = piece.endswith(b"\r")
+        ended_in_cr = piece.endswith(b"\r") if piece else ended_in_cr
         yield body.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in body else body
 
 

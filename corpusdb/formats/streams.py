@@ -28,6 +28,7 @@ class Input:
     name: str  # what messages call it
     member: str = ""
     encoding: str = "utf-8"
+    is_live: bool = False  # a pipe, whose pauses come as empty pieces
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:

@@ -53,7 +53,7 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
     is_binary = (named or formats.by_suffix(file.name) or formats.reader("text")).is_binary
     encoding = options.get("encoding") or encodings.declared(head)
     if not is_binary:
-        _refuse_binary(file, head, wide=bool(encoding and encoding.startswith(("utf-16", "utf-32"))))
+        refuse_binary(file, head, encoding or "")
 
     digest, size, check = hashlib.sha256(), 0, _Utf8Check()
     for piece in itertools.chain([start], pieces):
@@ -111,12 +111,12 @@ def _non_ascii_passages(file: Input, first_piece: int) -> bytes:
     return bytes(sample)
 
 
-def _refuse_binary(file: Input, head: bytes, wide: bool) -> None:
+def refuse_binary(file: Input, head: bytes, encoding: str) -> None:
     kind = next((kind for magic, kind in _NOT_TEXT.items() if head.startswith(magic)), None)
     if head[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(file.name, None, "a tar archive. Unpack it, and load the folder.")
     controls = len(head) - len(head.translate(None, _CONTROLS))
-    if not kind and not wide and controls > 2 + len(head) // 100:
+    if not kind and not encoding.startswith(("utf-16", "utf-32")) and controls > 2 + len(head) // 100:
         kind = "a binary file"
     if kind:
         raise InputError(file.name, None, f"{kind}, not text. Convert or remove it, or pass --on-error skip.")

@@ -3,10 +3,11 @@
 from corpusdb.errors import InputError, UsageError
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
+from corpusdb.methods.brill import annotator as brill
 from corpusdb.methods.functional.learner import knowledge_of
 
-_SECTIONS = ("tokeniser", "auto", "functional")
-_TABLES = "bans capitals closed context contractions functional inflections irregular open paradigms states suffixes".split()
+_SECTIONS = ("tokeniser", "auto", "functional", "brill")
+_TABLES = "bans capitals closed context contractions functional inflections irregular open paradigms rewrites states suffixes unknown".split()
 
 
 def check(lang: str) -> str:
@@ -20,6 +21,8 @@ def check(lang: str) -> str:
         if path.stem not in _TABLES:
             raise InputError(path, None, f"no method reads this file. Name it after one of: {', '.join(_TABLES)}.")
     parts = [f"{len(pack.tokeniser.titles) + len(pack.tokeniser.abbreviations)} abbreviations"]
+    pack.section("brill", brill.Settings)
+    brill.pack_rules(pack)
     if "functional" in pack.settings:
         knowledge_of(pack, None)
     if grammar := Grammar.of(pack):

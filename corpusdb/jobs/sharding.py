@@ -117,7 +117,7 @@ def measure(task: LoadTask) -> dict[int, Cursor]:
     """Where each of this stripe's shards leaves its last document, without writing the shards."""
 
     def read(blocks: list[Block]) -> Cursor:
-        return _end_of(task.format.read(blocks, task.reading()))
+        return end_of(task.format.read(blocks, task.reading()))
 
     return {n: receipts.once(task.root, f"{key}-end", Cursor, partial(read, blocks)) for n, key, blocks in task.own_groups()}
 
@@ -136,7 +136,7 @@ def load_shards(task: LoadTask) -> dict[int, Loaded]:
 def _load(task: LoadTask, blocks: list[Block], cursor: Cursor, key: str) -> Loaded:
     reading = task.reading()
     batch = task.format.read(blocks, reading)
-    end = cursor.then(_end_of(batch))
+    end = cursor.then(end_of(batch))
     if not blocks[0].first:
         batch = continued(batch, cursor)
     sources = list(dict.fromkeys(block.source for block in blocks))
@@ -154,7 +154,7 @@ def _skipped(task: LoadTask) -> Loaded:
     return Loaded(write_shard(task.root, nothing, numbers, pa.Table.from_pylist(rejects, _REJECTS)), Cursor(), "")
 
 
-def _end_of(batch: Batch) -> Cursor:
+def end_of(batch: Batch) -> Cursor:
     last = batch.tokens.select(SPINE).slice(max(0, len(batch.tokens) - 1)).to_pylist()
     declared = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
     if not last or declared > last[0]["doc_id"]:

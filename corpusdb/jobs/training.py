@@ -27,9 +27,9 @@ COUNTS = "counts"
 class ShardTraining:
     """`methods.base.Training` over shards. `key` fingerprints the whole training, so its counts can be resumed."""
 
-    def __init__(self, job: Job, shards: list[Shard], pack: Pack, key: str, root: Path | None = None) -> None:
+    def __init__(self, job: Job, shards: list[Shard], pack: Pack, key: str) -> None:
         self.job, self.pack, self.key = job, pack, key
-        self.root = root or job.root
+        self.root = job.root
         self.shards = [shard for shard in shards if shard.tokens.rows]
         self.tokens = sum(shard.tokens.rows for shard in shards)
         self.has_readings = any(READINGS in shard.annotations for shard in shards)
@@ -41,17 +41,17 @@ class ShardTraining:
         self.job.reporter.warn(message)
 
     def count(self, view: str, counter: Callable[[Sentences], pa.Table]) -> None:
-        files = self._map("counting", self.root, self.shards, partial(_count, counter))
+        files = self._map("counting", self.shards, partial(_count, counter))
         self.db.put_files(view, [self.root / file.path for file in files])
 
     def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
-        root, shards = (self.root, self.shards) if corpus is None else (self.job.root, self._shards_of(corpus))
-        return Sentences.of_table(self._draw(root, shards, tokens, seed, [READINGS]), [READINGS])
+        shards = self.shards if corpus is None else self._shards_of(corpus)
+        return Sentences.of_table(self._draw(shards, tokens, seed, [READINGS]), [READINGS])
 
     def gold(self, corpus: str, column: str | None, tag_map: str | None, tokens: int) -> Sentences:
         column = gold_column(corpus, self.job.manifest.corpus(corpus), column)
         shards = [shard for shard in self._shards_of(corpus) if column in shard.annotations]
-        table = self._draw(self.job.root, shards, tokens, 0, [column, "lemma"])
+        table = self._draw(shards, tokens, 0, [column, "lemma"])
         tags = gold_tags(table, column, TagMap.load(tag_map) if tag_map else None)
         return Sentences.of_table(table.append_column("gold", tags.to_arrow()), ["gold"])
 
@@ -61,18 +61,20 @@ class ShardTraining:
             raise UsageError(f'the corpus "{corpus}" has no tokens. Load some text into it.')
         return shards
 
-    def _draw(self, root: Path, shards: list[Shard], tokens: int, seed: int, columns: list[str]) -> pa.Table:
+    def _draw(self, shards: list[Shard], tokens: int, seed: int, columns: list[str]) -> pa.Table:
         share = tokens / sum(shard.tokens.rows for shard in shards)
-        files = self._map("sampling", root, shards, partial(_sample, share, seed, columns))
-        parts = [pl.DataFrame(read_table(root, file)) for file in files]
+        files = self._map("sampling", shards, partial(_sample, share, seed, columns))
+        parts = [pl.DataFrame(read_table(self.root, file)) for file in files]
+        if not any(map(len, parts)):  # a few huge sentences, of which none was drawn
+            return self._draw(shards, 2 * tokens, seed, columns)
         return pl.concat(parts, how="diagonal").to_arrow()
 
-    def _map(self, label: str, root: Path, shards: list[Shard], work: Callable[[Path, File], pa.Table]) -> list[File]:
+    def _map(self, label: str, shards: list[Shard], work: Callable[[Path, File], pa.Table]) -> list[File]:
         self.passes += 1
         tasks = [(f"count-{fingerprint(self.key, self.passes, shard.name)}", shard.tokens) for shard in shards]
-        files = self.job.map(label, partial(_keep, root, work), tasks, [shard.tokens.rows for shard in shards])
+        files = self.job.map(label, partial(_keep, self.root, work), tasks, [shard.tokens.rows for shard in shards])
         self.job.spent_receipts.update(key for key, _ in tasks)
-        self.job.spent_files.update(root / file.path for file in files)
+        self.job.spent_files.update(self.root / file.path for file in files)
         return files
 
 

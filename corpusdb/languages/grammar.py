@@ -149,12 +149,7 @@ class Grammar:
         for row in pack.rows(name, "readings words"):
             weights, text = self._readings(row, row.fields[0]), row.fields[1]
             if re.fullmatch(r"/\S+/", text):
-                try:
-                    pl.Series([""]).str.contains(text[1:-1])
-                except pl.exceptions.PolarsError as error:
-                    reason = str(error).partition("error: ")[2].splitlines()[-1:] or ["it does not compile"]
-                    raise row.error(f"{text} is not a regular expression: {reason[0]}.") from None
-                listing.patterns.append((text[1:-1], weights / weights.sum()))
+                listing.patterns.append((checked_pattern(row, text), weights / weights.sum()))
                 continue
             for word in _words(text):
                 if lines.setdefault(word, row.line) != row.line:
@@ -202,6 +197,17 @@ class Grammar:
             first, second = (np.append(self._mask(row, [n for n in s if n != EDGE]), EDGE in s) for s in sides)
             banned |= np.outer(first, second if row.fields[1] == "never before" else ~second)
         return banned
+
+
+def checked_pattern(row: Row, text: str) -> str:
+    """The regular expression that `text` writes between slashes."""
+    try:
+        if re.fullmatch(r"/.+/", text):
+            pl.Series([""]).str.contains(text[1:-1])
+            return text[1:-1]
+    except pl.exceptions.PolarsError:
+        pass
+    raise row.error(f"{text} is not a regular expression between slashes. Write it like /(ed|ing)$/.")
 
 
 def _words(text: str) -> list[str]:

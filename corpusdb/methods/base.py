@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, Protocol
+from typing import Annotated, Any, ClassVar, Literal, Protocol
 
 import msgspec
 import numpy as np
@@ -15,6 +15,8 @@ from corpusdb.store.database import Database
 from corpusdb.text.arrays import Array, encoded
 from corpusdb.text.sentences import Sentences
 
+EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
+SampleSize = Annotated[int, msgspec.Meta(ge=1_000, le=20_000_000)]
 _RULE_COLUMNS = {
     "rule": pl.Int32,
     "context": pl.String,
@@ -91,6 +93,7 @@ class Candidates:
     ids: Array
     classes: Sequence[Sequence[str]]
     known: Array
+    stages: pl.Series | None = None  # what gave each token its class, where there are several ways
 
 
 class Tagger(ABC):
@@ -132,3 +135,8 @@ def rules_table(*parts: pl.DataFrame) -> pl.DataFrame:
     """The `rules` table: the parts in order, numbered from 1, with nulls where a method has nothing to say."""
     rules = pl.concat([pl.DataFrame(schema=_RULE_COLUMNS), *parts], how="diagonal_relaxed")
     return rules.with_columns(rule=pl.int_range(1, len(rules) + 1)).cast(pl.Schema(_RULE_COLUMNS))
+
+
+def curve_table(measure: str, values: Sequence[float]) -> pl.DataFrame:
+    """The `learning_curve` table."""
+    return pl.Series("value", values, pl.Float64).to_frame().with_row_index("step", 1).with_columns(measure=pl.lit(measure))

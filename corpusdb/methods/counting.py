@@ -14,7 +14,6 @@ from corpusdb.text.casing import places
 from corpusdb.text.sentences import Sentences
 
 Encoder = Callable[[Sentences], dict[str, Array]]
-BOUNDARY = -1  # stands for the word before or after a sentence
 
 
 def count_vocabulary(training: Training, limit: int) -> None:
@@ -28,12 +27,6 @@ def tally(training: Training, table: str, encode: Encoder) -> None:
     """Make a table of how often (`n`) each combination of values occurs. `encode` gives the values per token."""
     training.count("shard_tallies", partial(_shard_tally, encode))
     training.db.materialise(table, "counts/add_tallies")
-
-
-def window(text: Sentences, values: Array, left: int, right: int) -> dict[str, Array]:
-    """Each token's value as `centre`, with its neighbours' as `left1`, `right1` and so on."""
-    columns = {f"left{n}": text.shifted(values, -n, BOUNDARY) for n in range(left, 0, -1)}
-    return columns | {"centre": values} | {f"right{n}": text.shifted(values, n, BOUNDARY) for n in range(1, right + 1)}
 
 
 def tags_of_words(gold: Sentences, words: pl.Series | None = None) -> pl.DataFrame:

@@ -66,6 +66,10 @@ class Database:
     def __exit__(self, *_: object) -> None:
         self.connection.close()
 
+    def serial(self) -> None:
+        """From now on, add in a fixed order: floating-point sums then come out the same on any number of cores."""
+        self.connection.execute("set threads = 1")
+
     def put(self, name: str, data: "pa.Table | pl.DataFrame") -> None:
         """Show a table in memory to SQL, without copying it."""
         self.connection.register(name, data if isinstance(data, pa.Table) else data.to_arrow())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from corpusdb.methods.base import EDGE
 from corpusdb.methods.prior import first_match
 from corpusdb.text.arrays import Array
 from corpusdb.text.casing import cases
@@ -30,7 +31,7 @@ OFFSETS: dict[str, tuple[int, ...]] = {
 SLOTS = [(feature, offset) for feature, offsets in OFFSETS.items() for offset in offsets]
 # The word's group together with the one before, the one after, and its place in the sentence.
 PAIRS = [("groups", -1), ("groups", 1), ("group and place", 0)]
-EDGE, OTHER = "<edge>", "<other>"
+OTHER = "<other>"
 CASE_MARKS = ("", " Aa", " AA", "")
 WORD_COLUMNS = ["class", "treebank class", "profile", "capitals", "group"]
 FLOOR = 0.002  # added to a word's probabilities before the logarithm, so that context can overrule them

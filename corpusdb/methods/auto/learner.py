@@ -10,10 +10,10 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods import base, counting, lexicons, prior
 from corpusdb.methods.auto import contractions, describing, vocabulary
-from corpusdb.methods.auto.features import EDGE, Vocabulary
+from corpusdb.methods.auto.features import Vocabulary
 from corpusdb.methods.auto.student import Lesson, Student
 from corpusdb.methods.auto.teacher import Teacher
-from corpusdb.methods.base import Learned, Training
+from corpusdb.methods.base import EDGE, Learned, Training, curve_table
 from corpusdb.text.sentences import Sentences, index_in
 
 MAX_FORMS, MAX_GOLD_TOKENS = 400_000, 3_000_000
@@ -22,11 +22,12 @@ SURE = 0.85  # the student learns from the tokens of which the teacher is this s
 SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
 GOLD_EPOCHS = 10
-MEMORY_BEFORE_GOLD = 10.0
+TEACHER_RATE, GOLD_RATE = 0.2, 0.2
+FULL_TRUST = 2e6  # divided by the gold tokens: how firmly the student holds to what the teacher taught
 
 
 class Options(base.GoldOptions, kw_only=True):
-    sample: Annotated[int, msgspec.Meta(ge=1_000, le=20_000_000)] = 1_500_000
+    sample: base.SampleSize = 1_500_000
 
 
 def learn(training: Training, options: Options) -> Learned:
@@ -54,6 +55,7 @@ def learn(training: Training, options: Options) -> Learned:
         teacher = _teach(training, grammar, sample, pinned if shares_tags else pinned.clear())
         rows, shares = vocabulary.from_teacher(grammar, teacher.prior, teacher.entries())
         tables["transitions"] = _transitions(teacher)
+        tables["learning_curve"] = curve_table("the teacher's log score per token", teacher.scores)
         lessons += [_teachers_lesson(teacher, sample)] if shares_tags else []
         del teacher
     else:
@@ -66,8 +68,8 @@ def learn(training: Training, options: Options) -> Learned:
     words = vocabulary.finish(rows, shares, gold_counts)
     student = Student(words, [lesson.text for lesson in lessons])
     for lesson in lessons:
+        student.reopen(max(1, FULL_TRUST / max(1, len(lesson.tokens))))
         student.study(lesson, options.seed)
-        student.reopen(MEMORY_BEFORE_GOLD)
     tables |= vocabulary.to_tables(words, tags) | {"weights": student.table(tags)}
     tables["lexicon"] = _lexicon(words, tables["shares"], gold_counts, pinned)
     return Learned(tables | {"rules": describing.rules(tables["weights"])}, tags, {"tag_map": options.map})
@@ -91,13 +93,13 @@ def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.D
 def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
     labels = teacher.labels()
     tokens = np.flatnonzero(labels.max(1) >= (SURE if len(sample) >= SMALL_SAMPLE else 0))
-    return Lesson(sample, tokens, labels[tokens], int(np.clip(round(TEACHER_STEPS / len(sample)), 1, MAX_TEACHER_EPOCHS)))
+    return Lesson(sample, tokens, labels[tokens], int(np.clip(round(TEACHER_STEPS / len(sample)), 1, MAX_TEACHER_EPOCHS)), TEACHER_RATE)
 
 
 def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesson:
     numbers = index_in(pl.Series(gold.annotations["gold"]), pl.Series(tags))
     text, places = contractions.expand(gold, fused)
-    return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], GOLD_EPOCHS)
+    return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], GOLD_EPOCHS, GOLD_RATE)
 
 
 def _transitions(teacher: Teacher) -> pl.DataFrame:

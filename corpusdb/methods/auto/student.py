@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 from numba import njit
 
-from corpusdb.methods.auto.features import EDGE, OFFSETS, OTHER, PAIRS, SLOTS, Layout, Vocabulary, with_edge
+from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, SLOTS, Layout, Vocabulary, with_edge
+from corpusdb.methods.base import EDGE
 from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.casing import PLACE_NAMES, places
 from corpusdb.text.sentences import Sentences
 
-LEARNING_RATE = 0.3
 UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
 MIN_SUPPORT, MAX_GROUPS = 2, 400
 MIN_WEIGHT = 0.08  # smaller weights are dropped from the model
@@ -26,6 +26,7 @@ class Lesson:
     tokens: Array
     targets: Array  # [those tokens, tag] as probabilities; or their tags as numbers
     epochs: int
+    rate: float
 
 
 class Student:
@@ -63,12 +64,14 @@ class Student:
             order = np.argsort(dice)
             _epoch(
                 shown[order], place[order], target_rows[order], targets, features, layout.offsets, groups, layout.pair_starts,
-                len(layout.groups), bias, self.weights, self.gradients, self.support, epoch == 0,
+                len(layout.groups), bias, self.weights, self.gradients, self.support, epoch == 0, lesson.rate,
             )  # fmt: skip
 
     def reopen(self, memory: float) -> None:
-        """Let the next lesson move the weights as if they had seen little."""
+        """Let the next lesson move the weights as if they had seen no more than `memory`, and a word's own freely."""
         np.minimum(self.gradients, memory, out=self.gradients)
+        start = self.layout.starts[SLOTS.index(("word", 0))]
+        self.gradients[start : start + len(self.layout.values["word"])] = 1
 
     def table(self, tags: list[str]) -> pl.DataFrame:
         """One row per feature value, offset and tag with a weight that matters."""
@@ -97,6 +100,7 @@ def _commonest(described: pl.DataFrame, feature: str) -> pl.Series:
 def _epoch(
     window: Array, places: Array, target_rows: Array, targets: Array, features: Array, offsets: Array, groups: Array,
     pair_starts: Array, group_count: int, bias: Array, weights: Array, gradients: Array, support: Array, counting: bool,
+    rate: float,
 ) -> None:  # fmt: skip
     tags, slots = weights.shape[1], len(offsets)
     rows, scores = np.zeros(slots + 3, np.int64), np.zeros(tags, np.float32)
@@ -127,6 +131,6 @@ def _epoch(
         for row in rows:
             if row:
                 gradients[row] += squares
-                step = np.float32(LEARNING_RATE) / np.sqrt(gradients[row])
+                step = np.float32(rate) / np.sqrt(gradients[row])
                 for tag in range(tags):
                     weights[row, tag] += step * scores[tag]

@@ -30,6 +30,7 @@ class Teacher:
         self.factors = token_factors(grammar, prior, text, self.words, self.lattice)
         self.beliefs = self.lexicon.ravel()[self.lattice.entries]  # per cell, P(state | word)
         self.posteriors = self.lattice.normalised(self.beliefs * self.factors)
+        self.scores: list[float] = []
         self.bans = np.where(grammar.banned, BAN, 1.0)
         self.counts = np.zeros((len(self.bans),) * 3)
         self.transitions = normalised(np.append(self._state_shares(), SENTENCE_ENDS) * self.bans) + self.counts
@@ -56,7 +57,8 @@ class Teacher:
 
     def _pass(self) -> None:
         emissions = self.beliefs * self.factors / self._state_shares().astype(np.float32)[self.lattice.states] + TINY
-        self.posteriors, self.counts, _ = self.lattice.forward_backward(emissions, self.transitions)
+        self.posteriors, self.counts, score = self.lattice.forward_backward(emissions, self.transitions)
+        self.scores.append(score / len(self.words))
         unigrams = normalised(self.counts.sum((0, 1)) + 1)
         bigrams = normalised((self.counts.sum(0) + UNIGRAM_WEIGHT * unigrams) * self.bans)
         self.transitions = normalised(self.counts * self.bans + BIGRAM_WEIGHT * bigrams)

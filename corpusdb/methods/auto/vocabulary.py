@@ -14,7 +14,7 @@ OWN_GROUPS = 150  # the commonest words, which are each a group
 SECOND_STATE = 0.1  # the probability from which a word's second state is part of its class
 PROFILE_STEPS = [0.03, 0.2, 0.6]
 MIN_SHARE = 0.002
-MIN_TREEBANK_TOKENS = 2  # a word seen once would give its tag away, and the student would learn nothing else
+MIN_TREEBANK_TOKENS = 4  # a rarer word would give its tag away, and the student would learn nothing else
 
 
 def from_teacher(grammar: Grammar, prior: Prior, entries: Array) -> tuple[pl.DataFrame, Array]:

@@ -1,0 +1,75 @@
+"""Cross-validation: train a model's method again with each fold of a corpus held out, and score that fold."""
+
+import statistics
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+import pyarrow as pa
+
+from corpusdb import methods
+from corpusdb.errors import UsageError
+from corpusdb.evaluation import outcomes
+from corpusdb.jobs.evaluate import Scoring
+from corpusdb.jobs.executors import Threads
+from corpusdb.jobs.job import Job
+from corpusdb.jobs.reporter import Reporter
+from corpusdb.jobs.resources import Resources
+from corpusdb.jobs.train import options_for
+from corpusdb.jobs.training import ShardTraining
+from corpusdb.languages.pack import Pack
+from corpusdb.store.files import read_table, write_table
+from corpusdb.store.manifest import READINGS, Corpus, Manifest, Shard, Source
+from corpusdb.text.sentences import Sentences
+
+
+def cross_validate(scoring: Scoring, manifest: Manifest, count: int, resources: Resources, reporter: Reporter) -> dict[str, Any]:
+    """Folds are runs of sentences. The held-out one is hidden from every option, --gold included; nothing is stored."""
+    tagged, model = scoring.tagged, scoring.tagged.model
+    if not 2 <= count <= tagged.corpus.sentences:
+        raise UsageError(f"--folds must be from 2 to the corpus's {tagged.corpus.sentences:,} sentences.")
+    method, options, tables = methods.method(model.method), options_for(model.method, model.options), []
+    with tempfile.TemporaryDirectory(prefix="corpusdb-folds-") as folder, reporter.stage("folds", count) as advance:
+        root = Path(folder)
+        (root / "tokens").symlink_to(tagged.root / "tokens")
+        folds = _cut(tagged.root, tagged.corpus, root, count)
+        for held_out, fold in enumerate(folds):
+            rest = {shard.name: shard for number, shards in enumerate(folds) if number != held_out for shard in shards}
+            source = Source(0, "", (0, 0, 0), "", "", "", "", shards=list(rest))
+            state = Manifest(corpora=manifest.corpora | {tagged.name: Corpus(tagged.corpus.lang, [source], rest)})
+            shards = [s for name in dict.fromkeys([*model.corpora, tagged.name]) for s in state.corpus(name).ordered_shards()]
+            job = Job(root, state, resources, Threads(resources.workers), Reporter(), {})
+            training = ShardTraining(job, shards, Pack(model.lang), str(held_out))
+            with training.db:
+                tagger = method.Tagger(method.learn(training, options))
+            parts = []
+            for shard in fold:
+                tokens = read_table(root, shard.tokens, encoded=True)
+                added = tagger.columns(Sentences.of_table(tokens, [READINGS]))
+                parts.append(scoring.outcomes(tagger, pa.table([*tokens.columns, *added.values()], [*tokens.column_names, *added])))
+            tables.append(scoring.comparable(outcomes.added(parts)))
+            advance(1)
+    each = [scoring.scores(table) for table in tables if len(table)]
+    per_fold = [{"accuracy": scores["accuracy"], "ambiguous": scores["ambiguous"]["accuracy"]} for scores in each]
+    deviation = statistics.stdev(fold["accuracy"] for fold in per_fold) if len(each) > 1 else None
+    if "induced" in each[0]:  # cluster numbers mean nothing across folds, so their scores are averaged
+        pooled = each[0] | {"induced": {key: statistics.mean(s["induced"][key] for s in each) for key in each[0]["induced"]}}
+        pooled |= {"accuracy": pooled["induced"]["many_to_one"], "tokens": sum(s["tokens"] for s in each), "errors": sum(s["errors"] for s in each)}
+        pooled = {key: value for key, value in pooled.items() if key not in ("per_tag", "unknown", "ambiguous")}
+    else:
+        pooled = scoring.scores(outcomes.added(tables))
+    return pooled | {"folds": per_fold, "standard_deviation": deviation}
+
+
+def _cut(root: Path, corpus: Corpus, scratch: Path, count: int) -> list[list[Shard]]:
+    folds: list[list[Shard]] = [[] for _ in range(count)]
+    sentences = 0
+    for shard in corpus.ordered_shards():
+        tokens = read_table(root, shard.tokens)
+        fold_of = (sentences + np.cumsum(tokens["position"].to_numpy() == 1) - 1) * count // corpus.sentences
+        for fold, first, size in zip(*np.unique(fold_of, return_index=True, return_counts=True), strict=True):
+            folds[fold].append(msgspec.structs.replace(shard, tokens=write_table(scratch, "folds", tokens.slice(first, size))))
+        sentences += shard.sentences
+    return folds

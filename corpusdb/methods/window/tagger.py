@@ -1,0 +1,98 @@
+"""Section 4: among a word's tags, the one with the highest effective count in its context wins (equation 6)."""
+
+import numpy as np
+import polars as pl
+from numba import njit
+
+from corpusdb.methods.ambiguity import Annotator, membership
+from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.window.classes import WordClasses
+from corpusdb.text.arrays import Array, offsets_of
+from corpusdb.text.sentences import Sentences
+
+ANY = -1
+FIXED_RULES = pl.DataFrame(
+    [("lexicon", "the word's class has one tag"), ("default", "no window has a count for any of the word's tags: the first is taken")],
+    ["kind", "description"],
+    orient="row",
+)
+_MEMO_BITS = 18
+
+
+class WindowTagger(Tagger):
+    """Rules are numbered as the rows of `effective_counts`, then of `overrides`, then of `FIXED_RULES`."""
+
+    def __init__(self, model: Learned) -> None:
+        super().__init__(model)
+        self.classes = WordClasses(Annotator.of(model), model.tables["classes"])
+        self.left, self.right = model.settings["sizes"][0]
+        members, counts, overrides = membership(self.classes.table["tags"].to_list(), model.tags), model.tables["effective_counts"], model.tables["overrides"]
+        self.class_firsts, self.class_tags = offsets_of(members.sum(1)), np.nonzero(members)[1].astype(np.int32)
+        self.spans = len(self.classes) ** np.array(model.settings["sizes"], np.int64)
+        self.level_firsts = offsets_of(np.bincount(counts["level"].to_numpy(), minlength=len(self.spans)))
+        self.keys = (counts["context"] * len(model.tags) + counts["tag"]).to_numpy(writable=True).astype(np.int64)
+        self.counts = counts["n"].to_numpy(writable=True)
+        windows = np.array(overrides["window"].to_list(), np.int64).reshape(-1, self.left + self.right + 1)
+        self.overrides = np.column_stack([windows, overrides["tag"].to_numpy()]).astype(np.int64)
+
+    def decide(self, before: Array, centre: Array, after: Array) -> tuple[Array, Array]:
+        """The tag and the rule for each window; -1 where the centre is the edge."""
+        return _decide(
+            before, centre, after, self.class_firsts, self.class_tags, len(self.model.tags), self.spans, self.level_firsts,
+            self.keys, self.counts, self.overrides, self.left,
+        )  # fmt: skip
+
+    def tag(self, text: Sentences) -> Tagging:
+        windows = self.classes.windows(self.left, self.right, text)
+        return Tagging(*self.decide(windows["left_side"], windows["centre"], windows["right_side"]))
+
+    def candidates(self, text: Sentences) -> Candidates:
+        return self.classes.annotator.annotate(text).candidates()
+
+
+@njit(cache=True, nogil=True)
+def _overridden(overrides: Array, left: int, classes: int, before: int, centre: int, after: int) -> int:
+    for number in range(len(overrides)):
+        holds = True
+        for at in range(overrides.shape[1] - 1):
+            side, digit = (before, left - 1 - at) if at < left else (centre, 0) if at == left else (after, at - left - 1)
+            holds &= overrides[number, at] == ANY or overrides[number, at] == side // classes**digit % classes
+        if holds:
+            return number
+    return -1
+
+
+@njit(cache=True, nogil=True)
+def _decide(
+    before: Array, centre: Array, after: Array, class_firsts: Array, class_tags: Array, tag_count: int, spans: Array,
+    level_firsts: Array, keys: Array, counts: Array, overrides: Array, left: int,
+) -> tuple[Array, Array]:  # fmt: skip
+    tags, rules = np.full(len(centre), -1, np.int32), np.zeros(len(centre), np.int32)
+    classes, lexicon_rule = len(class_firsts) - 1, len(keys) + len(overrides) + 1
+    memo = np.full((1 << _MEMO_BITS, 2), -1, np.int64)  # a window, and its rule and tag: most windows recur
+    for token in range(len(centre)):
+        first, last = class_firsts[centre[token]], class_firsts[centre[token] + 1]
+        if last - first <= 1:
+            tags[token], rules[token] = class_tags[first] if last > first else -1, lexicon_rule
+            continue
+        window = (np.int64(before[token]) * spans[0, 1] + after[token]) * classes + centre[token]
+        slot = (np.uint64(window) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - _MEMO_BITS)
+        if memo[slot, 0] != window:
+            tag, rule, highest = np.int64(class_tags[first]), lexicon_rule + 1, 0.0
+            number = _overridden(overrides, left, classes, np.int64(before[token]), np.int64(centre[token]), np.int64(after[token]))
+            if number >= 0:
+                tag, rule, highest = overrides[number, -1], len(keys) + number + 1, 1.0
+            for level in range(len(spans)):
+                if highest > 0:
+                    break
+                context = (before[token] % spans[level, 0] * spans[level, 1] + after[token] % spans[level, 1]) * tag_count
+                end = level_firsts[level + 1]
+                row = level_firsts[level] + np.searchsorted(keys[level_firsts[level] : end], context)
+                for candidate in class_tags[first:last]:
+                    while row < end and keys[row] < context + candidate:
+                        row += 1
+                    if row < end and keys[row] == context + candidate and counts[row] > highest:
+                        tag, rule, highest = np.int64(candidate), row + 1, counts[row]
+            memo[slot, 0], memo[slot, 1] = window, rule << 20 | tag
+        tags[token], rules[token] = memo[slot, 1] & (1 << 20) - 1, memo[slot, 1] >> 20
+    return tags, rules

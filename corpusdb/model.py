@@ -1,0 +1,78 @@
+"""A trained model in memory, for tagging text that is not in the warehouse."""
+
+from pathlib import Path
+from typing import overload
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.errors import UsageError
+from corpusdb.jobs.models import tagger_of, tokeniser_of
+from corpusdb.store.manifest import StoredModel
+from corpusdb.text.sentences import Sentences
+
+BATCH_BYTES = 16 << 20
+
+
+class Model:
+    """Get one from `Warehouse.model`. It stays as it is, whatever happens to the warehouse later."""
+
+    def __init__(self, root: Path, name: str, stored: StoredModel) -> None:
+        self.name, self.method, self.tags = name, stored.method, list(stored.tags)
+        self._tagger, self._tokeniser = tagger_of(root, stored), tokeniser_of(stored)
+
+    def __repr__(self) -> str:
+        return f"Model({self.name!r}, method={self.method!r})"
+
+    @overload
+    def tag(self, text: str) -> list[tuple[str, str]]: ...
+    @overload
+    def tag(self, text: list[str]) -> list[list[tuple[str, str]]]: ...
+    @overload
+    def tag(self, text: pl.Series) -> pl.Series: ...
+    @overload
+    def tag(self, text: pl.Expr) -> pl.Expr: ...
+
+    def tag(self, text: str | list[str] | pl.Series | pl.Expr) -> object:
+        """A string gives (form, tag) pairs. A Polars column gives a list of {form, tag, start} a row; null stays null."""
+        token = pl.Struct({"form": pl.String, "tag": pl.String, "start": pl.Int64})
+        if isinstance(text, pl.Expr):
+            return text.map_batches(self.tag, pl.List(token), is_elementwise=True)
+        if not isinstance(text, pl.Series):
+            rows = self.tag(_column([text] if isinstance(text, str) else text)).to_list()
+            pairs = [[(found["form"], found["tag"]) for found in row or []] for row in rows]
+            return pairs[0] if isinstance(text, str) else pairs
+        texts, parts = _column(text), [pl.Series(text.name, [], pl.List(token))]
+        batch = texts.str.len_bytes().fill_null(0).cast(pl.Int64).cum_sum().to_numpy() // BATCH_BYTES
+        for first, size in zip(*np.unique(batch, return_index=True, return_counts=True)[1:], strict=True):
+            some = texts.slice(first, size)
+            tokens = self._tagged(some)[0]
+            bounds = np.searchsorted(tokens["doc_id"].to_numpy(), np.arange(size + 1))
+            values = tokens.select("form", "tag", "start").to_struct().rechunk().to_arrow()
+            parts.append(pl.Series(text.name, pa.LargeListArray.from_arrays(bounds, values, mask=some.is_null().rechunk().to_arrow())))
+        return pl.concat(parts)
+
+    def explain(self, text: str) -> pl.DataFrame:
+        """A row per token: sentence, position, form, tag, rule or confidence, candidates, and the reason in words."""
+        tokens, sentences = self._tagged(_column([text]))
+        if tokens.is_empty():
+            raise UsageError("the text has no tokens. Give a sentence, in quotes.")
+        found = self._tagger.candidates(sentences)
+        candidates = [sorted({*found.classes[n], tag}) for n, tag in zip(found.ids, tokens["tag"], strict=True)]
+        tokens = tokens.with_columns(candidates=pl.Series(candidates), reason=pl.Series(self._tagger.reasons(sentences)))
+        return tokens.drop("doc_id", "start", "space_after").with_columns(pl.col("^confidence$") / 100)
+
+    def _tagged(self, texts: pl.Series) -> tuple[pl.DataFrame, Sentences]:
+        tokens = self._tokeniser(texts.fill_null("").rechunk().to_arrow().cast(pa.string()), np.arange(len(texts)))[0]
+        sentences = Sentences.of_table(tokens)
+        columns = dict(zip(tokens.column_names, tokens.columns, strict=True)) | self._tagger.columns(sentences)
+        plain = {name: c.cast(pa.string()) if pa.types.is_dictionary(c.type) else c for name, c in columns.items()}
+        return pl.DataFrame(pa.table(plain)), sentences
+
+
+def _column(texts: list[str] | pl.Series) -> pl.Series:
+    try:
+        return texts.cast(pl.String) if isinstance(texts, pl.Series) else pl.Series(texts, dtype=pl.String)
+    except (TypeError, UnicodeError, pl.exceptions.PolarsError):
+        raise UsageError("only text can be tagged. Pass valid Unicode strings, or a column of them.") from None

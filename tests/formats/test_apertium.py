@@ -1,0 +1,58 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from corpusdb import CorpusdbError
+
+TRAINING = "^the/the<det>$ ^cat/cat<n><sg>$ ^sleeps/sleep<vblex><pri>$^./.<sent>$ ^the/the<det>$ ^run/run<vblex><inf>/run<n><sg>$^./.<sent>$\n"
+TRAINING += "^to/to<pr>$ ^go/go<vblex><inf>$ ^home/home<adv>$^./.<sent>$\n" * 3
+PAIR = Path("/usr/share/apertium/modes/eng-spa.mode")
+
+
+@pytest.fixture(scope="module")
+def trained(new_bench, examples):
+    bench = new_bench()
+    bench.put("stream", TRAINING)
+    for method in ("window", "hmm", "brill"):
+        bench.train(method, "c")
+    bench.run(examples)
+    return bench
+
+
+@pytest.mark.parametrize("model", ["window", "hmm", "brill", "auto"])
+def test_one_reading_is_chosen_and_everything_else_passes_through(trained, model):
+    stream = r"[<b>^x$]^the/the<det>$ ^run/run<vblex><inf>/run<n><sg>$\/^1\/2/1\/2<num>$ ^zu/zu<pr>+x<newtag>$[\]]^q/*q$[]" + "\n"
+    expected = r"[<b>^x$]^the<det>$ ^run<n><sg>$\/^1\/2<num>$ ^zu<pr>+x<newtag>$[\]]^*q$[]" + "\n"
+    assert trained.cli("apply", "--model", model, stdin=stream).stdout == expected
+
+
+def test_forms_are_unescaped_and_a_broken_unit_is_named(bench):
+    bench.put("a.apertium", r"^1\/2/1\/2<num>$ ^because of/because of<pr>$")
+    assert bench.forms() == ["1/2", "because of"]
+    with pytest.raises(CorpusdbError, match=r"b\.apertium, line 2: .*not closed"):
+        bench.put("b.apertium", "^a/a<n>$\n^b/b<n> ^c/c<n>$")
+
+
+def test_a_null_is_answered_while_the_pipe_is_still_open(trained):
+    command = [sys.executable, "-m", "corpusdb", "apply", "--model", "window", "-w", trained.path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        for given, expected in (b"^cat/cat<n><sg>$\0", b"^cat<n><sg>$\0"), (b"[x]\0", b"[x]\0"), (b" ^a/*a$\0", b" ^*a$\0"):
+            process.stdin.write(given)
+            process.stdin.flush()
+            assert process.stdout.read(len(expected)) == expected
+
+
+@pytest.mark.skipif(not PAIR.exists(), reason="apertium-eng-spa is not installed")
+def test_it_stands_in_for_apertium_tagger_in_a_real_pipeline(bench, examples):
+    def shell(command, text):
+        return subprocess.run(["bash", "-o", "pipefail", "-c", command, "-", "-g"], input=text, check=True, capture_output=True, text=True).stdout
+
+    mode = PAIR.read_text().strip()
+    prose = "".join(path.read_text() for path in sorted(examples.iterdir()))
+    bench.put("analysed", shell(f"apertium-destxt | {mode.split('|')[0]}", prose))
+    bench.train("window", "c")
+    ours = re.sub(r"apertium-tagger [^|]*", f"{sys.executable} -m corpusdb apply --model window -w {bench.path} ", mode)
+    assert shell(f"apertium-destxt | {ours} | apertium-retxt", "The dog is in the house.\n") == "El perro es en la casa.\n"
