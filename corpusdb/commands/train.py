@@ -107,3 +107,26 @@ def brill(
     map: o.Map = None,
 ) -> None:
     """Readable transformation rules, learned from ambiguity classes (Aone and Hausman, after Brill)."""
+
+
+@_command
+def bootstrap(
+    diversity: Annotated[Literal["typeC", "tokenC"], Option(case_sensitive=False, help="Count contexts by type or by token.")] = "typeC",
+    rounds: Annotated[int, Option(metavar="N", min=1, help="Each round finds one more word, ending and prefix.")] = 26,
+    closed_words: Annotated[int, Option(metavar="N", min=1, help="The length of the closed-class list.")] = 200,
+    baseline: Annotated[bool, Option("--baseline", help="Take the most diverse words as that list, with no filter.")] = False,
+) -> None:
+    """Function words, endings and a tagger from raw text alone, in any language (Zhao and Marcus 2011)."""
+
+
+@_command
+def types(
+    tags: Annotated[int, Option(metavar="K", min=2, help="How many tags to find.")] = 45,
+    variant: Annotated[Literal["1tw", "prior", "feats", "extended"], Option(case_sensitive=False, help="One of the paper's three models, or ours.")] = "extended",
+    sweeps: Annotated[int, Option(metavar="N", min=1, help="Passes over the vocabulary.")] = 30,
+    chains: Annotated[int | None, Option(metavar="N", min=1, help="Keep the likeliest of N runs. Default: 4 if extended, else 1.")] = None,
+    alpha: Annotated[float, Option(metavar="X", help="The prior of transitions and emissions.")] = 0.1,
+    beta: Annotated[float, Option(metavar="X", help="The prior of tags and features.")] = 1.0,
+    max_words: Annotated[int, Option(metavar="N", min=1, help="Rarer words are tagged by their features.")] = 40_000,
+) -> None:
+    """Word classes from raw text alone, in any language: one tag per word (Lee, Haghighi and Barzilay)."""

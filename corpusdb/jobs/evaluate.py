@@ -7,13 +7,14 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError
-from corpusdb.evaluation import accuracy, outcomes
+from corpusdb.evaluation import accuracy, acquisition, clusters, outcomes
+from corpusdb.jobs import findings
 from corpusdb.jobs.executors import Threads
 from corpusdb.jobs.export import tag_column
 from corpusdb.jobs.gold import gold_column, gold_tags, strings
 from corpusdb.jobs.models import tagger_of
 from corpusdb.jobs.reading import TaggedCorpus
-from corpusdb.languages.tagsets import TagMap
+from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.methods.base import Tagger
 from corpusdb.store.manifest import READINGS, Shard
 from corpusdb.text.sentences import Sentences
@@ -29,7 +30,10 @@ class Scoring:
 
     @classmethod
     def of(cls, tagged: TaggedCorpus, gold: str | None, map_name: str | None) -> "Scoring":
-        column = gold_column(tagged.name, tagged.corpus, gold, tag_column(tagged.model))
+        usual = "upos" if "induced" in tagged.model.settings and len(tagged.model.tags) <= len(UPOS) else tag_column(tagged.model)
+        if tagged.model.method == "bootstrap" and tagged.corpus.lang != "en":  # its tags are compared with Penn's
+            usual = "upos"
+        column = gold_column(tagged.name, tagged.corpus, gold, usual)
         return cls(tagged, column, map_name or (tagged.model.settings.get("tag_map") if column == "xpos" else None))
 
     def __post_init__(self) -> None:
@@ -62,17 +66,34 @@ class Scoring:
             parts = [outcomes.added([*parts, part])]
         return self.comparable(parts[0])
 
-    def scores(self, table: pl.DataFrame) -> dict[str, Any]:
+    def shares_tags(self, table: pl.DataFrame) -> bool:
         tags = {self.tag_map.one(tag) if self.tag_map else tag for tag in self.tagged.model.tags} | set(table["tag"])
-        if table.filter(pl.col("gold").is_in(list(tags)))["n"].sum() * 4 < table["n"].sum():
+        return bool(table.filter(pl.col("gold").is_in(list(tags)))["n"].sum() * 4 >= table["n"].sum())
+
+    def is_induced(self, table: pl.DataFrame) -> bool:
+        """Whether the tags were found in raw text, and mean nothing in the gold tag set until they are mapped."""
+        return self.tagged.model.method in ("types", "bootstrap") and not self.shares_tags(table) or "induced" in self.tagged.model.settings
+
+    def named(self, table: pl.DataFrame) -> pl.DataFrame:
+        """The outcomes under the gold tags' names."""
+        if self.is_induced(table):
+            return outcomes.mapped(table, TagMap(clusters.many_to_one(table), [], []))
+        if not self.shares_tags(table):
             ours, theirs = (" ".join(table.group_by(side).len().sort("len", side, descending=True)[side][:5]) for side in ("tag", "gold"))
             raise UsageError(
                 f"the model's tags ({ours} …) and the gold {self.column} tags ({theirs} …) are different tag sets. "
                 "Choose the other column with --gold, or map one set to the other with --map."
             )
+        return table
+
+    def scores(self, table: pl.DataFrame) -> dict[str, Any]:
         about = {"corpus": self.tagged.name, "model": self.tagged.model_name, "gold": self.column, "map": self.map_name}
-        return about | accuracy.accuracy(table)
+        scores = about | {"induced": self.is_induced(table)} | accuracy.accuracy(self.named(table)) | clusters.scores(table)
+        if self.tagged.model.method == "bootstrap" and not scores["induced"]:
+            scores["open_class"] = acquisition.open_class(table)
+        return scores
 
 
 def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
-    return scoring.scores(scoring.table(threads))
+    table = scoring.table(threads)
+    return scoring.scores(table) | (findings.scores(scoring.tagged, table) if "closed_class" in scoring.tagged.model.tables else {})

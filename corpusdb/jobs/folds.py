@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from corpusdb import methods
 from corpusdb.errors import UsageError
-from corpusdb.evaluation import outcomes
+from corpusdb.evaluation import clusters, outcomes
 from corpusdb.jobs.evaluate import Scoring
 from corpusdb.jobs.executors import Threads
 from corpusdb.jobs.job import Job
@@ -54,12 +54,9 @@ def cross_validate(scoring: Scoring, manifest: Manifest, count: int, resources: 
     each = [scoring.scores(table) for table in tables if len(table)]
     per_fold = [{"accuracy": scores["accuracy"], "ambiguous": scores["ambiguous"]["accuracy"]} for scores in each]
     deviation = statistics.stdev(fold["accuracy"] for fold in per_fold) if len(each) > 1 else None
-    if "induced" in each[0]:  # cluster numbers mean nothing across folds, so their scores are averaged
-        pooled = each[0] | {"induced": {key: statistics.mean(s["induced"][key] for s in each) for key in each[0]["induced"]}}
-        pooled |= {"accuracy": pooled["induced"]["many_to_one"], "tokens": sum(s["tokens"] for s in each), "errors": sum(s["errors"] for s in each)}
-        pooled = {key: value for key, value in pooled.items() if key not in ("per_tag", "unknown", "ambiguous")}
-    else:
-        pooled = scoring.scores(outcomes.added(tables))
+    pooled = scoring.scores(outcomes.added([scoring.named(table) for table in tables if len(table)]))
+    # Induced tags mean nothing across folds, so these scores are averaged.
+    pooled |= {measure: statistics.mean(scores[measure] for scores in each) for measure in clusters.MEASURES}
     return pooled | {"folds": per_fold, "standard_deviation": deviation}
 
 

@@ -15,6 +15,7 @@ from corpusdb.store.manifest import Manifest
 from corpusdb.text.sentences import normalise
 
 OPEN_UPOS = ["ADJ", "ADV", "INTJ", "NOUN", "PROPN", "VERB", "X"]
+OPEN_SHARE = 0.004  # in a tag set that is neither Penn nor UD, a tag with this share of all entries is open
 CLOSED_MIN_COUNT = 3  # Zhao and Marcus keep the tags "encountered more than twice"
 
 
@@ -37,8 +38,10 @@ def gold_counts(root: Path, manifest: Manifest, corpora: Sequence[str], gold: st
 def derive(
     counts: pl.DataFrame, pack: Pack, *, closed: bool, coverage: float, min_share: float, min_count: int | None, open_tags: Sequence[str]
 ) -> pl.DataFrame:
-    """Word and tag, the commonest first. Unless `open_tags` are named, those of the Penn and UD tag sets are open."""
+    """Word and tag, the commonest first. """
     coarse = TagMap.load("penn27")(counts["tag"])
+    if not open_tags and not coarse.is_in(["NN", "NOUN"]).any():
+        open_tags = counts.filter(pl.len().over("tag") >= OPEN_SHARE * len(counts))["tag"].unique().to_list()
     is_open = counts["tag"].is_in(list(open_tags)) if open_tags else coarse.is_in(OPEN_TAGS + OPEN_UPOS)
     if not open_tags:  # adverbs with no adverb ending are a closed class (the paper's footnote 2)
         adverb_ending = pack.settings.get("functional", {}).get("adverb_ending", "")

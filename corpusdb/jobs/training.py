@@ -33,7 +33,7 @@ class ShardTraining:
         self.shards = [shard for shard in shards if shard.tokens.rows]
         self.tokens = sum(shard.tokens.rows for shard in shards)
         self.has_readings = any(READINGS in shard.annotations for shard in shards)
-        self.memory = job.resources.sql_memory
+        self.workers, self.memory = job.resources.workers, job.resources.sql_memory
         self.db = Database(job.resources.workers, self.memory, job.scratch / uuid.uuid4().hex)
         self.passes = 0
 

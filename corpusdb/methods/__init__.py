@@ -8,7 +8,7 @@ from corpusdb.errors import unknown
 if TYPE_CHECKING:
     from corpusdb.methods.base import Method
 
-NAMES = ("auto", "functional", "window", "hmm", "brill")
+NAMES = ("auto", "functional", "window", "hmm", "brill", "bootstrap", "types")
 
 
 def method(name: str) -> "Method":

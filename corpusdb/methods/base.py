@@ -62,6 +62,7 @@ class Training(Protocol):
     pack: Pack
     db: Database
     tokens: int
+    workers: int  # threads that the learner may use; its result must not depend on them
     memory: int  # bytes that the learner may use
     has_readings: bool  # whether the input came with an analyser's readings
 

@@ -74,6 +74,11 @@ class Database:
         """Show a table in memory to SQL, without copying it."""
         self.connection.register(name, data if isinstance(data, pa.Table) else data.to_arrow())
 
+    def store(self, name: str, data: "pl.DataFrame") -> None:
+        """Copy a table in, so that `materialise` can replace it later."""
+        self.put("incoming", data)
+        self.connection.execute(f"create or replace table {name} as from incoming")
+
     def put_files(self, name: str, paths: list[Path]) -> None:
         self.connection.execute(f"create or replace view {name} as select * from {read_parquet(paths)}")
 

@@ -2,7 +2,7 @@
 -- once model DO has disambiguated the open-class words.
 with followers as (
     select contexts.tags as context, coalesce(classes.category, open_choices.category) as category, pairs.n
-    from pairs
+    from class_pairs as pairs
     inner join contexts on pairs.left_row = contexts.row
     inner join classes on pairs.class = classes.class
     left join open_rules on contexts.word = open_rules.context

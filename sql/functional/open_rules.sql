@@ -5,7 +5,7 @@ with evidence as (
         case when contexts.closed then contexts.word else 'V' end as context,
         classes.category,
         sum(pairs.n) as support
-    from pairs
+    from class_pairs as pairs
     inner join contexts on pairs.left_row = contexts.row
     inner join classes on pairs.class = classes.class
     where classes.category is not null

@@ -40,14 +40,14 @@ def learn_from(training: Training, knowledge: Knowledge, seed: int) -> Learned:
     db.put("classes", classes.with_columns(category=categories))
     contexts = entries.words.with_row_index("row").filter(pl.col("closed") | (pl.col("tags") == "VB"))
     db.put("contexts", contexts)
-    counting.tally(training, "pairs", partial(_pairs, entries))
+    counting.tally(training, "class_pairs", partial(_pairs, entries))
 
     db.materialise("open_rules", "functional/open_rules")  # model LO
     db.put("open_choices", _open_choices(classes))  # model DO
     db.materialise("closed_rules", "functional/closed_rules")  # model LC
     rules = rules_table(db.frame("functional/rules"), tagger.FIXED_RULES)
     settings = {"endings": msgspec.to_builtins(knowledge.endings), "seed": seed, "tag_map": "penn27"}
-    return Learned({"lexicon": lexicon, "rules": rules}, TAGS, settings)
+    return Learned({"lexicon": lexicon, "rules": rules}, list(dict.fromkeys([*TAGS, *given["tag"]])), settings)
 
 
 def knowledge_of(pack: Pack, lexicon_file: str | None) -> Knowledge:

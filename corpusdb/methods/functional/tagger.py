@@ -5,7 +5,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
-from corpusdb.methods.functional.words import CATEGORY, TAGS, VERBAL_CONTEXT, Endings, Entries, category_of
+from corpusdb.methods.functional.words import CATEGORY, VERBAL_CONTEXT, Endings, Entries, category_of
 from corpusdb.text.sentences import Sentences, index_in
 
 FIXED_RULES = pl.DataFrame(
@@ -41,7 +41,7 @@ class FunctionalTagger(Tagger):
         self.class_of_row = words["class"].to_numpy()
         self.is_closed = classes["closed"].to_numpy()
         self.shared_category = np.array([CATEGORIES.index(category_of(tags) or "") for tags in self.classes], np.int8)
-        self.category_of_tag = np.array([CATEGORIES.index(CATEGORY.get(tag, "")) for tag in TAGS], np.int8)
+        self.category_of_tag = np.array([CATEGORIES.index(CATEGORY.get(tag, "")) for tag in model.tags], np.int8)
 
         open_rules = rules.filter(pl.col("kind") == "DO")
         context = pl.when("closed").then("word").when(pl.col("tags") == "VB").then(pl.lit(VERBAL_CONTEXT))
@@ -67,7 +67,7 @@ class FunctionalTagger(Tagger):
             else:  # model DC
                 matching = (([tag], rule) for tag, predicts, rule in strongest_first if tag in tags and predicts == category)
                 left, rule = next(matching, (tags, number["random"]))
-            self.choices[cell, : len(left)] = [TAGS.index(tag) for tag in left]
+            self.choices[cell, : len(left)] = [self.model.tags.index(tag) for tag in left]
             self.widths[cell], self.rules[cell] = len(left), rule
 
     def tag(self, text: Sentences) -> Tagging:

@@ -1,0 +1,28 @@
+-- One row per alphabetic word: its two diversities, and how often it follows F and the two halves of F.
+with diversities as (
+    select element as word, count(*) filter (where n >= $least) as types
+    from bigrams
+    group by element
+),
+
+followers as (
+    select
+        bigrams.context as word,
+        sum(bigrams.n)::bigint as after_functional,
+        sum(bigrams.n * first_order.is_modal::integer)::bigint as after_modal
+    from bigrams
+    inner join first_order on bigrams.element = first_order.word
+    group by bigrams.context
+)
+
+select
+    words.word,
+    words.n as "tokenC",
+    coalesce(diversities.types, 0) as "typeC",
+    coalesce(followers.after_functional, 0) as after_functional,
+    coalesce(followers.after_modal, 0) as after_modal
+from words
+left join diversities on words.word = diversities.word
+left join followers on words.word = followers.word
+where words.id < $words and regexp_full_match(words.word, '[\p{L}\p{M}]+')
+order by words.id
