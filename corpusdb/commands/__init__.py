@@ -8,12 +8,12 @@ from typing import Annotated, NoReturn
 import typer
 
 from corpusdb import __version__
-from corpusdb.commands import evaluate, export, filters, fst, lexicon, pack, pipeline, query, rules, train, upkeep
+from corpusdb.commands import evaluate, export, filters, fst, lexicon, pack, pipeline, query, report, rules, train, upkeep
 from corpusdb.commands.options import group
 from corpusdb.errors import CorpusdbError
 
 app = group("Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER")
-for command in (pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, fst.fst):
+for command in (pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, report.report, fst.fst):
     app.command()(command)
 app.command("eval")(evaluate.evaluate)
 for command in (upkeep.status, upkeep.verify, upkeep.drop, upkeep.gc):

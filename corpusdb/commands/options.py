@@ -30,7 +30,7 @@ Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders,
 Lang = Annotated[
     str | None, Option(metavar="CODE|FOLDER", help="A language code, or a pack's folder. Default: the corpus's, else en.")
 ]
-InputFormat = Annotated[str | None, Option("--format", metavar="FORMAT", help="The input's format. Default: recognised.")]
+InputFormat = Annotated[str | None, Option("--format", metavar="FORMAT", help="text, lines, tokenised, jsonl, csv, tsv, parquet, conllu, vertical, columns, slash, underscore, brackets or apertium. Default: recognised.")]
 Encoding = Annotated[
     list[str] | None,
     Option(metavar="[FILE=]NAME", help="The encoding of all files, or of those that match FILE. Default: detected."),

@@ -1,11 +1,13 @@
-"""`pack check`."""
+"""`pack check` and `pack draft`."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from corpusdb.commands import options as o
-from corpusdb.commands.printing import show
+from corpusdb.commands.printing import output, show
+from corpusdb.errors import UsageError
 
 app = o.group("Check and draft language packs.")
 
@@ -16,3 +18,30 @@ def check(lang: Annotated[str, Argument(metavar="CODE|FOLDER", help="The pack.")
     from corpusdb.jobs.packs import check
 
     show(check(lang))
+
+
+@app.command()
+def draft(
+    corpus: o.Corpus,
+    folder: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A new or empty folder for the pack.")],
+    warehouse: o.Folder = None,
+    workers: o.Workers = None,
+) -> None:
+    """Draft a pack from raw text: function words grouped by cluster, with examples, and the productive endings."""
+    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise UsageError(f"{folder} is not empty, and a draft overwrites nothing. Name a new folder.")
+    opened = o.open_warehouse(warehouse, workers)
+    from corpusdb.jobs.drafting import draft
+    from corpusdb.jobs.job import rehearsing
+    from corpusdb.jobs.training import ShardTraining, shards_of
+    from corpusdb.languages.pack import Pack
+
+    with rehearsing(opened.path, opened._snapshot(), opened._resources, opened._reporter) as job:
+        training = ShardTraining(job, shards_of(job.manifest, corpus), Pack("und"), "draft")
+        with training.db:
+            files = draft(training)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        with output(str(folder / name)) as sink:
+            sink.write(text.encode())
+    show(f"drafted {folder}. Fill in closed.tsv and suffixes.tsv, then: corpusdb train auto {corpus} --lang {folder}")

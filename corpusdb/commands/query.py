@@ -1,54 +1,95 @@
 """`sql`."""
 
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
 from corpusdb.commands.printing import output, show, table
-from corpusdb.errors import UsageError
+from corpusdb.errors import CorpusdbError, UsageError
 
 if TYPE_CHECKING:
     import duckdb
 
 MAX_TABLE_ROWS = 1_000
+_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
 
 
 def sql(
-    query: Annotated[str | None, Argument(metavar="[QUERY]", help="DuckDB SQL over the warehouse's views.")] = None,
-    format: Annotated[Literal["table", "csv", "jsonl"], Option(help="How to write the result.")] = "table",
+    query: Annotated[str | None, Argument(metavar="[QUERY]", help="DuckDB SQL. With none: a prompt, or stdin.")] = None,
+    file: Annotated[str | None, Option("--file", "-f", metavar="FILE", help="Read the SQL from this file.")] = None,
+    format: Annotated[Literal["table", "csv", "jsonl", "parquet"] | None, Option(help="Default: by the name of --output, else table.")] = None,
     path: o.Output = None,
-    listing: Annotated[bool, Option("--list", help="List the views.")] = False,
+    exact: Annotated[bool, Option("--exact", help="In CSV, put no apostrophe before text that a spreadsheet would run.")] = False,
+    listing: Annotated[bool, Option("--list", help="List the views and the named analyses.")] = False,
     warehouse: o.Folder = None,
 ) -> None:
     """Query the warehouse. It never blocks a running job, and sees only whole commits."""
-    opened = o.open_warehouse(warehouse)
+    opened, chosen = o.open_warehouse(warehouse), format or _BY_SUFFIX.get(Path(path or "").suffix.lower(), "table")
     if listing:
         show(_listing())
-    elif query is None:
-        raise UsageError("give a query.")
+        return
+    if file and query:
+        raise UsageError("give a query or --file, not both.")
+    if chosen == "parquet" and not path and sys.stdout.isatty():
+        raise UsageError("Parquet is not for a terminal. Name a file with -o.")
+    from corpusdb.text.smallfiles import read_lines
+
+    query, connection = "\n".join(read_lines(file)) if file else query, opened._connect()
+    if query is None and sys.stdin.isatty():
+        _prompt(connection, chosen, exact)
     else:
-        _answer(opened._connect(), query, format, path)
+        _answer(connection, sys.stdin.read() if query in (None, "-") else str(query), chosen, path, exact)
 
 
-def _answer(connection: "duckdb.DuckDBPyConnection", query: str, format: str, path: str | None) -> None:
+def _answer(connection: "duckdb.DuckDBPyConnection", script: str, format: str, path: str | None, exact: bool) -> None:
+    """Every statement is run. Tables are all shown; the other formats hold one result, the last."""
     from corpusdb.formats import results
     from corpusdb.store.queries import explained
 
-    with explained():
-        relation = connection.sql(query)
-        if relation is None:
-            return
-        with output(path) as sink:
-            if format == "table":
+    with explained(), output(path) as sink:
+        statements = connection.extract_statements(script)
+        for number, statement in enumerate(statements, 1):
+            relation = connection.sql(statement.query)
+            if relation is not None and format == "table":
                 rows = results.printable(relation).limit(MAX_TABLE_ROWS + 1).fetchall()
                 more = f"\n(the first {MAX_TABLE_ROWS:,} rows; --format csv gives them all)" * (len(rows) > MAX_TABLE_ROWS)
-                sink.write(f"{table(relation.columns, rows[:MAX_TABLE_ROWS])}{more}\n".encode())
-            else:
-                results.write(relation, format, sink)
+                sink.write(f"{table(relation.columns, rows[:MAX_TABLE_ROWS])}{more}\n".encode() + b"\n" * (number < len(statements)))
+            elif relation is not None and number == len(statements):
+                results.write(relation, format, sink, exact)
+
+
+def _prompt(connection: "duckdb.DuckDBPyConnection", format: str, exact: bool) -> None:
+    with suppress(ImportError):
+        import readline  # noqa: F401 (importing it gives `input` line editing and history)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    print("End a query with ;   .list shows the views and analyses   .quit or Ctrl-D leaves", file=sys.stderr)
+    script = ""
+    while True:
+        try:
+            script += input("   ...> " if script else "corpusdb> ") + "\n"
+            if script.strip().rstrip(";") in (".quit", ".exit", "quit", "exit"):
+                return
+            if script.strip() in (".list", ".help"):
+                show(_listing())
+            elif script.strip().endswith(";"):
+                _answer(connection, script, format, None, exact)
+            elif script.strip():
+                continue
+        except EOFError:
+            return
+        except (CorpusdbError, KeyboardInterrupt) as error:
+            print(f"error: {error}" if str(error) else "", file=sys.stderr)
+        script = ""
 
 
 def _listing() -> str:
     from corpusdb.store import catalog
 
-    return "\n".join(f"{name}({', '.join(view['columns'])})\n    {view['about']}" for name, view in catalog.schema().items())
+    views = [f"{name}({', '.join(view['columns'])})\n    {view['about']}" for name, view in catalog.schema().items()]
+    analyses = [f"{analysis.call}\n    {analysis.about}" for analysis in catalog.analyses()]
+    return "\n".join(["VIEWS (for each column's meaning: from descriptions)", "", *views, "", "ANALYSES (call one like a table: from word_tags('back'))", "", *analyses])

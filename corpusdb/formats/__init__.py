@@ -5,14 +5,21 @@ from pathlib import PurePath
 from corpusdb.errors import unknown
 from corpusdb.formats.apertium import Apertium
 from corpusdb.formats.base import Format
+from corpusdb.formats.brackets import Brackets
 from corpusdb.formats.conllu import Conllu
+from corpusdb.formats.delimited import Csv, Tsv
 from corpusdb.formats.jsonl import JsonLines
-from corpusdb.formats.parquet import Parquet
+from corpusdb.formats.parquet import Parquet, TokenRows
+from corpusdb.formats.slash import Slash, Underscore
 from corpusdb.formats.streams import COMPRESSED_SUFFIXES
 from corpusdb.formats.text import PlainText, SentenceLines, Tokenised
+from corpusdb.formats.vertical import Columns, Vertical
 
 # In the order in which they are asked whether they recognise a file's content.
-_ALL: list[Format] = [JsonLines(), Conllu(), Apertium(), Parquet(), PlainText(), SentenceLines(), Tokenised()]
+_ALL: list[Format] = [
+    JsonLines(), Conllu(), Apertium(), Brackets(), Csv(), Tsv(), Vertical(), Slash(), Underscore(), Columns(),
+    Parquet(), TokenRows(), PlainText(), SentenceLines(), Tokenised(),
+]  # fmt: skip
 FORMATS = {format.name: format for format in _ALL}
 OPTIONS = ("format", "text_column", "id_column")  # how to read a file, besides its encoding
 
@@ -38,4 +45,7 @@ def by_suffix(name: str) -> Format | None:
 def recognise(name: str, head: str) -> Format:
     """A telling file name decides; otherwise the content does; otherwise it is running text."""
     head = head.replace("\r\n", "\n").replace("\r", "\n")
-    return by_suffix(name) or next((format for format in _ALL if format.recognises(head)), FORMATS["text"])
+    named = by_suffix(name)
+    if named and named.name == "tsv" and not named.recognises(head) and FORMATS["vertical"].recognises(head):
+        return FORMATS["vertical"]
+    return named or next((format for format in _ALL if format.recognises(head)), FORMATS["text"])

@@ -1,7 +1,9 @@
 """What the formats with tokens already cut share: lines as a frame, rejecting by sentence, and numbering."""
 
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -9,7 +11,7 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats.base import Batch, Block, Reading, cut_blocks, with_line_feeds
-from corpusdb.formats.streams import Input
+from corpusdb.formats.streams import HEAD_BYTES, Input
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.arrays import dictionary_of, encoded
@@ -17,6 +19,44 @@ from corpusdb.text.boundaries import sentence_bounds
 from corpusdb.text.tokeniser import token_table
 
 ANNOTATIONS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc", "lines_before", "lines_after"]
+EMPTY_ELEMENT = "-NONE-"
+
+
+def head_of(file: Input) -> str:
+    pieces = (piece for piece in with_line_feeds(file.pieces()) if piece)
+    return file.head or next(pieces, b"")[:HEAD_BYTES].decode(errors="ignore")
+
+
+def whole_lines(head: str) -> list[str]:
+    """Without the last, if the head may have cut it short."""
+    lines = head.split("\n")
+    return lines[:-1] if len(lines) > 1 and len(head) > HEAD_BYTES // 8 else lines
+
+
+def look_like_tags(pairs: list[tuple[str, str]]) -> bool:
+    """Whether the second of each pair is a tag, rather than a word, a number or part of a path."""
+    tags = [tag.strip() for _, tag in pairs]
+    if sum(bool(re.fullmatch(r"(?![\d.,:-]*\d[\d.,:-]*$)\S{1,32}", tag)) for tag in tags) < 0.95 * len(tags):
+        return False
+    marks = [tag for word, tag in pairs if word in (".", ",", "!", "?")]
+    repeats = len(set(tags)) <= 0.6 * len(tags) and len(set(tags)) < len({word for word, _ in pairs})
+    is_upper = sum(tag == tag.upper() for tag in tags) >= 0.9 * len(tags) and any(word != word.upper() for word, _ in pairs)
+    return bool(marks) and (repeats or is_upper or len(tags) < 30) or is_upper and (repeats or len(tags) < 30)
+
+
+def by_layout(blocks: list[Block], reading: Reading, read: Callable[[list[Block], Reading, Any], tuple[pl.DataFrame, pl.DataFrame | None]]) -> Batch:
+    """`read` gives the words and the declared documents of blocks that share a layout."""
+    parts = [read(list(alike), reading, layout) for layout, alike in itertools.groupby(blocks, lambda block: block.layout)]
+    marked = [documents for _, documents in parts if documents is not None]
+    return annotated_batch(blocks, pl.concat([words for words, _ in parts], how="diagonal_relaxed"), pl.concat(marked, how="diagonal") if marked else None)
+
+
+def split_at_stops(words: pl.DataFrame) -> pl.DataFrame:
+    """For files that mark no sentences: one ends at a full stop, with the quotes and brackets that close after it."""
+    is_stop, closes = pl.col("form").is_in([".", "!", "?"]), pl.col("form").is_in(["''", "”", "»", ")", "-RRB-"])
+    after_stop = pl.when(~closes).then(is_stop).forward_fill().shift(1)
+    starts = (after_stop & ~closes & ~is_stop).fill_null(False) | (pl.col("sentence") != pl.col("sentence").shift(1)).fill_null(True)
+    return words.with_columns(sentence=starts.cum_sum())
 
 
 def sentence_blocks(file: Input, source: int, size: int, ending: bytes = rb"\n[ \t]*\n") -> Iterator[Block]:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.formats.base import Batch, Block, Format, Passage, Reading, cut_blocks
 from corpusdb.formats.streams import Input
-from corpusdb.formats.weaving import Strand, woven_bytes
+from corpusdb.formats.weaving import Strand, document_openings, woven_bytes
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.store.manifest import IDS_PER_SOURCE, READINGS
 from corpusdb.text import readings
@@ -67,9 +67,8 @@ class Apertium(Format):
         tokens, tag = passage.tokens, Strand.of(passage.tokens["tag"])
         if not len(tokens):
             return np.frombuffer("".join(passage.documents["space_before"].to_pylist()).encode(), np.uint8)
-        firsts = np.flatnonzero((tokens["position"].to_numpy() == 1) & (tokens["sentence"].to_numpy() == 1))
-        rows = np.searchsorted(passage.documents["doc_id"].to_numpy(), tokens["doc_id"].to_numpy()[firsts])
-        opening = Strand.sparse(len(tokens), firsts, pl.Series(passage.documents["space_before"].take(rows)))
+        firsts, documents = document_openings(passage)
+        opening = Strand.sparse(len(tokens), firsts, documents["space_before"])
         if READINGS in tokens.column_names:
             units = [_chosen(Strand.of(tokens[READINGS]), tag).wrapped("^", "$")]
         else:

@@ -27,6 +27,7 @@ class Block:
     size: int
     first: bool = True
     last: bool = True
+    layout: Any = None  # what its format learned from the start of the file
 
     def doc_id(self, line: Any) -> Any:
         return self.source * IDS_PER_SOURCE + line

@@ -3,15 +3,20 @@
 import json
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import msgspec
+import numpy as np
+import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats import records
-from corpusdb.formats.base import Batch, Block, Format, Reading, line_blocks
+from corpusdb.formats.base import Batch, Block, Format, Passage, Reading, line_blocks
 from corpusdb.formats.streams import Input
+from corpusdb.formats.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
+from corpusdb.text.arrays import Array
 
 MAX_NESTING = 100
 MAX_FIELDS = 1_000  # distinct field names in one shard; each becomes a column
@@ -61,6 +66,27 @@ class JsonLines(Format):
                 rows.append(row)
         others = {name: records.column_of([row.get(name) for row in rows]) for name in fields}
         return records.documents_batch(doc_ids, pa.array(texts, pa.string()), others, reading)
+
+    def render(self, passage: Passage) -> Array:
+        """`start` and `end` count code points in the document; `text` is the sentence's own stretch of it."""
+        tokens, (bounds, last) = passage.tokens, sentence_layout(passage.tokens)
+        form, starts, firsts = Strand.of(tokens["form"]), tokens["start"].to_numpy(), bounds[:-1]
+        sentences = pl.DataFrame({name: tokens[name].to_numpy()[firsts] for name in ("doc_id", "sentence", "start")})
+        sentences = sentences.join(pl.DataFrame(passage.documents.select(["doc_id", "id"])), on="doc_id", how="left", maintain_order="left")
+        sentences = sentences.with_columns(text=woven_by_sentence(bounds, form, Strand.of(tokens["space_after"]).where(last, "")))
+        opening = sentences.select("doc_id", "id", "sentence", "start", "text").to_struct().struct.json_encode().str.head(-1) + ',"tokens":['
+        strands = [Strand.sparse(len(tokens), firsts, opening), form.map(partial(_member, "form")).wrapped("{")]
+        strands.append(Strand.of(tokens["tag"]).map(partial(_member, "tag")).wrapped(","))
+        numbers = {"start": starts, "end": starts + form.values.str.len_chars().to_numpy()[form.ids]}
+        numbers |= {"rule": tokens["rule"].to_numpy()} if "rule" in tokens.column_names else {}
+        strands += [Strand(np.arange(len(tokens)), f',"{name}":' + pl.Series(values).cast(pl.String)) for name, values in numbers.items()]
+        if "confidence" in tokens.column_names:
+            strands.append(Strand(tokens["confidence"].to_numpy(), pl.Series([f',"confidence":{n / 100}' for n in range(101)])))
+        return woven_bytes(*strands, Strand.choice(last, "}]}\n", "},"))
+
+
+def _member(name: str, values: pl.Series) -> pl.Series:
+    return values.rename(name).to_frame().to_struct().struct.json_encode().str.slice(1).str.head(-1)
 
 
 def _depth(value: Any) -> int:

@@ -5,10 +5,12 @@ from typing import IO
 
 import duckdb
 
-from corpusdb.store.database import literal
+from corpusdb.store.database import identifier, literal
 from corpusdb.text.arrays import string_bytes
 
 BATCH_ROWS = 100_000
+# A spreadsheet would run such a cell, so it gets an apostrophe first. A lone sign or a signed number is harmless.
+_FORMULA, _NUMBER = r"(?s)^\s*[=+@-].", r"[+-]?[0-9]*\.?[0-9]+(e[+-]?[0-9]+)?"
 _PLAIN_TYPES = ("int", "double", "float", "decimal", "varchar")
 
 
@@ -19,20 +21,29 @@ def printable(relation: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
     return relation.project(", ".join(columns))
 
 
-def write(relation: duckdb.DuckDBPyRelation, format: str, sink: IO[bytes]) -> None:
-    header, line = _csv(relation) if format == "csv" else _jsonl(relation)
+def write(relation: duckdb.DuckDBPyRelation, format: str, sink: IO[bytes], exact: bool = False) -> None:
+    if format == "parquet":
+        from corpusdb.formats.parquet import write_plain
+
+        columns = [f"#{n}{'::bigint' * (kind.id == 'hugeint')} as {identifier(name)}" for n, (name, kind) in enumerate(zip(relation.columns, relation.types, strict=True), 1)]
+        reader = relation.project(", ".join(columns)).to_arrow_reader(5 * BATCH_ROWS)
+        write_plain(sink, reader.schema, reader)
+        return
+    header, line = _csv(relation, exact) if format == "csv" else _jsonl(relation)
     batches = relation.project(f"{line} || chr(10)").to_arrow_reader(BATCH_ROWS)
     sink.write(header.encode())
     for batch in batches:
         sink.write(string_bytes(batch.column(0))[0].data)
 
 
-def _csv(relation: duckdb.DuckDBPyRelation) -> tuple[str, str]:
+def _csv(relation: duckdb.DuckDBPyRelation, exact: bool) -> tuple[str, str]:
     """The header, and the SQL for one line. An empty string is quoted, which tells it from NULL."""
 
     def field(text: str) -> str:
+        if not exact:
+            text = f"case when regexp_matches({text}, '{_FORMULA}') and not regexp_full_match({text}, '{_NUMBER}') then chr(39) || {text} else {text} end"
         quoted = f"""'"' || replace({text}, '"', '""') || '"'"""
-        return f"""coalesce(case when regexp_matches({text}, '[",\\r\\n]|^$') then {quoted} else {text} end, '')"""
+        return f"""coalesce(case when regexp_matches({text}, '[",;\\t\\r\\n]|^$') then {quoted} else {text} end, '')"""
 
     def line(fields: list[str]) -> str:
         return f"concat_ws(',', {', '.join(map(field, fields))})"

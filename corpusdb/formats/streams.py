@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 
-READ_BYTES = 1 << 20
+READ_BYTES, HEAD_BYTES = 1 << 20, 1 << 16
 COMPRESSED_SUFFIXES = (".gz", ".gzip", ".zst", ".zstd", ".bz2", ".xz")
 
 
@@ -29,6 +29,7 @@ class Input:
     member: str = ""
     encoding: str = "utf-8"
     is_live: bool = False  # a pipe, whose pauses come as empty pieces
+    head: str = ""  # its start, if it cannot be read twice
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:

@@ -9,11 +9,10 @@ from dataclasses import dataclass, replace
 from corpusdb import formats
 from corpusdb.errors import InputError
 from corpusdb.formats import parquet
-from corpusdb.formats.streams import Input
+from corpusdb.formats.streams import HEAD_BYTES, Input
 from corpusdb.store.files import DIGEST_LENGTH
 from corpusdb.text import encodings
 
-HEAD_BYTES = 1 << 16
 SAMPLE_BYTES = 1 << 17  # of non-ASCII passages, for the encoding detector
 MIN_UTF8_EVIDENCE = 4  # this much good UTF-8 before the first bad byte rules out every code page
 _NOT_TEXT = {
@@ -50,6 +49,8 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
     named = formats.reader(options["format"]) if "format" in options else None
     if not named and head.startswith(parquet.MAGIC) and b"\0" in head:
         named = formats.reader("parquet")
+    if named and named.name == "parquet" and "text_column" not in options and parquet.holds_tokens(file):
+        named = formats.reader("parquet-tokens")
     is_binary = (named or formats.by_suffix(file.name) or formats.reader("text")).is_binary
     encoding = options.get("encoding") or encodings.declared(head)
     if not is_binary:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.formats.base import Passage
 from corpusdb.text.arrays import Array, single, string_bytes
 
 
@@ -81,3 +82,10 @@ def sentence_layout(tokens: pa.Table) -> tuple[Array, Array]:
     last = np.zeros(len(tokens), bool)
     last[bounds[1:] - 1] = True
     return bounds, last
+
+
+def document_openings(passage: Passage) -> tuple[Array, pl.DataFrame]:
+    """The tokens that open a document, and those documents' rows."""
+    tokens = passage.tokens
+    firsts = np.flatnonzero((tokens["position"].to_numpy() == 1) & (tokens["sentence"].to_numpy() == 1))
+    return firsts, pl.DataFrame(passage.documents.take(np.searchsorted(passage.documents["doc_id"].to_numpy(), tokens["doc_id"].to_numpy()[firsts])))

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import select
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,8 +12,8 @@ from typing import IO, Any
 from corpusdb import formats
 from corpusdb.errors import UsageError
 from corpusdb.formats.base import Passage, Reading
-from corpusdb.formats.streams import READ_BYTES, Input
-from corpusdb.formats.survey import HEAD_BYTES, refuse_binary
+from corpusdb.formats.streams import HEAD_BYTES, READ_BYTES, Input
+from corpusdb.formats.survey import refuse_binary
 from corpusdb.jobs.export import tag_column
 from corpusdb.jobs.models import tokeniser_of
 from corpusdb.jobs.sharding import Cursor, continued, end_of
@@ -53,7 +54,8 @@ def apply(root: Path, model: StoredModel, source: IO[bytes], sink: IO[bytes], op
     if start.startswith((b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ", b"PAR1\x15")) or (reader and reader.is_binary):
         raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
     file = _Pipe("-", "standard input", is_live=True, encoding="utf-8-sig" if encoding == "utf-8" else encoding, stream=itertools.chain([start, b""], bursts))
-    reader = reader or formats.recognise("", start[:HEAD_BYTES].decode(file.encoding, errors="replace"))
+    file = replace(file, head=re.sub("\r\n?", "\n", start[:HEAD_BYTES].decode(file.encoding, errors="replace")) or " ")
+    reader = reader or formats.recognise("", file.head)
     if reader.name != "apertium":
         refuse_binary(file, start[:HEAD_BYTES], encoding)
     writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.writer("conllu"))

@@ -14,7 +14,7 @@ from corpusdb.errors import UsageError
 from corpusdb.evaluation import clusters, outcomes
 from corpusdb.jobs.evaluate import Scoring
 from corpusdb.jobs.executors import Threads
-from corpusdb.jobs.job import Job
+from corpusdb.jobs.job import rehearsing
 from corpusdb.jobs.reporter import Reporter
 from corpusdb.jobs.resources import Resources
 from corpusdb.jobs.train import options_for
@@ -31,22 +31,19 @@ def cross_validate(scoring: Scoring, manifest: Manifest, count: int, resources: 
     if not 2 <= count <= tagged.corpus.sentences:
         raise UsageError(f"--folds must be from 2 to the corpus's {tagged.corpus.sentences:,} sentences.")
     method, options, tables = methods.method(model.method), options_for(model.method, model.options), []
-    with tempfile.TemporaryDirectory(prefix="corpusdb-folds-") as folder, reporter.stage("folds", count) as advance:
-        root = Path(folder)
-        (root / "tokens").symlink_to(tagged.root / "tokens")
-        folds = _cut(tagged.root, tagged.corpus, root, count)
+    with rehearsing(tagged.root, manifest, resources, Reporter()) as job, reporter.stage("folds", count) as advance:
+        folds = _cut(tagged.root, tagged.corpus, job.root, count)
         for held_out, fold in enumerate(folds):
             rest = {shard.name: shard for number, shards in enumerate(folds) if number != held_out for shard in shards}
             source = Source(0, "", (0, 0, 0), "", "", "", "", shards=list(rest))
-            state = Manifest(corpora=manifest.corpora | {tagged.name: Corpus(tagged.corpus.lang, [source], rest)})
+            state = job.manifest = Manifest(corpora=manifest.corpora | {tagged.name: Corpus(tagged.corpus.lang, [source], rest)})
             shards = [s for name in dict.fromkeys([*model.corpora, tagged.name]) for s in state.corpus(name).ordered_shards()]
-            job = Job(root, state, resources, Threads(resources.workers), Reporter(), {})
             training = ShardTraining(job, shards, Pack(model.lang), str(held_out))
             with training.db:
                 tagger = method.Tagger(method.learn(training, options))
             parts = []
             for shard in fold:
-                tokens = read_table(root, shard.tokens, encoded=True)
+                tokens = read_table(job.root, shard.tokens, encoded=True)
                 added = tagger.columns(Sentences.of_table(tokens, [READINGS]))
                 parts.append(scoring.outcomes(tagger, pa.table([*tokens.columns, *added.values()], [*tokens.column_names, *added])))
             tables.append(scoring.comparable(outcomes.added(parts)))

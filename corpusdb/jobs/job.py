@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -13,7 +14,7 @@ import duckdb
 import msgspec
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.jobs.executors import Executor
+from corpusdb.jobs.executors import Executor, Threads
 from corpusdb.jobs.reporter import Reporter
 from corpusdb.jobs.resources import Resources
 from corpusdb.store import catalog, lock, manifest, receipts, runs
@@ -97,6 +98,14 @@ def writing(
     except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException, duckdb.FatalException) as error:
         reason = str(error).splitlines()[0]
         raise CorpusdbError(f"{reason}. The last commit is intact; free disk space or raise --memory-limit.") from None
+
+
+@contextmanager
+def rehearsing(root: Path, state: Manifest, resources: Resources, reporter: Reporter) -> Iterator[Job]:
+    """A job that reads the warehouse's tokens but writes only to a temporary folder, so it needs no lock."""
+    with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
+        Path(folder, "tokens").symlink_to(root / "tokens")
+        yield Job(Path(folder), state, resources, Threads(resources.workers), reporter, {})
 
 
 def _commit(job: Job, before: Manifest) -> None:

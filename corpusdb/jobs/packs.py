@@ -1,6 +1,7 @@
 """Checking a language pack: read it as the tokeniser and every method would."""
 
 from corpusdb.errors import InputError, UsageError
+from corpusdb.jobs.drafting import UNSET
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
 from corpusdb.methods.brill import annotator as brill
@@ -32,6 +33,8 @@ def check(lang: str) -> str:
             f"{len(grammar.open.words) + len(grammar.irregular)} other words",
             f"{len(grammar.suffixes.patterns)} suffix, {len(grammar.paradigms)} paradigm and {len(grammar.contexts)} context rules",
         ]
+        if UNSET in grammar.states and (unset := sum(bool(w[grammar.states.index(UNSET)]) for w in grammar.closed.words.values())):
+            parts.append(f"but {unset} closed-class words are still {UNSET}")
     else:
         parts.append("no states.tsv, so it serves for tokenising only")
     return f"{lang} is sound: {', '.join(parts)}"

@@ -13,6 +13,7 @@ from corpusdb.jobs.job import Job
 from corpusdb.jobs.tag import tag
 from corpusdb.jobs.training import ShardTraining
 from corpusdb.languages.pack import Pack
+from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.base import Options
 from corpusdb.store import receipts, runs
 from corpusdb.store.files import checksum, fingerprint, write_table
@@ -52,6 +53,8 @@ def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Opt
         started, training = time.monotonic(), ShardTraining(job, shards, pack, key)
         with training.db:
             learned = methods.method(method).learn(training, options)
+        if tag_map := learned.settings.get("tag_map"):
+            learned.tables["tag_maps"] = TagMap.load(tag_map).table()
         return StoredModel(
             method=method,
             version=1,

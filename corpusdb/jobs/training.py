@@ -17,7 +17,7 @@ from corpusdb.languages.tagsets import TagMap
 from corpusdb.store import receipts
 from corpusdb.store.database import Database
 from corpusdb.store.files import File, fingerprint, read_table, write_table
-from corpusdb.store.manifest import READINGS, Shard
+from corpusdb.store.manifest import READINGS, Manifest, Shard
 from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.sentences import Sentences
 
@@ -45,21 +45,15 @@ class ShardTraining:
         self.db.put_files(view, [self.root / file.path for file in files])
 
     def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
-        shards = self.shards if corpus is None else self._shards_of(corpus)
+        shards = self.shards if corpus is None else shards_of(self.job.manifest, corpus)
         return Sentences.of_table(self._draw(shards, tokens, seed, [READINGS]), [READINGS])
 
     def gold(self, corpus: str, column: str | None, tag_map: str | None, tokens: int) -> Sentences:
         column = gold_column(corpus, self.job.manifest.corpus(corpus), column)
-        shards = [shard for shard in self._shards_of(corpus) if column in shard.annotations]
+        shards = [shard for shard in shards_of(self.job.manifest, corpus) if column in shard.annotations]
         table = self._draw(shards, tokens, 0, [column, "lemma"])
         tags = gold_tags(table, column, TagMap.load(tag_map) if tag_map else None)
         return Sentences.of_table(table.append_column("gold", tags.to_arrow()), ["gold"])
-
-    def _shards_of(self, corpus: str) -> list[Shard]:
-        shards = [shard for shard in self.job.manifest.corpus(corpus).ordered_shards() if shard.tokens.rows]
-        if not shards:
-            raise UsageError(f'the corpus "{corpus}" has no tokens. Load some text into it.')
-        return shards
 
     def _draw(self, shards: list[Shard], tokens: int, seed: int, columns: list[str]) -> pa.Table:
         share = tokens / sum(shard.tokens.rows for shard in shards)
@@ -76,6 +70,13 @@ class ShardTraining:
         self.job.spent_receipts.update(key for key, _ in tasks)
         self.job.spent_files.update(self.root / file.path for file in files)
         return files
+
+
+def shards_of(manifest: Manifest, corpus: str) -> list[Shard]:
+    shards = [shard for shard in manifest.corpus(corpus).ordered_shards() if shard.tokens.rows]
+    if not shards:
+        raise UsageError(f'the corpus "{corpus}" has no tokens. Load some text into it.')
+    return shards
 
 
 def _keep(root: Path, work: Callable[[Path, File], pa.Table], task: tuple[str, File]) -> File:

@@ -51,6 +51,13 @@ class TagMap:
                 result.exact[fields[0]] = fields[1]
         return result
 
+    def table(self) -> pl.DataFrame:
+        """The view `tag_maps`."""
+        rows: list[tuple[str, str, str | None]] = [*self.by_lemma]
+        rows += [(flag + re.escape(old), new, None) for flag in ("", "(?i)") for old, new in self.exact.items()]
+        rows += [(pattern, new, None) for pattern, new in self.patterns]
+        return pl.DataFrame(rows, dict.fromkeys(["pattern", "tag", "lemma"], pl.String), orient="row").with_row_index("priority", 1)
+
     def one(self, tag: str, lemma: str | None = None) -> str:
         for pattern, new, wanted in self.by_lemma:
             if lemma == wanted and re.fullmatch(pattern, tag):

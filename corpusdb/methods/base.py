@@ -117,6 +117,11 @@ class Tagger(ABC):
         chosen = pl.Series(self.tag(text).rule, dtype=pl.Int32)
         return chosen.replace_strict(rules["rule"], rules["description"], return_dtype=pl.String).to_list()
 
+    def decided_by(self, text: Sentences, rules: list[int]) -> list[Array]:
+        """For each rule, the tokens that owe their tag to it."""
+        chosen = self.tag(text).rule
+        return [np.flatnonzero(chosen == rule) for rule in rules]
+
     def columns(self, text: Sentences) -> dict[str, pa.Array]:
         """The columns that tagging adds to token rows."""
         nothing = np.zeros(0, np.int32)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import duckdb
 
@@ -27,9 +27,20 @@ def schema() -> dict[str, dict[str, Any]]:
     return tomllib.loads((SQL_FOLDER / "views" / "schema.toml").read_text(encoding="utf-8"))
 
 
-def analyses() -> dict[str, str]:
-    """The table macros in `sql/analysis/`, by name."""
-    return {path.stem: query_text(f"analysis/{path.stem}") for path in sorted((SQL_FOLDER / "analysis").glob("*.sql"))}
+class Analysis(NamedTuple):
+    name: str
+    call: str
+    about: str
+    definition: str
+
+
+def analyses() -> list[Analysis]:
+    """The table macros in `sql/analysis/`. Each file opens with a line about it; those that build on `matches` come last."""
+    found = []
+    for path in sorted((SQL_FOLDER / "analysis").glob("*.sql")):
+        about, opening, _ = (text := query_text(f"analysis/{path.stem}")).split("\n", 2)
+        found.append(Analysis(path.stem, opening.removeprefix("create macro ").removesuffix(" as table"), about.removeprefix("-- "), text))
+    return sorted(found, key=lambda analysis: "from matches(" in analysis.definition)
 
 
 class _Views:
@@ -44,6 +55,7 @@ class _Views:
         for name, corpus in manifest.corpora.items():
             self._add_corpus(name, corpus)
         self._add_models()
+        self.arms["descriptions"].append(query_text("views/descriptions"))
         if (root / runs.LOG).exists():
             self.arms["runs"].append(query_text("views/runs").replace("$log", path_literal(root / runs.LOG)))
 
@@ -149,8 +161,8 @@ def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manife
             problem = literal(f"{view} is unreadable: {lost[0]} is missing or damaged. Run `corpusdb verify`.")
             nothing = _Views(root, Manifest())._select(view, {})
             connection.execute(f"create view {view} as {nothing} from range(1) where error({problem})")
-    for macro in analyses().values():
-        connection.execute(macro)
+    for analysis in analyses():
+        connection.execute(f"{analysis.definition};\ncomment on macro table {analysis.name} is {literal(analysis.about)}")
 
 
 def open_views(root: Path, manifest: Manifest) -> duckdb.DuckDBPyConnection:

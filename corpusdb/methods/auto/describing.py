@@ -26,16 +26,14 @@ def condition(feature: str, offset: int, value: str, neighbour: str | None) -> s
     return f"{_WHERE[offset]} {_WHAT[feature].format(value)}"
 
 
-def rules(weights: pl.DataFrame) -> pl.DataFrame:
-    """The features that weigh most, each with the tag that it favours. `weights` has all the rest."""
-    keys = ["feature", "offset", "value", "neighbour"]
+def rules(weights: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """The table `rules`: the features that weigh most, each with the tag that it favours. And `weights`, linked to it."""
+    keys, weights = ["feature", "offset", "value", "neighbour"], weights.with_row_index()
     best = weights.filter(pl.col("weight") > 0).sort("weight", descending=True, maintain_order=True)
     best = best.unique(keys, keep="first", maintain_order=True)
     best = best.sort(pl.col("weight") ** 2 * pl.col("support").log1p(), descending=True, maintain_order=True).head(MAX_RULES)
-    context = pl.Series([condition(*row) for row in best.select(keys).iter_rows()], dtype=pl.String)
-    return rules_table(
-        best.with_columns(context=context).select(
-            "context", "tag", "support", score=pl.col("weight").cast(pl.Float64).round(3), kind="feature",
-            description=pl.format("favour {} where {}", "tag", "context"),
-        )
-    )  # fmt: skip
+    best = best.with_columns(context=pl.Series([condition(*row) for row in best.select(keys).iter_rows()], dtype=pl.String))
+    score, description = pl.col("weight").cast(pl.Float64).round(3), pl.format("favour {} where {}", "tag", "context")
+    listed = best.select("context", "tag", "support", score=score, kind="feature", description=description)
+    numbers = best.select("index", rule=pl.int_range(1, pl.len() + 1, dtype=pl.Int32))
+    return {"rules": rules_table(listed), "weights": weights.join(numbers, on="index", how="left", maintain_order="left").drop("index")}

@@ -70,9 +70,9 @@ def learn(training: Training, options: Options) -> Learned:
     for lesson in lessons:
         student.reopen(max(1, FULL_TRUST / max(1, len(lesson.tokens))))
         student.study(lesson, options.seed)
-    tables |= vocabulary.to_tables(words, tags) | {"weights": student.table(tags)}
+    tables |= vocabulary.to_tables(words, tags) | describing.rules(student.table(tags))
     tables["lexicon"] = _lexicon(words, tables["shares"], gold_counts, pinned)
-    return Learned(tables | {"rules": describing.rules(tables["weights"])}, tags, {"tag_map": options.map})
+    return Learned(tables, tags, {"tag_map": options.map})
 
 
 def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.DataFrame) -> Teacher:

@@ -38,7 +38,7 @@ class AutoTagger(Tagger):
         self.tags = pl.Series(model.tags)
         self.lanes = -(-len(model.tags) // LANES) * LANES
         self.vocabulary = vocabulary.from_tables(model.tables, model.tags)
-        self.layout, self.weights = _matrix(model.tables["weights"], self.tags)
+        self.layout, self.weights, self.weight_rows = _matrix(model.tables["weights"], self.tags)
         pairs = self.weights[self.layout.pair_starts[0] :]
         used = np.flatnonzero(pairs.any(1))
         self.pair_rows = self._quantised(np.concatenate([self.weights[:1], pairs[used]]))
@@ -141,6 +141,13 @@ class AutoTagger(Tagger):
             reasons.append(f"over {self.model.tags[rival]}: " + "; ".join(parts))
         return reasons
 
+    def decided_by(self, text: Sentences, rules: list[int]) -> list[Array]:
+        """No feature decides alone, so these are the tokens where the rule's feature holds and its tag won."""
+        chosen, weights = self.tag(text).tags, self.model.tables["weights"]
+        text, own = contractions.expand(text, self.model.tables["contractions"])
+        rows, lines = self.evidence(text)[0][own], [weights["rule"].index_of(rule) or 0 for rule in rules]
+        return [np.flatnonzero((rows == self.weight_rows[n]).any(1) & (chosen == self.tags.index_of(weights["tag"][n]))) for n in lines]
+
     def candidates(self, text: Sentences) -> Candidates:
         lexicon, shares = self.model.tables["lexicon"], self.model.tables["shares"]
         entries = classes_of(lexicon.filter(pl.col("word").is_in(text.words.implode()), pl.col("weight") >= CANDIDATE_SHARE))
@@ -154,8 +161,8 @@ class AutoTagger(Tagger):
         return Candidates(np.where(found >= 0, found, guessed)[text.ids], classes, (found >= 0)[text.ids])
 
 
-def _matrix(table: pl.DataFrame, tags: pl.Series) -> tuple[Layout, Array]:
-    """The table `weights` as one matrix."""
+def _matrix(table: pl.DataFrame, tags: pl.Series) -> tuple[Layout, Array, Array]:
+    """The table `weights` as one matrix, and each line's row in it."""
     table = table.with_columns(key=pl.struct("feature", "offset", "value", "neighbour").rle_id())
     keys = table.filter(pl.col("key") != pl.col("key").shift(1, fill_value=1))
     by_feature = {name: keys.filter(pl.col("feature") == name) for name in {*OFFSETS, *dict(PAIRS)}}
@@ -172,7 +179,7 @@ def _matrix(table: pl.DataFrame, tags: pl.Series) -> tuple[Layout, Array]:
         rows[part["key"].to_numpy()] = start + within
     weights = np.zeros((layout.size, len(tags)), np.float32)
     weights[rows[table["key"].to_numpy()], index_in(table["tag"], tags)] = table["weight"].to_numpy()
-    return layout, weights
+    return layout, weights, rows[table["key"].to_numpy()]
 
 
 @njit(cache=True, nogil=True)

@@ -1,0 +1,23 @@
+"""`report`."""
+
+from corpusdb.commands import options as o
+from corpusdb.commands.printing import output
+
+
+def report(
+    corpus: o.Corpus,
+    model: o.Model,
+    path: o.Output = None,
+    gold: o.Gold = None,
+    tag_map: o.Map = None,
+    warehouse: o.Folder = None,
+    workers: o.Workers = None,
+) -> None:
+    """Write one self-contained HTML page about a tagged corpus: tags, rules, examples and, given gold tags, accuracy."""
+    opened = o.open_warehouse(warehouse, workers)
+    tagged = opened._tagged(corpus, model)
+    from corpusdb.evaluation.page import page
+    from corpusdb.jobs.report import gather
+
+    with output(path) as sink:
+        sink.write(page(gather(tagged, gold, tag_map, opened._threads, opened._reporter)).encode())

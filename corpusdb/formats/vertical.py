@@ -1,0 +1,149 @@
+"""A token a line: the vertical format of CWB, Sketch Engine and TreeTagger, and CoNLL-2000 or CoNLL-2002 columns."""
+
+import html
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import IO, ClassVar
+
+import numpy as np
+import polars as pl
+
+from corpusdb.formats import annotated
+from corpusdb.formats.base import Batch, Block, Format, Passage, Reading
+from corpusdb.formats.records import RESERVED
+from corpusdb.formats.streams import Input
+from corpusdb.formats.weaving import Strand, document_openings, sentence_layout, woven_bytes
+from corpusdb.text.arrays import Array
+
+_MARKUP = r"^ *<[/?!]?[A-Za-z-][^\t]*>[ \t]*$"
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+_CHUNK_LABEL = re.compile(r"O|[BIES]-\S+")
+_CLOSE = b"</doc>\n"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a file's first lines show."""
+
+    delimiter: str
+    fields: list[str]  # form, tag, lemma and misc, in the file's order
+    document: str  # the element that opens one
+    marks_sentences: bool
+
+
+class Vertical(Format):
+    name = "vertical"
+    suffixes: ClassVar[tuple[str, ...]] = (".vrt", ".vert", ".vertical")
+
+    def recognises(self, head: str) -> bool:
+        rows = _token_rows(head, "\t")
+        if re.search(r"(?m)^<(s|doc|text)\b[^\t\n]*>$", head):
+            return bool(rows) and sum(" " not in row[0].strip() and "<" not in row[0][:1] for row in rows) >= 0.9 * len(rows)
+        return _are_columns(rows)
+
+    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+        layout = _layout(annotated.head_of(file), self.name)
+        ending = rb"\n(?:[ \t]*|</s>[ \t]*)\n(?!<g ?/>)" if layout.marks_sentences else rb"\n[.!?][ \t][^\n]*\n(?=\w)"
+        return (replace(block, layout=layout) for block in annotated.sentence_blocks(file, source, size, ending))
+
+    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+        return annotated.by_layout(blocks, reading, _read)
+
+    def render(self, passage: Passage) -> Array:
+        tokens, (bounds, last) = passage.tokens, sentence_layout(passage.tokens)
+        firsts, documents = document_openings(passage)
+        documents = documents.with_columns(id=pl.coalesce("id", pl.col("doc_id").cast(pl.String))).drop("doc_id", "space_before")
+        pairs = [f' {re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", c.name)}="' + _escaped(c.cast(pl.String), "'") + '"' for c in documents]
+        openings = pl.select(pl.concat_str(pl.lit("</doc>\n<doc"), *pairs, pl.lit(">\n"), ignore_nulls=True)).to_series() if len(firsts) else pl.Series([], dtype=pl.String)
+        is_first = np.zeros(len(tokens), bool)
+        is_first[bounds[:-1]] = True
+        form, tag = (Strand.of(tokens[name]).map(lambda values: _escaped(values, "\"'")) for name in ("form", "tag"))
+        glue = Strand.of(tokens["space_after"]).map(lambda spaces: (spaces == "").replace_strict({True: "<g/>\n", False: ""}))
+        return woven_bytes(
+            Strand.sparse(len(tokens), firsts, openings), Strand.choice(is_first, "<s>\n"), form, tag.wrapped("\t", "\n"),
+            Strand.choice(last, "</s>\n"), glue,
+        )  # fmt: skip
+
+    def write(self, sink: IO[bytes], rendered: Iterable[Array]) -> None:
+        """Each document's opening closes the one before, so the first has one closing too many, and the last too few."""
+        written = False
+        for data in rendered:
+            sink.write(data[0 if written else len(_CLOSE) :].data)
+            written = True
+        sink.write(_CLOSE * written)
+
+
+class Columns(Vertical):
+    """The same with spaces between the columns, and no markup."""
+
+    name = "columns"
+    suffixes = ()
+
+    def recognises(self, head: str) -> bool:
+        return _are_columns(_token_rows(head, " "))
+
+    @property
+    def can_write(self) -> bool:
+        return False
+
+
+def _escaped(values: pl.Series, spared: str) -> pl.Series:
+    return values.str.replace_many({character: entity for character, entity in _ESCAPES.items() if character not in spared})
+
+
+def _token_rows(head: str, delimiter: str) -> list[list[str]]:
+    lines = [line for line in annotated.whole_lines(head) if line.strip() and not re.match(_MARKUP, line) and "-DOCSTART-" not in line]
+    return [line.split("\t") if delimiter == "\t" else line.split() for line in lines]
+
+
+def _are_columns(rows: list[list[str]]) -> bool:
+    """Nearly all lines have as many fields, a single word first, and something like a tag second or third."""
+    widths = [len(row) for row in rows]
+    usual = max(set(widths), key=widths.count, default=0)
+    alike = [row for row in rows if len(row) == usual and len(row[0].split()) == 1]
+    if usual < 2 or len(rows) < 2 or len(alike) < 0.95 * len(rows):
+        return False
+    return any(annotated.look_like_tags([(row[0], row[n]) for row in alike]) for n in range(1, min(usual, 3)))
+
+
+def _layout(head: str, name: str) -> Layout:
+    delimiter = "\t" if name == "vertical" or "\t" in head else " "
+    rows, fields = [row for row in _token_rows(head, delimiter) if len(row) > 2], ["form", "tag", "misc"]
+    if rows and not all(_CHUNK_LABEL.fullmatch(row[2]) for row in rows):
+        second, third = (sum(row[n][:2].lower() == row[0][:2].lower() for row in rows) for n in (1, 2))
+        if max(second, third) > len(rows) / 2:
+            fields = ["form", "lemma", "tag", "misc"] if second > third else ["form", "tag", "lemma", "misc"]
+    document = re.search(r"(?m)^ *<(doc|text)[ >]", head)
+    marks_sentences = bool(re.search(r"(?m)^ *<s[ >]|\S *\n[ \t]*\n\S", head))
+    return Layout(delimiter, fields, document[1] if document else "doc|text", marks_sentences)
+
+
+def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.DataFrame, pl.DataFrame]:
+    text, is_vertical = pl.col("text"), layout.delimiter == "\t"
+    rows = annotated.lines_of(blocks).with_columns(markup=text.str.contains(_MARKUP) & is_vertical, blank=text.str.strip_chars(" \t") == "")
+    opens = pl.col("markup") & text.str.contains(f"^ *<(?:{layout.document})[ >]") | text.str.starts_with("-DOCSTART-")
+    rows = rows.with_columns(new_doc=opens, doc_id=annotated.doc_ids(opens), glue=pl.col("markup") & text.str.contains("^ *<g ?/>"))
+    rows = rows.with_columns(word=~(pl.col("markup") | pl.col("blank") | pl.col("new_doc")))
+    breaks = pl.col("blank") | pl.col("new_doc") | pl.col("opens") | pl.col("markup") & text.str.contains("^ *</?(?:s|p|doc|text)[ >]")
+    glued = pl.when("glue").then(True).when("word").then(False).when("opens").then(False).backward_fill().shift(-1).fill_null(False)
+    rows = rows.with_columns(sentence=breaks.cum_sum(), space_after=pl.when(glued).then(pl.lit("")).otherwise(pl.lit(" ")))
+
+    cells = text if is_vertical else text.str.strip_chars(" \t").str.replace_all("[ \t]+", "\t")
+    words = rows.filter("word").with_columns(cells.str.splitn("\t", len(layout.fields)).struct.rename_fields(layout.fields).struct.unnest())
+    words = words.with_columns(pl.col(layout.fields).str.strip_chars(" ").replace("", None))
+    if is_vertical:
+        words = words.with_columns(pl.col(layout.fields).str.replace_many({entity: character for character, entity in _ESCAPES.items()}))
+    if not layout.marks_sentences:
+        words = annotated.split_at_stops(words)
+    faults = [(pl.col("form").is_null(), "this line has no word. Put the word in the first column.")]
+    faults += [] if is_vertical else [(pl.col("tag").is_null(), "one column, where the word and its tag are due. Add the tag.")]
+    marked = [{"doc_id": doc_id} | _attributes(line) for doc_id, line in rows.filter("new_doc").select("doc_id", "text").iter_rows()]
+    names = dict.fromkeys(["id", *(name for found in marked for name in found if name != "doc_id")], pl.String)
+    return annotated.with_gold_tags(annotated.without_faults(words, [*faults], blocks, reading)), pl.DataFrame(marked, {"doc_id": pl.Int64} | names)
+
+
+def _attributes(line: str) -> dict[str, str]:
+    found = re.findall(r"""([\w.:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""", line)
+    named = {name.lower(): html.unescape("".join(values)) for name, *values in found}
+    return {f"meta_{name}" if name in RESERVED - {"id"} else name: value for name, value in named.items()}

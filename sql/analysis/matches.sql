@@ -1,0 +1,39 @@
+-- One row per match of a pattern. Its items stand between spaces; each is a tag, a word, or * for any token.
+create macro matches(pattern, corpus := null, model := null) as table
+with items as (
+    select unnest(string_split(pattern, ' ')) as item, unnest(range(len(string_split(pattern, ' ')))) as step
+),
+
+candidates as (
+    select t.corpus, t.model, t.doc_id, t.sentence, t.position, t.form, t.tag
+    from tagged as t
+    where
+        (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+        and (
+            list_contains(string_split(pattern, ' '), '*')
+            or list_contains(string_split(pattern, ' '), t.tag)
+            or list_contains(string_split(lower(pattern), ' '), lower(t.form))
+        )
+),
+
+fitting as (
+    select c.corpus, c.model, c.doc_id, c.sentence, c.position - items.step as first, items.step, c.form, c.tag
+    from candidates as c
+    inner join items on items.item in ('*', c.tag, c.form, lower(c.form))
+),
+
+whole as (
+    select f.corpus, f.model, f.doc_id, f.sentence, f.first
+    from fitting as f
+    group by all
+    having count(*) = len(string_split(pattern, ' '))
+)
+
+select
+    f.corpus, f.model, f.doc_id, f.sentence, f.first::integer as position, count(*)::integer as length,
+    string_agg(f.form, ' ' order by f.step) as match,
+    string_agg(f.tag, ' ' order by f.step) as tags
+from fitting as f
+semi join whole as w
+    on f.corpus = w.corpus and f.model = w.model and f.doc_id = w.doc_id and f.sentence = w.sentence and f.first = w.first
+group by f.corpus, f.model, f.doc_id, f.sentence, f.first
