@@ -92,7 +92,13 @@ class Warehouse:
         return job.summary
 
     def train(
-        self, method: str, corpora: str | Sequence[str], *, name: str | None = None, lang: str | None = None, **options: Any
+        self,
+        method: str,
+        corpora: str | Sequence[str],
+        *,
+        name: str | None = None,
+        lang: str | None = None,
+        **options: Any,
     ) -> Summary:
         """Train a model, by default under the method's name. `options` are the method's flags, with _ for -."""
         from corpusdb.jobs.train import options_for, train
@@ -102,7 +108,9 @@ class Warehouse:
         name, lang = check_name("model", name or method), lang and resolve(lang)
         corpora = [corpora] if isinstance(corpora, str) else list(corpora)
         self._require_folder()
-        with self._writing("train", {"method": method, "corpora": corpora, "model": name, "lang": lang} | options) as job:
+        with self._writing(
+            "train", {"method": method, "corpora": corpora, "model": name, "lang": lang} | options
+        ) as job:
             train(job, name, method, corpora, checked, lang)
         return job.summary
 
@@ -115,7 +123,9 @@ class Warehouse:
             tag(job, corpus, model)
         return job.summary
 
-    def evaluate(self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None, folds: int | None = None) -> Summary:
+    def evaluate(
+        self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None, folds: int | None = None
+    ) -> Summary:
         """Score a model against a corpus's gold tags; the result is what `corpusdb eval --json` prints."""
         from corpusdb.jobs.evaluate import Scoring, evaluate
         from corpusdb.jobs.folds import cross_validate
@@ -148,7 +158,9 @@ class Warehouse:
 
     def _require_folder(self) -> None:
         if not any((self.path / name).exists() for name in (manifest.MANIFEST, runs.LOG, lock.HOLDER)):
-            raise UsageError(f"there is no warehouse at {self.path}. Start one with `corpusdb run`, or name it with -w.")
+            raise UsageError(
+                f"there is no warehouse at {self.path}. Start one with `corpusdb run`, or name it with -w."
+            )
 
     def _snapshot(self) -> Manifest:
         """The last commit. If the warehouse has been moved, its catalog is brought up to date on the way."""

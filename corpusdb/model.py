@@ -50,7 +50,11 @@ class Model:
             tokens = self._tagged(some)[0]
             bounds = np.searchsorted(tokens["doc_id"].to_numpy(), np.arange(size + 1))
             values = tokens.select("form", "tag", "start").to_struct().rechunk().to_arrow()
-            parts.append(pl.Series(text.name, pa.LargeListArray.from_arrays(bounds, values, mask=some.is_null().rechunk().to_arrow())))
+            parts.append(
+                pl.Series(
+                    text.name, pa.LargeListArray.from_arrays(bounds, values, mask=some.is_null().rechunk().to_arrow())
+                )
+            )
         return pl.concat(parts)
 
     def explain(self, text: str) -> pl.DataFrame:
@@ -60,7 +64,9 @@ class Model:
             raise UsageError("the text has no tokens. Give a sentence, in quotes.")
         found = self._tagger.candidates(sentences)
         candidates = [sorted({*found.classes[n], tag}) for n, tag in zip(found.ids, tokens["tag"], strict=True)]
-        tokens = tokens.with_columns(candidates=pl.Series(candidates), reason=pl.Series(self._tagger.reasons(sentences)))
+        tokens = tokens.with_columns(
+            candidates=pl.Series(candidates), reason=pl.Series(self._tagger.reasons(sentences))
+        )
         return tokens.drop("doc_id", "start", "space_after").with_columns(pl.col("^confidence$") / 100)
 
     def _tagged(self, texts: pl.Series) -> tuple[pl.DataFrame, Sentences]:

@@ -8,12 +8,37 @@ from typing import Annotated, NoReturn
 import typer
 
 from corpusdb import __version__
-from corpusdb.commands import evaluate, export, filters, fst, lexicon, pack, pipeline, query, report, rules, train, upkeep
+from corpusdb.commands import (
+    evaluate,
+    export,
+    filters,
+    fst,
+    lexicon,
+    pack,
+    pipeline,
+    query,
+    report,
+    rules,
+    train,
+    upkeep,
+)
 from corpusdb.commands.options import group
 from corpusdb.errors import CorpusdbError
 
-app = group("Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER")
-for command in (pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, report.report, fst.fst):
+app = group(
+    "Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER"
+)
+for command in (
+    pipeline.run,
+    pipeline.load,
+    pipeline.tag,
+    query.sql,
+    export.export,
+    filters.apply,
+    filters.explain,
+    report.report,
+    fst.fst,
+):
     app.command()(command)
 app.command("eval")(evaluate.evaluate)
 for command in (upkeep.status, upkeep.verify, upkeep.drop, upkeep.gc):
@@ -33,8 +58,12 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _main(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
-    warehouse: Annotated[str | None, typer.Option("--warehouse", "-w", metavar="DIR", help="As on each command.")] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+    warehouse: Annotated[
+        str | None, typer.Option("--warehouse", "-w", metavar="DIR", help="As on each command.")
+    ] = None,
 ) -> None:
     if warehouse:
         os.environ["CORPUSDB_WAREHOUSE"] = warehouse

@@ -7,8 +7,19 @@ from typer import Option
 from corpusdb.commands import options as o
 from corpusdb.commands.printing import percent, show, show_json, table
 
-_CLUSTERS = {"many_to_one": "many-to-one", "one_to_one": "greedy one-to-one", "v_measure": "V-measure", "type_accuracy": "type accuracy"}
-_GROUPS = {"open_class": "tagged as open-class", "ambiguous": "ambiguous", "unknown": "unknown", "confident": "confidence ≥ 0.9", "unsure": "confidence < 0.9"}
+_CLUSTERS = {
+    "many_to_one": "many-to-one",
+    "one_to_one": "greedy one-to-one",
+    "v_measure": "V-measure",
+    "type_accuracy": "type accuracy",
+}
+_GROUPS = {
+    "open_class": "tagged as open-class",
+    "ambiguous": "ambiguous",
+    "unknown": "unknown",
+    "confident": "confidence ≥ 0.9",
+    "unsure": "confidence < 0.9",
+}
 
 
 def evaluate(
@@ -16,7 +27,9 @@ def evaluate(
     model: o.Model,
     gold: o.Gold = None,
     tag_map: o.Map = None,
-    folds: Annotated[int | None, Option(metavar="N", help="Cross-validate: train the model's method N times, each without one fold.")] = None,
+    folds: Annotated[
+        int | None, Option(metavar="N", help="Cross-validate: train the model's method N times, each without one fold.")
+    ] = None,
     warehouse: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
@@ -35,19 +48,25 @@ def _sections(scores: dict[str, Any]) -> list[str]:
     through = f", mapped by {scores['map']}" if scores["map"] else ""
     sections = [f"model {scores['model']} on {scores['corpus']}, against {scores['gold']}{through}"]
     if scores["induced"]:
-        sections.append(table(["induced tags", "score"], [(label, percent(scores[key])) for key, label in _CLUSTERS.items()]))
+        sections.append(
+            table(["induced tags", "score"], [(label, percent(scores[key])) for key, label in _CLUSTERS.items()])
+        )
         sections.append("Below, each induced tag stands for its commonest gold tag.")
     groups = {"all": scores} | {label: scores[key] for key, label in _GROUPS.items() if key in scores}
     sections.append(table(["", "tokens", "errors", "accuracy"], rows(groups)))
     if "folds" in scores:
-        sections.append(f"pooled over {len(scores['folds'])} folds; standard deviation {percent(scores['standard_deviation'])}")
+        sections.append(
+            f"pooled over {len(scores['folds'])} folds; standard deviation {percent(scores['standard_deviation'])}"
+        )
     for key, heading in ("by_stage", "class given by"), ("by_sub_model", "decided by"):
         if key in scores:
             sections.append(table([heading, "tokens", "errors", "accuracy"], rows(scores[key])))
     measures = ["precision", "recall", "f1"]
     if lists := scores.get("closed_class_precision"):
         heading = ["closed-class precision at", *lists["model"]]
-        sections.append(table(heading, [(name, *(percent(at.get(k)) for k in heading[1:])) for name, at in lists.items()]))
+        sections.append(
+            table(heading, [(name, *(percent(at.get(k)) for k in heading[1:])) for name, at in lists.items()])
+        )
     if endings := scores.get("endings"):
         heading = ["endings, against lemmas and features (not CELEX)", *measures]
         sections.append(table(heading, [(" ".join(endings["scored"]), *(percent(endings[m]) for m in measures))]))

@@ -11,7 +11,14 @@ from corpusdb.commands.printing import output
 def export(
     corpus: o.Corpus,
     model: o.Model,
-    format: Annotated[str | None, Option("--format", metavar="FORMAT", help="conllu, vertical, slash, underscore, jsonl, parquet or apertium. Default: by the name of --output, else conllu.")] = None,
+    format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="FORMAT",
+            help="conllu, vertical, slash, underscore, jsonl, parquet or apertium. Default: by the name of --output, else conllu.",
+        ),
+    ] = None,
     path: o.Output = None,
     warehouse: o.Folder = None,
     workers: o.Workers = None,

@@ -12,8 +12,12 @@ from corpusdb.commands.printing import output, show, show_json, table
 def apply(
     model: o.Model,
     format: o.InputFormat = None,
-    to: Annotated[str | None, Option("--to", metavar="FORMAT", help="Default: the input's format if it holds tags, else conllu.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Default: UTF-8, or what a byte-order mark says.")] = None,
+    to: Annotated[
+        str | None, Option("--to", metavar="FORMAT", help="Default: the input's format if it holds tags, else conllu.")
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Default: UTF-8, or what a byte-order mark says.")
+    ] = None,
     text_column: o.TextColumn = None,
     id_column: o.IdColumn = None,
     warehouse: o.Folder = None,
@@ -25,7 +29,9 @@ def apply(
 
     options = {"format": format, "encoding": encoding, "text_column": text_column, "id_column": id_column}
     with output(None) as sink:
-        apply(opened.path, stored, sys.stdin.buffer, sink, {name: value for name, value in options.items() if value}, to)
+        apply(
+            opened.path, stored, sys.stdin.buffer, sink, {name: value for name, value in options.items() if value}, to
+        )
 
 
 def explain(
@@ -40,5 +46,8 @@ def explain(
         show_json(tokens.to_dicts())
         return
     columns = [name for name in ("form", "tag", "confidence", "candidates", "reason") if name in tokens.columns]
-    rows = [[" ".join(cell) if isinstance(cell, list) else cell for cell in row] for row in tokens.select(columns).iter_rows()]
+    rows = [
+        [" ".join(cell) if isinstance(cell, list) else cell for cell in row]
+        for row in tokens.select(columns).iter_rows()
+    ]
     show(table(columns, rows))

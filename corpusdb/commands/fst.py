@@ -12,7 +12,10 @@ from corpusdb.errors import UsageError
 
 def fst(
     model: o.Model,
-    path: Annotated[str | None, Option("--output", "-o", metavar="FILE", help="Write it here, with .isyms and .osyms files beside it.")] = None,
+    path: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="FILE", help="Write it here, with .isyms and .osyms files beside it."),
+    ] = None,
     minimise: Annotated[bool, Option(help="Merge the states that behave alike.")] = True,
     memory_limit: Annotated[str, Option(metavar="SIZE", help="Refuse a machine that would need more.")] = "4GB",
     warehouse: o.Folder = None,
@@ -22,7 +25,9 @@ def fst(
     opened = o.open_warehouse(warehouse, memory_limit=memory_limit)
     stored = opened._snapshot().model(model)
     if stored.method != "window":
-        raise UsageError(f'"{model}" was trained by {stored.method}. Only `corpusdb train window` gives a finite-state machine.')
+        raise UsageError(
+            f'"{model}" was trained by {stored.method}. Only `corpusdb train window` gives a finite-state machine.'
+        )
     from corpusdb.jobs.models import learned_of
     from corpusdb.methods.window import Tagger, machine
 

@@ -14,11 +14,22 @@ app = o.group("Write lexicon files, for `train --lexicon`.")
 def derive(
     corpora: o.Corpora,
     closed: Annotated[bool, Option("--closed/--full", help="Closed-class words only, or every word.")] = False,
-    coverage: Annotated[float, Option(min=0, max=1, metavar="SHARE", help="Keep the commonest words that cover this share of the tokens.")] = 1.0,
-    min_share: Annotated[float, Option(min=0, max=1, metavar="SHARE", help="Drop a tag with less than this share of its word.")] = 0.01,
-    min_count: Annotated[int | None, Option(min=1, metavar="N", help="Drop a tag seen less often. Default: 3 if closed, else 1.")] = None,
-    lower: Annotated[bool, Option("--lower", help="Merge spellings that differ in letter case. Implied by --closed.")] = False,
-    open_tags: Annotated[str, Option(metavar="TAGS", help="For --closed: the open tags. Default: those of Penn and UD.")] = "",
+    coverage: Annotated[
+        float,
+        Option(min=0, max=1, metavar="SHARE", help="Keep the commonest words that cover this share of the tokens."),
+    ] = 1.0,
+    min_share: Annotated[
+        float, Option(min=0, max=1, metavar="SHARE", help="Drop a tag with less than this share of its word.")
+    ] = 0.01,
+    min_count: Annotated[
+        int | None, Option(min=1, metavar="N", help="Drop a tag seen less often. Default: 3 if closed, else 1.")
+    ] = None,
+    lower: Annotated[
+        bool, Option("--lower", help="Merge spellings that differ in letter case. Implied by --closed.")
+    ] = False,
+    open_tags: Annotated[
+        str, Option(metavar="TAGS", help="For --closed: the open tags. Default: those of Penn and UD.")
+    ] = "",
     gold: o.Gold = None,
     tag_map: o.Map = None,
     path: o.Output = None,

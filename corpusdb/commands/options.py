@@ -14,7 +14,9 @@ Folder = Annotated[
     Option("--warehouse", "-w", metavar="DIR", help="The warehouse. Default: $CORPUSDB_WAREHOUSE, else ./warehouse."),
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Shards at a time. Default: one per core.")]
-MemoryLimit = Annotated[str | None, Option(metavar="SIZE", help="Such as 4GB; at least 1GB. Kept by using fewer workers.")]
+MemoryLimit = Annotated[
+    str | None, Option(metavar="SIZE", help="Such as 4GB; at least 1GB. Kept by using fewer workers.")
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the tasks on this Dask cluster.")]
 Wait = Annotated[bool, Option("--wait", help="Wait for another writer to finish, instead of exiting with 75.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
@@ -23,21 +25,36 @@ Corpus = Annotated[str, Argument(metavar="CORPUS", help="The corpus's name.")]
 Corpora = Annotated[list[str], Argument(metavar="CORPUS...", help="One or more corpora.")]
 Model = Annotated[str, Option("--model", metavar="MODEL", help="The model's name.")]
 Output = Annotated[str | None, Option("--output", "-o", metavar="PATH", help="Write here instead of to stdout.")]
-Gold = Annotated[Literal["upos", "xpos"] | None, Option(help="The column with the gold tags. Default: the one that fits.")]
-Map = Annotated[str | None, Option("--map", metavar="MAP", help="A tag map: penn27, penn17, eagles, eagles-complex, upos, or a file.")]
+Gold = Annotated[
+    Literal["upos", "xpos"] | None, Option(help="The column with the gold tags. Default: the one that fits.")
+]
+Map = Annotated[
+    str | None,
+    Option("--map", metavar="MAP", help="A tag map: penn27, penn17, eagles, eagles-complex, upos, or a file."),
+]
 
 Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders, globs, or - for stdin.")]
 Lang = Annotated[
-    str | None, Option(metavar="CODE|FOLDER", help="A language code, or a pack's folder. Default: the corpus's, else en.")
+    str | None,
+    Option(metavar="CODE|FOLDER", help="A language code, or a pack's folder. Default: the corpus's, else en."),
 ]
-InputFormat = Annotated[str | None, Option("--format", metavar="FORMAT", help="text, lines, tokenised, jsonl, csv, tsv, parquet, conllu, vertical, columns, slash, underscore, brackets or apertium. Default: recognised.")]
+InputFormat = Annotated[
+    str | None,
+    Option(
+        "--format",
+        metavar="FORMAT",
+        help="text, lines, tokenised, jsonl, csv, tsv, parquet, conllu, vertical, columns, slash, underscore, brackets or apertium. Default: recognised.",
+    ),
+]
 Encoding = Annotated[
     list[str] | None,
     Option(metavar="[FILE=]NAME", help="The encoding of all files, or of those that match FILE. Default: detected."),
 ]
 TextColumn = Annotated[str | None, Option(metavar="NAME", help="The field or column with the text. Default: text.")]
 IdColumn = Annotated[str | None, Option(metavar="NAME", help="The field or column with the id. Default: id.")]
-OnError = Annotated[Literal["fail", "skip"], Option(help="On bad input: commit nothing, or note it in rejects and go on.")]
+OnError = Annotated[
+    Literal["fail", "skip"], Option(help="On bad input: commit nothing, or note it in rejects and go on.")
+]
 Prune = Annotated[bool, Option("--prune", help="Drop the documents of files that no longer exist.")]
 
 

@@ -12,7 +12,9 @@ def run(
     inputs: o.Inputs,
     corpus: Annotated[str, Option(metavar="NAME", help="The corpus to load into.")] = "main",
     lang: o.Lang = None,
-    model: Annotated[str | None, Option(metavar="NAME", help="The model to use or train. Default: the method's name.")] = None,
+    model: Annotated[
+        str | None, Option(metavar="NAME", help="The model to use or train. Default: the method's name.")
+    ] = None,
     method: Annotated[str | None, Option(metavar="NAME", help="How to train it. Default: auto.")] = None,
     retrain: Annotated[bool, Option("--retrain", help="Train a new version of the model, and tag again.")] = False,
     format: o.InputFormat = None,

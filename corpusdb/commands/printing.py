@@ -56,7 +56,9 @@ def _width(text: str) -> int:
 
 def _cell(value: Any) -> str:
     text = "NULL" if value is None else f"{value:.6g}" if isinstance(value, float) and value % 1 else str(value)
-    return text if text.isprintable() else "".join(c if unicodedata.category(c) != "Cc" else repr(c)[1:-1] for c in text)
+    return (
+        text if text.isprintable() else "".join(c if unicodedata.category(c) != "Cc" else repr(c)[1:-1] for c in text)
+    )
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
@@ -64,7 +66,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     cells = [[_cell(value) for value in row] for row in (header, *rows)]
     widths = [max(_width(row[n]) for row in cells) for n in range(len(header))]
     numeric = [
-        all(not isinstance(row[n], str) or row[n].endswith("%") or row[n] == "-" for row in rows) for n in range(len(header))
+        all(not isinstance(row[n], str) or row[n].endswith("%") or row[n] == "-" for row in rows)
+        for n in range(len(header))
     ]
     cells.insert(1, ["-" * width for width in widths])
 

@@ -22,9 +22,13 @@ _BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
 def sql(
     query: Annotated[str | None, Argument(metavar="[QUERY]", help="DuckDB SQL. With none: a prompt, or stdin.")] = None,
     file: Annotated[str | None, Option("--file", "-f", metavar="FILE", help="Read the SQL from this file.")] = None,
-    format: Annotated[Literal["table", "csv", "jsonl", "parquet"] | None, Option(help="Default: by the name of --output, else table.")] = None,
+    format: Annotated[
+        Literal["table", "csv", "jsonl", "parquet"] | None, Option(help="Default: by the name of --output, else table.")
+    ] = None,
     path: o.Output = None,
-    exact: Annotated[bool, Option("--exact", help="In CSV, put no apostrophe before text that a spreadsheet would run.")] = False,
+    exact: Annotated[
+        bool, Option("--exact", help="In CSV, put no apostrophe before text that a spreadsheet would run.")
+    ] = False,
     listing: Annotated[bool, Option("--list", help="List the views and the named analyses.")] = False,
     warehouse: o.Folder = None,
 ) -> None:
@@ -57,8 +61,13 @@ def _answer(connection: "duckdb.DuckDBPyConnection", script: str, format: str, p
             relation = connection.sql(statement.query)
             if relation is not None and format == "table":
                 rows = results.printable(relation).limit(MAX_TABLE_ROWS + 1).fetchall()
-                more = f"\n(the first {MAX_TABLE_ROWS:,} rows; --format csv gives them all)" * (len(rows) > MAX_TABLE_ROWS)
-                sink.write(f"{table(relation.columns, rows[:MAX_TABLE_ROWS])}{more}\n".encode() + b"\n" * (number < len(statements)))
+                more = f"\n(the first {MAX_TABLE_ROWS:,} rows; --format csv gives them all)" * (
+                    len(rows) > MAX_TABLE_ROWS
+                )
+                sink.write(
+                    f"{table(relation.columns, rows[:MAX_TABLE_ROWS])}{more}\n".encode()
+                    + b"\n" * (number < len(statements))
+                )
             elif relation is not None and number == len(statements):
                 results.write(relation, format, sink, exact)
 
@@ -92,4 +101,14 @@ def _listing() -> str:
 
     views = [f"{name}({', '.join(view['columns'])})\n    {view['about']}" for name, view in catalog.schema().items()]
     analyses = [f"{analysis.call}\n    {analysis.about}" for analysis in catalog.analyses()]
-    return "\n".join(["VIEWS (for each column's meaning: from descriptions)", "", *views, "", "ANALYSES (call one like a table: from word_tags('back'))", "", *analyses])
+    return "\n".join(
+        [
+            "VIEWS (for each column's meaning: from descriptions)",
+            "",
+            *views,
+            "",
+            "ANALYSES (call one like a table: from word_tags('back'))",
+            "",
+            *analyses,
+        ]
+    )

@@ -13,10 +13,16 @@ def export(model: o.Model, path: o.Output = None, warehouse: o.Folder = None) ->
     opened = o.open_warehouse(warehouse)
     stored = opened._snapshot().model(model)
     if stored.method != "brill":
-        raise UsageError(f'"{model}" was trained by {stored.method}, whose rules cannot be edited. Query the view rules instead.')
+        raise UsageError(
+            f'"{model}" was trained by {stored.method}, whose rules cannot be edited. Query the view rules instead.'
+        )
     from corpusdb.methods.brill.rules import FILE_HEADER, TEMPLATES
     from corpusdb.store.files import read_table
 
     rules = read_table(opened.path, stored.tables["rules"], ["kind", "description"]).to_pylist()
     with output(path) as sink:
-        sink.write("".join([FILE_HEADER, *(f"{rule['description']}\n" for rule in rules if rule["kind"] in TEMPLATES)]).encode())
+        sink.write(
+            "".join(
+                [FILE_HEADER, *(f"{rule['description']}\n" for rule in rules if rule["kind"] in TEMPLATES)]
+            ).encode()
+        )

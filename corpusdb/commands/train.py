@@ -40,7 +40,9 @@ def _command(method: Callable[..., None]) -> None:
 
 
 GoldCorpus = Annotated[str | None, Option("--gold", metavar="CORPUS", help="Learn from this corpus's gold tags too.")]
-OpenTags = Annotated[str | None, Option(metavar="TAGS", help="The tags that an unknown word may take. Default: judged from the lexicon.")]
+OpenTags = Annotated[
+    str | None, Option(metavar="TAGS", help="The tags that an unknown word may take. Default: judged from the lexicon.")
+]
 GoldColumn = Annotated[Literal["upos", "xpos"] | None, Option(help="Where they are. Default: upos, if it has them.")]
 
 
@@ -49,7 +51,9 @@ def auto(
     gold: GoldCorpus = None,
     gold_column: GoldColumn = None,
     map: o.Map = None,
-    sample: Annotated[int | None, Option(metavar="TOKENS", help="How much text to learn contexts from. Default: 1500000.")] = None,
+    sample: Annotated[
+        int | None, Option(metavar="TOKENS", help="How much text to learn contexts from. Default: 1500000.")
+    ] = None,
 ) -> None:
     """The most accurate method: Universal Dependencies tags from raw text and a language pack.
 
@@ -69,10 +73,14 @@ def functional() -> None:
 def window(
     left: Annotated[int, Option(metavar="N", min=0, help="Words of context before.")] = 1,
     right: Annotated[int, Option(metavar="N", min=0, help="Words of context after; at most three in all.")] = 1,
-    iterations: Annotated[int, Option(metavar="N", min=0, help="At most so many; it stops sooner if the counts settle.")] = 4,
+    iterations: Annotated[
+        int, Option(metavar="N", min=0, help="At most so many; it stops sooner if the counts settle.")
+    ] = 4,
     word_classes: Annotated[int, Option(metavar="N", min=0, help="Give the N commonest words a class each.")] = 0,
     fallback: Annotated[bool, Option(help="Use smaller windows where this one was never seen.")] = True,
-    overrides: Annotated[str | None, Option(metavar="FILE", help="Your own decisions: LEFT<TAB>CLASS<TAB>RIGHT<TAB>TAG.")] = None,
+    overrides: Annotated[
+        str | None, Option(metavar="FILE", help="Your own decisions: LEFT<TAB>CLASS<TAB>RIGHT<TAB>TAG.")
+    ] = None,
     open_tags: OpenTags = None,
 ) -> None:
     """A sliding window over ambiguity classes (Sánchez-Villamil, Forcada and Carrasco). See also: corpusdb fst."""
@@ -81,8 +89,12 @@ def window(
 @_command
 def hmm(
     start: Annotated[Literal["counts", "uniform"], Option(help="How to set the first probabilities.")] = "counts",
-    iterations: Annotated[int | None, Option(metavar="N", min=0, help="Default: 1 from counts, 20 from uniform.")] = None,
-    sample: Annotated[int | None, Option(metavar="TOKENS", help="How much text to learn from. Default: 2000000.")] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", min=0, help="Default: 1 from counts, 20 from uniform.")
+    ] = None,
+    sample: Annotated[
+        int | None, Option(metavar="TOKENS", help="How much text to learn from. Default: 2000000.")
+    ] = None,
     open_tags: OpenTags = None,
 ) -> None:
     """A bigram hidden Markov model over ambiguity classes: Baum-Welch, then Viterbi."""
@@ -90,15 +102,31 @@ def hmm(
 
 @_command
 def brill(
-    freedom: Annotated[int, Option(metavar="N", min=1, help="The most tags on a neighbour that counts as evidence.")] = 1,
-    l_tagfreedom: Annotated[int, Option(metavar="N", min=1, help="The most on one that triggers a rule in learning.")] = 10,
-    r_tagfreedom: Annotated[int, Option(metavar="N", min=1, help="The most on one that triggers a rule in tagging.")] = 2,
-    mode: Annotated[Literal["best-rule-first", "learned-sequence"], Option(help="The order of the rules in tagging.")] = "best-rule-first",
-    order_on: Annotated[str | None, Option(metavar="CORPUS", help="Work out the best-first order here. Default: the training text.")] = None,
+    freedom: Annotated[
+        int, Option(metavar="N", min=1, help="The most tags on a neighbour that counts as evidence.")
+    ] = 1,
+    l_tagfreedom: Annotated[
+        int, Option(metavar="N", min=1, help="The most on one that triggers a rule in learning.")
+    ] = 10,
+    r_tagfreedom: Annotated[
+        int, Option(metavar="N", min=1, help="The most on one that triggers a rule in tagging.")
+    ] = 2,
+    mode: Annotated[
+        Literal["best-rule-first", "learned-sequence"], Option(help="The order of the rules in tagging.")
+    ] = "best-rule-first",
+    order_on: Annotated[
+        str | None, Option(metavar="CORPUS", help="Work out the best-first order here. Default: the training text.")
+    ] = None,
     max_rules: Annotated[int, Option(metavar="N", min=0, help="Stop after so many rules.")] = 2000,
-    sample: Annotated[int | None, Option(metavar="TOKENS", help="How much text to learn from. Default: 200000.")] = None,
-    rules: Annotated[str | None, Option(metavar="FILE", help="Take these rules instead of learning; see `rules export`.")] = None,
-    verbs: Annotated[Literal["simple", "complex"] | None, Option(help="The paper's verb tag set. Default: the lexicon's.")] = None,
+    sample: Annotated[
+        int | None, Option(metavar="TOKENS", help="How much text to learn from. Default: 200000.")
+    ] = None,
+    rules: Annotated[
+        str | None, Option(metavar="FILE", help="Take these rules instead of learning; see `rules export`.")
+    ] = None,
+    verbs: Annotated[
+        Literal["simple", "complex"] | None, Option(help="The paper's verb tag set. Default: the lexicon's.")
+    ] = None,
     morphology: Annotated[bool, Option(help="Analyse unknown words by the pack's rewrite rules.")] = True,
     guesser: Annotated[bool, Option(help="Guess unknown words by the pack's patterns.")] = True,
     open_tags: OpenTags = None,
@@ -111,10 +139,14 @@ def brill(
 
 @_command
 def bootstrap(
-    diversity: Annotated[Literal["typeC", "tokenC"], Option(case_sensitive=False, help="Count contexts by type or by token.")] = "typeC",
+    diversity: Annotated[
+        Literal["typeC", "tokenC"], Option(case_sensitive=False, help="Count contexts by type or by token.")
+    ] = "typeC",
     rounds: Annotated[int, Option(metavar="N", min=1, help="Each round finds one more word, ending and prefix.")] = 26,
     closed_words: Annotated[int, Option(metavar="N", min=1, help="The length of the closed-class list.")] = 200,
-    baseline: Annotated[bool, Option("--baseline", help="Take the most diverse words as that list, with no filter.")] = False,
+    baseline: Annotated[
+        bool, Option("--baseline", help="Take the most diverse words as that list, with no filter.")
+    ] = False,
 ) -> None:
     """Function words, endings and a tagger from raw text alone, in any language (Zhao and Marcus 2011)."""
 
@@ -122,11 +154,20 @@ def bootstrap(
 @_command
 def types(
     tags: Annotated[int, Option(metavar="K", min=2, help="How many tags to find.")] = 45,
-    variant: Annotated[Literal["1tw", "prior", "feats", "extended"], Option(case_sensitive=False, help="One of the paper's three models, or ours.")] = "extended",
-    sweeps: Annotated[int, Option(metavar="N", min=1, help="Passes over the vocabulary.")] = 30,
-    chains: Annotated[int | None, Option(metavar="N", min=1, help="Keep the likeliest of N runs. Default: 4 if extended, else 1.")] = None,
+    variant: Annotated[
+        Literal["1tw", "prior", "feats", "extended"],
+        Option(case_sensitive=False, help="One of the paper's three models, or ours."),
+    ] = "extended",
+    sweeps: Annotated[
+        int | None, Option(metavar="N", min=1, help="Passes over the words. Default: 60 if extended, else 30.")
+    ] = None,
+    chains: Annotated[
+        int | None, Option(metavar="N", min=1, help="Keep the likeliest of N runs. Default: 4 if extended, else 1.")
+    ] = None,
     alpha: Annotated[float, Option(metavar="X", help="The prior of transitions and emissions.")] = 0.1,
-    beta: Annotated[float, Option(metavar="X", help="The prior of tags and features.")] = 1.0,
+    beta: Annotated[
+        float | None, Option(metavar="X", help="The prior of tags and features. Default: 0.1 if extended, else 1.")
+    ] = None,
     max_words: Annotated[int, Option(metavar="N", min=1, help="Rarer words are tagged by their features.")] = 40_000,
 ) -> None:
     """Word classes from raw text alone, in any language: one tag per word (Lee, Haghighi and Barzilay)."""

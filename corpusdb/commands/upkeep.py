@@ -25,19 +25,28 @@ def status(warehouse: o.Folder = None, as_json: o.Json = False) -> None:
     if as_json:
         show_json(state)
         return
-    lines = [f"{state['warehouse']}: commit {state['commit']}, {_size(state['bytes'])} live, {_size(state['garbage_bytes'])} for gc"]
+    lines = [
+        f"{state['warehouse']}: commit {state['commit']}, {_size(state['bytes'])} live, {_size(state['garbage_bytes'])} for gc"
+    ]
     lines += [f"being written by {state['writer']}"] if state["writer"] else []
     lines += [f"damaged: {path}" for path in state["damaged"]]
     sizes, corpora = ["lang", "files", "documents", "sentences", "tokens"], []
     for name, corpus in state["corpora"].items():
         tagged = [m if n == corpus["tokens"] else f"{m} ({n:,} tokens)" for m, n in corpus["tagged"].items()]
         corpora.append((name, *(corpus[key] for key in sizes), ", ".join(tagged)))
-    models = [(n, m["method"], m["version"], ", ".join(m["corpora"]), m["trained_at"]) for n, m in state["models"].items()]
-    tables = table(["corpus", *sizes, "tagged by"], corpora), table(["model", "method", "version", "corpora", "trained (UTC)"], models)
+    models = [
+        (n, m["method"], m["version"], ", ".join(m["corpora"]), m["trained_at"]) for n, m in state["models"].items()
+    ]
+    tables = (
+        table(["corpus", *sizes, "tagged by"], corpora),
+        table(["model", "method", "version", "corpora", "trained (UTC)"], models),
+    )
     show("\n\n".join(["\n".join(lines), *tables]))
 
 
-def verify(warehouse: o.Folder = None, workers: o.Workers = None, wait: o.Wait = False, as_json: o.Json = False) -> None:
+def verify(
+    warehouse: o.Folder = None, workers: o.Workers = None, wait: o.Wait = False, as_json: o.Json = False
+) -> None:
     """Check every live file's checksum and row count. Damaged files are named, and the next run rebuilds them."""
     opened = o.open_warehouse(warehouse, workers, wait=wait)
     from corpusdb.jobs import upkeep
@@ -47,18 +56,25 @@ def verify(warehouse: o.Folder = None, workers: o.Workers = None, wait: o.Wait =
     if as_json:
         show_json({"files": files, "damaged": damaged})
     else:
-        show("\n".join(f"{opened.path / path}: {fault}" for path, fault in damaged.items()) or f"all {files:,} files are sound")
+        show(
+            "\n".join(f"{opened.path / path}: {fault}" for path, fault in damaged.items())
+            or f"all {files:,} files are sound"
+        )
     if list(damaged) != state.damaged:
         with opened._writing("verify", {}) as job:
             upkeep.note_damage(job, list(damaged))
     if damaged:
-        raise CorpusdbError(f"{counted(len(damaged), 'damaged file')}, such as {next(iter(damaged))}. Rerun the job that made them.")
+        raise CorpusdbError(
+            f"{counted(len(damaged), 'damaged file')}, such as {next(iter(damaged))}. Rerun the job that made them."
+        )
 
 
 def drop(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="A corpus or a model.")] = None,
     corpus: Annotated[str | None, Option(metavar="NAME", help="The corpus to drop, with its tags.")] = None,
-    model: Annotated[str | None, Option(metavar="NAME", help="The model to drop. With --corpus: only its tags there.")] = None,
+    model: Annotated[
+        str | None, Option(metavar="NAME", help="The model to drop. With --corpus: only its tags there.")
+    ] = None,
     warehouse: o.Folder = None,
     wait: o.Wait = False,
     as_json: o.Json = False,
@@ -80,7 +96,9 @@ def drop(
 
 
 def gc(
-    grace: Annotated[str, Option(metavar="TIME", help="Spare files retired less long ago, such as 0, 30m or 2d.")] = "1h",
+    grace: Annotated[
+        str, Option(metavar="TIME", help="Spare files retired less long ago, such as 0, 30m or 2d.")
+    ] = "1h",
     dry_run: Annotated[bool, Option("--dry-run", help="Only count what would go.")] = False,
     warehouse: o.Folder = None,
     wait: o.Wait = False,
@@ -101,4 +119,6 @@ def gc(
         show_json(done)
     else:
         spared = f"; spared {done['files_spared']:,} younger than {grace}" * bool(done["files_spared"])
-        show(f"{'would remove' if dry_run else 'removed'} {counted(done['files_removed'], 'file')} ({_size(done['bytes_freed'])}){spared}")
+        show(
+            f"{'would remove' if dry_run else 'removed'} {counted(done['files_removed'], 'file')} ({_size(done['bytes_freed'])}){spared}"
+        )

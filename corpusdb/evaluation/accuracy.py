@@ -36,10 +36,14 @@ def accuracy(table: pl.DataFrame) -> dict[str, Any]:
     if table["kind"].null_count() < len(table):
         # As in Table 5 of Zhao and Marcus: no sub-model is blamed where the lexicon lacks the gold tag.
         decided = table.filter(_AMBIGUOUS & _POSSIBLE).sort("kind")
-        scores["by_sub_model"] = {str(kind): _score(rows) for (kind,), rows in decided.group_by("kind", maintain_order=True)}
+        scores["by_sub_model"] = {
+            str(kind): _score(rows) for (kind,), rows in decided.group_by("kind", maintain_order=True)
+        }
         scores["by_sub_model"]["gold tag not in lexicon"] = _score(table.filter(~_POSSIBLE))
     if table["stage"].null_count() < len(table):
-        stages = table.sort(pl.col("n").sum().over("stage"), "stage", descending=True).group_by("stage", maintain_order=True)
+        stages = table.sort(pl.col("n").sum().over("stage"), "stage", descending=True).group_by(
+            "stage", maintain_order=True
+        )
         scores["by_stage"] = {str(stage): _score(rows) for (stage,), rows in stages}
     if table["confident"].null_count() < len(table):
         scores["confident"] = _score(table.filter("confident"))

@@ -31,10 +31,16 @@ def endings(analyses: pl.DataFrame, lemmas: pl.DataFrame) -> dict[str, Any]:
     six commonest count. An analysis with one of them is right if the word has one, so us-ed passes for use-d.
     """
     gold = {}
-    for word, lemma in lemmas.filter("inflected", pl.col("word") != pl.col("lemma")).select("word", "lemma").iter_rows():
+    for word, lemma in (
+        lemmas.filter("inflected", pl.col("word") != pl.col("lemma")).select("word", "lemma").iter_rows()
+    ):
         if SHARED_LETTERS <= (shared := len(commonprefix([word, lemma]))) < len(word):
             gold[word] = word[shared:]
-    counts = pl.Series("ending", list(gold.values()), pl.String).value_counts().sort("count", "ending", descending=[True, False])
+    counts = (
+        pl.Series("ending", list(gold.values()), pl.String)
+        .value_counts()
+        .sort("count", "ending", descending=[True, False])
+    )
     scored = counts["ending"].head(GOLD_ENDINGS).to_list()
     inflected = {word for word, ending in gold.items() if ending in scored}
     found = set(analyses.filter(pl.col("ending").is_in(scored)).join(lemmas, on="word", how="semi")["word"])

@@ -20,7 +20,14 @@ MAX_LABEL = 34
 
 @contextmanager
 def _chart(name: str, width: float, height: float, drawn: list[str]) -> Iterator[Axes]:
-    style = {"svg.fonttype": "none", "svg.hashsalt": name, "text.parse_math": False, "font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
+    style = {
+        "svg.fonttype": "none",
+        "svg.hashsalt": name,
+        "text.parse_math": False,
+        "font.size": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+    }
     with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore")  # of glyphs that the layout font lacks; the browser brings its own
         figure, svg = Figure((width, height), layout="constrained"), io.StringIO()
@@ -38,7 +45,11 @@ def bars(name: str, shares: Sequence[tuple[str, float]], colours: Sequence[str] 
     drawn: list[str] = []
     with _chart(name, 5.4, 0.5 + 0.21 * max(3, len(shares)), drawn) as axes:
         places = np.arange(len(shares))
-        axes.bar_label(axes.barh(places, [share for _, share in shares], color=colours), [f"{share:.1%}" for _, share in shares], padding=3)
+        axes.bar_label(
+            axes.barh(places, [share for _, share in shares], color=colours),
+            [f"{share:.1%}" for _, share in shares],
+            padding=3,
+        )
         axes.set_yticks(places, [_short(label) for label, _ in shares])
         axes.set(ylim=(max(3, len(shares)) - 0.4, -0.6))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
@@ -64,7 +75,15 @@ def matrix(name: str, tags: Sequence[str], counts: Array) -> str:
         axes.pcolormesh(shades, cmap="Blues", vmin=0, vmax=1.1)
         for row, column in zip(*np.nonzero(counts), strict=True):
             label = f"{counts[row, column]}" if counts[row, column] < 10_000 else f"{counts[row, column] // 1000}k"
-            axes.text(column + 0.5, row + 0.5, label, ha="center", va="center", size=7, color="white" if shades[row, column] > 0.7 else "black")
+            axes.text(
+                column + 0.5,
+                row + 0.5,
+                label,
+                ha="center",
+                va="center",
+                size=7,
+                color="white" if shades[row, column] > 0.7 else "black",
+            )
         axes.set_xticks(np.arange(len(tags)) + 0.5, map(_short, tags), rotation=90)
         axes.set_yticks(np.arange(len(tags)) + 0.5, map(_short, tags))
         axes.set(xlabel="the model's tag", ylabel="gold tag", ylim=(len(tags), 0))

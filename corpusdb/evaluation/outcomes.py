@@ -48,5 +48,7 @@ def with_adjectives(table: pl.DataFrame) -> pl.DataFrame:
     is_adjective = (pl.col("tag") == "NN") & pl.col("before_noun") & can_be_adjective
     return table.with_columns(
         tag=pl.when(is_adjective).then(pl.lit("JJ")).otherwise("tag"),
-        candidates=pl.when(is_adjective).then(pl.col("candidates").str.replace(r"\bNN\b", "JJ")).otherwise("candidates"),
+        candidates=pl.when(is_adjective)
+        .then(pl.col("candidates").str.replace(r"\bNN\b", "JJ"))
+        .otherwise("candidates"),
     )

@@ -48,13 +48,33 @@ class Facts:
 def page(facts: Facts) -> str:
     corpus, total = facts.corpus, facts.corpus.tokens
     colours = {tag: _colour(number) for number, tag in enumerate(dict.fromkeys([*dict(facts.tags), *facts.model.tags]))}
-    shares, classes = ([(name, n / total) for name, n in counts] for counts in (facts.tags[:MAX_BARS], facts.classes[:MAX_CLASSES]))
+    shares, classes = (
+        [(name, n / total) for name, n in counts] for counts in (facts.tags[:MAX_BARS], facts.classes[:MAX_CLASSES])
+    )
     ambiguous = sum(n for _, n in facts.classes) / total
     sections = [
-        _section("Tag distribution", "Each tag's share of the tokens.", charts.bars("tag distribution", shares, [colours[tag] for tag, _ in shares])),
-        _section("Ambiguity classes", f"{ambiguous:.1%} of the tokens could take several tags. The commonest sets:", charts.bars("ambiguity classes", classes)),
-        _section("Sample sentences", "Drawn from the corpus.", "".join(_sentence(line, colours) for line in facts.sentences), wide=True),
-        _section("Top rules", "The rules that decide most tokens; for auto, its weightiest features and their support.", _rules(facts, colours), wide=True),
+        _section(
+            "Tag distribution",
+            "Each tag's share of the tokens.",
+            charts.bars("tag distribution", shares, [colours[tag] for tag, _ in shares]),
+        ),
+        _section(
+            "Ambiguity classes",
+            f"{ambiguous:.1%} of the tokens could take several tags. The commonest sets:",
+            charts.bars("ambiguity classes", classes),
+        ),
+        _section(
+            "Sample sentences",
+            "Drawn from the corpus.",
+            "".join(_sentence(line, colours) for line in facts.sentences),
+            wide=True,
+        ),
+        _section(
+            "Top rules",
+            "The rules that decide most tokens; for auto, its weightiest features and their support.",
+            _rules(facts, colours),
+            wide=True,
+        ),
         _section("Learning curve", "How training went.", charts.curve("learning curve", *facts.curve)),
     ]
     if facts.scores and facts.confusion is not None:
@@ -73,7 +93,10 @@ def page(facts: Facts) -> str:
 
 def _colour(number: int) -> str:
     """Hues a golden angle apart, light enough to write on."""
-    return "#" + "".join(f"{round(255 * part):02x}" for part in colorsys.hls_to_rgb((0.58 + 0.382 * number) % 1, 0.8 - 0.07 * (number // 8 % 2), 0.6))
+    return "#" + "".join(
+        f"{round(255 * part):02x}"
+        for part in colorsys.hls_to_rgb((0.58 + 0.382 * number) % 1, 0.8 - 0.07 * (number // 8 % 2), 0.6)
+    )
 
 
 def _section(heading: str, note: str, body: str, wide: bool = False) -> str:
@@ -81,7 +104,10 @@ def _section(heading: str, note: str, body: str, wide: bool = False) -> str:
 
 
 def _sentence(line: Line, colours: dict[str, str]) -> str:
-    tokens = (f'<span class="token" style="background:{colours[tag]}">{escape(form)}<small>{escape(tag)}</small></span>' for form, tag in line.tokens)
+    tokens = (
+        f'<span class="token" style="background:{colours[tag]}">{escape(form)}<small>{escape(tag)}</small></span>'
+        for form, tag in line.tokens
+    )
     return f'<div class="sentence">{" ".join(tokens)}</div>'
 
 
@@ -89,7 +115,9 @@ def _rules(facts: Facts, colours: dict[str, str]) -> str:
     def example(line: Line) -> str:
         words = [escape(form) for form, _ in line.tokens]
         tag = line.tokens[line.marked][1]
-        words[line.marked] = f'<mark style="background:{colours[tag]}">{words[line.marked]}<small>/{escape(tag)}</small></mark>'
+        words[line.marked] = (
+            f'<mark style="background:{colours[tag]}">{words[line.marked]}<small>/{escape(tag)}</small></mark>'
+        )
         return " ".join(words)
 
     rows = (
@@ -109,5 +137,10 @@ def _accuracy(scores: dict[str, Any], confusion: pl.DataFrame) -> list[str]:
     note = f"{scores['accuracy']:.2%} of {scores['tokens']:,} tokens match the gold {scores['gold']} tags{', mapped many-to-one' * scores['induced']}."
     return [
         _section("Accuracy by tag", note, charts.bars("accuracy by tag", recalls)),
-        _section("Confusion matrix", "Tokens by gold tag and chosen tag, for the commonest tags.", charts.matrix("confusion matrix", tags, counts), wide=True),
+        _section(
+            "Confusion matrix",
+            "Tokens by gold tag and chosen tag, for the commonest tags.",
+            charts.matrix("confusion matrix", tags, counts),
+            wide=True,
+        ),
     ]

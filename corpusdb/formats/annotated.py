@@ -12,7 +12,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.formats.base import Batch, Block, Reading, cut_blocks, with_line_feeds
 from corpusdb.formats.streams import HEAD_BYTES, Input
-from corpusdb.languages.tagsets import UPOS
+from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.arrays import dictionary_of, encoded
 from corpusdb.text.boundaries import sentence_bounds
@@ -40,22 +40,37 @@ def look_like_tags(pairs: list[tuple[str, str]]) -> bool:
         return False
     marks = [tag for word, tag in pairs if word in (".", ",", "!", "?")]
     repeats = len(set(tags)) <= 0.6 * len(tags) and len(set(tags)) < len({word for word, _ in pairs})
-    is_upper = sum(tag == tag.upper() for tag in tags) >= 0.9 * len(tags) and any(word != word.upper() for word, _ in pairs)
-    return bool(marks) and (repeats or is_upper or len(tags) < 30) or is_upper and (repeats or len(tags) < 30)
+    is_upper = sum(tag == tag.upper() for tag in tags) >= 0.9 * len(tags) and any(
+        word != word.upper() for word, _ in pairs
+    )
+    is_known = is_upper and set(map(TagMap.load("upos").one, set(tags))) <= set(UPOS)
+    return (bool(marks) and (repeats or is_upper or len(tags) < 30)) or (is_upper and (repeats or is_known))
 
 
-def by_layout(blocks: list[Block], reading: Reading, read: Callable[[list[Block], Reading, Any], tuple[pl.DataFrame, pl.DataFrame | None]]) -> Batch:
+def by_layout(
+    blocks: list[Block],
+    reading: Reading,
+    read: Callable[[list[Block], Reading, Any], tuple[pl.DataFrame, pl.DataFrame | None]],
+) -> Batch:
     """`read` gives the words and the declared documents of blocks that share a layout."""
-    parts = [read(list(alike), reading, layout) for layout, alike in itertools.groupby(blocks, lambda block: block.layout)]
+    parts = [
+        read(list(alike), reading, layout) for layout, alike in itertools.groupby(blocks, lambda block: block.layout)
+    ]
     marked = [documents for _, documents in parts if documents is not None]
-    return annotated_batch(blocks, pl.concat([words for words, _ in parts], how="diagonal_relaxed"), pl.concat(marked, how="diagonal") if marked else None)
+    return annotated_batch(
+        blocks,
+        pl.concat([words for words, _ in parts], how="diagonal_relaxed"),
+        pl.concat(marked, how="diagonal") if marked else None,
+    )
 
 
 def split_at_stops(words: pl.DataFrame) -> pl.DataFrame:
     """For files that mark no sentences: one ends at a full stop, with the quotes and brackets that close after it."""
     is_stop, closes = pl.col("form").is_in([".", "!", "?"]), pl.col("form").is_in(["''", "”", "»", ")", "-RRB-"])
     after_stop = pl.when(~closes).then(is_stop).forward_fill().shift(1)
-    starts = (after_stop & ~closes & ~is_stop).fill_null(False) | (pl.col("sentence") != pl.col("sentence").shift(1)).fill_null(True)
+    starts = (after_stop & ~closes & ~is_stop).fill_null(False) | (
+        pl.col("sentence") != pl.col("sentence").shift(1)
+    ).fill_null(True)
     return words.with_columns(sentence=starts.cum_sum())
 
 
@@ -80,7 +95,9 @@ def lines_of(blocks: list[Block]) -> pl.DataFrame:
             "opening": [block.opening_doc_id for block in blocks],
         }
     )
-    frame = frame.with_row_index("block").with_columns(line=pl.int_ranges("first", pl.col("first") + pl.col("text").list.len()))
+    frame = frame.with_row_index("block").with_columns(
+        line=pl.int_ranges("first", pl.col("first") + pl.col("text").list.len())
+    )
     return frame.explode("text", "line").with_columns(
         text=pl.col("text").str.strip_prefix("\ufeff"), opens=pl.col("line") == pl.col("first")
     )
@@ -91,13 +108,19 @@ def doc_ids(starts_document: pl.Expr) -> pl.Expr:
     return pl.when(starts_document).then(pl.col("base") + pl.col("line")).when("opens").then("opening").forward_fill()
 
 
-def without_faults(rows: pl.DataFrame, faults: list[tuple[pl.Expr, pl.Expr | str]], blocks: list[Block], reading: Reading) -> pl.DataFrame:
+def without_faults(
+    rows: pl.DataFrame, faults: list[tuple[pl.Expr, pl.Expr | str]], blocks: list[Block], reading: Reading
+) -> pl.DataFrame:
     """Reject each `sentence` that has a faulty row. `faults` pairs a test with its reason; the first that holds counts."""
     tests = [test.fill_null(False) for test, _ in faults]
     if not rows.select(pl.any_horizontal(tests).any()).item():
         return rows
     reasons = [pl.when(test).then(pl.lit(why) if isinstance(why, str) else why) for test, why in faults]
-    bad = rows.with_columns(reason=pl.coalesce(reasons)).drop_nulls("reason").unique("sentence", keep="first", maintain_order=True)
+    bad = (
+        rows.with_columns(reason=pl.coalesce(reasons))
+        .drop_nulls("reason")
+        .unique("sentence", keep="first", maintain_order=True)
+    )
     for number, line, reason, text in bad.select("block", "line", "reason", "text").iter_rows():
         reading.reject(blocks[number].source, InputError(blocks[number].name, line, reason), text)
     return rows.filter(~pl.col("sentence").is_in(bad["sentence"].implode()))
@@ -136,4 +159,6 @@ def annotated_batch(blocks: list[Block], words: pl.DataFrame, marked: pl.DataFra
         marked = documents.with_columns(id=pl.lit(None, pl.String))
     documents = documents.join(marked, on="doc_id", how="full", coalesce=True).sort("doc_id")
     table = documents.select("doc_id", "id", pl.lit("").alias("space_before"), pl.exclude("doc_id", "id")).to_arrow()
-    return Batch(tokens, table.cast(pa.schema([f if f.name == "doc_id" else f.with_type(pa.string()) for f in table.schema])))
+    return Batch(
+        tokens, table.cast(pa.schema([f if f.name == "doc_id" else f.with_type(pa.string()) for f in table.schema]))
+    )

@@ -30,37 +30,54 @@ class Apertium(Format):
     suffixes = (".apertium",)
 
     def recognises(self, head: str) -> bool:
-        return bool(re.match(rf"(?s){_BLANK.replace('*', '*+')}\^(?:[^$\^\\\n]|\\.)*?(?:<\w+>|/\*)(?:[^$\^\\\n]|\\.)*\$", head[:4000]))
+        unit = r"\^(?:[^$\^\\\n]|\\.)*?(?:<[\w@:-]+>(?:#[^$\^\n]*)?|(?:/|(?<=\^))\*[^$\^\n]+)\$"
+        return bool(re.match(rf"(?s){_BLANK.replace('*', '*+')}{unit}", head[:4000]))
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         return cut_blocks(file.pieces(), file, source, size, _last_cut, "a unit or a blank")
 
     def read(self, blocks: list[Block], reading: Reading) -> Batch:
         leading = [_WHOLE_BLANK.match(block.data).group() for block in blocks]  # type: ignore[union-attr]
-        bodies = pl.Series([block.data[len(blank) :] for block, blank in zip(blocks, leading, strict=True)], dtype=pl.Binary)
+        bodies = pl.Series(
+            [block.data[len(blank) :] for block, blank in zip(blocks, leading, strict=True)], dtype=pl.Binary
+        )
         found = bodies.cast(pl.String).str.extract_all(f"(?s){_UNIT}{_BLANK}")
         for number in (found.list.eval(pl.element().str.len_bytes()).list.sum() != bodies.bin.size()).arg_true():
             reading.reject(blocks[number].source, _fault(blocks[number]))
         ids, distinct = dictionary_of(found.explode().drop_nulls().to_arrow())
-        parts = pl.Series(distinct, dtype=pl.String).str.extract_groups(
-            r"(?s)^\^(?<surface>(?:[^$/\\]|\\.)*)/?(?<readings>(?:[^$\\]|\\.)*)\$(?<blank>.*)$"
-        ).struct.unnest()
+        parts = (
+            pl.Series(distinct, dtype=pl.String)
+            .str.extract_groups(r"(?s)^\^(?<surface>(?:[^$/\\]|\\.)*)/?(?<readings>(?:[^$\\]|\\.)*)\$(?<blank>.*)$")
+            .struct.unnest()
+        )
         surface, given = pl.col("surface"), pl.col("readings")
         lemma = surface.str.extract(r"(?s)^\*?((?:[^<\\]|\\.)+)")  # a unit that is already disambiguated has no surface
         parts = parts.select(
             "blank",
-            form=pl.when((given == "") | (surface == "")).then(pl.coalesce(lemma, pl.lit("_"))).otherwise(surface).str.replace_all(r"(?s)\\(.)", "$1"),
+            form=pl.when((given == "") | (surface == ""))
+            .then(pl.coalesce(lemma, pl.lit("_")))
+            .otherwise(surface)
+            .str.replace_all(r"(?s)\\(.)", "$1"),
             readings=pl.when(given == "").then(surface).otherwise(given),
         )
-        doc_ids, doc_bounds = np.array([b.opening_doc_id for b in blocks], np.int64), offsets_of(found.list.len().to_numpy())
-        ends = (parts["readings"].str.contains("<sent>", literal=True) | parts["blank"].str.contains("\0")).to_numpy()[ids]
+        doc_ids, doc_bounds = (
+            np.array([b.opening_doc_id for b in blocks], np.int64),
+            offsets_of(found.list.len().to_numpy()),
+        )
+        ends = (parts["readings"].str.contains("<sent>", literal=True) | parts["blank"].str.contains("\0")).to_numpy()[
+            ids
+        ]
         ends[doc_bounds[doc_bounds > 0] - 1] = True
         widths = (parts["form"].str.len_chars() + parts["blank"].str.len_chars()).to_numpy()[ids]
         columns = [dictionary_of(parts[name].to_arrow()) for name in ("form", "blank", "readings")]
         form, blank, analyses = (encoded(numbers[ids], values) for numbers, values in columns)
         before = [blank.decode() for blank in leading]
-        tokens = token_table(doc_ids, doc_bounds, sentence_bounds(ends), widths, np.array([len(b) for b in before]), form, blank)
-        documents = pa.table({"doc_id": doc_ids, "id": pa.nulls(len(blocks), pa.string()), "space_before": pa.array(before, pa.string())})
+        tokens = token_table(
+            doc_ids, doc_bounds, sentence_bounds(ends), widths, np.array([len(b) for b in before]), form, blank
+        )
+        documents = pa.table(
+            {"doc_id": doc_ids, "id": pa.nulls(len(blocks), pa.string()), "space_before": pa.array(before, pa.string())}
+        )
         return Batch(tokens.append_column(READINGS, analyses), documents.filter(doc_ids % IDS_PER_SOURCE > 0))
 
     def render(self, passage: Passage) -> Array:
@@ -72,7 +89,9 @@ class Apertium(Format):
         if READINGS in tokens.column_names:
             units = [_chosen(Strand.of(tokens[READINGS]), tag).wrapped("^", "$")]
         else:
-            form, symbol = (strand.map(lambda v: v.str.replace_all(_SPECIAL, r"\$1")) for strand in (Strand.of(tokens["form"]), tag))
+            form, symbol = (
+                strand.map(lambda v: v.str.replace_all(_SPECIAL, r"\$1")) for strand in (Strand.of(tokens["form"]), tag)
+            )
             units = [form.wrapped("^"), symbol.wrapped("<", ">$")]
         return woven_bytes(opening, *units, Strand.of(tokens["space_after"]))
 
@@ -92,7 +111,9 @@ def _last_cut(data: bytes) -> int:
 def _fault(block: Block) -> InputError:
     good = re.match(f"(?s){_BLANK}(?:{_UNIT}{_BLANK})*".replace("*", "*+").encode(), block.data)
     line = block.line + block.data.count(b"\n", 0, good.end() if good else 0)
-    return InputError(block.name, line, "a ^unit$ or [blank] is empty or not closed. Escape ^ and [ in text with a backslash.")
+    return InputError(
+        block.name, line, "a ^unit$ or [blank] is empty or not closed. Escape ^ and [ in text with a backslash."
+    )
 
 
 def _chosen(given: Strand, tag: Strand) -> Strand:
@@ -101,6 +122,12 @@ def _chosen(given: Strand, tag: Strand) -> Strand:
     numbers, tags = np.divmod(pairs.dictionary.to_numpy(), len(tag.values))
     options, coarse = readings.one_per_row(given.values.gather(numbers)), TagMap.load("upos")
     wanted = tag.values.gather(tags).gather(options["row"])
-    fit = 2 * (options["tag"] == wanted).fill_null(False).cast(pl.Int8) + (coarse(options["tag"]) == coarse(wanted)).fill_null(False).cast(pl.Int8)
-    best = options.with_columns(fit=fit).sort("row", -pl.col("fit"), maintain_order=True).unique("row", keep="first", maintain_order=True)
+    fit = 2 * (options["tag"] == wanted).fill_null(False).cast(pl.Int8) + (
+        coarse(options["tag"]) == coarse(wanted)
+    ).fill_null(False).cast(pl.Int8)
+    best = (
+        options.with_columns(fit=fit)
+        .sort("row", -pl.col("fit"), maintain_order=True)
+        .unique("row", keep="first", maintain_order=True)
+    )
     return Strand(pairs.indices.to_numpy(), best["reading"])

@@ -66,7 +66,9 @@ class Conllu(Format):
 def _rows(blocks: list[Block]) -> pl.DataFrame:
     """One row per line that is not blank, with its fields, its kind, its sentence and its document."""
     text, field = pl.col("text"), pl.col("id")
-    rows = annotated.lines_of(blocks).with_columns(blank=text.str.strip_chars() == "", comment=text.str.starts_with("#"))
+    rows = annotated.lines_of(blocks).with_columns(
+        blank=text.str.strip_chars() == "", comment=text.str.starts_with("#")
+    )
     # A blank line ends a sentence only after a token line, so comments set apart belong to the next sentence.
     closes = pl.col("blank") & ~(pl.col("comment") | pl.col("blank")).shift(1, fill_value=True)
     rows = rows.with_columns(sentence=(closes | pl.col("opens")).cum_sum(), new_doc=text.str.contains(r"^#\s*newdoc\b"))
@@ -97,7 +99,10 @@ def _faults() -> list[tuple[pl.Expr, pl.Expr | str]]:
     overlaps = pl.col("covered_to").shift(1) > pl.col("count")
     return [
         (token & (fields != 10), pl.format("{} fields, where CoNLL-U has 10. Put one tab between fields.", fields)),
-        (token & (text.str.contains(r"\t\t|\t$") | (pl.col("form").str.strip_chars() == "")), "an empty field. Write _."),
+        (
+            token & (text.str.contains(r"\t\t|\t$") | (pl.col("form").str.strip_chars() == "")),
+            "an empty field. Write _.",
+        ),
         (token & ~known, pl.format('"{}" is no word id. Write 3, a range such as 3-4, or an empty node 3.1.', field)),
         (
             pl.col("word") & (field != seen.cast(pl.String)),
@@ -116,23 +121,39 @@ def _faults() -> list[tuple[pl.Expr, pl.Expr | str]]:
 def _words(rows: pl.DataFrame) -> pl.DataFrame:
     """The word rows, with the other lines attached to them and the white space worked out."""
     trailing = pl.col("seen") == pl.col("length")
-    others = rows.filter(~pl.col("word")).select(count=pl.col("count") + (~trailing).cast(pl.Int64), text=pl.col("text") + "\n", after=trailing)
+    others = rows.filter(~pl.col("word")).select(
+        count=pl.col("count") + (~trailing).cast(pl.Int64), text=pl.col("text") + "\n", after=trailing
+    )
     is_range = pl.col("range_end").is_not_null()
-    ranges = rows.filter(is_range).select(count="covered_to", range_form="form", range_misc="misc", range_row=pl.col("line"))
+    ranges = rows.filter(is_range).select(
+        count="covered_to", range_form="form", range_misc="misc", range_row=pl.col("line")
+    )
     words = rows.filter("word")
     for name, part in ("lines_before", others.filter(~pl.col("after"))), ("lines_after", others.filter("after")):
         lines = part.group_by("count").agg(pl.col("text").str.join("").alias(name))
         words = words.join(lines, on="count", how="left", maintain_order="left")
     # The words of a range touch if they spell it (do + n't), and the range row says what follows the last one.
-    spelled = words.filter(pl.col("count") <= pl.col("covered_to")).group_by(count="covered_to").agg(joined=pl.col("form").str.join(""))
-    ranges = ranges.join(spelled, on="count").select("range_misc", covered_to="count", spelled=pl.col("joined") == pl.col("range_form"))
+    spelled = (
+        words.filter(pl.col("count") <= pl.col("covered_to"))
+        .group_by(count="covered_to")
+        .agg(joined=pl.col("form").str.join(""))
+    )
+    ranges = ranges.join(spelled, on="count").select(
+        "range_misc", covered_to="count", spelled=pl.col("joined") == pl.col("range_form")
+    )
     words = words.join(ranges, on="covered_to", how="left", maintain_order="left")
-    misc = pl.when(pl.col("count") == pl.col("covered_to")).then(pl.col("range_misc") + "|" + pl.col("misc")).otherwise("misc")
-    touches = misc.str.contains(r"(?:^|\|)SpaceAfter=No(?:\||$)") | (pl.col("count") < pl.col("covered_to")) & pl.col("spelled")
+    misc = (
+        pl.when(pl.col("count") == pl.col("covered_to"))
+        .then(pl.col("range_misc") + "|" + pl.col("misc"))
+        .otherwise("misc")
+    )
+    touches = misc.str.contains(r"(?:^|\|)SpaceAfter=No(?:\||$)") | (pl.col("count") < pl.col("covered_to")) & pl.col(
+        "spelled"
+    )
     written = misc.str.extract(r"(?:^|\|)SpacesAfter=([^|]*)").str.replace_many(list(_ESCAPES.values()), list(_ESCAPES))
-    return words.with_columns(
-        pl.when(pl.col(name) != "_").then(name) for name in FIELDS[2:]
-    ).with_columns(space_after=words.select(pl.when(touches).then(pl.lit("")).otherwise(written.fill_null(" "))).to_series())
+    return words.with_columns(pl.when(pl.col(name) != "_").then(name) for name in FIELDS[2:]).with_columns(
+        space_after=words.select(pl.when(touches).then(pl.lit("")).otherwise(written.fill_null(" "))).to_series()
+    )
 
 
 def _spacing(spaces: pl.Series) -> pl.Series:

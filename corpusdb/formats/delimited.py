@@ -34,7 +34,12 @@ class Csv(Format):
 
     def recognises(self, head: str) -> bool:
         found = _header(head.split("\n")[:1], self.delimiters, "text")
-        return bool(found and len(found[2]) > 1 and all(re.fullmatch(r" ?[\w.-]*( [\w.-]+)?", name) for name in found[2]) and not re.match(r".*, ", head))
+        return bool(
+            found
+            and len(found[2]) > 1
+            and all(re.fullmatch(r" ?[\w.-]*( [\w.-]+)?", name) for name in found[2])
+            and not re.match(r".*, ", head)
+        )
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_BYTES))
@@ -63,10 +68,21 @@ class Csv(Format):
             for row in rows:
                 if row.fault:
                     reading.reject(block.source, InputError(block.name, row.line, row.fault), row.cells[0])
-            rows, text = [row for row in rows if not row.fault], names.index(records.find_column(names, records.wanted(reading, "text")))
+            rows, text = (
+                [row for row in rows if not row.fault],
+                names.index(records.find_column(names, records.wanted(reading, "text"))),
+            )
             columns = [pl.Series([row.cells[n] for row in rows], dtype=pl.String) for n in range(len(names))]
-            others = pa.table([_typed(cells) for n, cells in enumerate(columns) if n != text], names[:text] + names[text + 1 :])
-            parts.append((pl.Series([block.doc_id(row.line) for row in rows], dtype=pl.Int64).to_numpy(), columns[text].to_arrow(), others))
+            others = pa.table(
+                [_typed(cells) for n, cells in enumerate(columns) if n != text], names[:text] + names[text + 1 :]
+            )
+            parts.append(
+                (
+                    pl.Series([block.doc_id(row.line) for row in rows], dtype=pl.Int64).to_numpy(),
+                    columns[text].to_arrow(),
+                    others,
+                )
+            )
         return records.tables_batch(parts, reading)
 
 
@@ -80,10 +96,14 @@ def _lines(file: Input) -> Iterator[str]:
     """With their line ends, which a quoted cell keeps."""
     rest = ""
     for number, text in enumerate(file.decoded()):
-        *whole, rest = io.StringIO(rest + (text if number else text.removeprefix("\ufeff")), newline="").readlines() or [""]
+        *whole, rest = io.StringIO(
+            rest + (text if number else text.removeprefix("\ufeff")), newline=""
+        ).readlines() or [""]
         yield from whole
         if len(rest) > MAX_RECORD_BYTES:
-            raise InputError(file.name, None, f"a line is longer than {MAX_RECORD_BYTES >> 20} MB. Split it, or check --format.")
+            raise InputError(
+                file.name, None, f"a line is longer than {MAX_RECORD_BYTES >> 20} MB. Split it, or check --format."
+            )
     if rest:
         yield rest
 
@@ -110,7 +130,10 @@ def _header(head: list[str], delimiters: str, text_column: str) -> tuple[int, st
 
 def _likeliest_header(head: list[str], delimiters: str) -> tuple[int, str, list[str]]:
     """Only to say which columns there are."""
-    return next((way for way in _candidates(head, delimiters) if sum(map(bool, way[2])) > 1), (1, _ONE_COLUMN, [head[0].strip()]))
+    return next(
+        (way for way in _candidates(head, delimiters) if sum(map(bool, way[2])) > 1),
+        (1, _ONE_COLUMN, [head[0].strip()]),
+    )
 
 
 def _rows(lines: Iterator[str], number: int, delimiter: str, names: list[str]) -> Iterator[Row]:
@@ -131,11 +154,18 @@ def _rows(lines: Iterator[str], number: int, delimiter: str, names: list[str]) -
         taken.clear()
         try:
             cells = next(reader)
-            fault = None if fits(cells) else f"{len(cells)} cells under a header of {width}. Quote a cell that holds a delimiter or a line break."
+            fault = (
+                None
+                if fits(cells)
+                else f"{len(cells)} cells under a header of {width}. Quote a cell that holds a delimiter or a line break."
+            )
         except StopIteration:
             return
         except csv.Error:
-            cells, fault = ["?"], 'a quoted cell is not closed, or has text after its closing quote. Write a quote inside one as "".'
+            cells, fault = (
+                ["?"],
+                'a quoted cell is not closed, or has text after its closing quote. Write a quote inside one as "".',
+            )
         if fault and "".join(cells).strip():
             again.extendleft(reversed(taken[1:]))
             del taken[1:]

@@ -72,16 +72,28 @@ class JsonLines(Format):
         tokens, (bounds, last) = passage.tokens, sentence_layout(passage.tokens)
         form, starts, firsts = Strand.of(tokens["form"]), tokens["start"].to_numpy(), bounds[:-1]
         sentences = pl.DataFrame({name: tokens[name].to_numpy()[firsts] for name in ("doc_id", "sentence", "start")})
-        sentences = sentences.join(pl.DataFrame(passage.documents.select(["doc_id", "id"])), on="doc_id", how="left", maintain_order="left")
-        sentences = sentences.with_columns(text=woven_by_sentence(bounds, form, Strand.of(tokens["space_after"]).where(last, "")))
-        opening = sentences.select("doc_id", "id", "sentence", "start", "text").to_struct().struct.json_encode().str.head(-1) + ',"tokens":['
+        sentences = sentences.join(
+            pl.DataFrame(passage.documents.select(["doc_id", "id"])), on="doc_id", how="left", maintain_order="left"
+        )
+        sentences = sentences.with_columns(
+            text=woven_by_sentence(bounds, form, Strand.of(tokens["space_after"]).where(last, ""))
+        )
+        opening = (
+            sentences.select("doc_id", "id", "sentence", "start", "text").to_struct().struct.json_encode().str.head(-1)
+            + ',"tokens":['
+        )
         strands = [Strand.sparse(len(tokens), firsts, opening), form.map(partial(_member, "form")).wrapped("{")]
         strands.append(Strand.of(tokens["tag"]).map(partial(_member, "tag")).wrapped(","))
         numbers = {"start": starts, "end": starts + form.values.str.len_chars().to_numpy()[form.ids]}
         numbers |= {"rule": tokens["rule"].to_numpy()} if "rule" in tokens.column_names else {}
-        strands += [Strand(np.arange(len(tokens)), f',"{name}":' + pl.Series(values).cast(pl.String)) for name, values in numbers.items()]
+        strands += [
+            Strand(np.arange(len(tokens)), f',"{name}":' + pl.Series(values).cast(pl.String))
+            for name, values in numbers.items()
+        ]
         if "confidence" in tokens.column_names:
-            strands.append(Strand(tokens["confidence"].to_numpy(), pl.Series([f',"confidence":{n / 100}' for n in range(101)])))
+            strands.append(
+                Strand(tokens["confidence"].to_numpy(), pl.Series([f',"confidence":{n / 100}' for n in range(101)]))
+            )
         return woven_bytes(*strands, Strand.choice(last, "}]}\n", "},"))
 
 

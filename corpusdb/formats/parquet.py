@@ -72,7 +72,9 @@ class Parquet(Format):
     def render(self, passage: Passage) -> pa.Table:
         tokens, documents = passage.tokens, passage.documents
         rows = pc.index_in(tokens["doc_id"], single(documents["doc_id"]))
-        columns = {name: tokens[name] for name in TOKEN_ROWS.names if name in tokens.column_names} | {"id": documents["id"].take(rows)}
+        columns = {name: tokens[name] for name in TOKEN_ROWS.names if name in tokens.column_names} | {
+            "id": documents["id"].take(rows)
+        }
         if "confidence" in columns:
             columns["confidence"] = columns["confidence"].to_numpy() / 100
         return pa.table({name: columns.get(name, pa.nulls(len(tokens))) for name in TOKEN_ROWS.names}).cast(TOKEN_ROWS)
@@ -91,7 +93,11 @@ class TokenRows(Format):
         with _opened(file) as data:
             if not set(_NEEDED) <= set(data.schema_arrow.names):
                 raise InputError(file.name, None, f"not a table of tokens. It needs the columns {', '.join(_NEEDED)}.")
-            names = [name for name in TOKEN_ROWS.names if name in data.schema_arrow.names and name not in ("start", "rule", "confidence")]
+            names = [
+                name
+                for name in TOKEN_ROWS.names
+                if name in data.schema_arrow.names and name not in ("start", "rule", "confidence")
+            ]
             schema = pa.schema([TOKEN_ROWS.field(name) for name in names])
             held, row, previous = pl.DataFrame(schema.empty_table()), 1, None
             for batch in data.iter_batches(max(16, size // 8), columns=names, use_threads=False):
@@ -106,13 +112,33 @@ class TokenRows(Format):
         parts = []
         for number, block in enumerate(blocks):
             rows, previous = block.data
-            rows = pl.concat([rows, pl.DataFrame(schema=dict.fromkeys(["id", "tag", "space_after"], pl.String))], how="diagonal")
-            rows = rows.with_columns(block=number, line=pl.int_range(pl.len()) + block.line, base=pl.lit(block.doc_id(0), pl.Int64), text="form")
+            rows = pl.concat(
+                [rows, pl.DataFrame(schema=dict.fromkeys(["id", "tag", "space_after"], pl.String))], how="diagonal"
+            )
+            rows = rows.with_columns(
+                block=number,
+                line=pl.int_range(pl.len()) + block.line,
+                base=pl.lit(block.doc_id(0), pl.Int64),
+                text="form",
+            )
             new_doc = pl.col("doc_id").ne_missing(pl.col("doc_id").shift(1, fill_value=previous))
-            parts.append(rows.with_columns(new_doc=new_doc, doc_id=pl.when(new_doc).then(pl.col("base") + pl.col("line")).forward_fill().fill_null(block.doc_id(0))))
-        rows = pl.concat(parts, how="diagonal").with_columns(pl.col("space_after").fill_null(" "), sentence=pl.struct("doc_id", "sentence").rle_id())
+            parts.append(
+                rows.with_columns(
+                    new_doc=new_doc,
+                    doc_id=pl.when(new_doc)
+                    .then(pl.col("base") + pl.col("line"))
+                    .forward_fill()
+                    .fill_null(block.doc_id(0)),
+                )
+            )
+        rows = pl.concat(parts, how="diagonal").with_columns(
+            pl.col("space_after").fill_null(" "), sentence=pl.struct("doc_id", "sentence").rle_id()
+        )
         disordered = pl.col("position").ne_missing(pl.int_range(1, pl.len() + 1).over("sentence"))
-        faults = [(pl.col("form").fill_null("") == "", "this row has no form. Mend or remove it."), (disordered, "this row is out of order. Sort by doc_id, sentence and position.")]
+        faults = [
+            (pl.col("form").fill_null("") == "", "this row has no form. Mend or remove it."),
+            (disordered, "this row is out of order. Sort by doc_id, sentence and position."),
+        ]
         words = annotated.with_gold_tags(annotated.without_faults(rows, [*faults], blocks, reading))
         return annotated.annotated_batch(blocks, words, rows.filter("new_doc").select("doc_id", "id"))
 
@@ -132,7 +158,7 @@ def write_plain(sink: IO[bytes], schema: pa.Schema, parts: Iterable[pa.Table | p
 
 def _as_text(block: Block, column: pa.Array, name: str) -> pa.Array:
     kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
-    if "string" not in str(kind) and "binary" not in str(kind) and kind != pa.null() or pa.types.is_nested(kind):
+    if ("string" not in str(kind) and "binary" not in str(kind) and kind != pa.null()) or pa.types.is_nested(kind):
         raise InputError(block.name, None, f'"{name}" holds {kind}, not text. Name the text with --text-column.')
     try:
         return column.cast(pa.large_binary()).cast(pa.large_string())

@@ -17,7 +17,10 @@ _PLAIN_TYPES = ("int", "double", "float", "decimal", "varchar")
 def printable(relation: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
     """The same rows, with everything but numbers as text."""
     kinds = [kind.id for kind in relation.types]
-    columns = [f"#{n}" + ("" if kind.removesuffix("eger").endswith(_PLAIN_TYPES) else "::varchar") for n, kind in enumerate(kinds, 1)]
+    columns = [
+        f"#{n}" + ("" if kind.removesuffix("eger").endswith(_PLAIN_TYPES) else "::varchar")
+        for n, kind in enumerate(kinds, 1)
+    ]
     return relation.project(", ".join(columns))
 
 
@@ -25,7 +28,10 @@ def write(relation: duckdb.DuckDBPyRelation, format: str, sink: IO[bytes], exact
     if format == "parquet":
         from corpusdb.formats.parquet import write_plain
 
-        columns = [f"#{n}{'::bigint' * (kind.id == 'hugeint')} as {identifier(name)}" for n, (name, kind) in enumerate(zip(relation.columns, relation.types, strict=True), 1)]
+        columns = [
+            f"#{n}{'::bigint' * (kind.id == 'hugeint')} as {identifier(name)}"
+            for n, (name, kind) in enumerate(zip(relation.columns, relation.types, strict=True), 1)
+        ]
         reader = relation.project(", ".join(columns)).to_arrow_reader(5 * BATCH_ROWS)
         write_plain(sink, reader.schema, reader)
         return
@@ -58,5 +64,7 @@ def _jsonl(relation: duckdb.DuckDBPyRelation) -> tuple[str, str]:
         return f"coalesce(to_json({finite})::varchar, 'null')"
 
     names = [literal(json.dumps(name, ensure_ascii=False) + ":") for name in relation.columns]
-    pairs = [f"{name} || {value(n, kind.id)}" for n, (name, kind) in enumerate(zip(names, relation.types, strict=True), 1)]
+    pairs = [
+        f"{name} || {value(n, kind.id)}" for n, (name, kind) in enumerate(zip(names, relation.types, strict=True), 1)
+    ]
     return "", f"'{{' || concat_ws(',', {', '.join(pairs)}) || '}}'"

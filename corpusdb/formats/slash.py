@@ -29,8 +29,17 @@ class Slash(Format):
     separator: ClassVar[str] = "/"
 
     def recognises(self, head: str) -> bool:
-        items = [item for line in annotated.whole_lines(head) for item in re.findall(r"[^ \t]+", line) if not re.match(_FRAME, item)]
-        pairs = [(word, tag) for word, _, tag in (item.rpartition(self.separator) for item in items) if word and tag and "://" not in word[:8]]
+        items = [
+            item
+            for line in annotated.whole_lines(head)
+            for item in re.findall(r"[^ \t]+", line)
+            if not re.match(_FRAME, item)
+        ]
+        pairs = [
+            (word, tag)
+            for word, _, tag in (item.rpartition(self.separator) for item in items)
+            if word and tag and "://" not in word[:8]
+        ]
         return len(pairs) >= max(2, 0.8 * len(items)) and annotated.look_like_tags(pairs)
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
@@ -43,13 +52,19 @@ class Slash(Format):
         elif all(len(line) == 1 for line in lines) and 0 < stops < len(lines) / 2:
             end = "blank line" if re.search(r"\S\n\n\S", head) else "stop"
         ending = {"line": rb"\n", "blank line": rb"\n[ \t]*\n", "stop": rb"\s[.!?][/_]\S+[ \t]*\n\s*(?=[\w\[])"}[end]
-        return (replace(block, layout=Layout(self.separator, end)) for block in annotated.sentence_blocks(file, source, size, ending))
+        return (
+            replace(block, layout=Layout(self.separator, end))
+            for block in annotated.sentence_blocks(file, source, size, ending)
+        )
 
     def read(self, blocks: list[Block], reading: Reading) -> Batch:
         return annotated.by_layout(blocks, reading, _read)
 
     def render(self, passage: Passage) -> Array:
-        form, tag = (Strand.of(passage.tokens[name]).map(lambda v: v.str.replace_all(r"[ \t\r\n]", _INNER_SPACE)) for name in ("form", "tag"))
+        form, tag = (
+            Strand.of(passage.tokens[name]).map(lambda v: v.str.replace_all(r"[ \t\r\n]", _INNER_SPACE))
+            for name in ("form", "tag")
+        )
         tag = tag.map(lambda tags: self.separator + tags.str.replace_all(self.separator, "-", literal=True))
         return woven_bytes(form, tag, Strand.choice(sentence_layout(passage.tokens)[1], "\n", " "))
 
@@ -62,13 +77,19 @@ class Underscore(Slash):
 
 def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.DataFrame, None]:
     item, blank = pl.col("item"), pl.col("text").str.strip_chars(" \t") == ""
-    breaks = {"line": pl.col("line") > 0, "blank line": blank | pl.col("opens"), "stop": pl.col("opens")}[layout.sentence_end]
-    rows = annotated.lines_of(blocks).with_columns(sentence=breaks.cum_sum(), doc_id="opening", item=pl.col("text").str.extract_all(r"[^ \t]+"))
+    breaks = {"line": pl.col("line") > 0, "blank line": blank | pl.col("opens"), "stop": pl.col("opens")}[
+        layout.sentence_end
+    ]
+    rows = annotated.lines_of(blocks).with_columns(
+        sentence=breaks.cum_sum(), doc_id="opening", item=pl.col("text").str.extract_all(r"[^ \t]+")
+    )
     words = rows.explode("item").filter(~item.str.contains(_FRAME))
     parts = item.str.extract_groups(f"^(?<form>.+){layout.separator}(?<tag>[^{layout.separator}]+|{layout.separator})$")
     words = words.with_columns(parts.struct.unnest()).with_columns(pl.col("form").str.replace_all(_INNER_SPACE, " "))
     if layout.sentence_end == "stop":
         words = annotated.split_at_stops(words)
-    reason = pl.format(f'"{{}}" has no tag. Write it as word{layout.separator}TAG, or pass --format text.', item.str.head(60))
+    reason = pl.format(
+        f'"{{}}" has no tag. Write it as word{layout.separator}TAG, or pass --format text.', item.str.head(60)
+    )
     words = annotated.without_faults(words, [(pl.col("tag").is_null(), reason)], blocks, reading)
     return annotated.with_gold_tags(words.filter(pl.col("tag") != annotated.EMPTY_ELEMENT)), None

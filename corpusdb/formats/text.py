@@ -32,7 +32,9 @@ class PlainText(Format):
         doc_ids = np.array([block.opening_doc_id for block in blocks], np.int64)
         texts = pa.array([block.data for block in blocks], pa.binary()).cast(pa.string())
         tokens, space_before = self._tokeniser(reading)(texts, doc_ids)
-        documents = pa.table({"doc_id": doc_ids, "id": pa.nulls(len(blocks), pa.string()), "space_before": space_before})
+        documents = pa.table(
+            {"doc_id": doc_ids, "id": pa.nulls(len(blocks), pa.string()), "space_before": space_before}
+        )
         return Batch(tokens, documents.filter(doc_ids % IDS_PER_SOURCE > 0))
 
 

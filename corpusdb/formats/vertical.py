@@ -17,7 +17,16 @@ from corpusdb.formats.weaving import Strand, document_openings, sentence_layout,
 from corpusdb.text.arrays import Array
 
 _MARKUP = r"^ *<[/?!]?[A-Za-z-][^\t]*>[ \t]*$"
-_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+_ESCAPES = {
+    "&": "&amp;",
+    "<": "&lt;",
+    ">": "&gt;",
+    '"': "&quot;",
+    "'": "&apos;",
+    "\t": "&#9;",
+    "\n": "&#10;",
+    "\r": "&#13;",
+}
 _CHUNK_LABEL = re.compile(r"O|[BIES]-\S+")
 _CLOSE = b"</doc>\n"
 
@@ -39,7 +48,9 @@ class Vertical(Format):
     def recognises(self, head: str) -> bool:
         rows = _token_rows(head, "\t")
         if re.search(r"(?m)^<(s|doc|text)\b[^\t\n]*>$", head):
-            return bool(rows) and sum(" " not in row[0].strip() and "<" not in row[0][:1] for row in rows) >= 0.9 * len(rows)
+            return bool(rows) and sum(" " not in row[0].strip() and "<" not in row[0][:1] for row in rows) >= 0.9 * len(
+                rows
+            )
         return _are_columns(rows)
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
@@ -53,13 +64,24 @@ class Vertical(Format):
     def render(self, passage: Passage) -> Array:
         tokens, (bounds, last) = passage.tokens, sentence_layout(passage.tokens)
         firsts, documents = document_openings(passage)
-        documents = documents.with_columns(id=pl.coalesce("id", pl.col("doc_id").cast(pl.String))).drop("doc_id", "space_before")
-        pairs = [f' {re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", c.name)}="' + _escaped(c.cast(pl.String), "'") + '"' for c in documents]
-        openings = pl.select(pl.concat_str(pl.lit("</doc>\n<doc"), *pairs, pl.lit(">\n"), ignore_nulls=True)).to_series() if len(firsts) else pl.Series([], dtype=pl.String)
+        documents = documents.with_columns(id=pl.coalesce("id", pl.col("doc_id").cast(pl.String))).drop(
+            "doc_id", "space_before"
+        )
+        pairs = [
+            f' {re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", c.name)}="' + _escaped(c.cast(pl.String), "'") + '"'
+            for c in documents
+        ]
+        openings = (
+            pl.select(pl.concat_str(pl.lit("</doc>\n<doc"), *pairs, pl.lit(">\n"), ignore_nulls=True)).to_series()
+            if len(firsts)
+            else pl.Series([], dtype=pl.String)
+        )
         is_first = np.zeros(len(tokens), bool)
         is_first[bounds[:-1]] = True
         form, tag = (Strand.of(tokens[name]).map(lambda values: _escaped(values, "\"'")) for name in ("form", "tag"))
-        glue = Strand.of(tokens["space_after"]).map(lambda spaces: (spaces == "").replace_strict({True: "<g/>\n", False: ""}))
+        glue = Strand.of(tokens["space_after"]).map(
+            lambda spaces: (spaces == "").replace_strict({True: "<g/>\n", False: ""})
+        )
         return woven_bytes(
             Strand.sparse(len(tokens), firsts, openings), Strand.choice(is_first, "<s>\n"), form, tag.wrapped("\t", "\n"),
             Strand.choice(last, "</s>\n"), glue,
@@ -89,11 +111,17 @@ class Columns(Vertical):
 
 
 def _escaped(values: pl.Series, spared: str) -> pl.Series:
-    return values.str.replace_many({character: entity for character, entity in _ESCAPES.items() if character not in spared})
+    return values.str.replace_many(
+        {character: entity for character, entity in _ESCAPES.items() if character not in spared}
+    )
 
 
 def _token_rows(head: str, delimiter: str) -> list[list[str]]:
-    lines = [line for line in annotated.whole_lines(head) if line.strip() and not re.match(_MARKUP, line) and "-DOCSTART-" not in line]
+    lines = [
+        line
+        for line in annotated.whole_lines(head)
+        if line.strip() and not re.match(_MARKUP, line) and "-DOCSTART-" not in line
+    ]
     return [line.split("\t") if delimiter == "\t" else line.split() for line in lines]
 
 
@@ -121,26 +149,60 @@ def _layout(head: str, name: str) -> Layout:
 
 def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.DataFrame, pl.DataFrame]:
     text, is_vertical = pl.col("text"), layout.delimiter == "\t"
-    rows = annotated.lines_of(blocks).with_columns(markup=text.str.contains(_MARKUP) & is_vertical, blank=text.str.strip_chars(" \t") == "")
+    rows = annotated.lines_of(blocks).with_columns(
+        markup=text.str.contains(_MARKUP) & is_vertical, blank=text.str.strip_chars(" \t") == ""
+    )
     opens = pl.col("markup") & text.str.contains(f"^ *<(?:{layout.document})[ >]") | text.str.starts_with("-DOCSTART-")
-    rows = rows.with_columns(new_doc=opens, doc_id=annotated.doc_ids(opens), glue=pl.col("markup") & text.str.contains("^ *<g ?/>"))
+    rows = rows.with_columns(
+        new_doc=opens, doc_id=annotated.doc_ids(opens), glue=pl.col("markup") & text.str.contains("^ *<g ?/>")
+    )
     rows = rows.with_columns(word=~(pl.col("markup") | pl.col("blank") | pl.col("new_doc")))
-    breaks = pl.col("blank") | pl.col("new_doc") | pl.col("opens") | pl.col("markup") & text.str.contains("^ *</?(?:s|p|doc|text)[ >]")
-    glued = pl.when("glue").then(True).when("word").then(False).when("opens").then(False).backward_fill().shift(-1).fill_null(False)
-    rows = rows.with_columns(sentence=breaks.cum_sum(), space_after=pl.when(glued).then(pl.lit("")).otherwise(pl.lit(" ")))
+    breaks = (
+        pl.col("blank")
+        | pl.col("new_doc")
+        | pl.col("opens")
+        | pl.col("markup") & text.str.contains("^ *</?(?:s|p|doc|text)[ >]")
+    )
+    glued = (
+        pl.when("glue")
+        .then(True)
+        .when("word")
+        .then(False)
+        .when("opens")
+        .then(False)
+        .backward_fill()
+        .shift(-1)
+        .fill_null(False)
+    )
+    rows = rows.with_columns(
+        sentence=breaks.cum_sum(), space_after=pl.when(glued).then(pl.lit("")).otherwise(pl.lit(" "))
+    )
 
     cells = text if is_vertical else text.str.strip_chars(" \t").str.replace_all("[ \t]+", "\t")
-    words = rows.filter("word").with_columns(cells.str.splitn("\t", len(layout.fields)).struct.rename_fields(layout.fields).struct.unnest())
+    words = rows.filter("word").with_columns(
+        cells.str.splitn("\t", len(layout.fields)).struct.rename_fields(layout.fields).struct.unnest()
+    )
     words = words.with_columns(pl.col(layout.fields).str.strip_chars(" ").replace("", None))
     if is_vertical:
-        words = words.with_columns(pl.col(layout.fields).str.replace_many({entity: character for character, entity in _ESCAPES.items()}))
+        words = words.with_columns(
+            pl.col(layout.fields).str.replace_many({entity: character for character, entity in _ESCAPES.items()})
+        )
     if not layout.marks_sentences:
         words = annotated.split_at_stops(words)
     faults = [(pl.col("form").is_null(), "this line has no word. Put the word in the first column.")]
-    faults += [] if is_vertical else [(pl.col("tag").is_null(), "one column, where the word and its tag are due. Add the tag.")]
-    marked = [{"doc_id": doc_id} | _attributes(line) for doc_id, line in rows.filter("new_doc").select("doc_id", "text").iter_rows()]
+    faults += (
+        []
+        if is_vertical
+        else [(pl.col("tag").is_null(), "one column, where the word and its tag are due. Add the tag.")]
+    )
+    marked = [
+        {"doc_id": doc_id} | _attributes(line)
+        for doc_id, line in rows.filter("new_doc").select("doc_id", "text").iter_rows()
+    ]
     names = dict.fromkeys(["id", *(name for found in marked for name in found if name != "doc_id")], pl.String)
-    return annotated.with_gold_tags(annotated.without_faults(words, [*faults], blocks, reading)), pl.DataFrame(marked, {"doc_id": pl.Int64} | names)
+    return annotated.with_gold_tags(annotated.without_faults(words, [*faults], blocks, reading)), pl.DataFrame(
+        marked, {"doc_id": pl.Int64} | names
+    )
 
 
 def _attributes(line: str) -> dict[str, str]:

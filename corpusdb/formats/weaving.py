@@ -88,4 +88,8 @@ def document_openings(passage: Passage) -> tuple[Array, pl.DataFrame]:
     """The tokens that open a document, and those documents' rows."""
     tokens = passage.tokens
     firsts = np.flatnonzero((tokens["position"].to_numpy() == 1) & (tokens["sentence"].to_numpy() == 1))
-    return firsts, pl.DataFrame(passage.documents.take(np.searchsorted(passage.documents["doc_id"].to_numpy(), tokens["doc_id"].to_numpy()[firsts])))
+    return firsts, pl.DataFrame(
+        passage.documents.take(
+            np.searchsorted(passage.documents["doc_id"].to_numpy(), tokens["doc_id"].to_numpy()[firsts])
+        )
+    )

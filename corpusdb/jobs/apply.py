@@ -44,16 +44,26 @@ def _bursts(descriptor: int) -> Iterator[bytes]:
             yield b""
 
 
-def apply(root: Path, model: StoredModel, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None) -> None:
+def apply(
+    root: Path, model: StoredModel, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None
+) -> None:
     """The input's format is recognised unless `options` name it. Tagged formats go out as they came in."""
     writer = formats.writer(to) if to else None
     reader = formats.reader(options["format"]) if "format" in options else None
     bursts = _bursts(source.fileno())
     start = b"".join(itertools.islice(itertools.takewhile(bool, bursts), 16))
-    encoding = encodings.canonical(options.get("encoding") or encodings.declared(start[:HEAD_BYTES].rstrip(b"\0")) or "utf-8")
+    encoding = encodings.canonical(
+        options.get("encoding") or encodings.declared(start[:HEAD_BYTES].rstrip(b"\0")) or "utf-8"
+    )
     if start.startswith((b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ", b"PAR1\x15")) or (reader and reader.is_binary):
         raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
-    file = _Pipe("-", "standard input", is_live=True, encoding="utf-8-sig" if encoding == "utf-8" else encoding, stream=itertools.chain([start, b""], bursts))
+    file = _Pipe(
+        "-",
+        "standard input",
+        is_live=True,
+        encoding="utf-8-sig" if encoding == "utf-8" else encoding,
+        stream=itertools.chain([start, b""], bursts),
+    )
     file = replace(file, head=re.sub("\r\n?", "\n", start[:HEAD_BYTES].decode(file.encoding, errors="replace")) or " ")
     reader = reader or formats.recognise("", file.head)
     if reader.name != "apertium":

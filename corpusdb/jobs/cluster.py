@@ -29,7 +29,9 @@ class Cluster:
         try:
             client = Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise CorpusdbError(f"no Dask scheduler at {self.address} ({error}). Start one, or check the address.") from None
+            raise CorpusdbError(
+                f"no Dask scheduler at {self.address} ({error}). Start one, or check the address."
+            ) from None
         if not client.nthreads():
             self.say(f"waiting for a worker to join {self.address}")
             client.wait_for_workers(1)
@@ -46,7 +48,9 @@ class Cluster:
         # The function, which may hold a vocabulary, is sent once. As a task's result it survives its worker's death,
         # which scattered data would not. Pickling keeps Dask from searching the arguments for tasks of its own.
         shared = client.submit(bytes, pickle.dumps(function), pure=False)
-        futures = [client.submit(_run, __version__, shared, pickle.dumps(task), pure=False, retries=RETRIES) for task in tasks]
+        futures = [
+            client.submit(_run, __version__, shared, pickle.dumps(task), pure=False, retries=RETRIES) for task in tasks
+        ]
         numbers, results = {future.key: number for number, future in enumerate(futures)}, {}
         try:
             for future in as_completed(futures, loop=client.loop):

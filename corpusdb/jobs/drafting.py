@@ -38,17 +38,26 @@ def draft(training: Training) -> dict[str, str]:
     if findings.first_order.is_empty():
         raise UsageError("the corpus is too small to draft a pack from. Load some thousands of words.")
     clusters = types.cluster(training, types.Options(tags=CLUSTERS, chains=2)).tables["lexicon"]
-    clusters = clusters.select(pl.col("word").str.to_lowercase(), "tag").unique("word", keep="first", maintain_order=True)
+    clusters = clusters.select(pl.col("word").str.to_lowercase(), "tag").unique(
+        "word", keep="first", maintain_order=True
+    )
     # The filter drops function words that follow others, such as auxiliaries, so the very commonest words join the list.
-    found = pl.concat([findings.ranked("typeC", CLOSED_WORDS, filtered=True), findings.ranked("tokenC", COMMONEST, filtered=False)])
-    closed = findings.words.join(found, on="word", how="semi", maintain_order="left").join(clusters, on="word", maintain_order="left")
+    found = pl.concat(
+        [findings.ranked("typeC", CLOSED_WORDS, filtered=True), findings.ranked("tokenC", COMMONEST, filtered=False)]
+    )
+    closed = findings.words.join(found, on="word", how="semi", maintain_order="left").join(
+        clusters, on="word", maintain_order="left"
+    )
     endings = findings.last("endings").filter(pl.col("element") != "")["element"].to_list()
     return {
         "pack.toml": _SETTINGS,
-        "states.tsv": "# state\ttag\tgroups\tdescription\n" + "".join(f"{tag}\t{tag}\n" for tag in UPOS) + f"{UNSET}\tX\t-\tnot yet named\n",
+        "states.tsv": "# state\ttag\tgroups\tdescription\n"
+        + "".join(f"{tag}\t{tag}\n" for tag in UPOS)
+        + f"{UNSET}\tX\t-\tnot yet named\n",
         "closed.tsv": _closed(closed, training.sample(SAMPLE_TOKENS, 0)),
         "suffixes.tsv": _suffixes(endings, findings.words),
-        "inflections.tsv": "# inflection\tchanges, each as the base's ending > the form's ending\n" + "".join(f"{e}\t>{e}\n" for e in endings),
+        "inflections.tsv": "# inflection\tchanges, each as the base's ending > the form's ending\n"
+        + "".join(f"{e}\t>{e}\n" for e in endings),
         "capitals.tsv": "# readings\twords, or one /pattern/: what a word is when its capital belongs to it\nPROPN\t/./\n",
         "bans.tsv": _BANS,
     }
@@ -61,7 +70,11 @@ def _closed(closed: pl.DataFrame, text: Sentences) -> str:
         "# nouns, verbs and adjectives. Then add the function words that the corpus was too small to show.",
     ]
     for (cluster,), rows in closed.group_by("tag", maintain_order=True):
-        lines += ["", f"# cluster {cluster}", *(f"#   {example}" for word in rows["word"].head(3) for example in _example(word, text))]
+        lines += [
+            "",
+            f"# cluster {cluster}",
+            *(f"#   {example}" for word in rows["word"].head(3) for example in _example(word, text)),
+        ]
         lines += [f"{UNSET}\t{part}" for part in textwrap.wrap(" ".join(rows["word"]), 100, break_long_words=False)]
     return "\n".join(lines) + "\n\n" + _SHAPES
 
@@ -71,7 +84,9 @@ def _example(word: str, text: Sentences) -> list[str]:
     if not len(tokens):
         return []
     token = int(tokens[len(tokens) // 2])
-    before, after = (text.forms.gather(text.ids[a:b]) for a, b in ((max(0, token - REACH), token), (token + 1, token + REACH + 1)))
+    before, after = (
+        text.forms.gather(text.ids[a:b]) for a, b in ((max(0, token - REACH), token), (token + 1, token + REACH + 1))
+    )
     return [" ".join(" ".join([*before, f"[{word}]", *after]).split())]
 
 
@@ -81,5 +96,9 @@ def _suffixes(endings: list[str], words: pl.DataFrame) -> str:
         "# These endings are productive. Give each its readings, and remove the # before them.",
     ]
     for ending in sorted(endings, key=len, reverse=True):
-        lines += ["", f"# -{ending}: {' '.join(words.filter(ending=ending)['word'].head(8))}", f"#{UNSET}\t/...{ending}$/"]
+        lines += [
+            "",
+            f"# -{ending}: {' '.join(words.filter(ending=ending)['word'].head(8))}",
+            f"#{UNSET}\t/...{ending}$/",
+        ]
     return "\n".join(lines) + "\n\nNOUN VERB:0.5 ADJ:0.4 ADV:0.05\t/./\n"

@@ -30,7 +30,11 @@ class Scoring:
 
     @classmethod
     def of(cls, tagged: TaggedCorpus, gold: str | None, map_name: str | None) -> "Scoring":
-        usual = "upos" if "induced" in tagged.model.settings and len(tagged.model.tags) <= len(UPOS) else tag_column(tagged.model)
+        usual = (
+            "upos"
+            if "induced" in tagged.model.settings and len(tagged.model.tags) <= len(UPOS)
+            else tag_column(tagged.model)
+        )
         if tagged.model.method == "bootstrap" and tagged.corpus.lang != "en":  # its tags are compared with Penn's
             usual = "upos"
         column = gold_column(tagged.name, tagged.corpus, gold, usual)
@@ -72,14 +76,19 @@ class Scoring:
 
     def is_induced(self, table: pl.DataFrame) -> bool:
         """Whether the tags were found in raw text, and mean nothing in the gold tag set until they are mapped."""
-        return self.tagged.model.method in ("types", "bootstrap") and not self.shares_tags(table) or "induced" in self.tagged.model.settings
+        return (
+            self.tagged.model.method in ("types", "bootstrap") and not self.shares_tags(table)
+        ) or "induced" in self.tagged.model.settings
 
     def named(self, table: pl.DataFrame) -> pl.DataFrame:
         """The outcomes under the gold tags' names."""
         if self.is_induced(table):
             return outcomes.mapped(table, TagMap(clusters.many_to_one(table), [], []))
         if not self.shares_tags(table):
-            ours, theirs = (" ".join(table.group_by(side).len().sort("len", side, descending=True)[side][:5]) for side in ("tag", "gold"))
+            ours, theirs = (
+                " ".join(table.group_by(side).len().sort("len", side, descending=True)[side][:5])
+                for side in ("tag", "gold")
+            )
             raise UsageError(
                 f"the model's tags ({ours} …) and the gold {self.column} tags ({theirs} …) are different tag sets. "
                 "Choose the other column with --gold, or map one set to the other with --map."
@@ -88,7 +97,9 @@ class Scoring:
 
     def scores(self, table: pl.DataFrame) -> dict[str, Any]:
         about = {"corpus": self.tagged.name, "model": self.tagged.model_name, "gold": self.column, "map": self.map_name}
-        scores = about | {"induced": self.is_induced(table)} | accuracy.accuracy(self.named(table)) | clusters.scores(table)
+        scores = (
+            about | {"induced": self.is_induced(table)} | accuracy.accuracy(self.named(table)) | clusters.scores(table)
+        )
         if self.tagged.model.method == "bootstrap" and not scores["induced"]:
             scores["open_class"] = acquisition.open_class(table)
         return scores
@@ -96,4 +107,6 @@ class Scoring:
 
 def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
     table = scoring.table(threads)
-    return scoring.scores(table) | (findings.scores(scoring.tagged, table) if "closed_class" in scoring.tagged.model.tables else {})
+    return scoring.scores(table) | (
+        findings.scores(scoring.tagged, table) if "closed_class" in scoring.tagged.model.tables else {}
+    )

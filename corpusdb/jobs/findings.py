@@ -15,13 +15,25 @@ from corpusdb.text.sentences import normalise
 
 def scores(tagged: TaggedCorpus, table: pl.DataFrame) -> dict[str, Any]:
     """`table` holds the outcomes. The gold list is `lexicon derive --closed`, with the pack's auxiliaries."""
-    pack, own = Pack(tagged.corpus.lang), {name: pl.DataFrame(read_table(tagged.root, file)) for name, file in tagged.model.tables.items()}
+    pack, own = (
+        Pack(tagged.corpus.lang),
+        {name: pl.DataFrame(read_table(tagged.root, file)) for name, file in tagged.model.tables.items()},
+    )
     counts = table.group_by(word=pl.col("form").str.to_lowercase(), tag="gold").agg(pl.col("n").sum())
-    gold = set(lexicon.derive(counts, pack, closed=True, coverage=1, min_share=0.01, min_count=None, open_tags=[])["word"])
-    gold |= {word for row in pack.rows("functional.tsv", "tags words") if row.fields[0].startswith("VB") for word in row.fields[1].split()}
+    gold = set(
+        lexicon.derive(counts, pack, closed=True, coverage=1, min_share=0.01, min_count=None, open_tags=[])["word"]
+    )
+    gold |= {
+        word
+        for row in pack.rows("functional.tsv", "tags words")
+        if row.fields[0].startswith("VB")
+        for word in row.fields[1].split()
+    }
     baselines = own["closed_class_baselines"].group_by("measure", maintain_order=True)
     lists = {"model": own["closed_class"]} | {f"baseline {measure}": rows for (measure,), rows in baselines}
-    found: dict[str, Any] = {"closed_class_precision": {name: acquisition.precision_at(rows["word"], gold) for name, rows in lists.items()}}
+    found: dict[str, Any] = {
+        "closed_class_precision": {name: acquisition.precision_at(rows["word"], gold) for name, rows in lists.items()}
+    }
     if (lemmas := _lemmas(tagged)) is not None:
         found["endings"] = acquisition.endings(own["morphology"], lemmas)
     return found
@@ -33,10 +45,14 @@ def _lemmas(tagged: TaggedCorpus) -> pl.DataFrame | None:
     for shard in tagged.corpus.ordered_shards():
         if "lemma" in shard.annotations:
             tokens = read_table(tagged.root, shard.tokens, ["form", "lemma", "feats"])
-            word, lemma = (normalise(strings(tokens, name).fill_null("")).str.to_lowercase() for name in ("form", "lemma"))
+            word, lemma = (
+                normalise(strings(tokens, name).fill_null("")).str.to_lowercase() for name in ("form", "lemma")
+            )
             inflected = strings(tokens, "feats").is_not_null() | ("feats" not in shard.annotations)
             parts.append(pl.DataFrame({"word": word, "lemma": lemma, "inflected": inflected}).group_by(pl.all()).len())
     if not parts:
         return None
-    counts = pl.concat(parts).group_by("word", "lemma", "inflected").sum().filter(pl.col("word").str.contains(r"^\p{L}+$"))
+    counts = (
+        pl.concat(parts).group_by("word", "lemma", "inflected").sum().filter(pl.col("word").str.contains(r"^\p{L}+$"))
+    )
     return counts.sort("len", "lemma", "inflected", descending=True).unique("word", keep="first")

@@ -1,7 +1,6 @@
 """Cross-validation: train a model's method again with each fold of a corpus held out, and score that fold."""
 
 import statistics
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from corpusdb import methods
 from corpusdb.errors import UsageError
 from corpusdb.evaluation import clusters, outcomes
 from corpusdb.jobs.evaluate import Scoring
-from corpusdb.jobs.executors import Threads
 from corpusdb.jobs.job import rehearsing
 from corpusdb.jobs.reporter import Reporter
 from corpusdb.jobs.resources import Resources
@@ -25,7 +23,9 @@ from corpusdb.store.manifest import READINGS, Corpus, Manifest, Shard, Source
 from corpusdb.text.sentences import Sentences
 
 
-def cross_validate(scoring: Scoring, manifest: Manifest, count: int, resources: Resources, reporter: Reporter) -> dict[str, Any]:
+def cross_validate(
+    scoring: Scoring, manifest: Manifest, count: int, resources: Resources, reporter: Reporter
+) -> dict[str, Any]:
     """Folds are runs of sentences. The held-out one is hidden from every option, --gold included; nothing is stored."""
     tagged, model = scoring.tagged, scoring.tagged.model
     if not 2 <= count <= tagged.corpus.sentences:
@@ -36,8 +36,12 @@ def cross_validate(scoring: Scoring, manifest: Manifest, count: int, resources: 
         for held_out, fold in enumerate(folds):
             rest = {shard.name: shard for number, shards in enumerate(folds) if number != held_out for shard in shards}
             source = Source(0, "", (0, 0, 0), "", "", "", "", shards=list(rest))
-            state = job.manifest = Manifest(corpora=manifest.corpora | {tagged.name: Corpus(tagged.corpus.lang, [source], rest)})
-            shards = [s for name in dict.fromkeys([*model.corpora, tagged.name]) for s in state.corpus(name).ordered_shards()]
+            state = job.manifest = Manifest(
+                corpora=manifest.corpora | {tagged.name: Corpus(tagged.corpus.lang, [source], rest)}
+            )
+            shards = [
+                s for name in dict.fromkeys([*model.corpora, tagged.name]) for s in state.corpus(name).ordered_shards()
+            ]
             training = ShardTraining(job, shards, Pack(model.lang), str(held_out))
             with training.db:
                 tagger = method.Tagger(method.learn(training, options))
@@ -45,7 +49,11 @@ def cross_validate(scoring: Scoring, manifest: Manifest, count: int, resources: 
             for shard in fold:
                 tokens = read_table(job.root, shard.tokens, encoded=True)
                 added = tagger.columns(Sentences.of_table(tokens, [READINGS]))
-                parts.append(scoring.outcomes(tagger, pa.table([*tokens.columns, *added.values()], [*tokens.column_names, *added])))
+                parts.append(
+                    scoring.outcomes(
+                        tagger, pa.table([*tokens.columns, *added.values()], [*tokens.column_names, *added])
+                    )
+                )
             tables.append(scoring.comparable(outcomes.added(parts)))
             advance(1)
     each = [scoring.scores(table) for table in tables if len(table)]
@@ -64,6 +72,8 @@ def _cut(root: Path, corpus: Corpus, scratch: Path, count: int) -> list[list[Sha
         tokens = read_table(root, shard.tokens)
         fold_of = (sentences + np.cumsum(tokens["position"].to_numpy() == 1) - 1) * count // corpus.sentences
         for fold, first, size in zip(*np.unique(fold_of, return_index=True, return_counts=True), strict=True):
-            folds[fold].append(msgspec.structs.replace(shard, tokens=write_table(scratch, "folds", tokens.slice(first, size))))
+            folds[fold].append(
+                msgspec.structs.replace(shard, tokens=write_table(scratch, "folds", tokens.slice(first, size)))
+            )
         sentences += shard.sentences
     return folds

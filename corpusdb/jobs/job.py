@@ -95,7 +95,12 @@ def writing(
             f"cannot write {error.filename or root}: {error.strerror or error}. The last commit is intact; "
             "mend that and rerun the same command."
         ) from None
-    except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException, duckdb.FatalException) as error:
+    except (
+        duckdb.IOException,
+        duckdb.OutOfMemoryException,
+        duckdb.TransactionException,
+        duckdb.FatalException,
+    ) as error:
         reason = str(error).splitlines()[0]
         raise CorpusdbError(f"{reason}. The last commit is intact; free disk space or raise --memory-limit.") from None
 

@@ -19,7 +19,9 @@ OPEN_SHARE = 0.004  # in a tag set that is neither Penn nor UD, a tag with this 
 CLOSED_MIN_COUNT = 3  # Zhao and Marcus keep the tags "encountered more than twice"
 
 
-def gold_counts(root: Path, manifest: Manifest, corpora: Sequence[str], gold: str | None, map_name: str | None, lower: bool) -> pl.DataFrame:
+def gold_counts(
+    root: Path, manifest: Manifest, corpora: Sequence[str], gold: str | None, map_name: str | None, lower: bool
+) -> pl.DataFrame:
     """One row per word and gold tag, with its count `n`."""
     tag_map = TagMap.load(map_name) if map_name else None
     counts = pl.DataFrame(schema={"word": pl.String, "tag": pl.String, "n": pl.Int64})
@@ -29,16 +31,25 @@ def gold_counts(root: Path, manifest: Manifest, corpora: Sequence[str], gold: st
         for shard in corpus.ordered_shards():
             tokens = read_table(root, shard.tokens, ["form", column, "lemma"])
             words = normalise(strings(tokens, "form"))
-            pairs = pl.DataFrame({"word": words.str.to_lowercase() if lower else words, "tag": gold_tags(tokens, column, tag_map)})
+            pairs = pl.DataFrame(
+                {"word": words.str.to_lowercase() if lower else words, "tag": gold_tags(tokens, column, tag_map)}
+            )
             counts = pl.concat([counts, pairs.drop_nulls().with_columns(n=pl.lit(1, pl.Int64))])
             counts = counts.group_by("word", "tag").agg(pl.col("n").sum())
     return counts
 
 
 def derive(
-    counts: pl.DataFrame, pack: Pack, *, closed: bool, coverage: float, min_share: float, min_count: int | None, open_tags: Sequence[str]
+    counts: pl.DataFrame,
+    pack: Pack,
+    *,
+    closed: bool,
+    coverage: float,
+    min_share: float,
+    min_count: int | None,
+    open_tags: Sequence[str],
 ) -> pl.DataFrame:
-    """Word and tag, the commonest first. """
+    """Word and tag, the commonest first."""
     coarse = TagMap.load("penn27")(counts["tag"])
     if not open_tags and not coarse.is_in(["NN", "NOUN"]).any():
         open_tags = counts.filter(pl.len().over("tag") >= OPEN_SHARE * len(counts))["tag"].unique().to_list()
@@ -47,7 +58,9 @@ def derive(
         adverb_ending = pack.settings.get("functional", {}).get("adverb_ending", "")
         is_open &= ~coarse.is_in(["RB", "ADV"]) | counts["word"].str.ends_with(adverb_ending)
     with Database() as db:
-        db.put("gold_counts", counts.with_columns(is_open=is_open, is_number=pl.col("word").str.contains(NUMBER_PATTERN)))
+        db.put(
+            "gold_counts", counts.with_columns(is_open=is_open, is_number=pl.col("word").str.contains(NUMBER_PATTERN))
+        )
         min_count = min_count or (CLOSED_MIN_COUNT if closed else 1)
         return db.frame("lexicon/derive", closed=closed, coverage=coverage, min_share=min_share, min_count=min_count)
 

@@ -82,7 +82,12 @@ def load(job: Job, name: str, inputs: Sequence[str], settings: LoadSettings) -> 
         corpus = job.manifest.corpora.setdefault(name, Corpus(settings.lang or "en"))
         corpus.lang = settings.lang or corpus.lang
         _Loader(job, corpus, settings).run(files)
-        job.summary |= {"corpus": name, "documents": corpus.documents, "sentences": corpus.sentences, "tokens": corpus.tokens}
+        job.summary |= {
+            "corpus": name,
+            "documents": corpus.documents,
+            "sentences": corpus.sentences,
+            "tokens": corpus.tokens,
+        }
 
 
 class _Loader:
@@ -117,7 +122,9 @@ class _Loader:
                 del tagged[name]
         table = self.corpus.source_table
         if self.changed or outdated or not table or not self.job.is_sound(table):
-            self.corpus.source_table = self.job.rebuilt(write_table(self.job.root, "sources", _source_table(self.corpus)))
+            self.corpus.source_table = self.job.rebuilt(
+                write_table(self.job.root, "sources", _source_table(self.corpus))
+            )
         self.job.add(files_loaded=len(pending), files_unchanged=len(files) - len(pending), files_pruned=len(pruned))
 
     def _is_current(self, source: Source, options: dict[str, str]) -> bool:
@@ -134,7 +141,9 @@ class _Loader:
         sizes = [found.stamp[0] for found, _ in doubtful]
         groups = list(_bundles(sizes, sharding.shard_bytes()))
         tasks = [doubtful[group] for group in groups]
-        surveys = self.job.map("checking", partial(_survey_all, self.settings.skip), tasks, [sum(sizes[g]) for g in groups])
+        surveys = self.job.map(
+            "checking", partial(_survey_all, self.settings.skip), tasks, [sum(sizes[g]) for g in groups]
+        )
 
         moved_from = defaultdict(list)
         for source in reversed(vanished):
@@ -213,7 +222,9 @@ class _Loader:
         for (_, _, options), alike in itertools.groupby(pending, kind):
             files = list(alike)
             for group in _bundles([file.survey.size for file in files], size):
-                task = LoadTask(self.job.root, files[group], Tokeniser(self.pack.tokeniser), options, self.settings.skip, size)
+                task = LoadTask(
+                    self.job.root, files[group], Tokeniser(self.pack.tokeniser), options, self.settings.skip, size
+                )
                 fair_share = round(self.job.executor.workers * _weight(task) / max(1, total))
                 stripes = max(1, min(fair_share, _weight(task) // (2 * size), MAX_STRIPES))
                 yield [replace(task, stripe=stripe, stripes=stripes) for stripe in range(stripes)]
@@ -268,5 +279,13 @@ def _survey_all(skip: bool, files: list[tuple[Found, dict[str, str]]]) -> list[t
 def _source_table(corpus: Corpus) -> pa.Table:
     rows = [(s.number, s.key, s.format, s.encoding, s.guessed, s.stamp[0], s.digest) for s in corpus.sources]
     text, number = pa.string(), pa.int64()
-    kinds = {"number": number, "source": text, "format": text, "encoding": text, "guessed": pa.bool_(), "bytes": number, "digest": text}
+    kinds = {
+        "number": number,
+        "source": text,
+        "format": text,
+        "encoding": text,
+        "guessed": pa.bool_(),
+        "bytes": number,
+        "digest": text,
+    }
     return pa.table([[row[n] for row in rows] for n in range(len(kinds))], schema=pa.schema(kinds))

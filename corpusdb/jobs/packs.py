@@ -8,14 +8,31 @@ from corpusdb.methods.brill import annotator as brill
 from corpusdb.methods.functional.learner import knowledge_of
 
 _SECTIONS = ("tokeniser", "auto", "functional", "brill")
-_TABLES = "bans capitals closed context contractions functional inflections irregular open paradigms rewrites states suffixes unknown".split()
+_TABLES = [
+    "bans",
+    "capitals",
+    "closed",
+    "context",
+    "contractions",
+    "functional",
+    "inflections",
+    "irregular",
+    "open",
+    "paradigms",
+    "rewrites",
+    "states",
+    "suffixes",
+    "unknown",
+]
 
 
 def check(lang: str) -> str:
     """A line about what the pack holds."""
     pack = Pack(resolve(lang))
     if not pack.has(SETTINGS):
-        raise UsageError(f'"{lang}" has no pack. Name a folder with a {SETTINGS}, or one of: {", ".join(built_in_codes())}.')
+        raise UsageError(
+            f'"{lang}" has no pack. Name a folder with a {SETTINGS}, or one of: {", ".join(built_in_codes())}.'
+        )
     for section in sorted(pack.settings.keys() - set(_SECTIONS)):
         raise pack.error(section, section, f"no such section. Use {', '.join(_SECTIONS)}.")
     for path in sorted(pack.folder.glob("*.tsv")):
@@ -33,7 +50,9 @@ def check(lang: str) -> str:
             f"{len(grammar.open.words) + len(grammar.irregular)} other words",
             f"{len(grammar.suffixes.patterns)} suffix, {len(grammar.paradigms)} paradigm and {len(grammar.contexts)} context rules",
         ]
-        if UNSET in grammar.states and (unset := sum(bool(w[grammar.states.index(UNSET)]) for w in grammar.closed.words.values())):
+        if UNSET in grammar.states and (
+            unset := sum(bool(w[grammar.states.index(UNSET)]) for w in grammar.closed.words.values())
+        ):
             parts.append(f"but {unset} closed-class words are still {UNSET}")
     else:
         parts.append("no states.tsv, so it serves for tokenising only")

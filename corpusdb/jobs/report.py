@@ -47,7 +47,14 @@ def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads
 
     text = Sentences.of_table(tagged.read(max(shards, key=lambda shard: shard.tokens.rows), ["form"]), [READINGS])
     excerpt = text.select(np.argsort(scramble(np.arange(len(text.lengths))))[:EXCERPT_SENTENCES])
-    facts = Facts(tagged.name, tagged.corpus, tagged.model_name, tagged.model, (+totals[0]).most_common(), (+totals[1]).most_common())
+    facts = Facts(
+        tagged.name,
+        tagged.corpus,
+        tagged.model_name,
+        tagged.model,
+        (+totals[0]).most_common(),
+        (+totals[1]).most_common(),
+    )
     _add_examples(facts, tagger, excerpt, totals[2])
     _add_curve(facts, tagger.model.tables)
     if gold or any({"upos", "xpos"} & set(shard.annotations) for shard in shards):

@@ -33,7 +33,9 @@ class Resources:
     scheduler: str | None = None
 
     @classmethod
-    def of(cls, workers: int | None = None, memory_limit: str | int | None = None, scheduler: str | None = None) -> "Resources":
+    def of(
+        cls, workers: int | None = None, memory_limit: str | int | None = None, scheduler: str | None = None
+    ) -> "Resources":
         """A memory limit is kept by running fewer workers; shards, and so results, stay the same."""
         if workers is not None and workers < 1:
             raise UsageError("--workers must be 1 or more.")

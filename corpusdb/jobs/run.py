@@ -21,7 +21,16 @@ def check_method(state: Manifest, name: str, method: str | None, retrain: bool) 
         )
 
 
-def run(job: Job, corpus: str, inputs: Sequence[str], settings: LoadSettings, name: str, method: str | None, default_method: str, retrain: bool) -> None:
+def run(
+    job: Job,
+    corpus: str,
+    inputs: Sequence[str],
+    settings: LoadSettings,
+    name: str,
+    method: str | None,
+    default_method: str,
+    retrain: bool,
+) -> None:
     load(job, corpus, inputs, settings)
     job.summary["trained"] = False
     model = job.manifest.models.get(name)

@@ -119,7 +119,9 @@ def measure(task: LoadTask) -> dict[int, Cursor]:
     def read(blocks: list[Block]) -> Cursor:
         return end_of(task.format.read(blocks, task.reading()))
 
-    return {n: receipts.once(task.root, f"{key}-end", Cursor, partial(read, blocks)) for n, key, blocks in task.own_groups()}
+    return {
+        n: receipts.once(task.root, f"{key}-end", Cursor, partial(read, blocks)) for n, key, blocks in task.own_groups()
+    }
 
 
 def load_shards(task: LoadTask) -> dict[int, Loaded]:

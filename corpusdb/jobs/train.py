@@ -44,7 +44,11 @@ def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Opt
         raise UsageError(f"{', '.join(corpora)} has no tokens to learn from. Load some text first.")
     pack = Pack(lang or job.manifest.corpus(corpora[0]).lang)
     given = msgspec.to_builtins(options)
-    files = [checksum(Path(given[field]).read_bytes()) for field in (*options.FILES, "map") if Path(given.get(field) or "").is_file()]
+    files = [
+        checksum(Path(given[field]).read_bytes())
+        for field in (*options.FILES, "map")
+        if Path(given.get(field) or "").is_file()
+    ]
     # Options can name further corpora, so the key covers them all.
     contents = {corpus: list(stored.shards) for corpus, stored in job.manifest.corpora.items()}
     key = "train-" + fingerprint(__version__, method, corpora, given, files, pack.lang, pack.digest, contents)

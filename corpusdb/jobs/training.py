@@ -98,4 +98,6 @@ def _sample(share: float, seed: int, columns: list[str], root: Path, file: File)
             hashes = scramble(scramble(hashes) + table[name].to_numpy()[firsts].astype(np.uint64))
         table = table.filter(np.repeat(hashes < share * 2.0**64, np.diff(firsts, append=len(table))))
     table = table.drop_columns(["doc_id", "sentence"])
-    return table.cast(pa.schema([f.with_type(pa.string()) if pa.types.is_dictionary(f.type) else f for f in table.schema]))
+    return table.cast(
+        pa.schema([f.with_type(pa.string()) if pa.types.is_dictionary(f.type) else f for f in table.schema])
+    )

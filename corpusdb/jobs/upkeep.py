@@ -36,7 +36,13 @@ def status(root: Path, manifest: Manifest) -> dict[str, Any]:
         for name, corpus in manifest.corpora.items()
     }
     models = {
-        name: {"method": m.method, "version": m.version, "lang": m.lang, "corpora": m.corpora, "trained_at": m.trained_at[:19]}
+        name: {
+            "method": m.method,
+            "version": m.version,
+            "lang": m.lang,
+            "corpora": m.corpora,
+            "trained_at": m.trained_at[:19],
+        }
         for name, m in manifest.models.items()
     }
     return {

@@ -183,9 +183,13 @@ class Grammar:
             if not found:
                 raise row.error(f'"{text}" is not a condition. Write it like: +1 +2 IS NN of')
             skipped = self._things(row, found[2]) if found[2] else None
-            clauses.append(Clause([int(n) for n in found[1].split()], skipped, bool(found[3]), self._things(row, found[4])))
+            clauses.append(
+                Clause([int(n) for n in found[1].split()], skipped, bool(found[3]), self._things(row, found[4]))
+            )
         targets = [] if words == "*" else _words(words)
-        return ContextRule(self._mask(row, states.split()), targets, clauses, _number(row, if_true), _number(row, if_false))
+        return ContextRule(
+            self._mask(row, states.split()), targets, clauses, _number(row, if_true), _number(row, if_false)
+        )
 
     def _bans(self, pack: Pack) -> Array:
         """[state, next state], where the last index stands for the sentence's edge."""

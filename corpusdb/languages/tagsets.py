@@ -10,7 +10,27 @@ from corpusdb.errors import InputError, UsageError
 from corpusdb.text.smallfiles import read_lines
 
 BUILT_IN = Path(__file__).resolve().parent / "tagmaps"
-UPOS = tuple("ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split())
+UPOS = tuple(
+    [
+        "ADJ",
+        "ADP",
+        "ADV",
+        "AUX",
+        "CCONJ",
+        "DET",
+        "INTJ",
+        "NOUN",
+        "NUM",
+        "PART",
+        "PRON",
+        "PROPN",
+        "PUNCT",
+        "SCONJ",
+        "SYM",
+        "VERB",
+        "X",
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +76,9 @@ class TagMap:
         rows: list[tuple[str, str, str | None]] = [*self.by_lemma]
         rows += [(flag + re.escape(old), new, None) for flag in ("", "(?i)") for old, new in self.exact.items()]
         rows += [(pattern, new, None) for pattern, new in self.patterns]
-        return pl.DataFrame(rows, dict.fromkeys(["pattern", "tag", "lemma"], pl.String), orient="row").with_row_index("priority", 1)
+        return pl.DataFrame(rows, dict.fromkeys(["pattern", "tag", "lemma"], pl.String), orient="row").with_row_index(
+            "priority", 1
+        )
 
     def one(self, tag: str, lemma: str | None = None) -> str:
         for pattern, new, wanted in self.by_lemma:
@@ -71,7 +93,11 @@ class TagMap:
         frame = pl.DataFrame({"tag": tags.cast(pl.String)}).with_columns(lemma=pl.lit(""))
         if self.by_lemma and lemmas is not None:
             wanted = [lemma for _, _, lemma in self.by_lemma]
-            frame = frame.with_columns(lemma=lemmas.cast(pl.String).replace_strict(wanted, wanted, default="").fill_null(""))
+            frame = frame.with_columns(
+                lemma=lemmas.cast(pl.String).replace_strict(wanted, wanted, default="").fill_null("")
+            )
         distinct = frame.drop_nulls().unique()
-        distinct = distinct.with_columns(new=pl.Series([self.one(*row) for row in distinct.iter_rows()], dtype=pl.String))
+        distinct = distinct.with_columns(
+            new=pl.Series([self.one(*row) for row in distinct.iter_rows()], dtype=pl.String)
+        )
         return frame.join(distinct, on=["tag", "lemma"], how="left", maintain_order="left")["new"].rename(tags.name)

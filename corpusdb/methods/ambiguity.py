@@ -21,8 +21,32 @@ from corpusdb.text import readings
 from corpusdb.text.arrays import Array, dictionary_of
 from corpusdb.text.sentences import Sentences, index_in
 
-STAGES = ANALYSER, LEXICON, MORPHOLOGY, GUESSER, OPEN_CLASS = ("analyser", "lexicon", "morphology", "guesser", "open class")
-PENN_OPEN = "CD JJ JJR JJS NN NNP NNPS RB RBR RBS UH VB VBD VBG VBN VBP VBZ".split()  # Sánchez-Villamil et al., note 1
+STAGES = ANALYSER, LEXICON, MORPHOLOGY, GUESSER, OPEN_CLASS = (
+    "analyser",
+    "lexicon",
+    "morphology",
+    "guesser",
+    "open class",
+)
+PENN_OPEN = [
+    "CD",
+    "JJ",
+    "JJR",
+    "JJS",
+    "NN",
+    "NNP",
+    "NNPS",
+    "RB",
+    "RBR",
+    "RBS",
+    "UH",
+    "VB",
+    "VBD",
+    "VBG",
+    "VBN",
+    "VBP",
+    "VBZ",
+]  # Sánchez-Villamil et al., note 1
 OPEN_SHARE = 0.02  # in other tag sets, a tag is open if this share of the lexicon's entries have it
 PACK_SHARE = 0.1  # the probability under the pack from which a tag is part of a word's class
 MAX_FORMS = 300_000
@@ -45,7 +69,9 @@ class Annotation:
     def candidates(self) -> Candidates:
         numbers, classes = dictionary_of(self.classes.to_arrow())
         known = self.stages.is_in([ANALYSER, LEXICON]).to_numpy()[self.ids]
-        return Candidates(numbers[self.ids], [tags.split() for tags in classes.to_pylist()], known, self.stages.gather(self.ids))
+        return Candidates(
+            numbers[self.ids], [tags.split() for tags in classes.to_pylist()], known, self.stages.gather(self.ids)
+        )
 
 
 @dataclass
@@ -62,7 +88,9 @@ class Annotator:
     @classmethod
     def of(cls, model: Learned) -> "Annotator":
         tables = model.tables
-        return cls(tables["lexicon"], guesses=tables["guesses"], rewrites=tables["rewrites"], **model.settings["annotator"])
+        return cls(
+            tables["lexicon"], guesses=tables["guesses"], rewrites=tables["rewrites"], **model.settings["annotator"]
+        )
 
     def learned(self, tables: dict[str, pl.DataFrame], tags: list[str], **settings: Any) -> Learned:
         own = {"lexicon": lexicons.lexicon_table(self.entries), "guesses": self.guesses, "rewrites": self.rewrites}
@@ -98,10 +126,20 @@ class Annotator:
 
     def _of_forms(self, forms: pl.Series, fold: bool) -> pl.DataFrame:
         def look_up(words: pl.Series) -> pl.Series:
-            return words.rename("word").to_frame().join(self.words, on="word", how="left", maintain_order="left")["tags"]
+            return (
+                words.rename("word").to_frame().join(self.words, on="word", how="left", maintain_order="left")["tags"]
+            )
 
-        tags, stages = pl.repeat(None, len(forms), dtype=pl.String, eager=True), np.full(len(forms), STAGES.index(OPEN_CLASS))
-        steps = [(LEXICON, look_up, False), (LEXICON, look_up, True), (MORPHOLOGY, self.analyse, fold), (GUESSER, self._guess, False)]
+        tags, stages = (
+            pl.repeat(None, len(forms), dtype=pl.String, eager=True),
+            np.full(len(forms), STAGES.index(OPEN_CLASS)),
+        )
+        steps = [
+            (LEXICON, look_up, False),
+            (LEXICON, look_up, True),
+            (MORPHOLOGY, self.analyse, fold),
+            (GUESSER, self._guess, False),
+        ]
         for stage, step, lower in steps:
             left = tags.is_null().arg_true()
             if len(left) and (fold or not lower):
@@ -114,8 +152,12 @@ class Annotator:
         """The tags of every rewriting whose root has the right tag in the lexicon."""
         frame, found = words.rename("form").to_frame().with_row_index(), []
         for size in self.rewrites["ending"].str.len_chars().unique():
-            parts = frame.filter(pl.col("form").str.len_chars() > size).with_columns(ending=pl.col("form").str.tail(size))
-            roots = parts.join(self.rewrites, on="ending").with_columns(word=pl.col("form").str.head(-size) + pl.col("root_ending"))
+            parts = frame.filter(pl.col("form").str.len_chars() > size).with_columns(
+                ending=pl.col("form").str.tail(size)
+            )
+            roots = parts.join(self.rewrites, on="ending").with_columns(
+                word=pl.col("form").str.head(-size) + pl.col("root_ending")
+            )
             found.append(roots.select("index", "word", "root_tag", "tag"))
         if not found:
             return pl.repeat(None, len(words), dtype=pl.String, eager=True)
@@ -126,14 +168,29 @@ class Annotator:
         return frame.join(classes, on="index", how="left", maintain_order="left")["tags"]
 
     def _guess(self, forms: pl.Series) -> pl.Series:
-        return self.guesses["tags"].clone().extend_constant(None, 1).gather(prior.first_match(forms, self.guesses["pattern"].to_list()))
+        return (
+            self.guesses["tags"]
+            .clone()
+            .extend_constant(None, 1)
+            .gather(prior.first_match(forms, self.guesses["pattern"].to_list()))
+        )
 
     def _of_readings(self, given: pl.Series) -> pl.DataFrame:
         """Tags that training never saw are left out of a class."""
         known = readings.one_per_row(given).filter(pl.col("tag").is_in(self.tags))
         classes = lexicons.classes_of(known.select("tag", word="row"))
-        rows = given.rename("given").to_frame().with_row_index("word").join(classes, on="word", how="left", maintain_order="left")
-        stage = pl.when(pl.col("tags").is_not_null()).then(pl.lit(ANALYSER)).when(pl.col("given") != "").then(pl.lit(OPEN_CLASS))
+        rows = (
+            given.rename("given")
+            .to_frame()
+            .with_row_index("word")
+            .join(classes, on="word", how="left", maintain_order="left")
+        )
+        stage = (
+            pl.when(pl.col("tags").is_not_null())
+            .then(pl.lit(ANALYSER))
+            .when(pl.col("given") != "")
+            .then(pl.lit(OPEN_CLASS))
+        )
         return rows.select("tags", stage=stage)
 
 
@@ -181,11 +238,15 @@ def annotator_for(training: Training, options: Options, state_tags: Sequence[str
     elif grammar := Grammar.of(training.pack):
         annotator = _from_pack(training, grammar, state_tags or [grammar.tags[tag] for tag in grammar.tag_of_state])
     else:
-        raise UsageError(f'this method needs ambiguity classes, and "{training.pack.lang}" has no pack. Give --lexicon or --lang.')
+        raise UsageError(
+            f'this method needs ambiguity classes, and "{training.pack.lang}" has no pack. Give --lexicon or --lang.'
+        )
     if options.open_tags is not None:
         known = set(annotator.entries["tag"])
         # Commas may separate the tags, although a comma alone is a tag in some sets.
-        tags = {tag for word in options.open_tags.split() for tag in ([word] if word in known else word.split(",")) if tag}
+        tags = {
+            tag for word in options.open_tags.split() for tag in ([word] if word in known else word.split(",")) if tag
+        }
         if not tags & known:
             raise unknown("tag", options.open_tags, known)
         annotator.open_tags = sorted(tags)
@@ -222,7 +283,9 @@ def _from_pack(training: Training, grammar: Grammar, state_tags: Sequence[str]) 
     rows = index_in(spelt["word"], estimate.words["word"])
     forms = pl.concat([estimate.words["word"], spelt["form"].rename("word")])
     weight = np.where(spelt["middle"].to_numpy() > 0, 5, 1)[:, None]
-    found, columns = np.nonzero(likely(np.concatenate([estimate.plain, estimate.plain[rows] + weight * estimate.capital[rows]])))
+    found, columns = np.nonzero(
+        likely(np.concatenate([estimate.plain, estimate.plain[rows] + weight * estimate.capital[rows]]))
+    )
     origins = pl.Series("origin", prior.ORIGIN_NAMES).gather(np.append(estimate.origin, estimate.origin[rows])[found])
     capitalised = (r"^\p{Lu}", grammar.capitals.patterns[-1][1])
     patterns = [*grammar.closed.patterns, capitalised, *grammar.suffixes.patterns]

@@ -126,7 +126,11 @@ class Tagger(ABC):
         """The columns that tagging adds to token rows."""
         nothing = np.zeros(0, np.int32)
         tagging = self.tag(text) if len(text) else Tagging(nothing, nothing, nothing.astype(np.uint8))
-        columns = {"tag": encoded(tagging.tags, self.model.tags), "rule": tagging.rule, "confidence": tagging.confidence}
+        columns = {
+            "tag": encoded(tagging.tags, self.model.tags),
+            "rule": tagging.rule,
+            "confidence": tagging.confidence,
+        }
         return {name: columns[name] if name == "tag" else pa.array(columns[name]) for name in self.COLUMNS}
 
 
@@ -145,4 +149,9 @@ def rules_table(*parts: pl.DataFrame) -> pl.DataFrame:
 
 def curve_table(measure: str, values: Sequence[float]) -> pl.DataFrame:
     """The `learning_curve` table."""
-    return pl.Series("value", values, pl.Float64).to_frame().with_row_index("step", 1).with_columns(measure=pl.lit(measure))
+    return (
+        pl.Series("value", values, pl.Float64)
+        .to_frame()
+        .with_row_index("step", 1)
+        .with_columns(measure=pl.lit(measure))
+    )

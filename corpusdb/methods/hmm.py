@@ -33,11 +33,24 @@ def learn(training: Training, options: Options) -> Learned:
     iterations = ITERATIONS[options.start] if options.iterations is None else options.iterations
     emitted, followed, likelihoods = baum_welch(members, observed, text.bounds, options.start, iterations)
 
-    names, (before, after), (emitting, tag) = pl.Series([*tags, EDGE]), np.indices(followed.shape).reshape(2, -1), np.nonzero(members)
+    names, (before, after), (emitting, tag) = (
+        pl.Series([*tags, EDGE]),
+        np.indices(followed.shape).reshape(2, -1),
+        np.nonzero(members),
+    )
     transitions = pl.DataFrame(
-        {"previous": names.gather(before), "state": names.gather(after), "probability": normalised(followed).ravel(), "support": followed.ravel()}
+        {
+            "previous": names.gather(before),
+            "state": names.gather(after),
+            "probability": normalised(followed).ravel(),
+            "support": followed.ravel(),
+        }
     ).with_columns(before=pl.lit(None, pl.String))
-    emissions = {"tag": names.gather(tag), "class": pl.Series(classes).gather(emitting), "probability": normalised(emitted.T)[tag, emitting]}
+    emissions = {
+        "tag": names.gather(tag),
+        "class": pl.Series(classes).gather(emitting),
+        "probability": normalised(emitted.T)[tag, emitting],
+    }
     rules = transitions.select(
         "support", context="previous", tag="state", score="probability", kind=pl.lit("transition"),
         description=pl.format("on the likeliest path, {} follows {} (probability {})", "state", "previous", pl.col("probability").round(3)),
@@ -46,12 +59,16 @@ def learn(training: Training, options: Options) -> Learned:
     return annotator.learned(tables | {"learning_curve": curve_table("log likelihood per token", likelihoods)}, tags)
 
 
-def baum_welch(members: Array, observed: Array, bounds: Array, start: str, iterations: int) -> tuple[Array, Array, list[float]]:
+def baum_welch(
+    members: Array, observed: Array, bounds: Array, start: str, iterations: int
+) -> tuple[Array, Array, list[float]]:
     """The expected counts [class, tag] and [tag, next tag], and the log likelihood per token before each iteration."""
     lattice, states = Lattice.of(members, observed, bounds), members.shape[1] + 1
 
     def expect(emissions: Array, transitions: Array) -> tuple[Array, Array, float]:
-        posteriors, followed, likelihood = lattice.forward_backward(emissions.ravel()[lattice.entries], transitions[None])
+        posteriors, followed, likelihood = lattice.forward_backward(
+            emissions.ravel()[lattice.entries], transitions[None]
+        )
         return np.bincount(lattice.entries, posteriors, members.size).reshape(members.shape), followed[0], likelihood
 
     emitted, followed, likelihoods = members * 1.0, np.ones((states, states)), list[float]()
@@ -71,9 +88,14 @@ class Tagger(base.Tagger):
         emissions, states = model.tables["emissions"], len(model.tags) + 1
         sizes = emissions.group_by("class", maintain_order=True).len()
         self.classes = ambiguity.FixedClasses(ambiguity.Annotator.of(model), sizes["class"].to_list())
-        self.firsts, self.states = offsets_of(sizes["len"].to_numpy()), index_in(emissions["tag"], pl.Series(model.tags))
+        self.firsts, self.states = (
+            offsets_of(sizes["len"].to_numpy()),
+            index_in(emissions["tag"], pl.Series(model.tags)),
+        )
         self.emissions = np.log(emissions["probability"].to_numpy() + UNSEEN)
-        self.transitions = np.log(model.tables["transitions"]["probability"].to_numpy() + UNSEEN).reshape(states, states)
+        self.transitions = np.log(model.tables["transitions"]["probability"].to_numpy() + UNSEEN).reshape(
+            states, states
+        )
 
     def tag(self, text: Sentences) -> Tagging:
         tags = viterbi(self.classes(text), text.bounds, self.firsts, self.states, self.emissions, self.transitions)
@@ -84,7 +106,9 @@ class Tagger(base.Tagger):
 
 
 @njit(cache=True, nogil=True)
-def viterbi(observed: Array, bounds: Array, firsts: Array, states: Array, emissions: Array, transitions: Array) -> Array:
+def viterbi(
+    observed: Array, bounds: Array, firsts: Array, states: Array, emissions: Array, transitions: Array
+) -> Array:
     """The likeliest tags. A class's states and log emissions start at firsts[class]; the last state is the edge."""
     edge, widest = len(transitions) - 1, np.max(np.diff(firsts))
     tags, came_from = np.empty(len(observed), np.int32), np.zeros((np.max(np.diff(bounds)), widest), np.int32)

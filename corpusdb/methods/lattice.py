@@ -23,7 +23,9 @@ class Lattice:
         widths = np.count_nonzero(possible, axis=1)
         cells = ranges(offsets_of(widths)[kinds], widths[kinds])
         entries = np.flatnonzero(possible).astype(np.int32)
-        return cls(bounds, offsets_of(widths[kinds]), (entries % possible.shape[1]).astype(np.int16)[cells], entries[cells])
+        return cls(
+            bounds, offsets_of(widths[kinds]), (entries % possible.shape[1]).astype(np.int16)[cells], entries[cells]
+        )
 
     def per_cell(self, values: Array) -> Array:
         return np.repeat(values, np.diff(self.firsts))
@@ -41,7 +43,9 @@ class Lattice:
         `transitions` is P(c | a, b) as [a, b, c]. For a bigram model its first axis has length 1.
         """
         posteriors, counts = np.zeros(len(self.states), np.float32), np.zeros(transitions.shape)
-        likelihood = _forward_backward(self.bounds, self.firsts, self.states, emissions, transitions, posteriors, counts)
+        likelihood = _forward_backward(
+            self.bounds, self.firsts, self.states, emissions, transitions, posteriors, counts
+        )
         return posteriors, counts, likelihood
 
 
@@ -80,7 +84,9 @@ def _forward_backward(
                 for z in range(width[i]):
                     arriving = 0.0
                     for x in range(width[i - 2]):
-                        arriving += alpha[i - 1, x, y] * transitions[state[i - 2, x] * is_trigram, state[i - 1, y], state[i, z]]
+                        arriving += (
+                            alpha[i - 1, x, y] * transitions[state[i - 2, x] * is_trigram, state[i - 1, y], state[i, z]]
+                        )
                     alpha[i, y, z] = arriving * emission[i, z]
                     total += alpha[i, y, z]
             scale[i] = 1 / total

@@ -59,7 +59,9 @@ def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> Pri
     listed = [*grammar.closed.words, *grammar.open.words, *grammar.capitals.words, *grammar.irregular]
     others = pl.concat([pl.Series("word", listed, pl.String), *more_words]).unique().sort().to_frame()
     words = db.table("words").sort("id").drop("id")
-    words = pl.concat([words, others.join(words, on="word", how="anti", maintain_order="left")], how="diagonal").fill_null(0)
+    words = pl.concat(
+        [words, others.join(words, on="word", how="anti", maintain_order="left")], how="diagonal"
+    ).fill_null(0)
     word, origin = words["word"], np.full(len(words), GUESSED, np.int8)
 
     plain = _look_up(word, grammar.suffixes)[1]

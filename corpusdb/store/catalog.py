@@ -39,7 +39,14 @@ def analyses() -> list[Analysis]:
     found = []
     for path in sorted((SQL_FOLDER / "analysis").glob("*.sql")):
         about, opening, _ = (text := query_text(f"analysis/{path.stem}")).split("\n", 2)
-        found.append(Analysis(path.stem, opening.removeprefix("create macro ").removesuffix(" as table"), about.removeprefix("-- "), text))
+        found.append(
+            Analysis(
+                path.stem,
+                opening.removeprefix("create macro ").removesuffix(" as table"),
+                about.removeprefix("-- "),
+                text,
+            )
+        )
     return sorted(found, key=lambda analysis: "from matches(" in analysis.definition)
 
 
@@ -72,8 +79,9 @@ class _Views:
     def _add(self, view: str, files: list[File], stored: list[str] | None, **columns: str) -> None:
         """`stored` names the view's columns that the files hold; None means all the rest."""
         if files := [file for file in files if file.rows]:
-            own = {name: identifier(name) for name in (self.types[view] if stored is None else stored)}
-            self.arms[view].append(f"{self._select(view, own | columns)} from {self._scan(files)}")
+            # Qualified, or they would clash with a macro's parameter of the same name.
+            own = {name: f"f.{identifier(name)}" for name in (self.types[view] if stored is None else stored)}
+            self.arms[view].append(f"{self._select(view, own | columns)} from {self._scan(files)} as f")
 
     def _add_corpus(self, name: str, corpus: Corpus) -> None:
         if not corpus.source_table:
@@ -103,7 +111,7 @@ class _Views:
             )
         for model, tagged in corpus.tagged.items():
             stored = self.manifest.models[model].columns
-            percent = {"confidence": "confidence / 100"} if "confidence" in stored else {}
+            percent = {"confidence": "f.confidence / 100"} if "confidence" in stored else {}
             files = [tagged[shard.name] for shard in shards if shard.name in tagged]
             self._add("tagged", files, [*SPINE, *stored], corpus=label, model=literal(model), **percent)
 
@@ -162,7 +170,9 @@ def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manife
             nothing = _Views(root, Manifest())._select(view, {})
             connection.execute(f"create view {view} as {nothing} from range(1) where error({problem})")
     for analysis in analyses():
-        connection.execute(f"{analysis.definition};\ncomment on macro table {analysis.name} is {literal(analysis.about)}")
+        connection.execute(
+            f"{analysis.definition};\ncomment on macro table {analysis.name} is {literal(analysis.about)}"
+        )
 
 
 def open_views(root: Path, manifest: Manifest) -> duckdb.DuckDBPyConnection:

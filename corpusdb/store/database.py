@@ -39,7 +39,9 @@ def read_parquet(paths: list[Path]) -> str:
     return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false)"
 
 
-def connect(threads: int | None = None, memory: int | None = None, spill: Path | None = None) -> duckdb.DuckDBPyConnection:
+def connect(
+    threads: int | None = None, memory: int | None = None, spill: Path | None = None
+) -> duckdb.DuckDBPyConnection:
     """A connection that downloads nothing and spills outside the working directory."""
     config: dict[str, Any] = {
         "autoinstall_known_extensions": False,

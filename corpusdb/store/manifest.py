@@ -155,7 +155,9 @@ def read(root: Path) -> Manifest:
             )
         return msgspec.json.decode(data, type=Manifest)
     except msgspec.DecodeError as error:
-        raise CorpusdbError(f"{path} is damaged or not a corpusdb manifest ({error}). Restore it from a copy.") from None
+        raise CorpusdbError(
+            f"{path} is damaged or not a corpusdb manifest ({error}). Restore it from a copy."
+        ) from None
 
 
 def write(root: Path, manifest: Manifest) -> None:

@@ -61,7 +61,9 @@ def sentence_ends(roles: Array, forced: Array) -> Array:
     after_list_number = (roles[marks - 1] & LIST_NUMBER > 0) & ((marks == 1) | forced.take(marks - 2, mode="wrap"))
     quoted_in_sentence = (last > marks) & (following & LOWER > 0)
     touching_lower = ~spaced & (following & (LOWER | NUMBER) > 0)
-    numbering = (after_list_number | (roles[marks - 1] & BEFORE_NUMBER > 0) & (following & NUMBER > 0)) & ~opens_sentence
+    numbering = (
+        after_list_number | (roles[marks - 1] & BEFORE_NUMBER > 0) & (following & NUMBER > 0)
+    ) & ~opens_sentence
     stop = (mark & STOP > 0) & ~quoted_in_sentence & ~touching_lower & ~numbering
     trailing_off = (mark & (ELLIPSIS | EMOTICON) > 0) & (following & UPPER > 0) & spaced & ~opens_sentence
     abbreviation = (mark & ABBREVIATION > 0) & (following & STARTER > 0) & spaced

@@ -114,7 +114,9 @@ def spread(chunk_ids: Array, text_bounds: Array, firsts: Array, pieces: Array) -
 
 
 @njit(cache=True, nogil=True)
-def numbered(doc_ids: Array, doc_bounds: Array, bounds: Array, widths: Array, indents: Array) -> tuple[Array, Array, Array, Array]:
+def numbered(
+    doc_ids: Array, doc_bounds: Array, bounds: Array, widths: Array, indents: Array
+) -> tuple[Array, Array, Array, Array]:
     """doc_id, sentence, position and start for each token, from where the documents and the sentences start."""
     doc_id, sentence = np.empty(len(widths), np.int64), np.empty(len(widths), np.int64)
     position, start = np.empty(len(widths), np.int32), np.empty(len(widths), np.int64)

@@ -11,7 +11,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.text.arrays import Array, dictionary_of, encoded, offsets_of, string_bytes
-from corpusdb.text.boundaries import FORCED, form_roles, space_roles, sentence_bounds, sentence_ends
+from corpusdb.text.boundaries import FORCED, form_roles, sentence_bounds, sentence_ends, space_roles
 from corpusdb.text.words import TokeniserRules, cut_chunks
 
 MAX_TOKEN_CHARS = 100_000  # a longer token is split
@@ -83,7 +83,16 @@ def token_table(
     doc_ids, doc_bounds, bounds, indents = (np.array(a, np.int64) for a in (doc_ids, doc_bounds, bounds, indents))
     widths = np.require(widths, np.int32, "CW")
     doc_id, sentence, position, start = scanning.numbered(doc_ids, doc_bounds, bounds, widths, indents)
-    return pa.table({"doc_id": doc_id, "sentence": sentence, "position": position, "form": form, "start": start, "space_after": space})
+    return pa.table(
+        {
+            "doc_id": doc_id,
+            "sentence": sentence,
+            "position": position,
+            "form": form,
+            "start": start,
+            "space_after": space,
+        }
+    )
 
 
 def _cut_overlong(chunk: str) -> str:

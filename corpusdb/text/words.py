@@ -99,7 +99,9 @@ def _cut_words(tokens: pl.Series, rules: TokeniserRules) -> pl.Series:
     clitic = _any_of(rules.clitics)
     cut = cut.str.replace(rf"^(\p{{L}}.*?|.*?\p{{L}})({clitic})({clitic})?$", "$1 $2 $3").str.strip_chars_end(" ")
     cut = cut.str.replace(rf"^({_any_of(rules.elisions)})(\p{{L}})", "$1 $2")
-    place = lower.replace_strict({w.replace(" ", ""): w.index(" ") for w in rules.splits}, default=None, return_dtype=pl.Int64)
+    place = lower.replace_strict(
+        {w.replace(" ", ""): w.index(" ") for w in rules.splits}, default=None, return_dtype=pl.Int64
+    )
     frame = pl.DataFrame({"token": tokens, "cut": cut, "whole": whole, "place": place})
     token, at = pl.col("token"), pl.col("place")
     listed = token.str.head(at) + " " + token.str.slice(at)

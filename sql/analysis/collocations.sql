@@ -3,7 +3,7 @@ create macro collocations(pattern, corpus := null, model := null) as table
 with phrases as (
     select m.model, lower(m.match) as phrase, count(*) as n
     from matches(pattern, corpus := corpus, model := model) as m
-    group by all
+    group by m.model, lower(m.match)
 ),
 
 words as (

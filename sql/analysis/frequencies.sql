@@ -4,13 +4,13 @@ with forms as (
     select t.model, t.form, t.tag, count(*) as n
     from tagged as t
     where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
-    group by all
+    group by t.model, t.form, t.tag
 ),
 
 words as (
     select f.model, lower(f.form) as word, f.tag, sum(f.n)::bigint as n
     from forms as f
-    group by all
+    group by f.model, lower(f.form), f.tag
 ),
 
 shares as (

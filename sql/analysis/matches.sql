@@ -25,7 +25,7 @@ fitting as (
 whole as (
     select f.corpus, f.model, f.doc_id, f.sentence, f.first
     from fitting as f
-    group by all
+    group by f.corpus, f.model, f.doc_id, f.sentence, f.first
     having count(*) = len(string_split(pattern, ' '))
 )
 

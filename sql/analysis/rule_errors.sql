@@ -6,7 +6,7 @@ with outcomes as (
     inner join tokens as g
         on t.corpus = g.corpus and t.doc_id = g.doc_id and t.sentence = g.sentence and t.position = g.position
     where coalesce(g.upos, g.xpos) is not null and (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
-    group by all
+    group by t.model, t.rule, t.tag, g.upos, g.xpos, g.lemma
 ),
 
 judged as (

@@ -9,7 +9,7 @@ counts as (
     select t.corpus, t.model, t.doc_id, t.tag, count(*) as n
     from tagged as t
     where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
-    group by all
+    group by t.corpus, t.model, t.doc_id, t.tag
 )
 
 select

@@ -4,7 +4,7 @@ with firings as (
     select t.model, t.rule, count(*) as tokens
     from tagged as t
     where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
-    group by all
+    group by t.model, t.rule
 )
 select r.rule, f.tokens, r.support, r.description, r.model
 from rules as r

@@ -5,7 +5,9 @@ import pytest
 
 
 def test_help_imports_no_heavy_library():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "corpusdb", "--help"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "corpusdb", "--help"], capture_output=True, text=True
+    )
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported and not imported & {"duckdb", "pyarrow", "polars", "numpy", "numba"}
 

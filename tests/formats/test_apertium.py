@@ -24,7 +24,10 @@ def trained(new_bench, examples):
 
 @pytest.mark.parametrize("model", ["window", "hmm", "brill", "auto"])
 def test_one_reading_is_chosen_and_everything_else_passes_through(trained, model):
-    stream = r"[<b>^x$]^the/the<det>$ ^run/run<vblex><inf>/run<n><sg>$\/^1\/2/1\/2<num>$ ^zu/zu<pr>+x<newtag>$[\]]^q/*q$[]" + "\n"
+    stream = (
+        r"[<b>^x$]^the/the<det>$ ^run/run<vblex><inf>/run<n><sg>$\/^1\/2/1\/2<num>$ ^zu/zu<pr>+x<newtag>$[\]]^q/*q$[]"
+        + "\n"
+    )
     expected = r"[<b>^x$]^the<det>$ ^run<n><sg>$\/^1\/2<num>$ ^zu<pr>+x<newtag>$[\]]^*q$[]" + "\n"
     assert trained.cli("apply", "--model", model, stdin=stream).stdout == expected
 
@@ -39,7 +42,11 @@ def test_forms_are_unescaped_and_a_broken_unit_is_named(bench):
 def test_a_null_is_answered_while_the_pipe_is_still_open(trained):
     command = [sys.executable, "-m", "corpusdb", "apply", "--model", "window", "-w", trained.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        for given, expected in (b"^cat/cat<n><sg>$\0", b"^cat<n><sg>$\0"), (b"[x]\0", b"[x]\0"), (b" ^a/*a$\0", b" ^*a$\0"):
+        for given, expected in (
+            (b"^cat/cat<n><sg>$\0", b"^cat<n><sg>$\0"),
+            (b"[x]\0", b"[x]\0"),
+            (b" ^a/*a$\0", b" ^*a$\0"),
+        ):
             process.stdin.write(given)
             process.stdin.flush()
             assert process.stdout.read(len(expected)) == expected
@@ -48,11 +55,15 @@ def test_a_null_is_answered_while_the_pipe_is_still_open(trained):
 @pytest.mark.skipif(not PAIR.exists(), reason="apertium-eng-spa is not installed")
 def test_it_stands_in_for_apertium_tagger_in_a_real_pipeline(bench, examples):
     def shell(command, text):
-        return subprocess.run(["bash", "-o", "pipefail", "-c", command, "-", "-g"], input=text, check=True, capture_output=True, text=True).stdout
+        return subprocess.run(
+            ["bash", "-o", "pipefail", "-c", command, "-", "-g"], input=text, check=True, capture_output=True, text=True
+        ).stdout
 
     mode = PAIR.read_text().strip()
     prose = "".join(path.read_text() for path in sorted(examples.iterdir()))
     bench.put("analysed", shell(f"apertium-destxt | {mode.split('|')[0]}", prose))
     bench.train("window", "c")
     ours = re.sub(r"apertium-tagger [^|]*", f"{sys.executable} -m corpusdb apply --model window -w {bench.path} ", mode)
-    assert shell(f"apertium-destxt | {ours} | apertium-retxt", "The dog is in the house.\n") == "El perro es en la casa.\n"
+    assert (
+        shell(f"apertium-destxt | {ours} | apertium-retxt", "The dog is in the house.\n") == "El perro es en la casa.\n"
+    )

@@ -12,7 +12,9 @@ METHODS = {"auto": {"sample": 2000}, "functional": {}}
 
 @pytest.fixture(scope="module")
 def cluster():
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as started:
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as started:
         yield started
 
 
@@ -21,10 +23,14 @@ def everything(bench, examples):
     for method, options in METHODS.items():
         bench.train(method, "c", **options)
         bench.tag("c", method)
-    return {name: model.fingerprint for name, model in bench._snapshot().models.items()}, bench.rows("from tagged order by all")
+    return {name: model.fingerprint for name, model in bench._snapshot().models.items()}, bench.rows(
+        "from tagged order by all"
+    )
 
 
-def test_threads_and_a_cluster_that_loses_a_worker_give_the_same_models_and_tags(new_bench, examples, small_shards, cluster):
+def test_threads_and_a_cluster_that_loses_a_worker_give_the_same_models_and_tags(
+    new_bench, examples, small_shards, cluster
+):
     clustered, victim = new_bench(scheduler=cluster.scheduler_address), psutil.Process(cluster.workers[0].pid)
     killed_while_running = []
 

@@ -33,7 +33,11 @@ def test_a_changed_file_replaces_its_own_documents_and_prune_drops_a_vanished_on
     bench.run(files[0].parent, corpus="c")
     assert " ".join(bench.forms()) == "aa one . bb two . cc one ." and bench.rows(DOCUMENTS) == before
     assert bench.run(files[0].parent, corpus="c", prune=True)["files_pruned"] == 1
-    assert bench.column("select form from tagged order by doc_id, position") == bench.forms() == ["aa", "one", ".", "bb", "two", "."]
+    assert (
+        bench.column("select form from tagged order by doc_id, position")
+        == bench.forms()
+        == ["aa", "one", ".", "bb", "two", "."]
+    )
 
 
 def test_retraining_retags_every_corpus_in_one_commit(bench, examples):

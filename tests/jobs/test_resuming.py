@@ -46,7 +46,9 @@ def job(new_bench, small_shards):
 @pytest.mark.parametrize(
     ("number", "when", "part"),
     [
-        *itertools.product([signal.SIGKILL], ["before", "after"], ["/tagged/", "manifest.json", "catalog.duckdb", "catalog.stamp"]),
+        *itertools.product(
+            [signal.SIGKILL], ["before", "after"], ["/tagged/", "manifest.json", "catalog.duckdb", "catalog.stamp"]
+        ),
         (signal.SIGKILL, "after", "receipts/load"),
         (signal.SIGTERM, "after", "/tokens/"),
         (signal.SIGINT, "before", "manifest.json"),
@@ -54,13 +56,28 @@ def job(new_bench, small_shards):
 )
 def test_a_killed_job_leaves_a_whole_commit_and_the_rerun_finishes_it(job, number, when, part):
     bench, folder, before, after = job
-    command = [sys.executable, "-c", KILLER, str(int(number)), when, part, "run", folder, "--method", "functional", "-w", bench.path]
+    command = [
+        sys.executable,
+        "-c",
+        KILLER,
+        str(int(number)),
+        when,
+        part,
+        "run",
+        folder,
+        "--method",
+        "functional",
+        "-w",
+        bench.path,
+    ]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode in (-number, 128 + number) and "Traceback" not in done.stderr
     assert bench.rows(TABLE) in (before, after)
     bench.run(folder, method="functional")
     assert bench.rows(TABLE) == after
-    assert bench.column("select outcome from runs order by started_at")[1] == ("killed" if number == signal.SIGKILL else "interrupted")
+    assert bench.column("select outcome from runs order by started_at")[1] == (
+        "killed" if number == signal.SIGKILL else "interrupted"
+    )
 
 
 def test_a_disk_that_fills_at_any_write_loses_nothing_and_no_shard_is_made_twice(job, monkeypatch):

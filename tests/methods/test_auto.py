@@ -25,12 +25,24 @@ def trained(new_bench, examples):
 
 def test_a_one_sentence_corpus_gets_sensible_tags(bench):
     bench.run(bench.file("a.txt", "The old dog was sleeping quietly in Ann's garden."))
-    assert bench.column(TAGS.format("main")) == "DET ADJ NOUN AUX VERB ADV ADP PROPN PART NOUN PUNCT".split()
+    assert bench.column(TAGS.format("main")) == [
+        "DET",
+        "ADJ",
+        "NOUN",
+        "AUX",
+        "VERB",
+        "ADV",
+        "ADP",
+        "PROPN",
+        "PART",
+        "NOUN",
+        "PUNCT",
+    ]
 
 
 def test_words_that_training_never_saw_are_tagged_by_ending_and_context(trained):
     trained.run(trained.file("a.txt", "The glorpous wugs blicked Zorbia snarkily."), corpus="new")
-    assert trained.column(TAGS.format("new")) == "DET ADJ NOUN VERB PROPN ADV PUNCT".split()
+    assert trained.column(TAGS.format("new")) == ["DET", "ADJ", "NOUN", "VERB", "PROPN", "ADV", "PUNCT"]
 
 
 def test_a_sentences_tags_depend_on_it_alone_and_not_on_how_it_is_composed(trained):

@@ -43,13 +43,18 @@ def learn(text, freedom, l_tagfreedom):
     def score(rule):
         tags, context, y = rule
         freq = {z: sum(own == (z,) for _, own in text) for z in tags}
-        inside = {z: sum(own == (z,) and context in contexts(text, at, freedom) for at, (_, own) in enumerate(text)) for z in tags}
+        inside = {
+            z: sum(own == (z,) and context in contexts(text, at, freedom) for at, (_, own) in enumerate(text))
+            for z in tags
+        }
         return inside[y] - max(freq[y] / freq[z] * inside[z] if freq[z] else 0 for z in tags if z != y)
 
     rules = []
     while True:
         ambiguous = [(at, tags) for at, (_, tags) in enumerate(text) if len(tags) > 1]
-        candidates = sorted({(tags, c, y) for at, tags in ambiguous for c in contexts(text, at, l_tagfreedom) for y in tags})
+        candidates = sorted(
+            {(tags, c, y) for at, tags in ambiguous for c in contexts(text, at, l_tagfreedom) for y in tags}
+        )
         if not candidates or score(best := max(candidates, key=score)) <= 0:
             return rules
         rules.append(best)
@@ -66,13 +71,25 @@ def test_learner_and_both_taggers_agree_with_the_literal_version(bench, seed):
     file = bench.file("lexicon.tsv", "".join(f"{word}\t{' '.join(tags)}\n" for word, tags in lexicon.items()))
 
     def fresh():
-        return [("<edge>", ())] + [pair for words in sentences for pair in [*((w, lexicon[w]) for w in words), ("<edge>", ())]]
+        return [("<edge>", ())] + [
+            pair for words in sentences for pair in [*((w, lexicon[w]) for w in words), ("<edge>", ())]
+        ]
 
     rules = learn(fresh(), freedom, l_tagfreedom)
     assert rules
     for mode, tagger in ("best-rule-first", best_first), ("learned-sequence", learned_sequence):
-        bench.train("brill", "c", lexicon=str(file), freedom=freedom, l_tagfreedom=l_tagfreedom, r_tagfreedom=r_tagfreedom, mode=mode)
-        written = [f"{TEMPLATES[template]} = {value} : {'|'.join(tags)} -> {tag}" for tags, (template, value), tag in rules]
+        bench.train(
+            "brill",
+            "c",
+            lexicon=str(file),
+            freedom=freedom,
+            l_tagfreedom=l_tagfreedom,
+            r_tagfreedom=r_tagfreedom,
+            mode=mode,
+        )
+        written = [
+            f"{TEMPLATES[template]} = {value} : {'|'.join(tags)} -> {tag}" for tags, (template, value), tag in rules
+        ]
         assert bench.column("select description from rules where context is not null order by rule") == written
         bench.tag("c", "brill")
         tagger(text := fresh(), rules, r_tagfreedom)
@@ -86,7 +103,9 @@ def test_rules_can_be_exported_edited_and_loaded(bench):
     bench.train("brill", "c", lexicon=lexicon)
     text = bench.cli("rules", "export", "--model", "brill").stdout
     assert "PREVWORD = the : N|V -> N" in text
-    bench.train("brill", "c", lexicon=lexicon, rules=str(bench.file("r.txt", text.replace("the : N|V -> N", "the : N|V -> V"))))
+    bench.train(
+        "brill", "c", lexicon=lexicon, rules=str(bench.file("r.txt", text.replace("the : N|V -> N", "the : N|V -> V")))
+    )
     bench.tag("c", "brill")
     assert bench.column("select tag from tagged where form = 'run' and sentence = 3") == ["V"]
     with pytest.raises(CorpusdbError, match='line 2: the lexicon has no tag "Q"'):
@@ -105,6 +124,8 @@ def test_gold_sentences_give_the_evidence_that_raw_text_lacks(bench):
 @pytest.mark.parametrize(("verbs", "finite"), [("simple", "V"), ("complex", "V-PRETERIT-3PL")])
 def test_the_spanish_annotator_goes_from_lexicon_to_morphology_to_guesser_to_open_class(bench, verbs, finite):
     bench.put("c.txt", "casa", lang="es")
-    bench.train("brill", "c", lexicon=str(bench.file("l.tsv", "casa\tN\ncantar\tV-NIL-NIL\nya\tADV\nrojo\tADJ\n")), verbs=verbs)
+    bench.train(
+        "brill", "c", lexicon=str(bench.file("l.tsv", "casa\tN\ncantar\tV-NIL-NIL\nya\tADV\nrojo\tADJ\n")), verbs=verbs
+    )
     found = bench.model("brill").explain("casa casas cantaron 1992 IV zumbando Zog xyz")["candidates"].list.join(" ")
     assert found.to_list() == ["N", "N", finite, "DATE", "ROMAN", "V-CONTINUOUS-NIL", "PROPN", "ADJ ADV N V"]

@@ -24,6 +24,10 @@ def test_viterbi_matches_brute_force(seed):
     for begin, end in itertools.pairwise(bounds):
         classes = observed[begin:end]
         paths = itertools.product(*(np.flatnonzero(MEMBERS[c]) for c in classes))
-        expected += max(paths, key=lambda p, classes=classes: emissions[classes, p].sum() + transitions[(3, *p), (*p, 3)].sum())
+        expected += max(
+            paths, key=lambda p, classes=classes: emissions[classes, p].sum() + transitions[(3, *p), (*p, 3)].sum()
+        )
     firsts = np.append(0, np.cumsum(MEMBERS.sum(1)))
-    assert viterbi(observed, bounds, firsts, np.nonzero(MEMBERS)[1], emissions[MEMBERS], transitions).tolist() == expected
+    assert (
+        viterbi(observed, bounds, firsts, np.nonzero(MEMBERS)[1], emissions[MEMBERS], transitions).tolist() == expected
+    )

@@ -18,7 +18,9 @@ def test_forward_backward_matches_summing_over_every_path(history):
         paths = list(itertools.product(*(range(*lattice.firsts[t : t + 2]) for t in range(begin, end))))
         states = [[3, 3, *lattice.states[list(path)], 3] for path in paths]
         steps = [[(a % history, b, c) for a, b, c in zip(s, s[1:], s[2:], strict=False)] for s in states]
-        weights = [emissions[list(p)].prod() * np.prod([transitions[t] for t in s]) for p, s in zip(paths, steps, strict=True)]
+        weights = [
+            emissions[list(p)].prod() * np.prod([transitions[t] for t in s]) for p, s in zip(paths, steps, strict=True)
+        ]
         likelihood += np.log(sum(weights))
         for path, taken, weight in zip(paths, steps, weights, strict=True):
             posteriors[list(path)] += weight / sum(weights)

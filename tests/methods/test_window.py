@@ -35,7 +35,10 @@ def test_one_word_classes_and_overrides(bench):
     overrides = str(bench.file("o.tsv", "# mine\nword=d\tword=x\t*\tV\n"))
     train(bench, text, LEXICON + "y\tN V\n", word_classes=3, overrides=overrides)
     bench.tag("c", "window")
-    assert bench.rows("select distinct form, tag from tagged where form in ('x', 'y') order by 1") == [("x", "V"), ("y", "N")]
+    assert bench.rows("select distinct form, tag from tagged where form in ('x', 'y') order by 1") == [
+        ("x", "V"),
+        ("y", "N"),
+    ]
     with pytest.raises(CorpusdbError, match=r'line 2: "word=d" is not'):
         train(bench, text, overrides=overrides)
 
@@ -55,7 +58,9 @@ def test_the_minimised_machine_tags_as_the_tagger_and_openfst_agrees(bench, left
     bench.cli("fst", "--model", "window", "-o", tmp_path / "m.att")
     lines = [line.split("\t") for line in (tmp_path / "m.att").read_text().splitlines()]
     arcs = {(line[0], line[2]): (line[1], line[3]) for line in lines if len(line) == 4}
-    symbols = [symbol for words in seen + unseen for symbol in [*map(classes.get, words), "<edge>"]] + ["<edge>"] * right
+    symbols = [symbol for words in seen + unseen for symbol in [*map(classes.get, words), "<edge>"]] + [
+        "<edge>"
+    ] * right
     state, written = "0", []
     for symbol in symbols:
         state, tag = arcs[state, symbol]
@@ -69,7 +74,9 @@ def test_the_minimised_machine_tags_as_the_tagger_and_openfst_agrees(bench, left
     def shell(command):
         return subprocess.run(command, shell=True, cwd=tmp_path, check=True, capture_output=True, text=True).stdout
 
-    shell("fstcompile --isymbols=m.isyms --osymbols=m.osyms m.att m.fst; fstcompile --acceptor --isymbols=m.isyms in.att in.fst")
+    shell(
+        "fstcompile --isymbols=m.isyms --osymbols=m.osyms m.att m.fst; fstcompile --acceptor --isymbols=m.isyms in.att in.fst"
+    )
     path = shell("fstcompose in.fst m.fst | fsttopsort | fstprint --osymbols=m.osyms")
     assert [line.split()[3] for line in path.splitlines()[:-1]] == written
     assert shell("fstminimize m.fst | fstinfo | grep '# of states'").split()[-1] == str(len(lines) - len(arcs))

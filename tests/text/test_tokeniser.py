@@ -60,7 +60,9 @@ def test_overlong_tokens_and_sentences_are_split():
     assert (last["sentence"], last["position"]) == (2, 5)
 
 
-PIECES = st.sampled_from([*SPACES, *".,'’-\"@/:\0", "n't", "Mr.", "http://", "can", "not", "1", "İ", "\u0301", "\u200d"])
+PIECES = st.sampled_from(
+    [*SPACES, *".,'’-\"@/:\0", "n't", "Mr.", "http://", "can", "not", "1", "İ", "\u0301", "\u200d"]
+)
 TEXTS = st.lists(PIECES | st.text(max_size=5), max_size=40).map("".join)
 
 

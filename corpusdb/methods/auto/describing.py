@@ -31,9 +31,16 @@ def rules(weights: pl.DataFrame) -> dict[str, pl.DataFrame]:
     keys, weights = ["feature", "offset", "value", "neighbour"], weights.with_row_index()
     best = weights.filter(pl.col("weight") > 0).sort("weight", descending=True, maintain_order=True)
     best = best.unique(keys, keep="first", maintain_order=True)
-    best = best.sort(pl.col("weight") ** 2 * pl.col("support").log1p(), descending=True, maintain_order=True).head(MAX_RULES)
-    best = best.with_columns(context=pl.Series([condition(*row) for row in best.select(keys).iter_rows()], dtype=pl.String))
+    best = best.sort(pl.col("weight") ** 2 * pl.col("support").log1p(), descending=True, maintain_order=True).head(
+        MAX_RULES
+    )
+    best = best.with_columns(
+        context=pl.Series([condition(*row) for row in best.select(keys).iter_rows()], dtype=pl.String)
+    )
     score, description = pl.col("weight").cast(pl.Float64).round(3), pl.format("favour {} where {}", "tag", "context")
     listed = best.select("context", "tag", "support", score=score, kind="feature", description=description)
     numbers = best.select("index", rule=pl.int_range(1, pl.len() + 1, dtype=pl.Int32))
-    return {"rules": rules_table(listed), "weights": weights.join(numbers, on="index", how="left", maintain_order="left").drop("index")}
+    return {
+        "rules": rules_table(listed),
+        "weights": weights.join(numbers, on="index", how="left", maintain_order="left").drop("index"),
+    }

@@ -75,7 +75,11 @@ class _Neighbours:
 
     def _matches(self, things: Things) -> Array:
         """Per token, and last for the sentence's edge."""
-        match = self.lattice.total(self.beliefs, things.states) if things.states.any() else np.zeros(len(self.words), np.float32)
+        match = (
+            self.lattice.total(self.beliefs, things.states)
+            if things.states.any()
+            else np.zeros(len(self.words), np.float32)
+        )
         if things.words:
             match += self.vocabulary.is_in(things.words).to_numpy()[self.words]
         for test in self.tests.keys() & things.tests:

@@ -60,7 +60,9 @@ class Vocabulary:
         """A column per feature, and `group`; and the forms' rows."""
         words = forms.str.to_lowercase()
         rows, word, mark = self.find(words, as_unseen), pl.col("lower"), pl.col("mark")
-        frame = self.rows[rows].with_columns(lower=words, mark=pl.Series(CASE_MARKS).gather(cases(forms)), shape=_shapes(forms))
+        frame = self.rows[rows].with_columns(
+            lower=words, mark=pl.Series(CASE_MARKS).gather(cases(forms)), shape=_shapes(forms)
+        )
         return frame.select(
             "word", "class", "treebank class", "profile", "shape",
             *(word.str.slice(-size).alias(f"suffix{size}") for size in (1, 2, 3, 4)),

@@ -1,8 +1,5 @@
 """The five stages in order, and the tables that they leave."""
 
-from typing import Annotated
-
-import msgspec
 import numpy as np
 import polars as pl
 
@@ -50,8 +47,12 @@ def learn(training: Training, options: Options) -> Learned:
     if grammar:
         if options.sample * BYTES_PER_SAMPLED_TOKEN > training.memory < training.tokens * BYTES_PER_SAMPLED_TOKEN:
             most = training.memory // BYTES_PER_SAMPLED_TOKEN // 1000 * 1000
-            raise UsageError(f"a sample of {options.sample:,} tokens needs more memory. Raise --memory-limit, or pass --sample {most}.")
-        sample = contractions.expand(training.sample(options.sample, options.seed), contractions.table_of(grammar.contractions))[0]
+            raise UsageError(
+                f"a sample of {options.sample:,} tokens needs more memory. Raise --memory-limit, or pass --sample {most}."
+            )
+        sample = contractions.expand(
+            training.sample(options.sample, options.seed), contractions.table_of(grammar.contractions)
+        )[0]
         teacher = _teach(training, grammar, sample, pinned if shares_tags else pinned.clear())
         rows, shares = vocabulary.from_teacher(grammar, teacher.prior, teacher.entries())
         tables["transitions"] = _transitions(teacher)
@@ -81,7 +82,9 @@ def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.D
     rows, allowed = index_in(pinned["word"], start.words["word"]), np.zeros((len(start.words), len(grammar.tags)), bool)
     allowed[rows, index_in(pinned["tag"], pl.Series(grammar.tags))] = True
     # Within its pinned tags, a word leans to the states that it had, and then to the first of each tag.
-    leaning = start.probabilities[rows] + 0.01 * np.isin(np.arange(len(grammar.states)), np.unique(grammar.tag_of_state, return_index=True)[1])
+    leaning = start.probabilities[rows] + 0.01 * np.isin(
+        np.arange(len(grammar.states)), np.unique(grammar.tag_of_state, return_index=True)[1]
+    )
     start.plain[rows] = prior.normalised(leaning * allowed[rows][:, grammar.tag_of_state])
     start.capital[rows], start.origin[rows] = 0, prior.PINNED
     teacher = Teacher(grammar, start, sample)
@@ -93,7 +96,13 @@ def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.D
 def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
     labels = teacher.labels()
     tokens = np.flatnonzero(labels.max(1) >= (SURE if len(sample) >= SMALL_SAMPLE else 0))
-    return Lesson(sample, tokens, labels[tokens], int(np.clip(round(TEACHER_STEPS / len(sample)), 1, MAX_TEACHER_EPOCHS)), TEACHER_RATE)
+    return Lesson(
+        sample,
+        tokens,
+        labels[tokens],
+        int(np.clip(round(TEACHER_STEPS / len(sample)), 1, MAX_TEACHER_EPOCHS)),
+        TEACHER_RATE,
+    )
 
 
 def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesson:

@@ -33,7 +33,9 @@ class Student:
     def __init__(self, vocabulary: Vocabulary, texts: list[Sentences]) -> None:
         self.vocabulary = vocabulary
         described = pl.concat(
-            self._describe(text)[0].with_columns(n=np.append(np.tile(np.bincount(text.ids, minlength=len(text.forms)), 2), 1 << 30))
+            self._describe(text)[0].with_columns(
+                n=np.append(np.tile(np.bincount(text.ids, minlength=len(text.forms)), 2), 1 << 30)
+            )
             for text in texts
         )
         groups = _commonest(described.filter(pl.col("group") != EDGE), "group").head(MAX_GROUPS)
@@ -84,10 +86,18 @@ class Student:
             used = np.flatnonzero(self.support[start : start + size**2])
             others = layout.groups if offset else pl.Series(PLACE_NAMES)
             pairs = pl.DataFrame({"row": (used + start).astype(np.uint32), "value": layout.groups.gather(used // size)})
-            keys.append(pairs.with_columns(feature=pl.lit(feature), offset=offset, neighbour=others.gather(used % size)))
+            keys.append(
+                pairs.with_columns(feature=pl.lit(feature), offset=offset, neighbour=others.gather(used % size))
+            )
         rows, columns = np.nonzero(np.abs(self.weights) >= MIN_WEIGHT)
-        kept = {"row": rows.astype(np.uint32), "tag": pl.Series(tags).gather(columns), "weight": self.weights[rows, columns].round(3)}
-        weights = pl.DataFrame(kept | {"support": self.support[rows]}).join(pl.concat(keys), on="row", maintain_order="left")
+        kept = {
+            "row": rows.astype(np.uint32),
+            "tag": pl.Series(tags).gather(columns),
+            "weight": self.weights[rows, columns].round(3),
+        }
+        weights = pl.DataFrame(kept | {"support": self.support[rows]}).join(
+            pl.concat(keys), on="row", maintain_order="left"
+        )
         return weights.select("feature", "offset", "value", "neighbour", "tag", "weight", "support")
 
 

@@ -50,7 +50,19 @@ class AutoTagger(Tagger):
         text, own = contractions.expand(text, self.model.tables["contractions"])
         rows, groups = self._rows(text.forms)
         tags, confidence = np.empty(len(text), np.int32), np.empty(len(text), np.uint8)
-        _tag(text.ids, text.bounds, places(text), rows, groups, self.pair_index, self.pair_rows, len(self.tags), ODDS, tags, confidence)
+        _tag(
+            text.ids,
+            text.bounds,
+            places(text),
+            rows,
+            groups,
+            self.pair_index,
+            self.pair_rows,
+            len(self.tags),
+            ODDS,
+            tags,
+            confidence,
+        )
         return Tagging(tags[own], confidence=confidence[own])
 
     def _quantised(self, scores: Array) -> Array:
@@ -126,8 +138,12 @@ class AutoTagger(Tagger):
         rows, bias, described = self.evidence(text)
         window = {offset: text.shifted(text.ids, offset, -1) for offset in range(-REACH, REACH + 1)}
         place, reasons = places(text), []
-        for token, tag, rival, pinned in zip(np.arange(len(text))[own], chosen, scores.argmax(1), is_pinned, strict=True):
-            margins = np.append(self.weights[rows[token], tag] - self.weights[rows[token], rival], bias[token, tag] - bias[token, rival])
+        for token, tag, rival, pinned in zip(
+            np.arange(len(text))[own], chosen, scores.argmax(1), is_pinned, strict=True
+        ):
+            margins = np.append(
+                self.weights[rows[token], tag] - self.weights[rows[token], rival], bias[token, tag] - bias[token, rival]
+            )
             parts = ["your lexicon pins the word"] if pinned else []
             for slot in [slot for slot in np.argsort(-margins)[:REASONS] if margins[slot] > 0]:
                 if slot == len(margins) - 1:
@@ -136,7 +152,9 @@ class AutoTagger(Tagger):
                     feature, offset = [*SLOTS, *PAIRS][slot]
                     there = described.row(int(window[offset][token]), named=True)
                     value = there[feature] if feature in OFFSETS else described["group"][int(text.ids[token])]
-                    why = describing.condition(feature, offset, value, there["group"] if offset else PLACE_NAMES[place[token]])
+                    why = describing.condition(
+                        feature, offset, value, there["group"] if offset else PLACE_NAMES[place[token]]
+                    )
                 parts.append(f"{why} (+{margins[slot]:.1f})")
             reasons.append(f"over {self.model.tags[rival]}: " + "; ".join(parts))
         return reasons
@@ -146,11 +164,16 @@ class AutoTagger(Tagger):
         chosen, weights = self.tag(text).tags, self.model.tables["weights"]
         text, own = contractions.expand(text, self.model.tables["contractions"])
         rows, lines = self.evidence(text)[0][own], [weights["rule"].index_of(rule) or 0 for rule in rules]
-        return [np.flatnonzero((rows == self.weight_rows[n]).any(1) & (chosen == self.tags.index_of(weights["tag"][n]))) for n in lines]
+        return [
+            np.flatnonzero((rows == self.weight_rows[n]).any(1) & (chosen == self.tags.index_of(weights["tag"][n])))
+            for n in lines
+        ]
 
     def candidates(self, text: Sentences) -> Candidates:
         lexicon, shares = self.model.tables["lexicon"], self.model.tables["shares"]
-        entries = classes_of(lexicon.filter(pl.col("word").is_in(text.words.implode()), pl.col("weight") >= CANDIDATE_SHARE))
+        entries = classes_of(
+            lexicon.filter(pl.col("word").is_in(text.words.implode()), pl.col("weight") >= CANDIDATE_SHARE)
+        )
         found = index_in(text.words, entries["word"])
         first, guesses = len(self.vocabulary.words), []
         for row in range(first, len(self.vocabulary.rows)):
@@ -166,7 +189,11 @@ def _matrix(table: pl.DataFrame, tags: pl.Series) -> tuple[Layout, Array, Array]
     table = table.with_columns(key=pl.struct("feature", "offset", "value", "neighbour").rle_id())
     keys = table.filter(pl.col("key") != pl.col("key").shift(1, fill_value=1))
     by_feature = {name: keys.filter(pl.col("feature") == name) for name in {*OFFSETS, *dict(PAIRS)}}
-    named = [pl.Series([EDGE, OTHER]), by_feature["groups"]["neighbour"], *(by_feature[name]["value"] for name in dict(PAIRS))]
+    named = [
+        pl.Series([EDGE, OTHER]),
+        by_feature["groups"]["neighbour"],
+        *(by_feature[name]["value"] for name in dict(PAIRS)),
+    ]
     groups = pl.concat([names.rename("group") for names in named]).unique(maintain_order=True)
     layout = Layout({name: by_feature[name]["value"].unique(maintain_order=True) for name in OFFSETS}, groups)
     rows = np.zeros(len(keys), np.int64)
@@ -175,7 +202,9 @@ def _matrix(table: pl.DataFrame, tags: pl.Series) -> tuple[Layout, Array, Array]
         if feature in OFFSETS:
             within = index_in(part["value"], layout.values[feature])
         else:
-            within = index_in(part["value"], groups) * len(groups) + index_in(part["neighbour"], groups if offset else pl.Series(PLACE_NAMES))
+            within = index_in(part["value"], groups) * len(groups) + index_in(
+                part["neighbour"], groups if offset else pl.Series(PLACE_NAMES)
+            )
         rows[part["key"].to_numpy()] = start + within
     weights = np.zeros((layout.size, len(tags)), np.float32)
     weights[rows[table["key"].to_numpy()], index_in(table["tag"], tags)] = table["weight"].to_numpy()

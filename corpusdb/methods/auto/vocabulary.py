@@ -20,9 +20,14 @@ MIN_TREEBANK_TOKENS = 4  # a rarer word would give its tag away, and the student
 def from_teacher(grammar: Grammar, prior: Prior, entries: Array) -> tuple[pl.DataFrame, Array]:
     """Rows for the words and for the pack's patterns, and their [row, tag] probabilities."""
     n = prior.words["n"].to_numpy()
-    kept = np.flatnonzero((np.arange(len(n)) < MAX_WORDS) & (n > 0) | (prior.origin != ORIGIN_NAMES.index("corpus")) & (prior.origin != ORIGIN_NAMES.index("shape")))
+    kept = np.flatnonzero(
+        (np.arange(len(n)) < MAX_WORDS) & (n > 0)
+        | (prior.origin != ORIGIN_NAMES.index("corpus")) & (prior.origin != ORIGIN_NAMES.index("shape"))
+    )
     capital = UNSEEN_CAPITAL_SHARE * grammar.capitals.patterns[-1][1]
-    patterns = grammar.closed.patterns + [(p, (1 - UNSEEN_CAPITAL_SHARE) * w + capital) for p, w in grammar.suffixes.patterns]
+    patterns = grammar.closed.patterns + [
+        (p, (1 - UNSEEN_CAPITAL_SHARE) * w + capital) for p, w in grammar.suffixes.patterns
+    ]
     states = np.concatenate([entries[kept], [weights for _, weights in patterns]])
     words = prior.words[kept].with_columns(origin=pl.Series(ORIGIN_NAMES).gather(prior.origin[kept]))
     rows = pl.concat([words, pl.DataFrame({"pattern": [pattern for pattern, _ in patterns]})], how="diagonal")
@@ -41,7 +46,9 @@ def from_teacher(grammar: Grammar, prior: Prior, entries: Array) -> tuple[pl.Dat
 
 def from_counts(words: pl.DataFrame) -> pl.DataFrame:
     """Rows for a language with no pack."""
-    return pl.concat([words.head(MAX_WORDS).with_columns(origin=pl.lit("corpus")), pl.DataFrame({"pattern": ["."]})], how="diagonal")
+    return pl.concat(
+        [words.head(MAX_WORDS).with_columns(origin=pl.lit("corpus")), pl.DataFrame({"pattern": ["."]})], how="diagonal"
+    )
 
 
 def finish(rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None) -> Vocabulary:
@@ -61,9 +68,13 @@ def finish(rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None) -> Voca
     is_common = (pl.int_range(pl.len()) < OWN_GROUPS) & pl.col("word").is_not_null()
     rows = rows.with_columns(
         capitals=pl.when(pl.col("n") > 0).then(steps.replace_strict(range(5), labels)).otherwise(pl.lit("unseen")),
-        group=pl.when(is_common).then("'" + pl.col("word") + "'").otherwise(pl.coalesce("class", "treebank class", pl.lit("?"))),
+        group=pl.when(is_common)
+        .then("'" + pl.col("word") + "'")
+        .otherwise(pl.coalesce("class", "treebank class", pl.lit("?"))),
     )
-    return Vocabulary(rows.select("word", "pattern", "origin", *WORD_COLUMNS), normalised(shares * (shares >= MIN_SHARE)).round(4))
+    return Vocabulary(
+        rows.select("word", "pattern", "origin", *WORD_COLUMNS), normalised(shares * (shares >= MIN_SHARE)).round(4)
+    )
 
 
 def _treebank_classes(gold: pl.DataFrame) -> pl.DataFrame:
@@ -74,7 +85,13 @@ def _treebank_classes(gold: pl.DataFrame) -> pl.DataFrame:
 
 def to_tables(vocabulary: Vocabulary, tags: list[str]) -> dict[str, pl.DataFrame]:
     rows, columns = np.nonzero(vocabulary.shares)
-    shares = pl.DataFrame({"row": rows.astype(np.int32), "tag": pl.Series(tags).gather(columns), "weight": vocabulary.shares[rows, columns]})
+    shares = pl.DataFrame(
+        {
+            "row": rows.astype(np.int32),
+            "tag": pl.Series(tags).gather(columns),
+            "weight": vocabulary.shares[rows, columns],
+        }
+    )
     return {"vocabulary": vocabulary.rows, "shares": shares}
 
 

@@ -38,7 +38,9 @@ class Findings:
         """The most diverse words. The filter keeps F, and drops the analysable words and those that often follow F."""
         words = self.words
         if filtered:
-            is_bare = pl.col("ending").is_null() & (pl.col("after_functional") <= MAX_AFTER_FUNCTIONAL * pl.col("tokenC"))
+            is_bare = pl.col("ending").is_null() & (
+                pl.col("after_functional") <= MAX_AFTER_FUNCTIONAL * pl.col("tokenC")
+            )
             words = words.filter(is_bare | pl.col("word").is_in(self.first_order["word"].implode()))
         top = words.sort(measure, descending=True, maintain_order=True).head(size)
         return top.select("word", diversity=measure).with_row_index("rank", 1)
@@ -61,10 +63,17 @@ def bootstrap(db: Database, rounds: int, by_type: bool, tokens: int | None = Non
         db.materialise("justified", "bootstrap/justified")
         if tokens:
             leader = db.table("functional").filter(rank=1)  # never excluded, or F would swing between two sets
-            db.store("excluded", db.frame("bootstrap/excluded", tokens=tokens, rate=EXCLUDING_RATE).join(leader, on="element", how="anti"))
+            db.store(
+                "excluded",
+                db.frame("bootstrap/excluded", tokens=tokens, rate=EXCLUDING_RATE).join(
+                    leader, on="element", how="anti"
+                ),
+            )
         else:
             db.materialise("analysed", "bootstrap/analysed")
-        history.append(db.table("functional").sort("rank").with_columns(round=size, contexts=len(db.table("justified"))))
+        history.append(
+            db.table("functional").sort("rank").with_columns(round=size, contexts=len(db.table("justified")))
+        )
     return pl.concat(history)
 
 
@@ -73,7 +82,9 @@ def find(training: Training, rounds: int, by_type: bool) -> Findings:
     db, least = training.db, 1 + training.tokens // TOKENS_PER_ACCIDENT
     histories, analyses = [], {}
     for task in ("endings", "prefixes"):
-        db.materialise("pairs", "bootstrap/splits", prefixes=task == "prefixes", longest=MAX_AFFIX, words=MAX_WORDS, stem=MIN_STEM)
+        db.materialise(
+            "pairs", "bootstrap/splits", prefixes=task == "prefixes", longest=MAX_AFFIX, words=MAX_WORDS, stem=MIN_STEM
+        )
         histories.append(bootstrap(db, rounds, by_type).with_columns(task=pl.lit(task)))
         analyses[task] = db.table("analysed").rename({"item": "word"})
 
@@ -88,12 +99,16 @@ def find(training: Training, rounds: int, by_type: bool) -> Findings:
     db.put("first_order", first_order)
     words = db.frame("bootstrap/word_facts", least=least, words=MAX_WORDS)
     words = words.join(analyses["endings"].rename({"affix": "ending"}), on="word", how="left", maintain_order="left")
-    words = words.join(analyses["prefixes"].select("word", prefix="affix"), on="word", how="left", maintain_order="left")
+    words = words.join(
+        analyses["prefixes"].select("word", prefix="affix"), on="word", how="left", maintain_order="left"
+    )
     return Findings(pl.concat(histories), first_order, words)
 
 
 def _pairs(words: pl.Series, text: Sentences) -> dict[str, Array]:
     """Each word with the next as one number; -1 where either is rare or not alphabetic."""
-    numbers = np.where(text.words.str.contains(r"^[\p{L}\p{M}]+$").to_numpy(), index_in(text.words, words), np.int32(-1))[text.ids]
+    numbers = np.where(
+        text.words.str.contains(r"^[\p{L}\p{M}]+$").to_numpy(), index_in(text.words, words), np.int32(-1)
+    )[text.ids]
     following = text.shifted(numbers, 1, -1)
     return {"pair": np.where((numbers < 0) | (following < 0), np.int32(-1), numbers * np.int32(MAX_WORDS) + following)}

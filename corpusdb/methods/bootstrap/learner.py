@@ -32,7 +32,10 @@ def learn(training: Training, options: Options) -> Learned:
     closed_class = findings.ranked(options.diversity, options.closed_words, filtered=not options.baseline)
     commonest = training.db.table("words").sort("id")["word"].head(options.closed_words)
     model = learn_from(training, knowledge_of(findings, closed_class["word"], commonest), options.seed)
-    baselines = [findings.ranked(measure, options.closed_words, False).with_columns(measure=pl.lit(measure)) for measure in MEASURES]
+    baselines = [
+        findings.ranked(measure, options.closed_words, False).with_columns(measure=pl.lit(measure))
+        for measure in MEASURES
+    ]
     analyses = findings.words.filter(pl.col("ending").is_not_null() | pl.col("prefix").is_not_null())
     stem = pl.coalesce("stem", "word").str.strip_prefix(pl.col("prefix").fill_null(""))
     sizes = findings.rounds.filter(task="words", rank=1)["contexts"].to_list()

@@ -48,7 +48,9 @@ def learn(training: Training, options: Options) -> Learned:
     if options.gold:  # section 3.3: labelled sentences join the training text, with no ambiguity
         gold = training.gold(options.gold, options.gold_column, options.map, options.sample)
         parts.append((gold, _as_labelled(gold, annotator)))
-    tags = sorted({*annotator.tags, *(tag for _, part in parts for tags in part.classes.unique() for tag in tags.split())})
+    tags = sorted(
+        {*annotator.tags, *(tag for _, part in parts for tags in part.classes.unique() for tag in tags.split())}
+    )
 
     bench = Workbench(parts, tags)
     initial = bench.state.copy()
@@ -72,10 +74,14 @@ def learn(training: Training, options: Options) -> Learned:
         "learning_curve": curve_table("ambiguous tokens left", ambiguous - np.cumsum(fired)),
     }
     frequencies = np.bincount(bench.state, minlength=len(tags))[: len(tags)].tolist()
-    return annotator.learned(tables, tags, mode=options.mode, freedom=options.r_tagfreedom, frequencies=frequencies, tag_map=options.map)
+    return annotator.learned(
+        tables, tags, mode=options.mode, freedom=options.r_tagfreedom, frequencies=frequencies, tag_map=options.map
+    )
 
 
-def learn_rules(bench: Workbench, freedom: int, l_tagfreedom: int, limit: int) -> tuple[list[Found], list[tuple[int, int]]]:
+def learn_rules(
+    bench: Workbench, freedom: int, l_tagfreedom: int, limit: int
+) -> tuple[list[Found], list[tuple[int, int]]]:
     """The rules in order; and each application's rule and number of tokens."""
     scorer, found, applied = Scorer(bench, freedom, l_tagfreedom), list[Found](), []
     while len(found) < limit and (best := scorer.best()):
@@ -99,20 +105,31 @@ def _as_labelled(gold: Sentences, annotator: Annotator) -> Annotation:
     if 2 * labels.is_in(annotator.tags).to_numpy()[numbers].sum() < len(gold.annotations["gold"].drop_null()):
         raise UsageError(f"the gold tags ({' '.join(labels[:5])} …) are not the lexicon's. Use --gold-column or --map.")
     ids = np.where((labels == "").to_numpy()[numbers], usual.ids, len(usual.classes) + numbers)
-    return Annotation(ids, pl.concat([usual.classes, labels.rename("tags")]), usual.stages.extend_constant(None, len(labels)))
+    return Annotation(
+        ids, pl.concat([usual.classes, labels.rename("tags")]), usual.stages.extend_constant(None, len(labels))
+    )
 
 
 def _table(found: list[Found]) -> pl.DataFrame:
-    rows = [(r.template, f"{r.template} = {r.value}", r.from_tags, r.tag, str(r), score, support) for r, score, support in found]
+    rows = [
+        (r.template, f"{r.template} = {r.value}", r.from_tags, r.tag, str(r), score, support)
+        for r, score, support in found
+    ]
     texts = dict.fromkeys(["kind", "context", "from_tags", "tag", "description"], pl.String)
     return pl.DataFrame(rows, pl.Schema(texts | {"score": pl.Float64(), "support": pl.Float64()}), orient="row")
 
 
 def _leftovers(bench: Workbench, initial: np.ndarray) -> pl.DataFrame:
     """For each class, the tag that the rules gave it most often in training."""
-    ends = pl.DataFrame({"class": initial, "end": bench.state}).filter(pl.col("class") > len(bench.tags), pl.col("end") < len(bench.tags))
+    ends = pl.DataFrame({"class": initial, "end": bench.state}).filter(
+        pl.col("class") > len(bench.tags), pl.col("end") < len(bench.tags)
+    )
     ends = ends.group_by("class", "end").len("support").sort("class", -pl.col("support").cast(pl.Int64), "end")
     ends = ends.unique("class", keep="first", maintain_order=True)
     rows = ends.select("support", kind=pl.lit("leftover"))
-    rows = rows.with_columns(from_tags=pl.Series(bench.classes).gather(ends["class"]), tag=pl.Series(bench.tags).gather(ends["end"]))
-    return rows.with_columns(description=pl.format("no rule applies: {} takes {}, its commonest outcome in training", "from_tags", "tag"))
+    rows = rows.with_columns(
+        from_tags=pl.Series(bench.classes).gather(ends["class"]), tag=pl.Series(bench.tags).gather(ends["end"])
+    )
+    return rows.with_columns(
+        description=pl.format("no rule applies: {} takes {}, its commonest outcome in training", "from_tags", "tag")
+    )

@@ -36,11 +36,17 @@ def read_rules(path: str, tags: list[str]) -> list[Rule]:
         members = {tag for part in found[3].split() for tag in ([part] if part in tags else part.split("|")) if tag}
         is_word = template in (PREVWORD, NEXTWORD)
         if wrong := sorted((members | (set() if is_word else {value})) - set(tags)):
-            raise InputError(path, number, f'the lexicon has no tag "{wrong[0]}". Use the --lexicon that the rules were made with.')
+            raise InputError(
+                path, number, f'the lexicon has no tag "{wrong[0]}". Use the --lexicon that the rules were made with.'
+            )
         if found[4] not in members or len(members) < 2:
-            raise InputError(path, number, "a rule keeps one of two or more tags. Put that tag on both sides of the arrow.")
+            raise InputError(
+                path, number, "a rule keeps one of two or more tags. Put that tag on both sides of the arrow."
+            )
         rule = Rule(template, value.lower() if is_word else value, " ".join(sorted(members)), found[4])
         if lines.setdefault(rule[:3], number) != number:
-            raise InputError(path, number, f"line {lines[rule[:3]]} has the same context and tags. Remove one of the two.")
+            raise InputError(
+                path, number, f"line {lines[rule[:3]]} has the same context and tags. Remove one of the two."
+            )
         rules.append(rule)
     return rules

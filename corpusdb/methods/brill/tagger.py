@@ -11,7 +11,10 @@ from corpusdb.text.arrays import Array, dictionary_of, offsets_of
 from corpusdb.text.sentences import Sentences, index_in
 
 FIXED_RULES = pl.DataFrame(
-    [("leftover", "no rule applies: the word takes whichever of its tags was commonest in training"), ("lexicon", "the word's class has one tag")],
+    [
+        ("leftover", "no rule applies: the word takes whichever of its tags was commonest in training"),
+        ("lexicon", "the word's class has one tag"),
+    ],
     ["kind", "description"],
     orient="row",
 )
@@ -22,23 +25,34 @@ class BrillTagger(Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         self.annotator, tags, table = Annotator.of(model), pl.Series(model.tags), model.tables["rules"]
-        rules = table.filter(pl.col("kind").is_in(TEMPLATES)).with_columns(value=pl.col("context").str.replace("^.*? = ", ""))
+        rules = table.filter(pl.col("kind").is_in(TEMPLATES)).with_columns(
+            value=pl.col("context").str.replace("^.*? = ", "")
+        )
         templates = index_in(rules["kind"], pl.Series(TEMPLATES))
         self.leftovers = table.filter(pl.col("kind") == "leftover").drop_nulls("from_tags")
-        self.words = pl.concat([pl.Series("value", [EDGE]), rules["value"].filter(templates < 2)]).unique(maintain_order=True)
+        self.words = pl.concat([pl.Series("value", [EDGE]), rules["value"].filter(templates < 2)]).unique(
+            maintain_order=True
+        )
         self.classes = rules["from_tags"].unique(maintain_order=True)
         # [class, side, context]: tags first, then words. The last class and the last word are those with no rules.
         self.rule_at = np.full((len(self.classes) + 1, 2, len(tags) + len(self.words) + 1), -1, np.int32)
-        contexts = np.where(templates < 2, len(tags) + index_in(rules["value"], self.words), index_in(rules["value"], tags))
+        contexts = np.where(
+            templates < 2, len(tags) + index_in(rules["value"], self.words), index_in(rules["value"], tags)
+        )
         self.rule_at[index_in(rules["from_tags"], self.classes), templates % 2, contexts] = np.arange(len(rules))
         self.rule_tags = index_in(rules["tag"], tags)
         order = model.tables["rule_order"]["rule"].to_numpy() - 1
-        self.turn_firsts, self.turns = offsets_of(np.bincount(order, minlength=len(rules))), np.argsort(order, kind="stable")
+        self.turn_firsts, self.turns = (
+            offsets_of(np.bincount(order, minlength=len(rules))),
+            np.argsort(order, kind="stable"),
+        )
 
     def tag(self, text: Sentences) -> Tagging:
         model, annotation = self.model, self.annotator.annotate(text)
         numbers, distinct = dictionary_of(annotation.classes.to_arrow())
-        names = pl.Series([*model.tags, *distinct.to_pylist()])  # a state is a single tag, or one of this text's classes
+        names = pl.Series(
+            [*model.tags, *distinct.to_pylist()]
+        )  # a state is a single tag, or one of this text's classes
         members = membership(names.to_list(), model.tags)
         sizes, last_rule = members.sum(1), len(model.tables["rules"])
         leftover = index_in(names, self.leftovers["from_tags"])

@@ -25,9 +25,17 @@ class Workbench:
         ambiguous = {name for _, annotation in parts for name in annotation.classes.unique()} - set(tags)
         self.tags, self.classes = tags, [*tags, "", *sorted(ambiguous)]
         self.words = pl.concat([pl.Series("word", [EDGE]), *(text.words for text, _ in parts)]).unique().sort()
-        states, words, edge = [np.array([len(tags)])], [np.array([self.words.index_of(EDGE)])], self.words.index_of(EDGE)
+        states, words, edge = (
+            [np.array([len(tags)])],
+            [np.array([self.words.index_of(EDGE)])],
+            self.words.index_of(EDGE),
+        )
         for text, annotation in parts:
-            states.append(np.insert(index_in(annotation.classes, pl.Series(self.classes))[annotation.ids], text.bounds[1:], len(tags)))
+            states.append(
+                np.insert(
+                    index_in(annotation.classes, pl.Series(self.classes))[annotation.ids], text.bounds[1:], len(tags)
+                )
+            )
             words.append(np.insert(index_in(text.words, self.words)[text.ids], text.bounds[1:], edge))
         self.state, self.word = np.concatenate(states), np.concatenate(words)
         members = membership(self.classes, tags)
@@ -38,7 +46,11 @@ class Workbench:
         self.rules: dict[int, tuple[int, int]] = {}  # class × context_count + context → the rule's number and tag
 
     def ambiguous(self, tokens: Array | None = None) -> Array:
-        return np.flatnonzero(self.state > len(self.tags)) if tokens is None else tokens[self.state[tokens] > len(self.tags)]
+        return (
+            np.flatnonzero(self.state > len(self.tags))
+            if tokens is None
+            else tokens[self.state[tokens] > len(self.tags)]
+        )
 
     def keys(self, tokens: Array, freedom: int) -> tuple[Array, Array]:
         """Each token beside each of its contexts, as class × context_count + context.
@@ -95,5 +107,7 @@ class Workbench:
                 watcher(touched, 1)
             applied.append((number, len(changed)))
             kept = ~np.isin(owners, touched)
-            owners, keys = (np.concatenate([old[kept], new]) for old, new in zip((owners, keys), matches(touched), strict=True))
+            owners, keys = (
+                np.concatenate([old[kept], new]) for old, new in zip((owners, keys), matches(touched), strict=True)
+            )
         return applied

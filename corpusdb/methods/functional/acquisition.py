@@ -43,10 +43,20 @@ def acquire(training: Training, knowledge: Knowledge) -> pl.DataFrame:
     db.put("irregular", knowledge.irregular)
     db.materialise("inflected", "counts/inflected")
     db.materialise("base_forms", "functional/base_forms", shapeless=f"{NUMBER_PATTERN}|{SYMBOL_PATTERN}")
-    features = db.frame("functional/features", past=endings.past, progressive=endings.progressive, share=MIN_CONTEXT_SHARE)
-    verbal = two_means(features.select(FEATURES).to_numpy(), features.select(pl.any_horizontal(VERBAL_SEED)).to_series().to_numpy())
+    features = db.frame(
+        "functional/features", past=endings.past, progressive=endings.progressive, share=MIN_CONTEXT_SHARE
+    )
+    verbal = two_means(
+        features.select(FEATURES).to_numpy(), features.select(pl.any_horizontal(VERBAL_SEED)).to_series().to_numpy()
+    )
     db.put("clusters", features.select("base", verbal=pl.Series(verbal)))
-    return db.frame("functional/morphing", past=endings.past, progressive=endings.progressive, adverb=endings.adverb_ending, share=MIN_CONTEXT_SHARE)
+    return db.frame(
+        "functional/morphing",
+        past=endings.past,
+        progressive=endings.progressive,
+        adverb=endings.adverb_ending,
+        share=MIN_CONTEXT_SHARE,
+    )
 
 
 def two_means(vectors: Array, seeded: Array) -> Array:
@@ -63,6 +73,8 @@ def two_means(vectors: Array, seeded: Array) -> Array:
 
 
 def _contexts(words: pl.Series, determiners: list[str], modals: list[str], text: Sentences) -> dict[str, Array]:
-    kinds = (text.words.is_in(determiners).to_numpy() + 2 * text.words.is_in(modals).to_numpy()).astype(np.int8)[text.ids]
+    kinds = (text.words.is_in(determiners).to_numpy() + 2 * text.words.is_in(modals).to_numpy()).astype(np.int8)[
+        text.ids
+    ]
     left, right = text.shifted(kinds, -1, 0), text.shifted(kinds, 1, 0)
     return {"id": index_in(text.words, words)[text.ids], "left_kind": left, "right_kind": right}

@@ -13,7 +13,18 @@ from corpusdb.methods import counting, lexicons
 from corpusdb.methods.base import Learned, Options, Training, rules_table
 from corpusdb.methods.functional import tagger
 from corpusdb.methods.functional.acquisition import Knowledge, acquire
-from corpusdb.methods.functional.words import CATEGORY, NUMBER, NUMBER_PATTERN, OPEN_TAGS, STAND_INS, SYMBOL, TAGS, Endings, Entries, category_of
+from corpusdb.methods.functional.words import (
+    CATEGORY,
+    NUMBER,
+    NUMBER_PATTERN,
+    OPEN_TAGS,
+    STAND_INS,
+    SYMBOL,
+    TAGS,
+    Endings,
+    Entries,
+    category_of,
+)
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences
 
@@ -106,4 +117,7 @@ def _pairs(entries: Entries, text: Sentences) -> dict[str, Array]:
     rows = entries.rows(text)[0]
     is_context = (entries.words["closed"] | (entries.words["tags"] == "VB")).to_numpy()
     context = (rows + 1) * is_context[rows] - 1
-    return {"left_row": text.shifted(context[text.ids], -1, -1), "class": entries.words["class"].to_numpy()[rows][text.ids]}
+    return {
+        "left_row": text.shifted(context[text.ids], -1, -1),
+        "class": entries.words["class"].to_numpy()[rows][text.ids],
+    }

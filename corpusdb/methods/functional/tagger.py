@@ -53,7 +53,9 @@ class FunctionalTagger(Tagger):
 
     def _fold(self, rules: pl.DataFrame) -> None:
         """For each class and category: the tags that are left, how many they are, and the deciding rule."""
-        number = dict(rules.filter(pl.col("context").is_null()).select("kind", "rule").iter_rows()) | {"DO": _FROM_CONTEXT}
+        number = dict(rules.filter(pl.col("context").is_null()).select("kind", "rule").iter_rows()) | {
+            "DO": _FROM_CONTEXT
+        }
         closed_rules = rules.filter(pl.col("kind") == "DC").sort("support", "rule", descending=[True, False])
         strongest_first = closed_rules.select("context", "tag", "rule").rows()
         cells = len(self.classes) * len(CATEGORIES)
@@ -65,7 +67,9 @@ class FunctionalTagger(Tagger):
                 left, kind = choose_open(tags, category)
                 rule = number[kind]
             else:  # model DC
-                matching = (([tag], rule) for tag, predicts, rule in strongest_first if tag in tags and predicts == category)
+                matching = (
+                    ([tag], rule) for tag, predicts, rule in strongest_first if tag in tags and predicts == category
+                )
                 left, rule = next(matching, (tags, number["random"]))
             self.choices[cell, : len(left)] = [self.model.tags.index(tag) for tag in left]
             self.widths[cell], self.rules[cell] = len(left), rule

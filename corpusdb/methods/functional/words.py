@@ -51,7 +51,9 @@ class Entries:
     def of(cls, lexicon: pl.DataFrame, endings: Endings) -> "Entries":
         closed = lexicon.filter(pl.col("origin") == "closed class")["word"]
         words = classes_of(lexicon).with_columns(closed=pl.col("word").is_in(closed.implode()))
-        return cls(words.with_columns((pl.struct("tags", "closed").rank("dense") - 1).cast(pl.Int32).alias("class")), endings)
+        return cls(
+            words.with_columns((pl.struct("tags", "closed").rank("dense") - 1).cast(pl.Int32).alias("class")), endings
+        )
 
     def classes(self) -> pl.DataFrame:
         return self.words.select("class", "tags", "closed").unique().sort("class")

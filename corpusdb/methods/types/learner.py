@@ -20,20 +20,25 @@ BIGRAM_BUDGET = 2_000_000  # the most frequent distinct bigrams that the sampler
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 Count = Annotated[int, msgspec.Meta(ge=1)]
 # Beyond the paper. Damping raises each bigram's count to this power, so that a few frequent phrases cannot claim tags.
-DAMPING, FEATURE_WEIGHT = 0.7, 1.0
+DAMPING = 0.7
 # Annealing lets a word's contexts weigh as much as this many tokens in the first sweep, and in the last annealed one.
-FIRST_TRUST, LAST_TRUST, ANNEALED_SHARE = 2.0, 30.0, 0.8
+FIRST_TRUST, LAST_TRUST, ANNEALED_SHARE = 5.0, 200.0, 0.8
 EXAMPLES = 8
 
 
 class Options(base.Options, kw_only=True):
     tags: Annotated[int, msgspec.Meta(ge=2, le=1000)] = 45
     variant: Literal["1tw", "prior", "feats", "extended"] = "extended"
-    sweeps: Count = 30
-    chains: Count | None = None
+    sweeps: Count = 0
+    chains: Count = 0
     alpha: Positive = 0.1
-    beta: Positive = 1.0
+    beta: Positive = 0
     max_words: Annotated[int, msgspec.Meta(ge=1, le=MAX_FORMS)] = 40_000
+
+    def __post_init__(self) -> None:
+        """Where they are not given, these three are the paper's for its variants."""
+        sweeps, chains, beta = (60, 4, 0.1) if self.variant == "extended" else (30, 1, 1.0)
+        self.sweeps, self.chains, self.beta = self.sweeps or sweeps, self.chains or chains, self.beta or beta
 
 
 def learn(training: Training, options: Options) -> Learned:
@@ -61,13 +66,15 @@ def cluster(training: Training, options: Options) -> Learned:
     features = described.select(pl.all().rank("dense") - 1).to_numpy().astype(np.int64)
     words = Words.of(left, right, np.rint(counts**DAMPING) if is_extended else counts, features)
     with ThreadPoolExecutor(training.workers) as pool:
-        runs = list(pool.map(partial(_run, words, options), range(options.chains or (4 if is_extended else 1))))
+        runs = list(pool.map(partial(_run, words, options), range(options.chains)))
     tags, curve = max(runs, key=lambda run: run[1][-1])
 
     tokens = np.bincount(right, counts, len(known) + 1)[:-1]
     by_size = np.argsort(np.argsort(-np.bincount(tags, tokens, options.tags), kind="stable"))
     names = [f"C{number + 1:0{len(str(options.tags))}}" for number in range(options.tags)]
-    entries = pl.DataFrame({"word": known, "tag": pl.Series(names).gather(by_size[tags]), "n": tokens, "origin": "sampler"})
+    entries = pl.DataFrame(
+        {"word": known, "tag": pl.Series(names).gather(by_size[tags]), "n": tokens, "origin": "sampler"}
+    )
     tables = {
         "lexicon": lexicons.lexicon_table(entries),
         "folded": folded.filter(folded.is_in(known.implode())).to_frame(),
@@ -83,10 +90,19 @@ def _run(words: Words, options: Options, chain_number: int) -> tuple[Array, list
     stream = scramble(np.array([options.seed << 16 | chain_number]))
 
     def dice(draw: int) -> Array:
-        return (scramble(stream + np.arange(draw * size, (draw + 1) * size, dtype=np.uint64)) >> np.uint64(11)) / 2.0**53
+        return (
+            scramble(stream + np.arange(draw * size, (draw + 1) * size, dtype=np.uint64)) >> np.uint64(11)
+        ) / 2.0**53
 
-    weight = FEATURE_WEIGHT if is_extended else options.variant == "feats"
-    chain = Chain.of(words, dice(0) * options.tags, options.tags, options.alpha, options.beta, options.variant != "1tw", weight)
+    chain = Chain.of(
+        words,
+        dice(0) * options.tags,
+        options.tags,
+        options.alpha,
+        options.beta,
+        options.variant != "1tw",
+        options.variant in ("feats", "extended"),
+    )
     curve, annealed = [], np.geomspace(FIRST_TRUST, LAST_TRUST, int(ANNEALED_SHARE * options.sweeps) * is_extended)
     for sweep in range(options.sweeps):
         temperatures = np.ones(size + 1)
@@ -108,15 +124,30 @@ def _pairs(known: pl.Series, folded: pl.Series, text: Sentences) -> dict[str, Ar
 def _spellings(entries: pl.DataFrame) -> pl.DataFrame:
     """How many words of each tag have each feature value: a naive Bayes model for words that the sampler never saw."""
     described = spelling.features(entries["word"], spelling.FOR_UNSEEN).with_columns(entries["tag"])
-    return described.unpivot(index="tag", variable_name="feature").group_by(pl.all()).len("words").sort("feature", "value", "tag")
+    return (
+        described.unpivot(index="tag", variable_name="feature")
+        .group_by(pl.all())
+        .len("words")
+        .sort("feature", "value", "tag")
+    )
 
 
 def _rules(entries: pl.DataFrame, names: list[str]) -> pl.DataFrame:
     """For each tag, one rule for the words in the lexicon, then one for the others."""
     commonest = pl.col("word").sort_by("n", descending=True, maintain_order=True).head(EXAMPLES).str.join(" ")
     clusters = entries.group_by("tag").agg(context=commonest, support=pl.col("n").sum(), score=pl.len())
-    clusters = pl.DataFrame({"tag": names}).join(clusters, on="tag", how="left", maintain_order="left").with_columns(pl.col("context").fill_null(""))
+    clusters = (
+        pl.DataFrame({"tag": names})
+        .join(clusters, on="tag", how="left", maintain_order="left")
+        .with_columns(pl.col("context").fill_null(""))
+    )
     return rules_table(
-        clusters.with_columns(kind=pl.lit("lexicon"), description=pl.format("the sampler put the word in {}, with: {}", "tag", "context")),
-        clusters.select("tag", kind=pl.lit("features"), description=pl.format("a rare word, spelt most like those in {}: {}", "tag", "context")),
+        clusters.with_columns(
+            kind=pl.lit("lexicon"), description=pl.format("the sampler put the word in {}, with: {}", "tag", "context")
+        ),
+        clusters.select(
+            "tag",
+            kind=pl.lit("features"),
+            description=pl.format("a rare word, spelt most like those in {}: {}", "tag", "context"),
+        ),
     )

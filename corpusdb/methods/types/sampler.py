@@ -52,7 +52,7 @@ class Priors(NamedTuple):
     alpha: float
     beta: float
     learns_tag_prior: bool
-    feature_weight: float  # 0 leaves the features out, and 1 is the paper's model
+    uses_features: bool
     log_gammas: Array  # of alpha, alpha + 1, …
 
 
@@ -63,10 +63,14 @@ class Chain:
     state: State
 
     @classmethod
-    def of(cls, words: Words, tags: Array, tag_count: int, alpha: float, beta: float, tag_prior: bool, feature_weight: float) -> "Chain":
+    def of(
+        cls, words: Words, tags: Array, tag_count: int, alpha: float, beta: float, tag_prior: bool, uses_features: bool
+    ) -> "Chain":
         tags, size = np.append(tags, tag_count).astype(np.int32), tag_count + 1
         pairs = np.repeat(tags, np.diff(words.firsts[1])).astype(np.int64) * size + tags[words.neighbours[1]]
-        values = np.bincount((words.features * tag_count + tags[:-1, None]).ravel(), minlength=words.value_counts.sum() * tag_count)
+        values = np.bincount(
+            (words.features * tag_count + tags[:-1, None]).ravel(), minlength=words.value_counts.sum() * tag_count
+        )
         state = State(
             tags,
             np.bincount(pairs, words.counts[1], size * size).astype(np.int64).reshape(size, size),
@@ -74,7 +78,7 @@ class Chain:
             np.bincount(tags[:-1], minlength=tag_count),
             values.reshape(-1, tag_count),
         )
-        return cls(words, Priors(alpha, beta, tag_prior, float(feature_weight), _log_gammas(alpha)), state)
+        return cls(words, Priors(alpha, beta, tag_prior, uses_features, _log_gammas(alpha)), state)
 
     def conditional(self, word: int) -> Array:
         """P(the word's tag | all the other tags)."""
@@ -148,17 +152,26 @@ def _score(words: Words, state: State, priors: Priors, word: int, around: Array,
         members, leaving = state.members[tag], state.totals[1, tag] + len(transitions) * alpha
         score = _rising(transitions[tag, tag], around[0, tag] + around[1, tag] + around[2, 0], alpha, table)
         score -= math.lgamma(leaving + words.totals[1, word]) - math.lgamma(leaving)
-        score += _emitting(state.totals[0, tag] + words.totals[0, word], members + 1, alpha) - _emitting(state.totals[0, tag], members, alpha)
+        score += _emitting(state.totals[0, tag] + words.totals[0, word], members + 1, alpha) - _emitting(
+            state.totals[0, tag], members, alpha
+        )
         odds = 1.0
         for feature in range(words.features.shape[1]):
-            odds *= (state.values[words.features[word, feature], tag] + beta) / (members + words.value_counts[feature] * beta)
-        scores[tag] = score + priors.feature_weight * math.log(odds) + priors.learns_tag_prior * math.log(members + beta)
+            odds *= (state.values[words.features[word, feature], tag] + beta) / (
+                members + words.value_counts[feature] * beta
+            )
+        scores[tag] = score + priors.uses_features * math.log(odds) + priors.learns_tag_prior * math.log(members + beta)
     for other in range(len(transitions)):
         for side in range(2):
             if around[side, other]:
                 for tag in range(len(scores)):
                     if tag != other:
-                        scores[tag] += _rising(transitions[tag, other] if side else transitions[other, tag], around[side, other], alpha, table)
+                        scores[tag] += _rising(
+                            transitions[tag, other] if side else transitions[other, tag],
+                            around[side, other],
+                            alpha,
+                            table,
+                        )
 
 
 @njit(cache=True, nogil=True)
@@ -182,10 +195,12 @@ def _log_joint(words: Words, state: State, priors: Priors) -> float:
     for count in state.transitions.ravel():
         total += math.lgamma(count + alpha)
     for count in state.values.ravel():
-        total += priors.feature_weight * math.lgamma(count + beta)
+        total += priors.uses_features * math.lgamma(count + beta)
     for tag, members in enumerate(state.members):
-        total += _emitting(state.totals[0, tag], members, alpha) - math.lgamma(state.totals[1, tag] + len(state.transitions) * alpha)
+        total += _emitting(state.totals[0, tag], members, alpha) - math.lgamma(
+            state.totals[1, tag] + len(state.transitions) * alpha
+        )
         total += priors.learns_tag_prior * math.lgamma(members + beta)
         for values in words.value_counts:
-            total -= priors.feature_weight * math.lgamma(members + values * beta)
+            total -= priors.uses_features * math.lgamma(members + values * beta)
     return total

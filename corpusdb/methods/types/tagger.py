@@ -34,7 +34,10 @@ class TypesTagger(Tagger):
         if len(unseen):
             forms, numbers = np.unique(text.ids[unseen], return_inverse=True)
             described = spelling.features(text.forms.gather(forms), list(self.features))
-            scores = sum((weights[index_in(described[name], values)] for name, (values, weights) in self.features.items()), self.prior)
+            scores = sum(
+                (weights[index_in(described[name], values)] for name, (values, weights) in self.features.items()),
+                self.prior,
+            )
             tags[unseen] = scores.argmax(1)[numbers]
         return Tagging(tags, tags + np.int32(1) + (types < 0) * np.int32(len(self.model.tags)))
 

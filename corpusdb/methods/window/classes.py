@@ -23,8 +23,13 @@ class WordClasses:
     @classmethod
     def of(cls, annotator: Annotator, own_words: list[str]) -> "WordClasses":
         own = annotator.annotate(Sentences.of_lists([[word] for word in own_words]))
-        rows: list[tuple[str, str, str | None]] = [(EDGE, "", None), *((tags, tags, None) for tags in annotator.classes())]
-        rows += [(f"word={word}", tags, word) for word, tags in zip(own_words, own.classes.gather(own.ids), strict=True)]
+        rows: list[tuple[str, str, str | None]] = [
+            (EDGE, "", None),
+            *((tags, tags, None) for tags in annotator.classes()),
+        ]
+        rows += [
+            (f"word={word}", tags, word) for word, tags in zip(own_words, own.classes.gather(own.ids), strict=True)
+        ]
         return cls(annotator, pl.DataFrame(rows, dict.fromkeys(["name", "tags", "word"], pl.String), orient="row"))
 
     def __len__(self) -> int:
@@ -45,7 +50,9 @@ class WordClasses:
         for name, step, size in ("left_side", -1, left), ("right_side", 1, right):
             sides[name] = np.zeros(len(classes), np.int64 if size > 1 else np.int32)
             for n in range(size):
-                sides[name] += text.shifted(classes, step * (n + 1), 0).astype(sides[name].dtype, copy=False) * len(self) ** n
+                sides[name] += (
+                    text.shifted(classes, step * (n + 1), 0).astype(sides[name].dtype, copy=False) * len(self) ** n
+                )
         return sides | {"centre": classes}
 
     def written(self, sides: Array, size: int, is_left: bool) -> pl.Series:

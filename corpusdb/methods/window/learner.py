@@ -35,20 +35,27 @@ class Options(ambiguity.Options, kw_only=True):
 
     def __post_init__(self) -> None:
         if self.left + self.right > MAX_CONTEXT:
-            raise UsageError(f"a window of {self.left} + {self.right} words is too large for memory. Use at most {MAX_CONTEXT} in all.")
+            raise UsageError(
+                f"a window of {self.left} + {self.right} words is too large for memory. Use at most {MAX_CONTEXT} in all."
+            )
 
 
 def learn(training: Training, options: Options) -> Learned:
     annotator, db = ambiguity.annotator_for(training, options), training.db
     if options.word_classes:
         counting.count_vocabulary(training, ambiguity.MAX_FORMS)
-    classes = WordClasses.of(annotator, db.table("words").sort("id")["word"][: options.word_classes].to_list() if options.word_classes else [])
+    classes = WordClasses.of(
+        annotator,
+        db.table("words").sort("id")["word"][: options.word_classes].to_list() if options.word_classes else [],
+    )
     overrides = _read_overrides(options, classes, annotator.tags)
     _check_memory(training, options, classes)
     counting.tally(training, "window_counts", partial(classes.windows, options.left, options.right))
 
     members = np.nonzero(ambiguity.membership(classes.table["tags"].to_list(), annotator.tags))
-    db.put("class_tags", pl.DataFrame({"class": members[0], "tag": members[1]}).with_columns(size=pl.len().over("class")))
+    db.put(
+        "class_tags", pl.DataFrame({"class": members[0], "tag": members[1]}).with_columns(size=pl.len().over("class"))
+    )
     db.serial()
     sizes, counts, rules, curves = _fallback_order(options), [], [], []
     for level, (left, right) in enumerate(sizes):
@@ -60,7 +67,9 @@ def learn(training: Training, options: Options) -> Learned:
         "classes": classes.table,
         "effective_counts": pl.concat(counts),
         "overrides": overrides.select("window", "tag"),
-        "rules": rules_table(*rules, overrides.select("context", "description", kind=pl.lit("override"), tag="name"), FIXED_RULES),
+        "rules": rules_table(
+            *rules, overrides.select("context", "description", kind=pl.lit("override"), tag="name"), FIXED_RULES
+        ),
         "learning_curve": curve_table("share of tokens moved", curves[0]),
     }
     model = annotator.learned(tables, annotator.tags, sizes=sizes)
@@ -81,7 +90,9 @@ def estimate_counts(db: Database, iterations: int) -> list[float]:
 def _fallback_order(options: Options) -> list[tuple[int, int]]:
     """Figure 4: wider windows first, then the more balanced, then those that look left."""
     sizes = itertools.product(range(options.left + 1), range(options.right + 1))
-    return sorted(sizes, key=lambda size: (-sum(size), abs(size[0] - size[1]), -size[0]))[: None if options.fallback else 1]
+    return sorted(sizes, key=lambda size: (-sum(size), abs(size[0] - size[1]), -size[0]))[
+        : None if options.fallback else 1
+    ]
 
 
 def _check_memory(training: Training, options: Options, classes: WordClasses) -> None:
@@ -102,9 +113,13 @@ def _check_memory(training: Training, options: Options, classes: WordClasses) ->
 def _rules(counts: pl.DataFrame, classes: WordClasses, tags: list[str], left: int, right: int) -> pl.DataFrame:
     before, after = np.divmod(counts["context"].to_numpy(), len(classes) ** right)
     context = (classes.written(before, left, True) + " _ " + classes.written(after, right, False)).str.strip_chars()
-    rules = counts.select(support="n", score=pl.col("n") / pl.col("n").sum().over("context"), kind=pl.lit(f"({left},{right})"))
+    rules = counts.select(
+        support="n", score=pl.col("n") / pl.col("n").sum().over("context"), kind=pl.lit(f"({left},{right})")
+    )
     rules = rules.with_columns(context=context, tag=pl.Series(tags).gather(counts["tag"]))
-    return rules.with_columns(description=pl.format("in the window [{}], {} has the highest count of the word's tags", "context", "tag"))
+    return rules.with_columns(
+        description=pl.format("in the window [{}], {} has the highest count of the word's tags", "context", "tag")
+    )
 
 
 def _decisions(counts: pl.DataFrame, tagger: WindowTagger) -> pl.DataFrame:
@@ -132,16 +147,42 @@ def _read_overrides(options: Options, classes: WordClasses, tags: list[str]) -> 
         if not text.strip() or (text.startswith("#") and len(fields) == 1):
             continue
         if len(fields) != 4:
-            raise InputError(options.overrides, line, "write the left context, class, right context and tag, with tabs between.")
+            raise InputError(
+                options.overrides, line, "write the left context, class, right context and tag, with tabs between."
+            )
         window = []
         for field, size in zip(fields, (options.left, 1, options.right), strict=False):
-            names = ["*"] * size if field == "*" else [" ".join(sorted(name.split())) for name in field.split(BETWEEN) if name]
+            names = (
+                ["*"] * size
+                if field == "*"
+                else [" ".join(sorted(name.split())) for name in field.split(BETWEEN) if name]
+            )
             if len(names) != size or not set(names) <= numbers.keys():
-                raise InputError(options.overrides, line, f'"{field}" is not {size} of this model\'s classes. Copy it from the view windows.')
+                raise InputError(
+                    options.overrides,
+                    line,
+                    f'"{field}" is not {size} of this model\'s classes. Copy it from the view windows.',
+                )
             window += [numbers[name] for name in names]
         if window[options.left] == ANY or fields[3] not in classes.table["tags"][window[options.left]].split():
-            raise InputError(options.overrides, line, f'"{fields[3]}" is not in the class "{fields[1]}". Choose one of its tags.')
+            raise InputError(
+                options.overrides, line, f'"{fields[3]}" is not in the class "{fields[1]}". Choose one of its tags.'
+            )
         context = f"{fields[0]} _ {fields[2]}".strip()
-        rows.append((window, tags.index(fields[3]), fields[3], context, f"your override: {fields[1]} in the window [{context}] is {fields[3]}"))
-    schema = {"window": pl.List(pl.Int64), "tag": pl.Int64, "name": pl.String, "context": pl.String, "description": pl.String}
+        rows.append(
+            (
+                window,
+                tags.index(fields[3]),
+                fields[3],
+                context,
+                f"your override: {fields[1]} in the window [{context}] is {fields[3]}",
+            )
+        )
+    schema = {
+        "window": pl.List(pl.Int64),
+        "tag": pl.Int64,
+        "name": pl.String,
+        "context": pl.String,
+        "description": pl.String,
+    }
     return pl.DataFrame(rows, pl.Schema(schema), orient="row")

@@ -33,7 +33,9 @@ class Machine:
         size, left, right = len(tagger.classes), tagger.left, tagger.right
         states = size ** (left + right)
         if states * size * BYTES_PER_TRANSITION > memory:
-            raise UsageError(f"this machine has {states * size:,} transitions, too many for memory. Use a smaller window, or raise --memory-limit.")
+            raise UsageError(
+                f"this machine has {states * size:,} transitions, too many for memory. Use a smaller window, or raise --memory-limit."
+            )
         written = np.empty(states * size, np.int16)
         for first in range(0, len(written), BATCH):
             windows = np.arange(first, min(first + BATCH, len(written)))

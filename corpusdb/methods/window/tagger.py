@@ -12,7 +12,10 @@ from corpusdb.text.sentences import Sentences
 
 ANY = -1
 FIXED_RULES = pl.DataFrame(
-    [("lexicon", "the word's class has one tag"), ("default", "no window has a count for any of the word's tags: the first is taken")],
+    [
+        ("lexicon", "the word's class has one tag"),
+        ("default", "no window has a count for any of the word's tags: the first is taken"),
+    ],
     ["kind", "description"],
     orient="row",
 )
@@ -26,7 +29,11 @@ class WindowTagger(Tagger):
         super().__init__(model)
         self.classes = WordClasses(Annotator.of(model), model.tables["classes"])
         self.left, self.right = model.settings["sizes"][0]
-        members, counts, overrides = membership(self.classes.table["tags"].to_list(), model.tags), model.tables["effective_counts"], model.tables["overrides"]
+        members, counts, overrides = (
+            membership(self.classes.table["tags"].to_list(), model.tags),
+            model.tables["effective_counts"],
+            model.tables["overrides"],
+        )
         self.class_firsts, self.class_tags = offsets_of(members.sum(1)), np.nonzero(members)[1].astype(np.int32)
         self.spans = len(self.classes) ** np.array(model.settings["sizes"], np.int64)
         self.level_firsts = offsets_of(np.bincount(counts["level"].to_numpy(), minlength=len(self.spans)))
@@ -55,7 +62,9 @@ def _overridden(overrides: Array, left: int, classes: int, before: int, centre: 
     for number in range(len(overrides)):
         holds = True
         for at in range(overrides.shape[1] - 1):
-            side, digit = (before, left - 1 - at) if at < left else (centre, 0) if at == left else (after, at - left - 1)
+            side, digit = (
+                (before, left - 1 - at) if at < left else (centre, 0) if at == left else (after, at - left - 1)
+            )
             holds &= overrides[number, at] == ANY or overrides[number, at] == side // classes**digit % classes
         if holds:
             return number
@@ -79,13 +88,17 @@ def _decide(
         slot = (np.uint64(window) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - _MEMO_BITS)
         if memo[slot, 0] != window:
             tag, rule, highest = np.int64(class_tags[first]), lexicon_rule + 1, 0.0
-            number = _overridden(overrides, left, classes, np.int64(before[token]), np.int64(centre[token]), np.int64(after[token]))
+            number = _overridden(
+                overrides, left, classes, np.int64(before[token]), np.int64(centre[token]), np.int64(after[token])
+            )
             if number >= 0:
                 tag, rule, highest = overrides[number, -1], len(keys) + number + 1, 1.0
             for level in range(len(spans)):
                 if highest > 0:
                     break
-                context = (before[token] % spans[level, 0] * spans[level, 1] + after[token] % spans[level, 1]) * tag_count
+                context = (
+                    before[token] % spans[level, 0] * spans[level, 1] + after[token] % spans[level, 1]
+                ) * tag_count
                 end = level_firsts[level + 1]
                 row = level_firsts[level] + np.searchsorted(keys[level_firsts[level] : end], context)
                 for candidate in class_tags[first:last]:
