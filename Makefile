@@ -18,10 +18,12 @@ demo: .venv/installed
 	@printf '\nA tagged sentence:\n\n'
 	@$(DEMO) sql "select position, form, tag from tagged where doc_id = 1 and sentence = 2 order by position"
 	@printf '\nSome learned rules:\n\n'
-	@$(DEMO) sql "select support, description from rules order by support desc nulls last limit 8"
+	@$(DEMO) sql "select score, support, description from rules order by rule limit 8"
 	@printf '\nTry next:\n\n'
 	@echo '  source .venv/bin/activate; export CORPUSDB_WAREHOUSE=build/demo'
 	@echo '  corpusdb sql "select tag, count(*) as n from tagged group by tag order by n desc"'
+	@echo '  corpusdb explain "They can book a table." --model auto'
+	@echo '  corpusdb report main --model auto -o build/report.html'
 	@echo '  corpusdb run YOUR_FOLDER --corpus mine'
 
 test: .venv/installed-dev
@@ -31,3 +33,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Rewrites the accuracy tables in docs/results.md. SECTIONS="auto brill" limits it to some.
+reproduce: .venv/installed-dev
+	$(BIN)/python -m benchmarks.reproduce $(SECTIONS)
+
+# Rewrites docs/commands.md and docs/schema.md.
+reference: .venv/installed
+	$(BIN)/python -m docs.reference

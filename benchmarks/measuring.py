@@ -17,6 +17,7 @@ from typing import Any
 import psutil
 
 DATA = Path(os.environ.get("CORPUSDB_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 POLL_SECONDS = 0.05
 
 

@@ -2,12 +2,14 @@
 
 import gzip
 import re
+from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from benchmarks.measuring import DATA, markdown
 from corpusdb.languages.pack import Pack
 from corpusdb.text.tokeniser import Tokeniser
 
@@ -28,7 +30,8 @@ def _tokens(sentence: str) -> list[str]:
     """The words, but a range stands for its words where they do not spell it (del = de el)."""
     rows = [line.split("\t")[:2] for line in sentence.splitlines() if re.match(r"[0-9]+(-[0-9]+)?\t", line)]
     words = {int(number): form for number, form in rows if "-" not in number}
-    for first, last, form in ((*map(int, number.split("-")), form) for number, form in rows if "-" in number):
+    for number, form in (row for row in rows if "-" in row[0]):
+        first, last = map(int, number.split("-"))
         if "".join(words[n] for n in range(first, last + 1)) != form:
             words = {n: form if n == first else word for n, word in words.items() if not first < n <= last}
     return list(words.values())
@@ -46,3 +49,11 @@ def scores(treebank: Path, lang: str) -> tuple[float, float]:
     firsts = np.flatnonzero(table["position"].to_numpy() == 1).tolist()
     ours = ["".join(forms[a:b]) for a, b in zip(firsts, [*firsts[1:], len(forms)], strict=True)]
     return _f1(forms, tokens), _f1(ours, sentences)
+
+
+def tokeniser(_: object) -> Iterator[str]:
+    rows = [
+        [name, *(f"{f1:.1f}" for f1 in scores(DATA / f"{name}.conllu.gz", name[:2]))]
+        for name in ("en/ewt-test", "es/gsd-test", "de/gsd-test", "pt/bosque")
+    ]
+    yield markdown(["raw text of", "token F1", "sentence F1"], rows)

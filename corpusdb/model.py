@@ -35,7 +35,10 @@ class Model:
     def tag(self, text: pl.Expr) -> pl.Expr: ...
 
     def tag(self, text: str | list[str] | pl.Series | pl.Expr) -> object:
-        """A string gives (form, tag) pairs. A Polars column gives a list of {form, tag, start} a row; null stays null."""
+        """A string gives (form, tag) pairs.
+
+        A Polars column gives a list of {form, tag, start} a row; null stays null.
+        """
         token = pl.Struct({"form": pl.String, "tag": pl.String, "start": pl.Int64})
         if isinstance(text, pl.Expr):
             return text.map_batches(self.tag, pl.List(token), is_elementwise=True)

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import Annotated, NoReturn
 
 import typer
@@ -28,21 +29,13 @@ from corpusdb.errors import CorpusdbError
 app = group(
     "Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER"
 )
-for command in (
-    pipeline.run,
-    pipeline.load,
-    pipeline.tag,
-    query.sql,
-    export.export,
-    filters.apply,
-    filters.explain,
-    report.report,
-    fst.fst,
-):
+_COMMANDS: list[Callable[..., None]] = [
+    pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, report.report,
+    fst.fst, upkeep.status, upkeep.verify, upkeep.drop, upkeep.gc,
+]  # fmt: skip
+for command in _COMMANDS:
     app.command()(command)
 app.command("eval")(evaluate.evaluate)
-for command in (upkeep.status, upkeep.verify, upkeep.drop, upkeep.gc):
-    app.command()(command)
 app.add_typer(train.app, name="train")
 app.add_typer(lexicon.app, name="lexicon")
 app.add_typer(rules.app, name="rules")

@@ -58,9 +58,9 @@ def _sections(scores: dict[str, Any]) -> list[str]:
         sections.append(
             f"pooled over {len(scores['folds'])} folds; standard deviation {percent(scores['standard_deviation'])}"
         )
-    for key, heading in ("by_stage", "class given by"), ("by_sub_model", "decided by"):
+    for key, label in ("by_stage", "class given by"), ("by_sub_model", "decided by"):
         if key in scores:
-            sections.append(table([heading, "tokens", "errors", "accuracy"], rows(scores[key])))
+            sections.append(table([label, "tokens", "errors", "accuracy"], rows(scores[key])))
     measures = ["precision", "recall", "f1"]
     if lists := scores.get("closed_class_precision"):
         heading = ["closed-class precision at", *lists["model"]]

@@ -16,7 +16,8 @@ def export(
         Option(
             "--format",
             metavar="FORMAT",
-            help="conllu, vertical, slash, underscore, jsonl, parquet or apertium. Default: by the name of --output, else conllu.",
+            help="conllu, vertical, slash, underscore, jsonl, parquet or apertium. Default: by the name of "
+            "--output, else conllu.",
         ),
     ] = None,
     path: o.Output = None,

@@ -43,7 +43,8 @@ InputFormat = Annotated[
     Option(
         "--format",
         metavar="FORMAT",
-        help="text, lines, tokenised, jsonl, csv, tsv, parquet, conllu, vertical, columns, slash, underscore, brackets or apertium. Default: recognised.",
+        help="text, lines, tokenised, jsonl, csv, tsv, parquet, conllu, vertical, columns, slash, underscore, "
+        "brackets or apertium. Default: recognised.",
     ),
 ]
 Encoding = Annotated[

@@ -13,7 +13,7 @@ def report(
     warehouse: o.Folder = None,
     workers: o.Workers = None,
 ) -> None:
-    """Write one self-contained HTML page about a tagged corpus: tags, rules, examples and, given gold tags, accuracy."""
+    """Write one self-contained HTML page on a corpus: tags, rules, examples and, given gold tags, accuracy."""
     opened = o.open_warehouse(warehouse, workers)
     tagged = opened._tagged(corpus, model)
     from corpusdb.evaluation.page import page

@@ -26,7 +26,8 @@ def status(warehouse: o.Folder = None, as_json: o.Json = False) -> None:
         show_json(state)
         return
     lines = [
-        f"{state['warehouse']}: commit {state['commit']}, {_size(state['bytes'])} live, {_size(state['garbage_bytes'])} for gc"
+        f"{state['warehouse']}: commit {state['commit']}, {_size(state['bytes'])} live, "
+        f"{_size(state['garbage_bytes'])} for gc"
     ]
     lines += [f"being written by {state['writer']}"] if state["writer"] else []
     lines += [f"damaged: {path}" for path in state["damaged"]]
@@ -120,5 +121,6 @@ def gc(
     else:
         spared = f"; spared {done['files_spared']:,} younger than {grace}" * bool(done["files_spared"])
         show(
-            f"{'would remove' if dry_run else 'removed'} {counted(done['files_removed'], 'file')} ({_size(done['bytes_freed'])}){spared}"
+            f"{'would remove' if dry_run else 'removed'} {counted(done['files_removed'], 'file')} "
+            f"({_size(done['bytes_freed'])}){spared}"
         )

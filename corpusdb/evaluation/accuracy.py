@@ -27,7 +27,7 @@ def _by_chance(table: pl.DataFrame) -> float | None:
 
 def accuracy(table: pl.DataFrame) -> dict[str, Any]:
     ambiguous = table.filter(_AMBIGUOUS)
-    scores = _score(table) | {
+    scores: dict[str, Any] = _score(table) | {
         "random_choice": _by_chance(table),
         "ambiguous": _score(ambiguous) | {"random_choice": _by_chance(ambiguous)},
         "unknown": _score(table.filter(~pl.col("known"))),

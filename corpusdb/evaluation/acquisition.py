@@ -34,7 +34,7 @@ def endings(analyses: pl.DataFrame, lemmas: pl.DataFrame) -> dict[str, Any]:
     for word, lemma in (
         lemmas.filter("inflected", pl.col("word") != pl.col("lemma")).select("word", "lemma").iter_rows()
     ):
-        if SHARED_LETTERS <= (shared := len(commonprefix([word, lemma]))) < len(word):
+        if SHARED_LETTERS <= (shared := len(commonprefix([word, lemma]))) < len(word):  # noqa: RUF071 (letters, not paths)
             gold[word] = word[shared:]
     counts = (
         pl.Series("ending", list(gold.values()), pl.String)

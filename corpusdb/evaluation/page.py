@@ -13,14 +13,17 @@ from corpusdb.store.manifest import Corpus, StoredModel
 
 MAX_BARS, MAX_CLASSES, MAX_CONFUSED = 30, 17, 20
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: white; max-width: 1120px; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: white;
+  max-width: 1120px; margin: 2em auto; padding: 0 1em }
 h1 { margin-bottom: 0 } h2 { font-size: 1.15em; margin: 1.4em 0 0 } p { color: #55606e; margin: .2em 0 .7em }
 main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 480px), 1fr)); gap: 0 2em }
 .wide { grid-column: 1 / -1 } svg { max-width: 100%; height: auto }
 table { border-collapse: collapse; width: 100% } .number { text-align: right }
-td, th { border-bottom: 1px solid #e2e6ec; padding: .35em .6em; text-align: left; vertical-align: top; overflow-wrap: anywhere }
+td, th { border-bottom: 1px solid #e2e6ec; padding: .35em .6em; text-align: left;
+  vertical-align: top; overflow-wrap: anywhere }
 .number { white-space: nowrap } .sentence { margin: .6em 0 }
-.token { display: inline-block; text-align: center; margin: 1px; padding: 1px 5px; border-radius: 4px; overflow-wrap: anywhere }
+.token { display: inline-block; text-align: center; margin: 1px; padding: 1px 5px; border-radius: 4px;
+  overflow-wrap: anywhere }
 .token small { display: block; font-size: 10px } mark { padding: 0 3px; border-radius: 3px }
 """
 
@@ -81,11 +84,13 @@ def page(facts: Facts) -> str:
         sections += _accuracy(facts.scores, facts.confusion)
     title = escape(f"{facts.corpus_name}, tagged by {facts.model_name}")
     about = (
-        f"{total:,} tokens in {corpus.sentences:,} sentences and {corpus.documents:,} documents. Method {facts.model.method}, "
+        f"{total:,} tokens in {corpus.sentences:,} sentences and {corpus.documents:,} documents. Method "
+        f"{facts.model.method}, "
         f"version {facts.model.version}, trained on {facts.model.tokens:,} tokens of {', '.join(facts.model.corpora)}."
     )
     return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><meta name="viewport" '
+        'content="width=device-width">'
         f"<title>{title}</title><style>{_STYLE}</style></head>\n<body><h1>{title}</h1><p>{escape(about)}</p>\n"
         f"<main>{''.join(sections)}</main></body></html>\n"
     )
@@ -125,7 +130,10 @@ def _rules(facts: Facts, colours: dict[str, str]) -> str:
         f"<td>{'<br>'.join(map(example, examples))}</td></tr>"
         for number, description, tokens, examples in facts.rules
     )
-    return f'<table><tr><th class="number">rule</th><th>what it says</th><th class="number">tokens</th><th>examples</th></tr>{"".join(rows)}</table>'
+    return (
+        '<table><tr><th class="number">rule</th><th>what it says</th><th class="number">tokens</th><th>'
+        f"examples</th></tr>{''.join(rows)}</table>"
+    )
 
 
 def _accuracy(scores: dict[str, Any], confusion: pl.DataFrame) -> list[str]:
@@ -134,7 +142,10 @@ def _accuracy(scores: dict[str, Any], confusion: pl.DataFrame) -> list[str]:
     counts = np.zeros((len(tags), len(tags)), np.int64)
     for gold, tag, n in confusion.filter(pl.col("gold").is_in(tags), pl.col("tag").is_in(tags)).iter_rows():
         counts[tags.index(gold), tags.index(tag)] = n
-    note = f"{scores['accuracy']:.2%} of {scores['tokens']:,} tokens match the gold {scores['gold']} tags{', mapped many-to-one' * scores['induced']}."
+    note = (
+        f"{scores['accuracy']:.2%} of {scores['tokens']:,} tokens match the gold {scores['gold']} "
+        f"tags{', mapped many-to-one' * scores['induced']}."
+    )
     return [
         _section("Accuracy by tag", note, charts.bars("accuracy by tag", recalls)),
         _section(

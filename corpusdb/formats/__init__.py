@@ -1,6 +1,6 @@
 """File formats, one module each, and the table that finds one by name or by the look of a file."""
 
-from pathlib import PurePath
+import os
 
 from corpusdb.errors import unknown
 from corpusdb.formats.apertium import Apertium
@@ -21,6 +21,7 @@ _ALL: list[Format] = [
     Parquet(), TokenRows(), PlainText(), SentenceLines(), Tokenised(),
 ]  # fmt: skip
 FORMATS = {format.name: format for format in _ALL}
+_BY_SUFFIX = {suffix: format for format in _ALL for suffix in format.suffixes}
 OPTIONS = ("format", "text_column", "id_column")  # how to read a file, besides its encoding
 
 
@@ -38,8 +39,8 @@ def writer(name: str) -> Format:
 
 
 def by_suffix(name: str) -> Format | None:
-    suffixes = [suffix for suffix in PurePath(name.lower()).suffixes if suffix not in COMPRESSED_SUFFIXES]
-    return next((format for format in _ALL if suffixes and suffixes[-1] in format.suffixes), None)
+    stem, suffix = os.path.splitext(name.lower())  # noqa: PTH122 (pathlib is slow over very many files)
+    return by_suffix(stem) if suffix in COMPRESSED_SUFFIXES else _BY_SUFFIX.get(suffix)
 
 
 def recognise(name: str, head: str) -> Format:

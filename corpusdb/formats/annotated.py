@@ -19,6 +19,7 @@ from corpusdb.text.boundaries import sentence_bounds
 from corpusdb.text.tokeniser import token_table
 
 ANNOTATIONS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc", "lines_before", "lines_after"]
+Faults = list[tuple[pl.Expr, pl.Expr | str]]
 EMPTY_ELEMENT = "-NONE-"
 
 
@@ -108,10 +109,11 @@ def doc_ids(starts_document: pl.Expr) -> pl.Expr:
     return pl.when(starts_document).then(pl.col("base") + pl.col("line")).when("opens").then("opening").forward_fill()
 
 
-def without_faults(
-    rows: pl.DataFrame, faults: list[tuple[pl.Expr, pl.Expr | str]], blocks: list[Block], reading: Reading
-) -> pl.DataFrame:
-    """Reject each `sentence` that has a faulty row. `faults` pairs a test with its reason; the first that holds counts."""
+def without_faults(rows: pl.DataFrame, faults: Faults, blocks: list[Block], reading: Reading) -> pl.DataFrame:
+    """Reject each `sentence` that has a faulty row.
+
+    `faults` pairs a test with its reason; the first that holds counts.
+    """
     tests = [test.fill_null(False) for test, _ in faults]
     if not rows.select(pl.any_horizontal(tests).any()).item():
         return rows

@@ -1,4 +1,4 @@
-"""The Apertium stream: `^surface/reading/reading$` in, `^reading$` out. All that stands between units passes through."""
+"""The Apertium stream: `^surface/reading/reading$` in, `^reading$` out. What is between units passes through."""
 
 import re
 from collections.abc import Iterator
@@ -30,6 +30,8 @@ class Apertium(Format):
     suffixes = (".apertium",)
 
     def recognises(self, head: str) -> bool:
+        if "^" not in head:
+            return False
         unit = r"\^(?:[^$\^\\\n]|\\.)*?(?:<[\w@:-]+>(?:#[^$\^\n]*)?|(?:/|(?<=\^))\*[^$\^\n]+)\$"
         return bool(re.match(rf"(?s){_BLANK.replace('*', '*+')}{unit}", head[:4000]))
 

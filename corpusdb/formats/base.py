@@ -13,6 +13,7 @@ from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.tokeniser import Tokeniser
 
 MAX_RECORD_BYTES = 64 << 20  # a line, a row, or a sentence of a tagged format
+GLANCE = 600  # characters that should rule a format out: recognising runs on each of very many small files
 REJECT_EXCERPT = 1_000
 
 

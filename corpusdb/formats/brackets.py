@@ -52,10 +52,10 @@ class Brackets(Format):
         )
         stray = (step == 0) & ~(pl.col("is_leaf") | pl.col("is_leaf").shift(1) | (before[2] == 1)).fill_null(False)
         unbalanced = (pl.col("depth").last().over("sentence") != 0) | (pl.col("depth") < 0)
-        faults = [
+        faults: annotated.Faults = [
             (unbalanced, "this tree's brackets do not balance. Close them, and indent all but a tree's first line."),
             (stray, pl.format('"{}" stands outside a leaf. Write each word as (TAG word).', atom.str.head(60))),
         ]
-        words = annotated.without_faults(rows, [*faults], blocks, reading)
+        words = annotated.without_faults(rows, faults, blocks, reading)
         words = words.filter("is_leaf", pl.col("tag") != annotated.EMPTY_ELEMENT, atom != "*0*")
         return annotated.annotated_batch(blocks, annotated.with_gold_tags(words.with_columns(form=atom)))

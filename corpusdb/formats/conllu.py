@@ -91,7 +91,7 @@ def _rows(blocks: list[Block]) -> pl.DataFrame:
     )
 
 
-def _faults() -> list[tuple[pl.Expr, pl.Expr | str]]:
+def _faults() -> annotated.Faults:
     text, field, token = pl.col("text"), pl.col("id"), ~pl.col("comment")
     seen, start, end = pl.col("seen"), pl.col("range_start"), pl.col("range_end")
     fields = text.str.count_matches("\t", literal=True) + 1

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats import records
-from corpusdb.formats.base import MAX_RECORD_BYTES, Batch, Block, Format, Reading
+from corpusdb.formats.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, Reading
 from corpusdb.formats.streams import Input
 
 HEADER_LINES = 50  # a title and notes may stand above the header
@@ -33,7 +33,8 @@ class Csv(Format):
     delimiters: ClassVar[str] = ",;\t|"
 
     def recognises(self, head: str) -> bool:
-        found = _header(head.split("\n")[:1], self.delimiters, "text")
+        first = head[:GLANCE].partition("\n")[0]
+        found = "text" in first.lower() and _header([first], self.delimiters, "text")
         return bool(
             found
             and len(found[2]) > 1
@@ -157,7 +158,8 @@ def _rows(lines: Iterator[str], number: int, delimiter: str, names: list[str]) -
             fault = (
                 None
                 if fits(cells)
-                else f"{len(cells)} cells under a header of {width}. Quote a cell that holds a delimiter or a line break."
+                else f"{len(cells)} cells under a header of {width}. Quote a cell that holds a delimiter or a "
+                "line break."
             )
         except StopIteration:
             return

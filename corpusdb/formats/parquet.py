@@ -23,10 +23,18 @@ MAGIC = b"PAR1"
 MAX_BATCH_ROWS = 8192
 TOKEN_ROWS = pa.schema(
     {
-        "doc_id": pa.int64(), "id": pa.string(), "sentence": pa.int64(), "position": pa.int32(), "form": pa.string(), "start": pa.int64(),
-        "space_after": pa.string(), "tag": pa.string(), "rule": pa.int32(), "confidence": pa.float64(),
+        "doc_id": pa.int64(),
+        "id": pa.string(),
+        "sentence": pa.int64(),
+        "position": pa.int32(),
+        "form": pa.string(),
+        "start": pa.int64(),
+        "space_after": pa.string(),
+        "tag": pa.string(),
+        "rule": pa.int32(),
+        "confidence": pa.float64(),
     }
-)  # fmt: skip
+)
 _NEEDED = ("doc_id", "sentence", "position", "form")
 
 
@@ -135,11 +143,11 @@ class TokenRows(Format):
             pl.col("space_after").fill_null(" "), sentence=pl.struct("doc_id", "sentence").rle_id()
         )
         disordered = pl.col("position").ne_missing(pl.int_range(1, pl.len() + 1).over("sentence"))
-        faults = [
+        faults: annotated.Faults = [
             (pl.col("form").fill_null("") == "", "this row has no form. Mend or remove it."),
             (disordered, "this row is out of order. Sort by doc_id, sentence and position."),
         ]
-        words = annotated.with_gold_tags(annotated.without_faults(rows, [*faults], blocks, reading))
+        words = annotated.with_gold_tags(annotated.without_faults(rows, faults, blocks, reading))
         return annotated.annotated_batch(blocks, words, rows.filter("new_doc").select("doc_id", "id"))
 
 

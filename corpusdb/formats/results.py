@@ -47,14 +47,17 @@ def _csv(relation: duckdb.DuckDBPyRelation, exact: bool) -> tuple[str, str]:
 
     def field(text: str) -> str:
         if not exact:
-            text = f"case when regexp_matches({text}, '{_FORMULA}') and not regexp_full_match({text}, '{_NUMBER}') then chr(39) || {text} else {text} end"
+            text = (
+                f"case when regexp_matches({text}, '{_FORMULA}') and not regexp_full_match({text}, "
+                f"'{_NUMBER}') then chr(39) || {text} else {text} end"
+            )
         quoted = f"""'"' || replace({text}, '"', '""') || '"'"""
         return f"""coalesce(case when regexp_matches({text}, '[",;\\t\\r\\n]|^$') then {quoted} else {text} end, '')"""
 
     def line(fields: list[str]) -> str:
         return f"concat_ws(',', {', '.join(map(field, fields))})"
 
-    header = duckdb.sql(f"select {line([literal(name) for name in relation.columns])}").fetchall()[0][0]
+    header = duckdb.execute(f"select {line([literal(name) for name in relation.columns])}").fetchall()[0][0]
     return header + "\n", line([f"#{n}::varchar" for n in range(1, len(relation.columns) + 1)])
 
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 import polars as pl
 
 from corpusdb.formats import annotated
-from corpusdb.formats.base import Batch, Block, Format, Passage, Reading
+from corpusdb.formats.base import GLANCE, Batch, Block, Format, Passage, Reading
 from corpusdb.formats.streams import Input
 from corpusdb.formats.weaving import Strand, sentence_layout, woven_bytes
 from corpusdb.text.arrays import Array
@@ -29,6 +29,8 @@ class Slash(Format):
     separator: ClassVar[str] = "/"
 
     def recognises(self, head: str) -> bool:
+        if 4 * head.count(self.separator, 0, GLANCE) < len(head[:GLANCE].split()):
+            return False
         items = [
             item
             for line in annotated.whole_lines(head)

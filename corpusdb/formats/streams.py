@@ -4,9 +4,10 @@ import bz2
 import codecs
 import gzip
 import lzma
+import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,9 +47,27 @@ class Input:
             raise InputError(self.name, None, f"cut off or damaged ({error}). Fetch the file again.") from None
 
     def raw_pieces(self) -> Iterator[bytes]:
+        if small := self._small_and_plain():
+            yield small
+            return
         with self.open() as file:
             while piece := file.read(READ_BYTES):
                 yield piece
+
+    def _small_and_plain(self) -> bytes | None:
+        """A short cut for corpora of very many small files, where opening one costs more than reading it."""
+        if self.member or self.name.lower().endswith(COMPRESSED_SUFFIXES):
+            return None
+        try:
+            descriptor = os.open(self.path, os.O_RDONLY)
+            try:
+                size = os.fstat(descriptor).st_size
+                data = os.read(descriptor, size + 1) if size < READ_BYTES else b""
+            finally:
+                os.close(descriptor)
+        except OSError:
+            return None  # `open` will say why
+        return data if len(data) == size and not _decompressor(data[:10]) else None
 
     def pieces(self) -> Iterator[bytes]:
         """Its text as UTF-8, with no byte-order mark. A piece may end inside a character."""
@@ -71,16 +90,20 @@ class Input:
             raise InputError(self.name, line, f"{error}. Name the right encoding with --encoding.") from None
 
 
+def _decompressor(magic: bytes) -> Callable[[Any], Any] | None:
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.open
+    if magic.startswith(b"\x28\xb5\x2f\xfd") or magic[1:4] == b"\x2a\x4d\x18":
+        return lambda file: pa.CompressedInputStream(file, "zstd")
+    if magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
+        return bz2.BZ2File
+    return lzma.LZMAFile if magic.startswith(b"\xfd7zXZ\0") else None
+
+
 def _decompressed(file: Any, name: str) -> Any:
     magic = file.peek(10)[:10]
-    if magic.startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=file)
-    if magic.startswith(b"\x28\xb5\x2f\xfd") or magic[1:4] == b"\x2a\x4d\x18":
-        return pa.CompressedInputStream(file, "zstd")
-    if magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
-        return bz2.BZ2File(file)
-    if magic.startswith(b"\xfd7zXZ\0"):
-        return lzma.LZMAFile(file)
+    if decompressor := _decompressor(magic):
+        return decompressor(file)
     if len(magic) < 10 and name.lower().endswith(COMPRESSED_SUFFIXES):
         raise EOFError("too short to be a compressed file")
     return file

@@ -10,12 +10,13 @@ import numpy as np
 import polars as pl
 
 from corpusdb.formats import annotated
-from corpusdb.formats.base import Batch, Block, Format, Passage, Reading
+from corpusdb.formats.base import GLANCE, Batch, Block, Format, Passage, Reading
 from corpusdb.formats.records import RESERVED
 from corpusdb.formats.streams import Input
 from corpusdb.formats.weaving import Strand, document_openings, sentence_layout, woven_bytes
 from corpusdb.text.arrays import Array
 
+MAX_COLUMNS = 12  # between spaces; a longer line is prose
 _MARKUP = r"^ *<[/?!]?[A-Za-z-][^\t]*>[ \t]*$"
 _ESCAPES = {
     "&": "&amp;",
@@ -46,6 +47,8 @@ class Vertical(Format):
     suffixes: ClassVar[tuple[str, ...]] = (".vrt", ".vert", ".vertical")
 
     def recognises(self, head: str) -> bool:
+        if "\t" not in head and "<" not in head[:GLANCE]:
+            return False
         rows = _token_rows(head, "\t")
         if re.search(r"(?m)^<(s|doc|text)\b[^\t\n]*>$", head):
             return bool(rows) and sum(" " not in row[0].strip() and "<" not in row[0][:1] for row in rows) >= 0.9 * len(
@@ -83,12 +86,16 @@ class Vertical(Format):
             lambda spaces: (spaces == "").replace_strict({True: "<g/>\n", False: ""})
         )
         return woven_bytes(
-            Strand.sparse(len(tokens), firsts, openings), Strand.choice(is_first, "<s>\n"), form, tag.wrapped("\t", "\n"),
-            Strand.choice(last, "</s>\n"), glue,
-        )  # fmt: skip
+            Strand.sparse(len(tokens), firsts, openings),
+            Strand.choice(is_first, "<s>\n"),
+            form,
+            tag.wrapped("\t", "\n"),
+            Strand.choice(last, "</s>\n"),
+            glue,
+        )
 
     def write(self, sink: IO[bytes], rendered: Iterable[Array]) -> None:
-        """Each document's opening closes the one before, so the first has one closing too many, and the last too few."""
+        """Each document's opening closes the one before, so the first has a closing too many, the last too few."""
         written = False
         for data in rendered:
             sink.write(data[0 if written else len(_CLOSE) :].data)
@@ -103,7 +110,8 @@ class Columns(Vertical):
     suffixes = ()
 
     def recognises(self, head: str) -> bool:
-        return _are_columns(_token_rows(head, " "))
+        widths = {len(line.split()) for line in head[:GLANCE].split("\n", 8)[:-1]} - {0}
+        return 0 < len(widths) <= 2 and max(widths) <= MAX_COLUMNS and _are_columns(_token_rows(head, " "))
 
     @property
     def can_write(self) -> bool:
@@ -189,7 +197,7 @@ def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.Dat
         )
     if not layout.marks_sentences:
         words = annotated.split_at_stops(words)
-    faults = [(pl.col("form").is_null(), "this line has no word. Put the word in the first column.")]
+    faults: annotated.Faults = [(pl.col("form").is_null(), "this line has no word. Put the word in the first column.")]
     faults += (
         []
         if is_vertical
@@ -200,7 +208,7 @@ def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.Dat
         for doc_id, line in rows.filter("new_doc").select("doc_id", "text").iter_rows()
     ]
     names = dict.fromkeys(["id", *(name for found in marked for name in found if name != "doc_id")], pl.String)
-    return annotated.with_gold_tags(annotated.without_faults(words, [*faults], blocks, reading)), pl.DataFrame(
+    return annotated.with_gold_tags(annotated.without_faults(words, faults, blocks, reading)), pl.DataFrame(
         marked, {"doc_id": pl.Int64} | names
     )
 

@@ -9,7 +9,8 @@ from corpusdb import __version__
 from corpusdb.errors import CorpusdbError, UsageError
 from corpusdb.jobs.executors import Advance
 
-T, R = TypeVar("T"), TypeVar("R")
+T = TypeVar("T")
+R = TypeVar("R")
 RETRIES = 2  # for a task that raises; the scheduler itself reruns those of a dead worker
 CONNECT_SECONDS = 15
 

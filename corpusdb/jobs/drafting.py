@@ -1,4 +1,4 @@
-"""Drafting a language pack from raw text: `bootstrap` finds function words and endings, and `types` groups the words."""
+"""Drafting a language pack from raw text: `bootstrap` finds function words and endings, and `types` groups them."""
 
 import textwrap
 
@@ -28,7 +28,10 @@ abbreviations = ""  # those that may end one
 rivals = "NOUN | ADJ"
 """
 _SHAPES = "PUNCT\t/^\\p{P}+$/\nSYM\t/^[^\\p{L}\\p{N}]+$/\nNUM\t/^\\P{L}+$/\n"
-_BANS = "# states\tnever before, or only before\tstates\nDET\tnever before\tAUX ADP CCONJ SCONJ PUNCT\nADP\tnever before\tAUX\n"
+_BANS = (
+    "# states\tnever before, or only before\tstates\nDET\tnever before\tAUX ADP CCONJ SCONJ PUNCT\n"
+    "ADP\tnever before\tAUX\n"
+)
 
 
 def draft(training: Training) -> dict[str, str]:
@@ -41,7 +44,8 @@ def draft(training: Training) -> dict[str, str]:
     clusters = clusters.select(pl.col("word").str.to_lowercase(), "tag").unique(
         "word", keep="first", maintain_order=True
     )
-    # The filter drops function words that follow others, such as auxiliaries, so the very commonest words join the list.
+    # The filter drops function words that follow others, such as auxiliaries, so the very commonest words join the
+    # list.
     found = pl.concat(
         [findings.ranked("typeC", CLOSED_WORDS, filtered=True), findings.ranked("tokenC", COMMONEST, filtered=False)]
     )
@@ -58,7 +62,9 @@ def draft(training: Training) -> dict[str, str]:
         "suffixes.tsv": _suffixes(endings, findings.words),
         "inflections.tsv": "# inflection\tchanges, each as the base's ending > the form's ending\n"
         + "".join(f"{e}\t>{e}\n" for e in endings),
-        "capitals.tsv": "# readings\twords, or one /pattern/: what a word is when its capital belongs to it\nPROPN\t/./\n",
+        "capitals.tsv": (
+            "# readings\twords, or one /pattern/: what a word is when its capital belongs to it\nPROPN\t/./\n"
+        ),
         "bans.tsv": _BANS,
     }
 

@@ -21,7 +21,8 @@ from corpusdb.store import catalog, lock, manifest, receipts, runs
 from corpusdb.store.files import File, is_in_place
 from corpusdb.store.manifest import Manifest
 
-T, R = TypeVar("T"), TypeVar("R")
+T = TypeVar("T")
+R = TypeVar("R")
 SCRATCH = "scratch"
 
 
@@ -121,7 +122,8 @@ def _commit(job: Job, before: Manifest) -> None:
         for file in set(after.files()) - set(before.files()):
             if not is_in_place(job.root, file):
                 raise CorpusdbError(
-                    f"{job.root / file.path} was written but is not there, so nothing is committed. On a cluster, every "
+                    f"{job.root / file.path} was written but is not there, so nothing is committed. On a "
+                    "cluster, every "
                     "worker must see the warehouse at this same path."
                 )
         for file in before.files():

@@ -18,7 +18,7 @@ from corpusdb.jobs import sharding
 from corpusdb.jobs.discovery import STDIN, Found, check_unchanged, discover
 from corpusdb.jobs.executors import checkpoint
 from corpusdb.jobs.job import Job
-from corpusdb.jobs.sharding import Cursor, LoadTask, Pending
+from corpusdb.jobs.sharding import LoadTask, Pending
 from corpusdb.languages.pack import Pack, resolve
 from corpusdb.store.files import write_table
 from corpusdb.store.manifest import Corpus, Source
@@ -195,7 +195,7 @@ class _Loader:
 
     def _read(self, pending: list[Pending]) -> None:
         plans = list(self._plan(pending))
-        tasks = [task for stripes in self._with_cursors(plans) for task in stripes]
+        tasks = [task for stripes in plans for task in stripes]
         results = iter(self.job.map("loading", sharding.load_shards, tasks, [_weight(task) for task in tasks]))
         by_number = {source.number: source for source in self.corpus.sources}
         self.job.add(tokens_loaded=0, rejects=0)
@@ -228,18 +228,6 @@ class _Loader:
                 fair_share = round(self.job.executor.workers * _weight(task) / max(1, total))
                 stripes = max(1, min(fair_share, _weight(task) // (2 * size), MAX_STRIPES))
                 yield [replace(task, stripe=stripe, stripes=stripes) for stripe in range(stripes)]
-
-    def _with_cursors(self, plans: list[list[LoadTask]]) -> Iterator[list[LoadTask]]:
-        """A stripe cannot number its sentences until those before it are counted, so count them first."""
-        shared = [stripes for stripes in plans if len(stripes) > 1 and stripes[0].format.spans_blocks]
-        tasks = [task for stripes in shared for task in stripes]
-        results = iter(self.job.map("counting sentences", sharding.measure, tasks, [_weight(task) for task in tasks]))
-        for stripes in plans:
-            if any(stripes is plan for plan in shared):
-                ends = {number: end for _ in stripes for number, end in next(results).items()}
-                cursors = list(itertools.accumulate((ends[n] for n in sorted(ends)), Cursor.then, initial=Cursor()))
-                stripes = [replace(task, cursors=cursors) for task in stripes]
-            yield stripes
 
 
 def _weight(task: LoadTask) -> int:

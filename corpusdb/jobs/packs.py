@@ -48,7 +48,8 @@ def check(lang: str) -> str:
             f"{len(grammar.states)} states for {len(grammar.tags)} tags",
             f"{len(grammar.closed.words)} closed-class words",
             f"{len(grammar.open.words) + len(grammar.irregular)} other words",
-            f"{len(grammar.suffixes.patterns)} suffix, {len(grammar.paradigms)} paradigm and {len(grammar.contexts)} context rules",
+            f"{len(grammar.suffixes.patterns)} suffix, {len(grammar.paradigms)} paradigm and "
+            f"{len(grammar.contexts)} context rules",
         ]
         if UNSET in grammar.states and (
             unset := sum(bool(w[grammar.states.index(UNSET)]) for w in grammar.closed.words.values())

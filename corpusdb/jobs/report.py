@@ -29,7 +29,7 @@ def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads
         raise UsageError(f'the corpus "{tagged.name}" has no tokens to report on. Load some text into it.')
     tagger = tagger_of(tagged.root, tagged.model)
 
-    def count(shard: Shard) -> tuple[Counter[str], Counter[str], Counter[int]]:
+    def count(shard: Shard) -> tuple[Counter, ...]:
         tokens = tagged.read(shard, ["form"])
         (ids, names), found = dictionary_of(tokens["tag"]), tagger.candidates(Sentences.of_table(tokens, [READINGS]))
         classes: Counter[str] = Counter()

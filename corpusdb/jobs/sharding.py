@@ -1,6 +1,7 @@
 """The load task: from surveyed files to token shards."""
 
 import os
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -25,6 +26,7 @@ from corpusdb.store.files import fingerprint, read_table, write_table
 from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
 from corpusdb.text.tokeniser import Tokeniser
 
+POLL_SECONDS = 0.01
 _REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
 
 
@@ -74,7 +76,6 @@ class LoadTask:
     size: int
     stripe: int = 0
     stripes: int = 1
-    cursors: list[Cursor] | None = None  # where each shard starts; needed by stripes if documents span shards
 
     @property
     def format(self) -> formats.Format:
@@ -83,17 +84,13 @@ class LoadTask:
     def reading(self) -> Reading:
         return Reading(self.tokeniser, self.options, self.skip)
 
-    def own_groups(self) -> Iterator[tuple[int, str, list[Block]]]:
-        """This stripe's shards to be: number, receipt key and blocks."""
+    def groups(self) -> Iterator[tuple[int, str, list[Block]]]:
+        """The shards to be, of all stripes: number, receipt key and blocks."""
         files = [(file.number, file.survey.digest, file.survey.encoding) for file in self.files]
         key = fingerprint(__version__, self.format.name, files, self.tokeniser, self.options, self.skip, self.size)
-        for number, blocks in enumerate(self._groups()):
-            mine = number % self.stripes == self.stripe
-            if mine:
-                yield number, f"load-{key}-{number}", blocks
-            checkpoint(sum(block.size for block in blocks) if mine else 0)
+        return ((number, f"load-{key}-{number}", blocks) for number, blocks in enumerate(self._cut()))
 
-    def _groups(self) -> Iterator[list[Block]]:
+    def _cut(self) -> Iterator[list[Block]]:
         held: list[Block] = []
         size = 0
         for file in self.files:
@@ -113,36 +110,44 @@ class LoadTask:
             yield held
 
 
-def measure(task: LoadTask) -> dict[int, Cursor]:
-    """Where each of this stripe's shards leaves its last document, without writing the shards."""
-
-    def read(blocks: list[Block]) -> Cursor:
-        return end_of(task.format.read(blocks, task.reading()))
-
-    return {
-        n: receipts.once(task.root, f"{key}-end", Cursor, partial(read, blocks)) for n, key, blocks in task.own_groups()
-    }
-
-
 def load_shards(task: LoadTask) -> dict[int, Loaded]:
     if task.files[0].fault:
         return {0: _skipped(task)}
-    results, cursor = {}, Cursor()
-    for number, key, blocks in task.own_groups():
-        start = task.cursors[number] if task.cursors else cursor
-        results[number] = receipts.once(task.root, key, Loaded, partial(_load, task, blocks, start, key))
-        cursor = results[number].cursor
+    results, cursor, between = {}, Cursor(), list[tuple[str, list[Block]]]()
+    for number, key, blocks in task.groups():
+        is_own = number % task.stripes == task.stripe
+        if is_own:
+            results[number] = receipts.once(task.root, key, Loaded, partial(_load, task, blocks, cursor, between, key))
+            cursor, between = results[number].cursor, []
+        elif task.format.spans_blocks:
+            between.append((key, blocks))
+        checkpoint(sum(block.size for block in blocks) * is_own)
     return results
 
 
-def _load(task: LoadTask, blocks: list[Block], cursor: Cursor, key: str) -> Loaded:
-    reading = task.reading()
+def _load(
+    task: LoadTask, blocks: list[Block], cursor: Cursor, between: list[tuple[str, list[Block]]], key: str
+) -> Loaded:
+    """`cursor` is where this stripe's last shard ended, and `between` holds the other stripes' shards since then."""
+    reading, started = task.reading(), time.monotonic()
     batch = task.format.read(blocks, reading)
+    if task.stripes > 1 and task.format.spans_blocks:
+        receipts.once(task.root, f"{key}-end", Cursor, partial(end_of, batch))
+        deadline = 2 * time.monotonic() - started
+        for other in between:
+            cursor = cursor.then(_end_of_other(task, *other, deadline))
     end = cursor.then(end_of(batch))
     if not blocks[0].first:
         batch = continued(batch, cursor)
     sources = list(dict.fromkeys(block.source for block in blocks))
     return Loaded(write_shard(task.root, batch, sources, pa.Table.from_pylist(reading.rejects, _REJECTS)), end, key)
+
+
+def _end_of_other(task: LoadTask, key: str, blocks: list[Block], deadline: float) -> Cursor:
+    """Its own stripe is probably about to say. If not, this one reads the shard too, so no task depends on another."""
+    while time.monotonic() < deadline and receipts.find(task.root, f"{key}-end", Cursor) is None:
+        time.sleep(POLL_SECONDS)
+    return receipts.once(task.root, f"{key}-end", Cursor, lambda: end_of(task.format.read(blocks, task.reading())))
 
 
 def _skipped(task: LoadTask) -> Loaded:

@@ -81,7 +81,7 @@ def shards_of(manifest: Manifest, corpus: str) -> list[Shard]:
 
 def _keep(root: Path, work: Callable[[Path, File], pa.Table], task: tuple[str, File]) -> File:
     key, tokens = task
-    return receipts.once(root, key, File, lambda: write_table(root, COUNTS, work(root, tokens)))
+    return receipts.once(root, key, File, lambda: write_table(root, COUNTS, work(root, tokens), repetitive=False))
 
 
 def _count(counter: Callable[[Sentences], pa.Table], root: Path, file: File) -> pa.Table:

@@ -76,7 +76,7 @@ class Annotation:
 
 @dataclass
 class Annotator:
-    """A word's own entry; else what rewriting its ending to a root in the lexicon gives; else a guess; else the open class."""
+    """A word's own entry; else its root's, by rewriting its ending; else a guess; else the open class."""
 
     entries: pl.DataFrame  # word, tag, origin
     open_tags: list[str]
@@ -107,7 +107,7 @@ class Annotator:
 
     def classes(self) -> list[str]:
         """All but those that morphology puts together."""
-        alone = self.entries["tag"].unique() if self.uses_readings else []
+        alone = self.entries["tag"].unique().to_list() if self.uses_readings else []
         return sorted({*self.words["tags"].unique(), *self.guesses["tags"], " ".join(self.open_tags), *alone})
 
     def annotate(self, text: Sentences) -> Annotation:

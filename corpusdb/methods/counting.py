@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 import polars as pl
 import pyarrow as pa
 
 from corpusdb.methods.base import Training
 from corpusdb.store.database import Database
 from corpusdb.text.arrays import Array
-from corpusdb.text.casing import places
+from corpusdb.text.casing import MIDDLE, places
 from corpusdb.text.sentences import Sentences
 
 Encoder = Callable[[Sentences], dict[str, Array]]
@@ -19,7 +18,9 @@ Encoder = Callable[[Sentences], dict[str, Array]]
 def count_vocabulary(training: Training, limit: int) -> None:
     """Make the tables `forms` and `words` (lower-cased), for the `limit` commonest forms."""
     training.count("shard_forms", _shard_forms)
-    training.db.materialise("forms", "counts/forms", limit=limit)
+    forms = training.db.frame("counts/forms", limit=limit)
+    # Lower-cased by Polars, as the taggers do it: DuckDB treats İ and the final sigma differently.
+    training.db.store("forms", forms.with_columns(word=pl.col("form").str.to_lowercase()).with_row_index("id"))
     training.db.materialise("words", "counts/words")
 
 
@@ -44,7 +45,6 @@ def _shard_tally(encode: Encoder, text: Sentences) -> pa.Table:
 
 
 def _shard_forms(text: Sentences) -> pa.Table:
-    with Database() as db:
-        db.put("tokens", pa.table({"id": text.ids, "place": places(text)}))
-        db.put("shard_forms", pl.DataFrame({"id": np.arange(len(text.forms)), "form": text.forms, "word": text.words}))
-        return db.arrow("counts/shard_forms")
+    tokens = pl.DataFrame({"id": text.ids, "middle": places(text) == MIDDLE})
+    counts = tokens.group_by("id").agg(pl.col("middle").sum(), n=pl.len()).sort("id")
+    return counts.with_columns(form=text.forms.gather(counts["id"])).drop("id").to_arrow()

@@ -52,9 +52,15 @@ def learn(training: Training, options: Options) -> Learned:
         "probability": normalised(emitted.T)[tag, emitting],
     }
     rules = transitions.select(
-        "support", context="previous", tag="state", score="probability", kind=pl.lit("transition"),
-        description=pl.format("on the likeliest path, {} follows {} (probability {})", "state", "previous", pl.col("probability").round(3)),
-    )  # fmt: skip
+        "support",
+        context="previous",
+        tag="state",
+        score="probability",
+        kind=pl.lit("transition"),
+        description=pl.format(
+            "on the likeliest path, {} follows {} (probability {})", "state", "previous", pl.col("probability").round(3)
+        ),
+    )
     tables = {"transitions": transitions, "emissions": pl.DataFrame(emissions), "rules": rules_table(rules)}
     return annotator.learned(tables | {"learning_curve": curve_table("log likelihood per token", likelihoods)}, tags)
 

@@ -35,7 +35,10 @@ class Analysis(NamedTuple):
 
 
 def analyses() -> list[Analysis]:
-    """The table macros in `sql/analysis/`. Each file opens with a line about it; those that build on `matches` come last."""
+    """The table macros in `sql/analysis/`.
+
+    Each file opens with a line about it; those that build on `matches` come last.
+    """
     found = []
     for path in sorted((SQL_FOLDER / "analysis").glob("*.sql")):
         about, opening, _ = (text := query_text(f"analysis/{path.stem}")).split("\n", 2)

@@ -66,8 +66,8 @@ def write_atomically(path: Path, data: Any) -> None:
         temporary.write_bytes(data)
 
 
-def write_table(root: Path, folder: str, table: pa.Table) -> File:
-    """Store a table as one row group, so that each dictionary is written once."""
+def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = True) -> File:
+    """Store a table as one row group, so that each dictionary is written once. Counts do better with none."""
     delta = [f.name for f in table.schema if f.name in DELTA_CODED and pa.types.is_integer(f.type)]
     # Columns that are declared free of nulls are faster to write and to read.
     schema = pa.schema([field.with_nullable(table[field.name].null_count > 0) for field in table.schema])
@@ -79,7 +79,7 @@ def write_table(root: Path, folder: str, table: pa.Table) -> File:
         row_group_size=max(1, len(table)),
         compression="zstd",
         compression_level=1,
-        use_dictionary=[name for name in table.column_names if name not in delta],
+        use_dictionary=[name for name in table.column_names if repetitive and name not in delta],
         column_encoding=dict.fromkeys(delta, "DELTA_BINARY_PACKED"),
         write_statistics=[name for name in delta if name in ("doc_id", "sentence")],
         dictionary_pagesize_limit=1 << 30,

@@ -77,7 +77,7 @@ def _oddity(text: str) -> int:
     text = f" {text} "
     count = 0
     for match in _NON_ASCII.finditer(text):
-        before, char, after = text[match.start() - 1 : match.end() + 1]
+        before, char, after = text[match.start() - 1], match[0], text[match.end()]
         category = unicodedata.category(char)
         if category in ("Cc", "Co", "Cn"):
             count += 1

@@ -80,7 +80,7 @@ def distinct_chunks(data: Array, text_offsets: Array, is_space: Array) -> tuple[
                 slot = (slot + 1) & (len(table) - 1)
                 chunk = np.int64(table[slot])
             if chunk < 0:
-                chunk, distinct = distinct, distinct + 1
+                chunk, distinct = np.int64(distinct), distinct + 1
                 table[slot], keys[chunk], offsets[distinct] = chunk, key, offsets[chunk] + size
                 for n in range(size):
                     store[offsets[chunk] + n] = data[first + n]

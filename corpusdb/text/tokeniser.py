@@ -81,7 +81,7 @@ def token_table(
     from corpusdb.text import scanning
 
     doc_ids, doc_bounds, bounds, indents = (np.array(a, np.int64) for a in (doc_ids, doc_bounds, bounds, indents))
-    widths = np.require(widths, np.int32, "CW")
+    widths = np.require(widths, np.int32, ["C", "W"])
     doc_id, sentence, position, start = scanning.numbered(doc_ids, doc_bounds, bounds, widths, indents)
     return pa.table(
         {

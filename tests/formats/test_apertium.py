@@ -7,7 +7,10 @@ import pytest
 
 from corpusdb import CorpusdbError
 
-TRAINING = "^the/the<det>$ ^cat/cat<n><sg>$ ^sleeps/sleep<vblex><pri>$^./.<sent>$ ^the/the<det>$ ^run/run<vblex><inf>/run<n><sg>$^./.<sent>$\n"
+TRAINING = (
+    "^the/the<det>$ ^cat/cat<n><sg>$ ^sleeps/sleep<vblex><pri>$^./.<sent>$ ^the/the<det>$ ^run/run<vblex>"
+    "<inf>/run<n><sg>$^./.<sent>$\n"
+)
 TRAINING += "^to/to<pr>$ ^go/go<vblex><inf>$ ^home/home<adv>$^./.<sent>$\n" * 3
 PAIR = Path("/usr/share/apertium/modes/eng-spa.mode")
 

@@ -21,7 +21,10 @@ from corpusdb.formats.survey import survey
 from corpusdb.languages.pack import Pack
 from corpusdb.text.tokeniser import Tokeniser
 
-AWKWARD = "NULL NaN _ # 1/2 \" <s> & &amp; a_b [ ] ===== -NONE- ^a$ \\ =SUM(A1) <script> '); drop table x; --\n\nOne\ttwo\u00a0three.\r\n"
+AWKWARD = (
+    "NULL NaN _ # 1/2 \" <s> & &amp; a_b [ ] ===== -NONE- ^a$ \\ =SUM(A1) <script> '); drop table x; --\n\n"
+    "One\ttwo\u00a0three.\r\n"
+)
 WRITERS = ["conllu", "vertical", "slash", "underscore", "jsonl", "parquet", "apertium"]
 SENTENCES = (
     "select list({} order by position) from {} where corpus = '{}' group by doc_id, sentence order by doc_id, sentence"

@@ -93,7 +93,10 @@ def test_learner_and_both_taggers_agree_with_the_literal_version(bench, seed):
         assert bench.column("select description from rules where context is not null order by rule") == written
         bench.tag("c", "brill")
         tagger(text := fresh(), rules, r_tagfreedom)
-        query = "select if(kind = 'leftover', null, t.tag) from tagged t join rules using (rule) order by sentence, position"
+        query = (
+            "select if(kind = 'leftover', null, t.tag) from tagged t join rules using (rule) order by "
+            "sentence, position"
+        )
         assert bench.column(query) == [tags[0] if len(tags) == 1 else None for _, tags in text if tags]
 
 

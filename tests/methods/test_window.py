@@ -16,7 +16,8 @@ def train(bench, text, lexicon=LEXICON, **options):
 
 
 def test_equations_10_and_11_by_hand(bench):
-    # After d: N three times, V once, N|V four times. Equation 11: 3 + 2 and 1 + 2. Equation 10: 3 + 4 × 5/8, 1 + 4 × 3/8.
+    # After d: N three times, V once, N|V four times. Equation 11: 3 + 2 and 1 + 2. Equation 10: 3 + 4 × 5/8, 1 + 4 ×
+    # 3/8.
     for iterations, counts in (0, [5, 3]), (1, [5.5, 2.5]), (2, [5.75, 2.25]):
         train(bench, "d n\n" * 3 + "d v\n" + "d x\n" * 4, left=1, right=0, iterations=iterations)
         assert bench.column("select support from rules where context = 'D _' order by tag") == counts
@@ -75,7 +76,8 @@ def test_the_minimised_machine_tags_as_the_tagger_and_openfst_agrees(bench, left
         return subprocess.run(command, shell=True, cwd=tmp_path, check=True, capture_output=True, text=True).stdout
 
     shell(
-        "fstcompile --isymbols=m.isyms --osymbols=m.osyms m.att m.fst; fstcompile --acceptor --isymbols=m.isyms in.att in.fst"
+        "fstcompile --isymbols=m.isyms --osymbols=m.osyms m.att m.fst; fstcompile --acceptor "
+        "--isymbols=m.isyms in.att in.fst"
     )
     path = shell("fstcompose in.fst m.fst | fsttopsort | fstprint --osymbols=m.osyms")
     assert [line.split()[3] for line in path.splitlines()[:-1]] == written

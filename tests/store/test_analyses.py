@@ -49,7 +49,8 @@ def test_each_analysis_by_hand(tagged, query, rows):
 def test_every_view_and_column_has_a_description(tagged):
     columns = tagged.rows("select table_name, column_name from duckdb_columns() where not internal order by all")
     assert columns == tagged.rows(
-        "select view_name, column_name from descriptions where column_name is not null and description != '' order by all"
+        "select view_name, column_name from descriptions where column_name is not null and description "
+        "!= '' order by all"
     )
     assert "concordance(pattern" in tagged.cli("sql", "--list").stdout
 

@@ -1,4 +1,7 @@
-"""Words that stand for two, such as a preposition fused with an article. They are tagged as two, and take the first tag."""
+"""Words that stand for two, such as a preposition fused with an article.
+
+They are tagged as two, and take the first tag.
+"""
 
 import numpy as np
 import polars as pl

@@ -27,7 +27,7 @@ def condition(feature: str, offset: int, value: str, neighbour: str | None) -> s
 
 
 def rules(weights: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    """The table `rules`: the features that weigh most, each with the tag that it favours. And `weights`, linked to it."""
+    """The table `rules`: the features that weigh most, each with its tag. And `weights`, linked to it."""
     keys, weights = ["feature", "offset", "value", "neighbour"], weights.with_row_index()
     best = weights.filter(pl.col("weight") > 0).sort("weight", descending=True, maintain_order=True)
     best = best.unique(keys, keep="first", maintain_order=True)

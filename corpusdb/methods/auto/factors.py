@@ -25,8 +25,9 @@ def token_factors(grammar: Grammar, prior: Prior, text: Sentences, words: Array,
     is_name = (prior.words["capital_middle"] > prior.words["lower"]).to_numpy()[words]
     tests = {CAPITALISED: is_capitalised & (place != INITIAL), LOWER_CASE: case == LOWER, NAME: is_name}
     neighbours = _Neighbours(text, prior, words, lattice, lattice.normalised(weights), tests)
+    possible: Array = np.ascontiguousarray(prior.probabilities.T > 0)
     for rule in grammar.contexts:
-        applies = prior.probabilities[:, rule.states].any(1)
+        applies = np.asarray(possible[rule.states].any(0))
         if rule.words:
             applies &= prior.words["word"].is_in(rule.words).to_numpy()
         tokens = np.flatnonzero(applies[words])
@@ -60,7 +61,7 @@ class _Neighbours:
 
     def truth(self, clause: Clause, tokens: Array) -> Array:
         matches, truth = self._matches(clause.things), np.zeros(len(tokens), np.float32)
-        skipped = clause.skipped and self._matches(clause.skipped) > 0.5
+        skipped = self._matches(clause.skipped) > 0.5 if clause.skipped else None
         begins, ends = self.begins[tokens], self.ends[tokens]
 
         def inside(at: Array) -> Array:
@@ -68,8 +69,9 @@ class _Neighbours:
 
         for offset in clause.offsets:
             at = inside(tokens + offset)
-            for _ in range(0 if skipped is None else MAX_SKIPPED):
-                at = np.where(skipped[at], inside(at + np.sign(offset)), at)
+            if skipped is not None:
+                for _ in range(MAX_SKIPPED):
+                    at = np.where(skipped[at], inside(at + np.sign(offset)), at)
             truth = np.maximum(truth, matches[at])
         return 1 - truth if clause.negated else truth
 

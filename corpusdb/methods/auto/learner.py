@@ -13,8 +13,8 @@ from corpusdb.methods.auto.teacher import Teacher
 from corpusdb.methods.base import EDGE, Learned, Training, curve_table
 from corpusdb.text.sentences import Sentences, index_in
 
-MAX_FORMS, MAX_GOLD_TOKENS = 400_000, 3_000_000
-BYTES_PER_SAMPLED_TOKEN = 200  # of the learner's allowance; the peak is about twice that
+MAX_FORMS, MAX_GOLD_TOKENS = 300_000, 3_000_000
+BYTES_PER_SAMPLED_TOKEN, BYTES_PER_FORM = 650, 3_250  # of the learner's allowance, from measured peaks
 SURE = 0.85  # the student learns from the tokens of which the teacher is this sure
 SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
@@ -31,7 +31,8 @@ def learn(training: Training, options: Options) -> Learned:
     grammar = Grammar.of(training.pack)
     if grammar is None and not options.gold:
         raise UsageError(
-            f'auto needs a language pack or a treebank, and "{training.pack.lang}" has no pack. Name a pack with --lang, '
+            f'auto needs a language pack or a treebank, and "{training.pack.lang}" has no pack. Name a '
+            "pack with --lang, "
             "draft one with `corpusdb pack draft`, use `train auto --gold CORPUS`, or use the method types."
         )
     gold = training.gold(options.gold, options.gold_column, options.map, MAX_GOLD_TOKENS) if options.gold else None
@@ -41,17 +42,15 @@ def learn(training: Training, options: Options) -> Learned:
     tags = grammar.tags if grammar and shares_tags else tags
     pinned = lexicons.read_lexicon(options.lexicon, tags) if options.lexicon else lexicons.entries_of({})
     fused = contractions.table_of(grammar.contractions if grammar and shares_tags else {})
-    counting.count_vocabulary(training, MAX_FORMS)
+    sample_size = min(options.sample, training.memory // BYTES_PER_SAMPLED_TOKEN)
+    if sample_size < min(options.sample, training.tokens):
+        training.say(f"learning from {sample_size:,} tokens, to fit in memory. A higher --memory-limit allows more.")
+    counting.count_vocabulary(training, min(MAX_FORMS, training.memory // BYTES_PER_FORM))
 
     tables, lessons = {"contractions": fused, "pinned": pinned}, []
     if grammar:
-        if options.sample * BYTES_PER_SAMPLED_TOKEN > training.memory < training.tokens * BYTES_PER_SAMPLED_TOKEN:
-            most = training.memory // BYTES_PER_SAMPLED_TOKEN // 1000 * 1000
-            raise UsageError(
-                f"a sample of {options.sample:,} tokens needs more memory. Raise --memory-limit, or pass --sample {most}."
-            )
         sample = contractions.expand(
-            training.sample(options.sample, options.seed), contractions.table_of(grammar.contractions)
+            training.sample(sample_size, options.seed), contractions.table_of(grammar.contractions)
         )[0]
         teacher = _teach(training, grammar, sample, pinned if shares_tags else pinned.clear())
         rows, shares = vocabulary.from_teacher(grammar, teacher.prior, teacher.entries())

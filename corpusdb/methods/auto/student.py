@@ -65,9 +65,22 @@ class Student:
             shown[dice % np.uint64(1000) < 1000 * UNSEEN_SHARE, 2] += len(text.forms)
             order = np.argsort(dice)
             _epoch(
-                shown[order], place[order], target_rows[order], targets, features, layout.offsets, groups, layout.pair_starts,
-                len(layout.groups), bias, self.weights, self.gradients, self.support, epoch == 0, lesson.rate,
-            )  # fmt: skip
+                shown[order],
+                place[order],
+                target_rows[order],
+                targets,
+                features,
+                layout.offsets,
+                groups,
+                layout.pair_starts,
+                len(layout.groups),
+                bias,
+                self.weights,
+                self.gradients,
+                self.support,
+                epoch == 0,
+                lesson.rate,
+            )
 
     def reopen(self, memory: float) -> None:
         """Let the next lesson move the weights as if they had seen no more than `memory`, and a word's own freely."""

@@ -1,4 +1,4 @@
-"""Tagging: the weights are folded into five rows of small integers per form, and a token's scores are eight rows added."""
+"""Tagging: the weights fold into five rows of small integers per form, and a token's scores are eight rows added."""
 
 import threading
 from dataclasses import dataclass
@@ -71,7 +71,10 @@ class AutoTagger(Tagger):
         return rows
 
     def _ruled_out(self, forms: pl.Series) -> tuple[Array, Array]:
-        """The forms that the user pinned, and the tags that they may not take. A lower-case entry pins all spellings."""
+        """The forms that the user pinned, and the tags that they may not take.
+
+        A lower-case entry pins all spellings.
+        """
         pinned = self.model.tables["pinned"]
         if pinned.is_empty():
             return np.zeros(0, np.int64), np.zeros((0, len(self.tags)), bool)
@@ -114,7 +117,7 @@ class AutoTagger(Tagger):
         return rows, groups
 
     def evidence(self, text: Sentences) -> tuple[Array, Array, pl.DataFrame]:
-        """With no folding or rounding: [token, feature] as rows of `weights`, each token's bias, and the forms' features."""
+        """Unfolded: [token, feature] as rows of `weights`, each token's bias, and the forms' features."""
         described, entries = self.vocabulary.describe(text.forms)
         described, layout = with_edge(described), self.layout
         features, groups = layout.encode(described)
@@ -225,9 +228,9 @@ def _fold(features: Array, offsets: Array, weights: Array, bias: Array, entries:
             if row > 0:
                 for tag in range(tags):
                     sums[at, tag] += weights[row, tag]
-        for at in range(2 * REACH + 1):
+        for place in range(2 * REACH + 1):
             for tag in range(tags):
-                rows[form, at, tag] = min(LIMIT, max(-LIMIT, np.rint(sums[at, tag] * SCALE)))
+                rows[form, place, tag] = min(LIMIT, max(-LIMIT, np.rint(sums[place, tag] * SCALE)))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -61,7 +61,8 @@ def annotator_for(
     if not settings.open_tags or not tags & (set(rewrites["root_tag"]) - {"ADJ"}):
         if verbs:
             raise UsageError(
-                f"--verbs needs a lexicon in the paper's tags, such as {' '.join(settings.open_tags)}. Derive one with --map eagles."
+                f"--verbs needs a lexicon in the paper's tags, such as {' '.join(settings.open_tags)}. "
+                "Derive one with --map eagles."
             )
         return (
             annotator

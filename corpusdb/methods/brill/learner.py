@@ -71,7 +71,7 @@ def learn(training: Training, options: Options) -> Learned:
     tables = {
         "rules": rules_table(_table(found).with_columns(fired=fired), _leftovers(bench, initial), FIXED_RULES),
         "rule_order": pl.DataFrame({"rule": np.array(order, np.int32) + 1}).with_row_index("step", 1),
-        "learning_curve": curve_table("ambiguous tokens left", ambiguous - np.cumsum(fired)),
+        "learning_curve": curve_table("ambiguous tokens left", (ambiguous - np.cumsum(fired)).tolist()),
     }
     frequencies = np.bincount(bench.state, minlength=len(tags))[: len(tags)].tolist()
     return annotator.learned(

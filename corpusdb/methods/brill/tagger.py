@@ -65,10 +65,22 @@ class BrillTagger(Tagger):
         words = index_in(text.words, self.words, missing=len(self.words)) + np.int32(len(model.tags))
         rules = end_rules[states]
         _apply(
-            states, rules, text.ids, words, text.bounds, offsets_of(sizes), np.nonzero(members)[1].copy(),
-            index_in(names, self.classes, missing=len(self.classes)), self.rule_at, self.rule_tags, self.turn_firsts, self.turns,
-            len(model.tags), model.settings["freedom"], model.settings["mode"] == "learned-sequence",
-        )  # fmt: skip
+            states,
+            rules,
+            text.ids,
+            words,
+            text.bounds,
+            offsets_of(sizes),
+            np.nonzero(members)[1].copy(),
+            index_in(names, self.classes, missing=len(self.classes)),
+            self.rule_at,
+            self.rule_tags,
+            self.turn_firsts,
+            self.turns,
+            len(model.tags),
+            model.settings["freedom"],
+            model.settings["mode"] == "learned-sequence",
+        )
         return Tagging(end_tags[states], rules)
 
     def candidates(self, text: Sentences) -> Candidates:

@@ -1,4 +1,4 @@
-"""A text in the course of disambiguation: each token's contexts, and applying rules best first (section 2.2, step 6)."""
+"""A text in the course of disambiguation: each token's contexts, and applying rules best first."""
 
 from collections.abc import Callable
 
@@ -25,11 +25,8 @@ class Workbench:
         ambiguous = {name for _, annotation in parts for name in annotation.classes.unique()} - set(tags)
         self.tags, self.classes = tags, [*tags, "", *sorted(ambiguous)]
         self.words = pl.concat([pl.Series("word", [EDGE]), *(text.words for text, _ in parts)]).unique().sort()
-        states, words, edge = (
-            [np.array([len(tags)])],
-            [np.array([self.words.index_of(EDGE)])],
-            self.words.index_of(EDGE),
-        )
+        edge = index_in(pl.Series([EDGE]), self.words)
+        states, words = [np.array([len(tags)])], [edge]
         for text, annotation in parts:
             states.append(
                 np.insert(

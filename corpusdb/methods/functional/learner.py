@@ -92,7 +92,7 @@ def knowledge_of(pack: Pack, lexicon_file: str | None) -> Knowledge:
 
 
 def _built_in(pack: Pack) -> pl.DataFrame:
-    words = {}
+    words: dict[str, list[str]] = {}
     for row in pack.rows("functional.tsv", "tags words"):
         tags = row.fields[0].split()
         if wrong := [tag for tag in tags if tag not in TAGS]:

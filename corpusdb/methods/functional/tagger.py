@@ -27,7 +27,7 @@ def choose_open(tags: list[str], predicted: str) -> tuple[list[str], str]:
         return tags, "lexicon"
     if fitting := [tag for tag in tags if CATEGORY.get(tag) == predicted]:
         return fitting, "DO" if len(fitting) == 1 else "random"
-    default = next(([tag] for tag in ("NN", "VB") if tag in tags), None)
+    default = sorted({"NN", "VB"}.intersection(tags))[:1]
     return (default, "default") if default else (tags, "random")
 
 

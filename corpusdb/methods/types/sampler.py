@@ -13,7 +13,10 @@ _TABULATED = 1 << 14
 
 
 class Words(NamedTuple):
-    """Word number `len(features)` is the sentence's edge. Side 0 lists each word's left neighbours, side 1 its right."""
+    """Word number `len(features)` is the sentence's edge.
+
+    Side 0 lists each word's left neighbours, side 1 its right.
+    """
 
     firsts: Array  # [side, word]: where its neighbours start
     neighbours: Array  # [side, bigram]

@@ -46,13 +46,11 @@ class WordClasses:
 
     def windows(self, left: int, right: int, text: Sentences) -> dict[str, Array]:
         """Each side is a number whose digits are classes, the nearest word lowest."""
-        classes, sides = self(text), {}
+        classes, sides = self(text), dict[str, Array]()
         for name, step, size in ("left_side", -1, left), ("right_side", 1, right):
-            sides[name] = np.zeros(len(classes), np.int64 if size > 1 else np.int32)
+            sides[name] = np.zeros(len(classes), np.int64)
             for n in range(size):
-                sides[name] += (
-                    text.shifted(classes, step * (n + 1), 0).astype(sides[name].dtype, copy=False) * len(self) ** n
-                )
+                sides[name] += text.shifted(classes, step * (n + 1), 0) * np.int64(len(self) ** n)
         return sides | {"centre": classes}
 
     def written(self, sides: Array, size: int, is_left: bool) -> pl.Series:

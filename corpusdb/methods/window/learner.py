@@ -36,7 +36,8 @@ class Options(ambiguity.Options, kw_only=True):
     def __post_init__(self) -> None:
         if self.left + self.right > MAX_CONTEXT:
             raise UsageError(
-                f"a window of {self.left} + {self.right} words is too large for memory. Use at most {MAX_CONTEXT} in all."
+                f"a window of {self.left} + {self.right} words is too large for memory. Use at most "
+                f"{MAX_CONTEXT} in all."
             )
 
 
@@ -105,7 +106,8 @@ def _check_memory(training: Training, options: Options, classes: WordClasses) ->
         windows = min(windows, int(whole * (training.tokens / len(probe)) ** (0.85 * np.log2(whole / max(1, half)))))
     if windows * BYTES_PER_WINDOW > training.memory or len(classes) > MAX_CLASSES:
         raise UsageError(
-            f"a ({options.left},{options.right}) window over {len(classes):,} classes is too large for memory: about {windows:,} "
+            f"a ({options.left},{options.right}) window over {len(classes):,} classes is too large for "
+            f"memory: about {windows:,} "
             "distinct windows. Use a smaller window or fewer --word-classes, or raise --memory-limit."
         )
 
@@ -178,11 +180,5 @@ def _read_overrides(options: Options, classes: WordClasses, tags: list[str]) -> 
                 f"your override: {fields[1]} in the window [{context}] is {fields[3]}",
             )
         )
-    schema = {
-        "window": pl.List(pl.Int64),
-        "tag": pl.Int64,
-        "name": pl.String,
-        "context": pl.String,
-        "description": pl.String,
-    }
-    return pl.DataFrame(rows, pl.Schema(schema), orient="row")
+    texts = dict.fromkeys(["name", "context", "description"], pl.String())
+    return pl.DataFrame(rows, pl.Schema({"window": pl.List(pl.Int64), "tag": pl.Int64(), **texts}), orient="row")

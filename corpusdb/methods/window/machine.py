@@ -34,7 +34,8 @@ class Machine:
         states = size ** (left + right)
         if states * size * BYTES_PER_TRANSITION > memory:
             raise UsageError(
-                f"this machine has {states * size:,} transitions, too many for memory. Use a smaller window, or raise --memory-limit."
+                f"this machine has {states * size:,} transitions, too many for memory. Use a smaller "
+                "window, or raise --memory-limit."
             )
         written = np.empty(states * size, np.int16)
         for first in range(0, len(written), BATCH):

@@ -45,9 +45,19 @@ class WindowTagger(Tagger):
     def decide(self, before: Array, centre: Array, after: Array) -> tuple[Array, Array]:
         """The tag and the rule for each window; -1 where the centre is the edge."""
         return _decide(
-            before, centre, after, self.class_firsts, self.class_tags, len(self.model.tags), self.spans, self.level_firsts,
-            self.keys, self.counts, self.overrides, self.left,
-        )  # fmt: skip
+            before,
+            centre.astype(np.int32, copy=False),
+            after,
+            self.class_firsts,
+            self.class_tags,
+            len(self.model.tags),
+            self.spans,
+            self.level_firsts,
+            self.keys,
+            self.counts,
+            self.overrides,
+            self.left,
+        )
 
     def tag(self, text: Sentences) -> Tagging:
         windows = self.classes.windows(self.left, self.right, text)
