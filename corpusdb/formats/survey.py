@@ -54,7 +54,7 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
     is_binary = (named or formats.by_suffix(file.name) or formats.reader("text")).is_binary
     encoding = options.get("encoding") or encodings.declared(head)
     if not is_binary:
-        refuse_binary(file, head, encoding or "")
+        refuse_binary(file, head, encoding or "", trusting=bool(named))
 
     digest, size, check = hashlib.sha256(), 0, _Utf8Check()
     for piece in itertools.chain([start], pieces):
@@ -112,12 +112,13 @@ def _non_ascii_passages(file: Input, first_piece: int) -> bytes:
     return bytes(sample)
 
 
-def refuse_binary(file: Input, head: bytes, encoding: str) -> None:
+def refuse_binary(file: Input, head: bytes, encoding: str, trusting: bool) -> None:
+    """`trusting` lets control characters pass in good UTF-8, for a file whose format the user has named."""
     kind = next((kind for magic, kind in _NOT_TEXT.items() if head.startswith(magic)), None)
     if head[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(file.name, None, "a tar archive. Unpack it, and load the folder.")
     controls = len(head) - len(head.translate(None, _CONTROLS))
     if not kind and not encoding.startswith(("utf-16", "utf-32")) and controls > 2 + len(head) // 100:
-        kind = "a binary file"
+        kind = None if trusting and "\ufffd" not in head.decode(errors="replace")[:-1] else "a binary file"
     if kind:
         raise InputError(file.name, None, f"{kind}, not text. Convert or remove it, or pass --on-error skip.")

@@ -66,8 +66,7 @@ def apply(
     )
     file = replace(file, head=re.sub("\r\n?", "\n", start[:HEAD_BYTES].decode(file.encoding, errors="replace")) or " ")
     reader = reader or formats.recognise("", file.head)
-    if reader.name != "apertium":
-        refuse_binary(file, start[:HEAD_BYTES], encoding)
+    refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
     writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.writer("conllu"))
     reading = Reading(tokeniser_of(model), options)
 

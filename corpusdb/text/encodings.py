@@ -36,7 +36,7 @@ def declared(head: bytes) -> str | None:
             return encoding
     if b"\0" in head:
         even, odd = head[0::2].count(0), head[1::2].count(0)
-        if min(even, odd) * 20 <= max(even, odd) and max(even, odd) * 20 >= len(head):
+        if min(even, odd) * 20 <= max(even, odd) and max(even, odd) >= max(len(head) / 20, min(4, len(head) // 2)):
             return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
