@@ -9,7 +9,7 @@ with hits as (
 )
 select
     h.form, h.tag,
-    string_agg(if(t.position = h.position, '[' || t.form || ']', t.form), ' ' order by t.position) as example,
+    string_agg(case when t.position = h.position then '[' || t.form || ']' else t.form end, ' ' order by t.position) as example,
     h.corpus, h.model, h.doc_id, h.sentence, h.position
 from hits as h
 inner join tokens as t on h.corpus = t.corpus and h.doc_id = t.doc_id and h.sentence = t.sentence

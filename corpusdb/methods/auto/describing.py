@@ -10,9 +10,9 @@ _WHAT = {
     "word": 'is "{}"',
     "class": "is of class {}",
     "treebank class": "is {} in the treebank",
-    "profile": "can be {}",
-    "spelling": "is spelt {}",
-    "capitals": "has capitals in the corpus: {}",
+    "profile": "is {}",
+    "spelling": "is {}",
+    "capitals": "is one that the corpus capitalises {}",
     "shape": "has the shape {}",
     "prefix": 'starts with "{}"',
 } | {f"suffix{size}": 'ends in "{}"' for size in (1, 2, 3, 4)}
@@ -29,7 +29,9 @@ def condition(feature: str, offset: int, value: str, neighbour: str | None) -> s
 def rules(weights: pl.DataFrame) -> dict[str, pl.DataFrame]:
     """The table `rules`: the features that weigh most, each with its tag. And `weights`, linked to it."""
     keys, weights = ["feature", "offset", "value", "neighbour"], weights.with_row_index()
-    best = weights.filter(pl.col("weight") > 0).sort("weight", descending=True, maintain_order=True)
+    # A word's own class only repeats the lexicon.
+    repeats = (pl.col("offset") == 0) & pl.col("feature").is_in(["class", "treebank class", "profile"])
+    best = weights.filter(pl.col("weight") > 0, ~repeats).sort("weight", descending=True, maintain_order=True)
     best = best.unique(keys, keep="first", maintain_order=True)
     best = best.sort(pl.col("weight") ** 2 * pl.col("support").log1p(), descending=True, maintain_order=True).head(
         MAX_RULES

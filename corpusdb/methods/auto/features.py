@@ -32,7 +32,7 @@ SLOTS = [(feature, offset) for feature, offsets in OFFSETS.items() for offset in
 # The word's group together with the one before, the one after, and its place in the sentence.
 PAIRS = [("groups", -1), ("groups", 1), ("group and place", 0)]
 OTHER = "<other>"
-CASE_MARKS = ("", " Aa", " AA", "")
+CASE_MARKS = ("", " (capitalised)", " (in capitals)", "")
 WORD_COLUMNS = ["class", "treebank class", "profile", "capitals", "group"]
 FLOOR = 0.002  # added to a word's probabilities before the logarithm, so that context can overrule them
 
@@ -46,11 +46,20 @@ class Vocabulary:
 
     def __post_init__(self) -> None:
         self.words, self.patterns = self.rows["word"].drop_nulls(), self.rows["pattern"].drop_nulls().to_list()
+        # No new word is like a function word, so these are never shown as unseen, and their letters teach nothing.
+        self.is_familiar = (
+            (self.rows["group"].str.starts_with("'") | (self.rows["origin"] == "closed class"))
+            .fill_null(False)
+            .to_numpy()
+        )
         logarithms = np.log(self.shares + np.float32(FLOOR))
         self.bias = logarithms - logarithms.max(1, keepdims=True)
 
     def find(self, words: pl.Series, as_unseen: bool = False) -> Array:
-        rows = np.full(len(words), -1, np.int32) if as_unseen else index_in(words, self.words)
+        """With `as_unseen`, only the familiar words are recognised."""
+        rows = index_in(words, self.words)
+        if as_unseen:
+            rows[~self.is_familiar[rows]] = -1
         unseen = np.flatnonzero(rows < 0)
         matches = first_match(words.gather(unseen), self.patterns)
         rows[unseen] = len(self.words) + matches % len(self.patterns)  # the last pattern also takes what none matches
@@ -63,10 +72,14 @@ class Vocabulary:
         frame = self.rows[rows].with_columns(
             lower=words, mark=pl.Series(CASE_MARKS).gather(cases(forms)), shape=_shapes(forms)
         )
+
+        def affix(size: int, letters: pl.Expr) -> pl.Expr:
+            return pl.when(pl.Series(~self.is_familiar[rows]), word.str.len_chars() >= size).then(letters)
+
         return frame.select(
             "word", "class", "treebank class", "profile", "shape",
-            *(word.str.slice(-size).alias(f"suffix{size}") for size in (1, 2, 3, 4)),
-            prefix=word.str.slice(0, 3),
+            *(affix(size, word.str.tail(size)).alias(f"suffix{size}") for size in (1, 2, 3, 4)),
+            prefix=affix(3, word.str.head(3)),
             spelling=pl.when(mark != "").then(pl.col("word") + mark),
             capitals=pl.col("capitals") + mark,
             group=pl.when(pl.col("group").str.starts_with("'")).then("group").otherwise(pl.col("group") + mark),

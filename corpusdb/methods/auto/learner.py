@@ -19,6 +19,7 @@ SURE = 0.85  # the student learns from the tokens of which the teacher is this s
 SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
 GOLD_EPOCHS = 10
+MIN_TREEBANK = 10_000  # fewer gold tokens say too little about which tags a word can take
 TEACHER_RATE, GOLD_RATE = 0.2, 0.2
 FULL_TRUST = 2e6  # divided by the gold tokens: how firmly the student holds to what the teacher taught
 
@@ -65,7 +66,8 @@ def learn(training: Training, options: Options) -> Learned:
     if gold is not None:
         lessons.append(_gold_lesson(gold, tags, fused))
 
-    words = vocabulary.finish(rows, shares, gold_counts)
+    is_treebank = gold is not None and (len(gold) >= MIN_TREEBANK or not shares_tags)
+    words = vocabulary.finish(rows, shares, gold_counts, is_treebank)
     student = Student(words, [lesson.text for lesson in lessons])
     for lesson in lessons:
         student.reopen(max(1, FULL_TRUST / max(1, len(lesson.tokens))))

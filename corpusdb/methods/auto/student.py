@@ -83,10 +83,10 @@ class Student:
             )
 
     def reopen(self, memory: float) -> None:
-        """Let the next lesson move the weights as if they had seen no more than `memory`, and a word's own freely."""
+        """Let the next lesson move weights as if they had seen at most `memory`, and a rarer word's freely."""
         np.minimum(self.gradients, memory, out=self.gradients)
-        start = self.layout.starts[SLOTS.index(("word", 0))]
-        self.gradients[start : start + len(self.layout.values["word"])] = 1
+        start, words = self.layout.starts[SLOTS.index(("word", 0))], self.layout.values["word"]
+        self.gradients[start + np.flatnonzero(~self.vocabulary.is_familiar[self.vocabulary.find(words)])] = 1
 
     def table(self, tags: list[str]) -> pl.DataFrame:
         """One row per feature value, offset and tag with a weight that matters."""

@@ -182,7 +182,7 @@ class AutoTagger(Tagger):
         for row in range(first, len(self.vocabulary.rows)):
             likely = shares.filter(pl.col("row") == row, pl.col("weight") >= CANDIDATE_SHARE)["tag"]
             guesses.append(" ".join(likely if len(likely) else self.tags))
-        guessed = self.vocabulary.find(text.words, as_unseen=True) - first + len(entries)
+        guessed = np.maximum(self.vocabulary.find(text.words, as_unseen=True) - first, 0) + len(entries)
         classes = [tags.split() for tags in (*entries["tags"], *guesses)]
         return Candidates(np.where(found >= 0, found, guessed)[text.ids], classes, (found >= 0)[text.ids])
 

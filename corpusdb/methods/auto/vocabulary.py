@@ -37,10 +37,13 @@ def from_teacher(grammar: Grammar, prior: Prior, entries: Array) -> tuple[pl.Dat
     first, second = ranked[:, 0], ranked[:, min(1, len(names) - 1)]
     runner_up = pl.when(pl.Series(states[np.arange(len(states)), second] > SECOND_STATE)).then(names.gather(second))
     levels = np.digitize(shares, PROFILE_STEPS)
-    marks = [pl.Series([None, f"{tag}?", tag, f"{tag}!"]).gather(levels[:, n]) for n, tag in enumerate(grammar.tags)]
+    marks = [
+        pl.Series([None, f"seldom {tag}", f"often {tag}", f"mostly {tag}"]).gather(levels[:, n])
+        for n, tag in enumerate(grammar.tags)
+    ]
     return rows.with_columns(
         pl.concat_str([names.gather(first), runner_up], separator=" ", ignore_nulls=True).alias("class"),
-        profile=pl.concat_str([mark.alias(str(n)) for n, mark in enumerate(marks)], separator=" ", ignore_nulls=True),
+        profile=pl.concat_str([mark.alias(str(n)) for n, mark in enumerate(marks)], separator=", ", ignore_nulls=True),
     ), shares
 
 
@@ -51,7 +54,7 @@ def from_counts(words: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def finish(rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None) -> Vocabulary:
+def finish(rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None, is_treebank: bool) -> Vocabulary:
     """`gold` has a row per word and gold tag, with its count `n`."""
     rows = pl.concat([pl.DataFrame(schema=dict.fromkeys(WORD_COLUMNS, pl.String)), rows], how="diagonal")
     if gold is not None:
@@ -61,13 +64,16 @@ def finish(rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None) -> Voca
         added = rows[like].with_columns(word=new["word"], pattern=pl.lit(None, pl.String), origin=pl.lit("treebank"))
         rows = pl.concat([rows[: len(before.words)], added, rows[len(before.words) :]])
         shares = np.insert(shares, len(before.words), shares[like], axis=0)
+    if gold is not None and is_treebank:
         rows = rows.drop("treebank class").join(_treebank_classes(gold), on="word", how="left", maintain_order="left")
     capitals = (pl.col("capital_middle") + 0.5) / (pl.col("capital_middle") + pl.col("lower") + 1)
     labels = ["hardly ever", "seldom", "sometimes", "mostly", "nearly always"]
     steps = pl.sum_horizontal(capitals > step for step in (0.03, 0.2, 0.55, 0.85))
     is_common = (pl.int_range(pl.len()) < OWN_GROUPS) & pl.col("word").is_not_null()
     rows = rows.with_columns(
-        capitals=pl.when(pl.col("n") > 0).then(steps.replace_strict(range(5), labels)).otherwise(pl.lit("unseen")),
+        capitals=pl.when(pl.col("n") > 0)
+        .then(steps.replace_strict(range(5), labels))
+        .otherwise(pl.lit("at an unknown rate")),
         group=pl.when(is_common)
         .then("'" + pl.col("word") + "'")
         .otherwise(pl.coalesce("class", "treebank class", pl.lit("?"))),
