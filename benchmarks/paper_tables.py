@@ -76,9 +76,7 @@ def brill(lab: Lab) -> Iterator[str]:
     sizes = {
         size: lab.excerpt(f"t{size}", first_tokens(cess, size), "es") for size in (1322, 3066, 5591, 12_795, 100_000)
     }
-    lexicons = {
-        name: lab.lexicon(name, whole, "--map", name, "--min-share", 0) for name in ("eagles", "eagles-complex")
-    }
+    lexicons = {name: lab.lexicon(name, whole, "--map", name) for name in ("eagles", "eagles-complex")}
 
     def run(corpus: str, tag_map: str = "eagles", **options: Any) -> tuple[dict[str, Any], int]:
         options = {"lexicon": lexicons[tag_map], "order_on": "test", "map": tag_map} | options
@@ -93,6 +91,15 @@ def brill(lab: Lab) -> Iterator[str]:
     rows.append(["none: random choice", 0, pc(first["random_choice"]), 78.6, 0, pc(second["random_choice"]), 78.0])
     yield "Tables 4 and 5, best-rule-first:"
     yield markdown(["training tokens", "rules", "simple verbs", "paper", "rules", "complex verbs", "paper"], rows)
+
+    unfiltered = {"lexicon": lab.lexicon("unfiltered", whole, "--map", "eagles", "--min-share", 0)}
+    hybrid = run(sizes[3066], gold=lab.excerpt("gold", first_tokens(cess[4000:], 1791), "es"), **unfiltered)[0]
+    scores = run(sizes[12_795], **unfiltered)[0]
+    yield (
+        f"A lexicon that keeps every tag ever given to a word has the treebank's slips in it too. With that one, random "
+        f"choice scores {pc(scores['random_choice'])}, 12,795 tokens {pc(scores['accuracy'])}, and the largest hybrid "
+        f"below {pc(hybrid['accuracy'])}."
+    )
 
     rows, modes = [], ("best-rule-first", "learned-sequence")
     for size, paper in {1322: "82.5 / 80.6", 3066: "91.5 / 89.9", 5591: "91.8 / 90.5", 12_795: "83.0 / 80.0"}.items():
@@ -111,7 +118,7 @@ def brill(lab: Lab) -> Iterator[str]:
     yield "Table 8, hybrid, with 3,066 raw tokens:"
     yield markdown(["gold tokens", "rules", "accuracy", "paper"], rows)
 
-    rows, held_out = [], lab.lexicon("held-out", rest, "--map", "eagles", "--min-share", 0)
+    rows, held_out = [], lab.lexicon("held-out", rest, "--map", "eagles")
     for label, morphology, guesser, known in (
         ("the lexicon", False, False, ""),
         ("morphology", True, False, 737),

@@ -47,6 +47,8 @@ def _sections(scores: dict[str, Any]) -> list[str]:
 
     through = f", mapped by {scores['map']}" if scores["map"] else ""
     sections = [f"model {scores['model']} on {scores['corpus']}, against {scores['gold']}{through}"]
+    if scores.get("unlabelled"):
+        sections[0] += f"; {scores['unlabelled']:,} tokens have no such tag, and are not scored"
     if scores["induced"]:
         sections.append(
             table(["induced tags", "score"], [(label, percent(scores[key])) for key, label in _CLUSTERS.items()])

@@ -1,11 +1,13 @@
 """`export`."""
 
+import os
 from typing import Annotated
 
 from typer import Option
 
 from corpusdb.commands import options as o
 from corpusdb.commands.printing import output
+from corpusdb.errors import UsageError
 
 
 def export(
@@ -30,7 +32,9 @@ def export(
     from corpusdb.jobs.export import export
 
     by_name = formats.by_suffix(path or "")
-    writer = formats.writer(format or (by_name.name if by_name and by_name.can_write else "conllu"))
+    writer = formats.writer(format or (by_name.name if by_name else "conllu"))
     tagged = opened._tagged(corpus, model)
+    if path and any(source.path == os.path.realpath(path) for source in tagged.corpus.sources):
+        raise UsageError(f"{path} is one of this corpus's own input files. Name another output.")
     with output(path) as sink:
         export(tagged, writer, sink, opened._threads, opened._reporter)

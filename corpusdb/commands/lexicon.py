@@ -6,6 +6,7 @@ from typer import Option
 
 from corpusdb.commands import options as o
 from corpusdb.commands.printing import output
+from corpusdb.errors import UsageError
 
 app = o.group("Write lexicon files, for `train --lexicon`.")
 
@@ -47,6 +48,8 @@ def derive(
         counts, Pack(state.corpus(corpora[0]).lang), closed=closed, coverage=coverage, min_share=min_share,
         min_count=min_count, open_tags=open_tags.replace(",", " ").split(),
     )  # fmt: skip
+    if entries.is_empty():
+        raise UsageError("no word passes the filters. Lower --min-count or --min-share, or use a larger corpus.")
     with output(path) as sink:
         sink.write(lexicon_text(entries).encode())
 

@@ -15,6 +15,7 @@ from corpusdb.errors import UsageError
 @contextmanager
 def output(path: str | None) -> Iterator[IO[bytes]]:
     """A file appears whole or not at all. A pipe that is closed early ends the command quietly."""
+    from corpusdb.store.compression import compressing
     from corpusdb.store.files import replacing
 
     try:
@@ -29,7 +30,11 @@ def output(path: str | None) -> Iterator[IO[bytes]]:
             with target.open("wb") as sink:
                 yield sink
         else:
-            with replacing(target.resolve()) as temporary, temporary.open("wb") as sink:
+            with (
+                replacing(target.resolve()) as temporary,
+                temporary.open("wb") as file,
+                compressing(file, target.name) as sink,
+            ):
                 yield sink
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

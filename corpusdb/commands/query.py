@@ -3,7 +3,6 @@
 import signal
 import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
     import duckdb
 
 MAX_TABLE_ROWS = 1_000
-_BY_SUFFIX = {".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
+_BY_SUFFIX = {"": "table", ".txt": "table", ".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
 
 
 def sql(
@@ -33,7 +32,13 @@ def sql(
     warehouse: o.Folder = None,
 ) -> None:
     """Query the warehouse. It never blocks a running job, and sees only whole commits."""
-    opened, chosen = o.open_warehouse(warehouse), format or _BY_SUFFIX.get(Path(path or "").suffix.lower(), "table")
+    opened = o.open_warehouse(warehouse)
+    from corpusdb.store.compression import inner_suffix
+
+    if not (chosen := format or _BY_SUFFIX.get(inner_suffix(path or ""))):
+        raise UsageError(
+            f"{path} names no format that sql writes. End it in .csv, .jsonl or .parquet, or pass --format."
+        )
     if listing:
         show(_listing())
         return

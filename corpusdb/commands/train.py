@@ -10,13 +10,20 @@ from corpusdb.commands import options as o
 from corpusdb.commands.printing import show_summary
 
 app = o.group("Train a model on one or more corpora. Corpora that an earlier version tagged are tagged again.")
+_FROM_RAW_TEXT = ("bootstrap", "types")
 
 
 def _shared(
     corpora: o.Corpora,
     name: Annotated[str | None, Option(metavar="MODEL", help="The model's name. Default: the method's.")] = None,
     seed: Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="Seeds every random choice.")] = 0,
-    lexicon: Annotated[str | None, Option(metavar="FILE", help="A word a line: word<TAB>TAG TAG ...")] = None,
+    lexicon: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="A word a line: word<TAB>TAG TAG ... In auto it pins words; elsewhere it is the whole lexicon.",
+        ),
+    ] = None,
     lang: o.Lang = None,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
@@ -33,6 +40,7 @@ def _command(method: Callable[..., None]) -> None:
         show_summary(o.open_warehouse(*place).train(method.__name__, corpora, **given), as_json)
 
     corpora, *shared = inspect.signature(_shared).parameters.values()
+    shared = [p for p in shared if p.name != "lexicon" or method.__name__ not in _FROM_RAW_TEXT]
     parameters = [corpora, *inspect.signature(method).parameters.values(), *shared]
     train.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     train.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -140,7 +148,8 @@ def brill(
 @_command
 def bootstrap(
     diversity: Annotated[
-        Literal["typeC", "tokenC"], Option(case_sensitive=False, help="Count contexts by type or by token.")
+        Literal["typeC", "tokenC"],
+        Option(case_sensitive=False, metavar="typeC|tokenC", help="Count contexts by type or by token."),
     ] = "typeC",
     rounds: Annotated[int, Option(metavar="N", min=1, help="Each round finds one more word, ending and prefix.")] = 26,
     closed_words: Annotated[int, Option(metavar="N", min=1, help="The length of the closed-class list.")] = 200,

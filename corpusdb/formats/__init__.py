@@ -1,6 +1,7 @@
 """File formats, one module each, and the table that finds one by name or by the look of a file."""
 
 import os
+import re
 
 from corpusdb.errors import unknown
 from corpusdb.formats.apertium import Apertium
@@ -49,4 +50,5 @@ def recognise(name: str, head: str) -> Format:
     named = by_suffix(name)
     if named and named.name == "tsv" and not named.recognises(head) and FORMATS["vertical"].recognises(head):
         return FORMATS["vertical"]
-    return named or next((format for format in _ALL if format.recognises(head)), FORMATS["text"])
+    fallback = FORMATS["columns" if re.search(r"(?i)\.(conll|iob2?|bio)(\.\w+)?$", name) else "text"]
+    return named or next((format for format in _ALL if format.recognises(head)), fallback)

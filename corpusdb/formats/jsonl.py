@@ -130,5 +130,5 @@ def _read_carefully(line: bytes, reading: Reading) -> tuple[str, dict[str, Any]]
         raise ValueError(reason)
     name = records.find_column(row, records.wanted(reading, "text"))
     if not isinstance(text := row.pop(name), str):
-        raise ValueError(f'"{name}" is {json.dumps(text)[:40]}, not a string. Mend or remove the line.')
+        raise ValueError(f'"{name}" is {json.dumps(text)[:40]}, not a string. Mend the line, or pass --on-error skip.')
     return text, row

@@ -107,6 +107,9 @@ class Scoring:
 
 def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
     table = scoring.table(threads)
-    return scoring.scores(table) | (
-        findings.scores(scoring.tagged, table) if "closed_class" in scoring.tagged.model.tables else {}
+    unlabelled = {"unlabelled": scoring.tagged.corpus.tokens - int(table["n"].sum())}
+    return (
+        scoring.scores(table)
+        | unlabelled
+        | (findings.scores(scoring.tagged, table) if "closed_class" in scoring.tagged.model.tables else {})
     )

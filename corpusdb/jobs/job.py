@@ -16,7 +16,7 @@ import msgspec
 from corpusdb.errors import CorpusdbError
 from corpusdb.jobs.executors import Executor, Threads
 from corpusdb.jobs.reporter import Reporter
-from corpusdb.jobs.resources import Resources
+from corpusdb.jobs.resources import Resources, release_memory
 from corpusdb.store import catalog, lock, manifest, receipts, runs
 from corpusdb.store.files import File, is_in_place
 from corpusdb.store.manifest import Manifest
@@ -60,6 +60,7 @@ class Job:
     def timed(self, stage: str) -> Iterator[None]:
         started = time.monotonic()
         yield
+        self._tidy()
         stages = self.summary.setdefault("stages", {})
         stages[stage] = round(stages.get(stage, 0) + time.monotonic() - started, 3)
 
@@ -67,7 +68,13 @@ class Job:
         if not tasks:
             return []
         with self.reporter.stage(label, sum(sizes)) as advance:
-            return self.executor.map(function, tasks, sizes, advance)
+            results = self.executor.map(function, tasks, sizes, advance)
+        self._tidy()
+        return results
+
+    def _tidy(self) -> None:
+        if self.resources.memory:
+            release_memory()
 
 
 @contextmanager

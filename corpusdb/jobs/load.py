@@ -19,7 +19,7 @@ from corpusdb.jobs.discovery import STDIN, Found, check_unchanged, discover
 from corpusdb.jobs.executors import checkpoint
 from corpusdb.jobs.job import Job
 from corpusdb.jobs.sharding import LoadTask, Pending
-from corpusdb.languages.pack import Pack, resolve
+from corpusdb.languages.pack import Pack, differ, resolve
 from corpusdb.store.files import write_table
 from corpusdb.store.manifest import Corpus, Source
 from corpusdb.text import encodings
@@ -28,6 +28,7 @@ from corpusdb.text.tokeniser import Tokeniser
 MAX_STRIPES = 16  # every stripe streams through the whole file, so more would gain nothing
 MAX_FILES_PER_TASK = 5_000
 MAX_REPORTED_GUESSES = 20
+_MARKUP = (".html", ".htm", ".xml")
 _SKIPPED = Survey("text", "utf-8", False, 0, "")
 
 
@@ -80,6 +81,13 @@ def load(job: Job, name: str, inputs: Sequence[str], settings: LoadSettings) -> 
             raise UsageError(f"no files in {', '.join(inputs) or 'the input'}. Check the path.")
         settings.check_patterns(files)
         corpus = job.manifest.corpora.setdefault(name, Corpus(settings.lang or "en"))
+        if differ(corpus.lang, settings.lang or corpus.lang) and {s.key for s in corpus.sources} - {
+            f.key for f in files
+        }:
+            raise UsageError(
+                f'the corpus "{name}" holds text in {corpus.lang}. Put {settings.lang} in a corpus of its '
+                "own, with --corpus."
+            )
         corpus.lang = settings.lang or corpus.lang
         _Loader(job, corpus, settings).run(files)
         job.summary |= {
@@ -139,7 +147,7 @@ class _Loader:
             if not (known and known.stamp == found.stamp and self._is_current(known, options)):
                 doubtful.append((found, options))
         sizes = [found.stamp[0] for found, _ in doubtful]
-        groups = list(_bundles(sizes, sharding.shard_bytes()))
+        groups = list(_bundles(sizes, self.job.resources.shard_bytes))
         tasks = [doubtful[group] for group in groups]
         surveys = self.job.map(
             "checking", partial(_survey_all, self.settings.skip), tasks, [sum(sizes[g]) for g in groups]
@@ -169,6 +177,8 @@ class _Loader:
             )  # fmt: skip
             pending.append(Pending(number, found, facts, fault))
         self._report_guesses([file for file in pending if file.survey.guessed])
+        for file in [f for f in pending if f.survey.format == "text" and f.found.key.lower().endswith(_MARKUP)][:1]:
+            self.job.reporter.warn(f"{file.found.file.name} is read as running text, markup and all")
         return sorted(pending, key=lambda file: file.number)
 
     def _report_guesses(self, guessed: list[Pending]) -> None:
@@ -213,7 +223,7 @@ class _Loader:
 
     def _plan(self, pending: list[Pending]) -> Iterator[list[LoadTask]]:
         """Pack small files together, and share a file among workers where it would otherwise hold the job up."""
-        size, total = sharding.shard_bytes(), sum(file.survey.size for file in pending)
+        size, total = self.job.resources.shard_bytes, sum(file.survey.size for file in pending)
 
         def kind(file: Pending) -> tuple[bool, str, dict[str, str]]:
             options = self.sources[file.found.key].options

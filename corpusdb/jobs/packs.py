@@ -45,7 +45,7 @@ def check(lang: str) -> str:
         knowledge_of(pack, None)
     if grammar := Grammar.of(pack):
         parts += [
-            f"{len(grammar.states)} states for {len(grammar.tags)} tags",
+            f"{len(grammar.states)} states for {len(set(grammar.tag_of_state))} tags",
             f"{len(grammar.closed.words)} closed-class words",
             f"{len(grammar.open.words) + len(grammar.irregular)} other words",
             f"{len(grammar.suffixes.patterns)} suffix, {len(grammar.paradigms)} paradigm and "
@@ -57,4 +57,4 @@ def check(lang: str) -> str:
             parts.append(f"but {unset} closed-class words are still {UNSET}")
     else:
         parts.append("no states.tsv, so it serves for tokenising only")
-    return f"{lang} is sound: {', '.join(parts)}"
+    return f"{lang} reads with no mistake: {', '.join(parts)}"

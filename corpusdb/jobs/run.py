@@ -8,6 +8,7 @@ from corpusdb.jobs.job import Job
 from corpusdb.jobs.load import LoadSettings, load
 from corpusdb.jobs.tag import tag
 from corpusdb.jobs.train import options_for, train
+from corpusdb.languages.pack import differ
 from corpusdb.store.manifest import Manifest
 
 
@@ -33,7 +34,11 @@ def run(
 ) -> None:
     load(job, corpus, inputs, settings)
     job.summary["trained"] = False
-    model = job.manifest.models.get(name)
+    model, lang = job.manifest.models.get(name), job.manifest.corpus(corpus).lang
+    if model and differ(model.lang, lang) and not (retrain and model.corpora == [corpus]):
+        raise UsageError(
+            f'the model "{name}" is for {model.lang}, not {lang}. Name a new one, such as --model {name}-{lang}.'
+        )
     if model is None or (method and method != model.method):
         method = method or (name if name in methods.NAMES else default_method)
         train(job, name, method, [corpus], options_for(method, {}), None)
@@ -42,6 +47,4 @@ def run(
         corpora = [known for known in model.corpora if known in job.manifest.corpora]
         corpora += [corpus] if retrain or not corpora else []
         train(job, name, model.method, corpora, options_for(model.method, model.options), settings.lang or model.lang)
-    elif model.lang != (lang := job.manifest.corpus(corpus).lang):
-        job.reporter.warn(f'the model "{name}" was trained for {model.lang}, not {lang}. Name a new one with --model.')
     tag(job, corpus, name)

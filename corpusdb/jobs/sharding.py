@@ -1,6 +1,5 @@
 """The load task: from surveyed files to token shards."""
 
-import os
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,7 +18,6 @@ from corpusdb.formats.records import SQL_TYPES
 from corpusdb.formats.survey import Survey
 from corpusdb.jobs.discovery import Found, check_unchanged
 from corpusdb.jobs.executors import checkpoint
-from corpusdb.jobs.resources import parse_size
 from corpusdb.store import receipts
 from corpusdb.store.catalog import SPINE
 from corpusdb.store.files import fingerprint, read_table, write_table
@@ -28,11 +26,6 @@ from corpusdb.text.tokeniser import Tokeniser
 
 POLL_SECONDS = 0.01
 _REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
-
-
-def shard_bytes() -> int:
-    """How much input goes into one shard. Larger shards gain little speed and cost memory."""
-    return max(64, parse_size(os.environ.get("CORPUSDB_SHARD_SIZE", "16MiB")))
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from corpusdb.jobs.job import Job
+from corpusdb.languages.pack import differ
 from corpusdb.store import receipts
 from corpusdb.store.catalog import SPINE
 from corpusdb.store.files import File, fingerprint, read_table, write_table
@@ -14,6 +15,10 @@ from corpusdb.store.manifest import READINGS, StoredModel
 
 def tag(job: Job, corpus_name: str, model_name: str) -> None:
     corpus, model = job.manifest.corpus(corpus_name), job.manifest.model(model_name)
+    if differ(model.lang, corpus.lang):
+        job.reporter.warn(
+            f'the model "{model_name}" is for {model.lang}, but the corpus "{corpus_name}" is {corpus.lang}'
+        )
     tagged = corpus.tagged.setdefault(model_name, {})
     shards = [s for s in corpus.ordered_shards() if s.name not in tagged or not job.is_sound(tagged[s.name])]
     tasks = [(f"tag-{fingerprint(model.fingerprint, shard.tokens)}", shard.tokens) for shard in shards]

@@ -12,7 +12,7 @@ from corpusdb.errors import UsageError
 from corpusdb.jobs.job import Job
 from corpusdb.jobs.tag import tag
 from corpusdb.jobs.training import ShardTraining
-from corpusdb.languages.pack import Pack
+from corpusdb.languages.pack import Pack, differ
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.base import Options
 from corpusdb.store import receipts, runs
@@ -41,9 +41,20 @@ def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Opt
     corpora = list(dict.fromkeys(corpora))
     shards = [shard for corpus in corpora for shard in job.manifest.corpus(corpus).ordered_shards()]
     if not any(shard.tokens.rows for shard in shards):
-        raise UsageError(f"{', '.join(corpora)} has no tokens to learn from. Load some text first.")
+        raise UsageError(f"{', '.join(corpora) or 'an empty list'} has no tokens to learn from. Load some text first.")
     pack = Pack(lang or job.manifest.corpus(corpora[0]).lang)
+    for other in corpora:
+        if differ(pack.lang, job.manifest.corpus(other).lang) and not lang:
+            raise UsageError(
+                f'"{corpora[0]}" and "{other}" are in different languages. Train a model on each, or pass --lang.'
+            )
     given = msgspec.to_builtins(options)
+    for flag in ("gold", "order_on"):
+        if given.get(flag) and given[flag] not in job.manifest.corpora:
+            raise UsageError(
+                f'--{flag.replace("_", "-")} names "{given[flag]}", which is no corpus here. Load it, or '
+                "`train` without it."
+            )
     files = [
         checksum(Path(given[field]).read_bytes())
         for field in (*options.FILES, "map")

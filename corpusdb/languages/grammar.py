@@ -10,6 +10,7 @@ import polars as pl
 
 from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack, Row
+from corpusdb.languages.tagsets import UPOS
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import normalise
 
@@ -76,7 +77,7 @@ class Grammar:
         self.states: list[str] = []
         self._members: dict[str, list[int]] = {}
         state_tags = self._read_states(pack)
-        self.tags = sorted(set(state_tags))
+        self.tags = list(UPOS) if set(state_tags) <= set(UPOS) else sorted(set(state_tags))
         self.tag_of_state = np.array([self.tags.index(tag) for tag in state_tags])
         self.closed, self.open = self._listing(pack, "closed.tsv"), self._listing(pack, "open.tsv")
         self.capitals, self.suffixes = self._listing(pack, "capitals.tsv"), self._listing(pack, "suffixes.tsv")

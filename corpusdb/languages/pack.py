@@ -35,6 +35,11 @@ def built_in_codes() -> list[str]:
     return sorted(path.parent.name for path in BUILT_IN.glob(f"*/{SETTINGS}"))
 
 
+def differ(first: str, second: str) -> bool:
+    """Whether two resolved `--lang` are certainly other languages. A folder or a code with no pack could be any."""
+    return first != second and {first, second} <= set(built_in_codes())
+
+
 def resolve(lang: str) -> str:
     """`--lang` as it is stored: a language code, or the absolute path of a pack's folder."""
     if lang.lower() in built_in_codes():

@@ -49,6 +49,7 @@ PENN_OPEN = [
 ]  # Sánchez-Villamil et al., note 1
 OPEN_SHARE = 0.02  # in other tag sets, a tag is open if this share of the lexicon's entries have it
 PACK_SHARE = 0.1  # the probability under the pack from which a tag is part of a word's class
+FEW_WORDS = 200
 MAX_FORMS = 300_000
 GUESSES = dict.fromkeys(["pattern", "tags"], pl.String)
 REWRITES = dict.fromkeys(["ending", "root_ending", "root_tag", "tag"], pl.String)
@@ -227,6 +228,11 @@ def annotator_for(training: Training, options: Options, state_tags: Sequence[str
     """`state_tags` gives the pack's states other tags than their own."""
     if options.lexicon:
         entries = lexicons.read_lexicon(options.lexicon).with_columns(origin=pl.lit("user"))
+        if (words := entries["word"].n_unique()) < min(FEW_WORDS, training.tokens // 100):
+            training.say(
+                f"--lexicon replaces the pack here, so all but its {words} words are unknown. To pin a "
+                "few words, use auto."
+            )
         is_lower = bool((entries["word"] == entries["word"].str.to_lowercase()).all())
         annotator = Annotator(entries, _usual_open_tags(entries), folds_case=is_lower)
     elif training.has_readings:

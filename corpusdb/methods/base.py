@@ -105,6 +105,9 @@ class Tagger(ABC):
     def __init__(self, model: Learned) -> None:
         self.model = model
 
+    def __reduce__(self) -> tuple[type["Tagger"], tuple[Learned]]:
+        return type(self), (self.model,)  # so that a `Model` can be sent to another process
+
     @abstractmethod
     def tag(self, text: Sentences) -> Tagging: ...
 

@@ -1,5 +1,6 @@
 """Lexicon files, and words grouped into ambiguity classes."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
@@ -22,6 +23,8 @@ def read_lexicon(path: str, allowed: Iterable[str] | None = None) -> pl.DataFram
             continue
         if not word.strip() or not tags.split():
             raise InputError(path, number, "not a lexicon entry. Write the word, a tab, then its tags.")
+        if re.search(r"\t[0-9.]*[0-9]\s*$", tags):
+            raise InputError(path, number, "the last column is a number, not a tag. Leave counts and weights out.")
         for tag in tags.split():
             if known is not None and tag not in known:
                 raise InputError(path, number, f'this method has no tag "{tag}". Use: {" ".join(sorted(known))}')

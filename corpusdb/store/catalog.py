@@ -172,6 +172,7 @@ def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manife
             problem = literal(f"{view} is unreadable: {lost[0]} is missing or damaged. Run `corpusdb verify`.")
             nothing = _Views(root, Manifest())._select(view, {})
             connection.execute(f"create view {view} as {nothing} from range(1) where error({problem})")
+    connection.execute(query_text("views/pattern_items"))
     for analysis in analyses():
         connection.execute(
             f"{analysis.definition};\ncomment on macro table {analysis.name} is {literal(analysis.about)}"
@@ -202,6 +203,10 @@ def publish(root: Path, manifest: Manifest) -> None:
         config: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstall_known_extensions": False}
         with duckdb.connect(str(temporary), config=config) as connection:
             connection.execute("set wal_autocheckpoint = '1GB'; begin")
-            _install(connection, root, manifest)
-            connection.execute("commit")
+            try:
+                _install(connection, root, manifest)
+                connection.execute("commit")
+            except duckdb.TransactionException:  # a damaged file has spoilt the transaction; without one it is slower
+                connection.execute("rollback")
+                _install(connection, root, manifest)
     write_atomically(root / CATALOG_STAMP, _stamp(root, manifest))

@@ -20,5 +20,5 @@ shares as (
 
 select s.*
 from shares as s
-where tag is null or s.tag = tag
+where tag is null or s.tag in (tag, upper(tag))
 order by s.n desc, s.word asc, s.tag asc

@@ -1,7 +1,9 @@
 -- One row per match of a pattern. Its items stand between spaces; each is a tag, a word, or * for any token.
 create macro matches(pattern, corpus := null, model := null) as table
 with items as (
-    select unnest(string_split(pattern, ' ')) as item, unnest(range(len(string_split(pattern, ' ')))) as step
+    select
+        unnest(pattern_items(replace(pattern, '’', ''''))) as item,
+        unnest(range(len(pattern_items(pattern)))) as step
 ),
 
 candidates as (
@@ -10,23 +12,23 @@ candidates as (
     where
         (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
         and (
-            list_contains(string_split(pattern, ' '), '*')
-            or list_contains(string_split(pattern, ' '), t.tag)
-            or list_contains(string_split(lower(pattern), ' '), lower(t.form))
+            list_contains(pattern_items(pattern), '*')
+            or list_contains(pattern_items(pattern), t.tag)
+            or list_contains(pattern_items(lower(replace(pattern, '’', '''') || ' ' || replace(pattern, '''', '’'))), lower(t.form))
         )
 ),
 
 fitting as (
     select c.corpus, c.model, c.doc_id, c.sentence, c.position - items.step as first, items.step, c.form, c.tag
     from candidates as c
-    inner join items on items.item in ('*', c.tag, c.form, lower(c.form))
+    inner join items on items.item in ('*', c.tag, replace(c.form, '’', ''''), replace(lower(c.form), '’', ''''))
 ),
 
 whole as (
     select f.corpus, f.model, f.doc_id, f.sentence, f.first
     from fitting as f
     group by f.corpus, f.model, f.doc_id, f.sentence, f.first
-    having count(*) = len(string_split(pattern, ' '))
+    having count(*) = len(pattern_items(pattern))
 )
 
 select

@@ -129,6 +129,7 @@ def test_spreadsheet_exports(bench, name, content):
 def test_a_stray_quote_swallows_no_rows(bench):
     bench.put("a.tsv", 'id\ttext\n1\t"Hi\n2\t"So," he said\n', corpus="t")
     assert bench.forms("t") == ['"', "Hi", '"', "So", ",", '"', "he", "said"]
+    assert bench.put("b.tsv", 'id\ttext\n1\t"Go on\n2\tplain\n3\tend"\n', corpus="b")["documents"] == 3
     bench.put("a.csv", 'id,text\n1,"open\n2,fine\n3,a,b\n4,good\n', on_error="skip")
     assert bench.forms() == ["fine", "good"] and bench.column("select line from rejects") == [2, 4]
 

@@ -191,3 +191,19 @@ def test_a_pipe_that_closes_early_ends_the_export_quietly(trained, writer):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert b"rror" not in process.stderr.read() and process.wait() == 0
+
+
+@pytest.mark.parametrize("suffix", ["gz", "zst", "bz2", "xz"])
+def test_an_outputs_name_decides_its_format_and_compression(trained, tmp_path, suffix):
+    trained.cli("export", "main", "--model", "auto", "-o", path := tmp_path / f"out.vrt.{suffix}")
+    assert b"<doc" not in path.read_bytes()[:4] and read(path)["form"].to_list() == trained.forms("main")
+
+
+def test_an_output_is_never_of_another_format_than_its_name_or_over_an_input(trained, tmp_path):
+    trained.put("own.txt", "Cats nap.", corpus="own")
+    assert "output format" in trained.cli("export", "own", "--model", "auto", "-o", tmp_path / "a.csv", code=2).stderr
+    assert (
+        "own input"
+        in trained.cli("export", "own", "--model", "auto", "-o", trained.file("own.txt", "Cats nap."), code=2).stderr
+    )
+    assert "no format" in trained.cli("sql", "select 1", "-o", tmp_path / "a.xlsx", code=2).stderr

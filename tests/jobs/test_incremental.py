@@ -84,3 +84,13 @@ def test_a_moved_warehouse_works_and_its_catalog_opens_anywhere(bench, new_bench
         moved.run(moved.file("b.txt", "Dogs bark."))  # the open reader does not block this
         assert reader.sql("select count(*) from tagged").fetchall() == [(3,)]
     assert moved.rows("select count(*) from tagged") == [(6,)]
+
+
+def test_languages_are_not_mixed_by_accident(bench):
+    bench.run(bench.file("en.txt", "Cats nap."))
+    spanish = bench.file("es.txt", "El gato duerme.")
+    with pytest.raises(CorpusdbError, match="a corpus of its own"):
+        bench.run(spanish, lang="es")
+    with pytest.raises(CorpusdbError, match="--model auto-es"):
+        bench.run(spanish, lang="es", corpus="es")
+    assert bench.run(spanish, lang="es", corpus="es", model="auto-es")["trained"]

@@ -50,3 +50,9 @@ def test_a_newer_format_is_refused(bench, folder):
     manifest = bench.path / "manifest.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 99}))
     assert "Upgrade corpusdb" in bench.cli("run", folder, code=1).stderr
+
+
+def test_verify_names_a_missing_file(bench, folder):
+    next((bench.path / "tokens").iterdir()).unlink()
+    done = bench.cli("verify", code=1)
+    assert ": missing" in done.stdout and "1 damaged file" in done.stderr

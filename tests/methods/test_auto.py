@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -110,3 +112,14 @@ def test_accuracy_from_a_small_corpus_alone(bench, data, lang, file, floor):
     scores = bench.evaluate("c", "auto")
     assert scores["accuracy"] > floor
     assert scores["confident"]["accuracy"] > scores["unsure"]["accuracy"] + 0.15
+
+
+def test_a_mistyped_gold_tag_is_refused(bench):
+    bench.put("fix.txt", "The/DET dough/NOUN rose/VERB ./PUNC")
+    with pytest.raises(CorpusdbError, match='the gold tag "PUNC"'):
+        bench.train("auto", "c", gold="c")
+
+
+def test_a_model_can_be_sent_to_another_process(trained):
+    model = trained.model()
+    assert pickle.loads(pickle.dumps(model)).tag("Cats nap.") == model.tag("Cats nap.")

@@ -27,7 +27,7 @@ def tagged(new_bench):
             "select before, match, after from concordance('dog', width := 1, model := 'm')",
             [("big", "dog", "runs"), ("big", "dog", "run")],
         ),
-        ("select match, position from concordance('the * N', model := 'm')", [("the big dog", 1)]),
+        ("select match, position from concordance(' the  * N ', model := 'm')", [("the big dog", 1)]),
         ("select count(*) from concordance('dog', corpus := 'other')", [(0,)]),
         (
             "select phrase, n, pmi from collocations('N V', model := 'n')",

@@ -40,6 +40,8 @@ def learn(training: Training, options: Options) -> Learned:
     gold_counts = None if gold is None else counting.tags_of_words(gold)
     tags = sorted(set(gold_counts["tag"])) if gold_counts is not None else []
     shares_tags = grammar is not None and set(tags) <= set(grammar.tags)
+    if grammar and gold_counts is not None and not shares_tags:
+        _check_other_tags(training, gold_counts, grammar)
     tags = grammar.tags if grammar and shares_tags else tags
     pinned = lexicons.read_lexicon(options.lexicon, tags) if options.lexicon else lexicons.entries_of({})
     fused = contractions.table_of(grammar.contractions if grammar and shares_tags else {})
@@ -77,8 +79,22 @@ def learn(training: Training, options: Options) -> Learned:
     return Learned(tables, tags, {"tag_map": options.map})
 
 
+def _check_other_tags(training: Training, gold: pl.DataFrame, grammar: Grammar) -> None:
+    """Another tag set is learned from the gold tags alone, which one typing mistake must not bring about."""
+    others, tokens = gold.filter(~pl.col("tag").is_in(grammar.tags)), int(gold["n"].sum())
+    if tokens >= MIN_TREEBANK:
+        return
+    if 2 * int(others["n"].sum()) <= tokens:
+        raise UsageError(
+            f'the gold tag "{others["tag"][0]}" (on "{others["word"][0]}") is not among {" ".join(grammar.tags)}. '
+            "Correct it or, to learn a tag set of your own with no pack, pass --lang und."
+        )
+    training.say(f"the gold tags are not the pack's, so only these {tokens:,} labelled tokens teach them")
+
+
 def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.DataFrame) -> Teacher:
-    pinned = pinned.filter(pl.col("word") == pl.col("word").str.to_lowercase())
+    with_states = [grammar.tags[tag] for tag in grammar.tag_of_state]
+    pinned = pinned.filter(pl.col("word") == pl.col("word").str.to_lowercase(), pl.col("tag").is_in(with_states))
     start = prior.estimate(training.db, grammar, [sample.words, pinned["word"]])
     rows, allowed = index_in(pinned["word"], start.words["word"]), np.zeros((len(start.words), len(grammar.tags)), bool)
     allowed[rows, index_in(pinned["tag"], pl.Series(grammar.tags))] = True

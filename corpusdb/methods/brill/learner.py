@@ -58,7 +58,10 @@ def learn(training: Training, options: Options) -> Learned:
     if given is None:
         found, applied = learn_rules(bench, options.freedom, options.l_tagfreedom, options.max_rules)
     else:
-        applied = _best_first(bench, given, options.l_tagfreedom)
+        applied = []
+        for number, rule in enumerate(given):  # one at a time, as if they were being learned
+            bench.add(number, rule)
+            applied += bench.reduce(bench.of_class(rule.from_tags), options.l_tagfreedom)
     rules, (numbers, changed) = [rule for rule, _, _ in found], np.array(applied, np.int64).reshape(-1, 2).T
     fired = np.bincount(numbers, changed, len(rules))
 
@@ -88,7 +91,7 @@ def learn_rules(
         key, tag, score, support = best
         bench.rules[key] = len(found), tag
         found.append((bench.rule_of(key, tag), score, support))
-        applied += bench.reduce(np.flatnonzero(bench.state == key // bench.context_count), l_tagfreedom, scorer.count)
+        applied += bench.reduce(bench.of_class(found[-1][0].from_tags), l_tagfreedom, scorer.count)
     return found, applied
 
 

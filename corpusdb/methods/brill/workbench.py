@@ -49,6 +49,9 @@ class Workbench:
             else tokens[self.state[tokens] > len(self.tags)]
         )
 
+    def of_class(self, tags: str) -> Array:
+        return np.flatnonzero(self.state == (self.classes.index(tags) if tags in self.classes else -1))
+
     def keys(self, tokens: Array, freedom: int) -> tuple[Array, Array]:
         """Each token beside each of its contexts, as class × context_count + context.
 

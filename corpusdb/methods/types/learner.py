@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 import polars as pl
 
+from corpusdb.errors import UsageError
 from corpusdb.methods import base, counting, lexicons
 from corpusdb.methods.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.types import spelling
@@ -56,6 +57,8 @@ def cluster(training: Training, options: Options) -> Learned:
     folded = known.filter(known.is_in(usually_lower.implode()))
     counting.tally(training, "pair_counts", partial(_pairs, known, folded))
     bigrams = db.frame("counts/commonest_pairs", limit=BIGRAM_BUDGET)
+    if bigrams.is_empty():
+        raise UsageError("no two of the commonest words stand together. Raise --max-words.")
     left, right = np.divmod(bigrams["pair"].to_numpy(), len(known) + 1)
     counts = bigrams["n"].to_numpy()
 
