@@ -96,7 +96,7 @@ def brill(lab: Lab) -> Iterator[str]:
     hybrid = run(sizes[3066], gold=lab.excerpt("gold", first_tokens(cess[4000:], 1791), "es"), **unfiltered)[0]
     scores = run(sizes[12_795], **unfiltered)[0]
     yield (
-        f"A lexicon that keeps every tag ever given to a word has the treebank's slips in it too. With that one, random "
+        f"A lexicon that keeps every tag ever given to a word has the treebank's slips too. With that one, random "
         f"choice scores {pc(scores['random_choice'])}, 12,795 tokens {pc(scores['accuracy'])}, and the largest hybrid "
         f"below {pc(hybrid['accuracy'])}."
     )
