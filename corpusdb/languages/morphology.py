@@ -4,8 +4,6 @@ import polars as pl
 
 from corpusdb.languages.pack import Pack, Row
 
-BASE = "base"
-
 
 def inflection_rules(pack: Pack) -> pl.DataFrame:
     """`inflections.tsv` as one row per way to inflect: the base's ending gives way to the form's."""

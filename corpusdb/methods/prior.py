@@ -13,7 +13,7 @@ from corpusdb.store.database import Database
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import index_in
 
-ORIGINS = CLOSED, SHAPE, LISTED, IRREGULAR, GUESSED, PINNED = range(6)
+CLOSED, SHAPE, LISTED, IRREGULAR, GUESSED, PINNED = range(6)
 ORIGIN_NAMES = ("closed class", "shape", "word list", "irregular", "corpus", "user")
 MIN_PROBABILITY = 0.001
 UNLISTED_SHARE = 0.02  # what a listed open-class word keeps of the readings that its suffix suggests

@@ -9,7 +9,6 @@ from corpusdb.text.sentences import Sentences
 MIDDLE, INITIAL, HEADLINE = range(3)
 PLACE_NAMES = ("mid-sentence", "sentence-initial", "in a headline")
 LOWER, CAPITAL, ALL_CAPITALS, NO_LETTER = range(4)
-CASE_NAMES = ("lower case", "capitalised", "all capitals", "no letter first")
 HEADLINE_LOWER_SHARE = 0.2  # a sentence with no more lower-case words than this is a headline
 
 

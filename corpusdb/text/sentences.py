@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text.arrays import Array, dictionary_of, encoded, hash_strings, offsets_of, ranges, scramble, single
+from corpusdb.text.arrays import Array, dictionary_of, hash_strings, offsets_of, ranges, scramble, single
 
 
 def normalise(forms: pl.Series) -> pl.Series:
@@ -85,8 +85,3 @@ class Sentences:
         annotations = {name: column.take(tokens) for name, column in self.annotations.items()}
         renumbered = (np.cumsum(used) - 1).astype(np.int32)
         return Sentences(self.forms.filter(used), renumbered[ids], offsets_of(lengths), annotations)
-
-    def to_table(self) -> pa.Table:
-        position = ranges(np.ones(len(self.lengths)), self.lengths)
-        ids, forms = dictionary_of(self.forms.to_arrow())
-        return pa.table({"form": encoded(ids[self.ids], forms), "position": position, **self.annotations})

@@ -20,7 +20,6 @@ SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing el
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
 GOLD_EPOCHS = 10
 MIN_TREEBANK = 10_000  # fewer gold tokens say too little about which tags a word can take
-TEACHER_RATE, GOLD_RATE = 0.2, 0.2
 FULL_TRUST = 2e6  # divided by the gold tokens: how firmly the student holds to what the teacher taught
 
 
@@ -32,8 +31,7 @@ def learn(training: Training, options: Options) -> Learned:
     grammar = Grammar.of(training.pack)
     if grammar is None and not options.gold:
         raise UsageError(
-            f'auto needs a language pack or a treebank, and "{training.pack.lang}" has no pack. Name a '
-            "pack with --lang, "
+            f'auto needs a language pack or a treebank, and "{training.pack.lang}" has no pack. Name one with --lang, '
             "draft one with `corpusdb pack draft`, use `train auto --gold CORPUS`, or use the method types."
         )
     gold = training.gold(options.gold, options.gold_column, options.map, MAX_GOLD_TOKENS) if options.gold else None
@@ -52,9 +50,8 @@ def learn(training: Training, options: Options) -> Learned:
 
     tables, lessons = {"contractions": fused, "pinned": pinned}, []
     if grammar:
-        sample = contractions.expand(
-            training.sample(sample_size, options.seed), contractions.table_of(grammar.contractions)
-        )[0]
+        sample = training.sample(sample_size, options.seed)
+        sample = contractions.expand(sample, contractions.table_of(grammar.contractions))[0]
         teacher = _teach(training, grammar, sample, pinned if shares_tags else pinned.clear())
         rows, shares = vocabulary.from_teacher(grammar, teacher.prior, teacher.entries())
         tables["transitions"] = _transitions(teacher)
@@ -99,9 +96,8 @@ def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.D
     rows, allowed = index_in(pinned["word"], start.words["word"]), np.zeros((len(start.words), len(grammar.tags)), bool)
     allowed[rows, index_in(pinned["tag"], pl.Series(grammar.tags))] = True
     # Within its pinned tags, a word leans to the states that it had, and then to the first of each tag.
-    leaning = start.probabilities[rows] + 0.01 * np.isin(
-        np.arange(len(grammar.states)), np.unique(grammar.tag_of_state, return_index=True)[1]
-    )
+    firsts = np.unique(grammar.tag_of_state, return_index=True)[1]
+    leaning = start.probabilities[rows] + 0.01 * np.isin(np.arange(len(grammar.states)), firsts)
     start.plain[rows] = prior.normalised(leaning * allowed[rows][:, grammar.tag_of_state])
     start.capital[rows], start.origin[rows] = 0, prior.PINNED
     teacher = Teacher(grammar, start, sample)
@@ -113,19 +109,14 @@ def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.D
 def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
     labels = teacher.labels()
     tokens = np.flatnonzero(labels.max(1) >= (SURE if len(sample) >= SMALL_SAMPLE else 0))
-    return Lesson(
-        sample,
-        tokens,
-        labels[tokens],
-        int(np.clip(round(TEACHER_STEPS / len(sample)), 1, MAX_TEACHER_EPOCHS)),
-        TEACHER_RATE,
-    )
+    epochs = int(np.clip(round(TEACHER_STEPS / len(sample)), 1, MAX_TEACHER_EPOCHS))
+    return Lesson(sample, tokens, labels[tokens], epochs)
 
 
 def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesson:
     numbers = index_in(pl.Series(gold.annotations["gold"]), pl.Series(tags))
     text, places = contractions.expand(gold, fused)
-    return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], GOLD_EPOCHS, GOLD_RATE)
+    return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], GOLD_EPOCHS)
 
 
 def _transitions(teacher: Teacher) -> pl.DataFrame:

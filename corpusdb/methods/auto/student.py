@@ -12,6 +12,7 @@ from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.casing import PLACE_NAMES, places
 from corpusdb.text.sentences import Sentences
 
+LEARNING_RATE = 0.2
 UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
 MIN_SUPPORT, MAX_GROUPS = 2, 400
 MIN_WEIGHT = 0.08  # smaller weights are dropped from the model
@@ -26,7 +27,6 @@ class Lesson:
     tokens: Array
     targets: Array  # [those tokens, tag] as probabilities; or their tags as numbers
     epochs: int
-    rate: float
 
 
 class Student:
@@ -79,7 +79,6 @@ class Student:
                 self.gradients,
                 self.support,
                 epoch == 0,
-                lesson.rate,
             )
 
     def reopen(self, memory: float) -> None:
@@ -123,7 +122,6 @@ def _commonest(described: pl.DataFrame, feature: str) -> pl.Series:
 def _epoch(
     window: Array, places: Array, target_rows: Array, targets: Array, features: Array, offsets: Array, groups: Array,
     pair_starts: Array, group_count: int, bias: Array, weights: Array, gradients: Array, support: Array, counting: bool,
-    rate: float,
 ) -> None:  # fmt: skip
     tags, slots = weights.shape[1], len(offsets)
     rows, scores = np.zeros(slots + 3, np.int64), np.zeros(tags, np.float32)
@@ -154,6 +152,6 @@ def _epoch(
         for row in rows:
             if row:
                 gradients[row] += squares
-                step = np.float32(rate) / np.sqrt(gradients[row])
+                step = np.float32(LEARNING_RATE) / np.sqrt(gradients[row])
                 for tag in range(tags):
                     weights[row, tag] += step * scores[tag]

@@ -5,7 +5,7 @@ import polars as pl
 
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.features import WORD_COLUMNS, Vocabulary
-from corpusdb.methods.prior import ORIGIN_NAMES, UNSEEN_CAPITAL_SHARE, Prior, normalised
+from corpusdb.methods.prior import GUESSED, ORIGIN_NAMES, SHAPE, UNSEEN_CAPITAL_SHARE, Prior, normalised
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import index_in
 
@@ -20,10 +20,7 @@ MIN_TREEBANK_TOKENS = 4  # a rarer word would give its tag away, and the student
 def from_teacher(grammar: Grammar, prior: Prior, entries: Array) -> tuple[pl.DataFrame, Array]:
     """Rows for the words and for the pack's patterns, and their [row, tag] probabilities."""
     n = prior.words["n"].to_numpy()
-    kept = np.flatnonzero(
-        (np.arange(len(n)) < MAX_WORDS) & (n > 0)
-        | (prior.origin != ORIGIN_NAMES.index("corpus")) & (prior.origin != ORIGIN_NAMES.index("shape"))
-    )
+    kept = np.flatnonzero((np.arange(len(n)) < MAX_WORDS) & (n > 0) | ~np.isin(prior.origin, (GUESSED, SHAPE)))
     capital = UNSEEN_CAPITAL_SHARE * grammar.capitals.patterns[-1][1]
     patterns = grammar.closed.patterns + [
         (p, (1 - UNSEEN_CAPITAL_SHARE) * w + capital) for p, w in grammar.suffixes.patterns
