@@ -13,12 +13,14 @@ words as (
     group by f.model, lower(f.form), f.tag
 ),
 
-shares as (
-    select w.word, w.tag, w.n, round(1e6 * w.n / sum(w.n) over (partition by w.model), 2) as per_million, w.model
+totals as (
+    select w.model, sum(w.n)::double as tokens
     from words as w
+    group by w.model
 )
 
-select s.*
-from shares as s
-where tag is null or s.tag in (tag, upper(tag))
-order by s.n desc, s.word asc, s.tag asc
+select w.word, w.tag, w.n, round(1e6 * w.n / totals.tokens, 2) as per_million, w.model
+from words as w
+inner join totals on w.model = totals.model
+where tag is null or w.tag in (tag, upper(tag))
+order by w.n desc, w.word asc, w.tag asc

@@ -6,16 +6,18 @@ with items as (
         unnest(range(len(pattern_items(pattern)))) as step
 ),
 
+-- Two scans, since a test on one column runs on its dictionary, and a test on two runs on every token.
 candidates as (
     select t.corpus, t.model, t.doc_id, t.sentence, t.position, t.form, t.tag
     from tagged as t
-    where
-        (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
-        and (
-            list_contains(pattern_items(pattern), '*')
-            or list_contains(pattern_items(pattern), t.tag)
-            or list_contains(pattern_items(lower(replace(pattern, '’', '''') || ' ' || replace(pattern, '''', '’'))), lower(t.form))
-        )
+    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+        and list_contains(pattern_words(pattern), lower(t.form))
+    union all
+    select t.corpus, t.model, t.doc_id, t.sentence, t.position, t.form, t.tag
+    from tagged as t
+    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+        and (list_contains(pattern_items(pattern), '*') or list_contains(pattern_items(pattern), t.tag))
+        and not list_contains(pattern_words(pattern), lower(t.form))
 ),
 
 fitting as (

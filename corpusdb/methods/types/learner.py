@@ -17,7 +17,7 @@ from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.sentences import Sentences
 
 MAX_FORMS = 200_000
-BIGRAM_BUDGET = 2_000_000  # the most frequent distinct bigrams that the sampler reads
+BIGRAM_BUDGET = 1_500_000  # the most frequent distinct bigrams that the sampler reads
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 Count = Annotated[int, msgspec.Meta(ge=1)]
 # Beyond the paper. Damping raises each bigram's count to this power, so that a few frequent phrases cannot claim tags.

@@ -9,7 +9,7 @@ from numba import njit
 
 from corpusdb.text.arrays import Array, offsets_of
 
-_TABULATED = 1 << 14
+_TABULATED = 1 << 21
 
 
 class Words(NamedTuple):
