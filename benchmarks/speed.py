@@ -46,7 +46,9 @@ def methods(_: Path, work: Path) -> Costs:
         yield f"`train {method}`", corpusdb(work / "main", "train", method, "main", "--name", "m", *rules, "--json")
         yield f"`tag` with {method}", corpusdb(work / "main", "tag", "main", "--model", "m", "--json")
         if method == "bootstrap":
-            query = "select task, string_agg(element, ' ' order by rank) from bootstrap_rounds where round = 26 group by 1"
+            query = (
+                "select task, string_agg(element, ' ' order by rank) from bootstrap_rounds where round = 26 group by 1"
+            )
             print(corpusdb(work / "main", "sql", query).output, file=sys.stderr)
         corpusdb(work / "main", "drop", "m")
 

@@ -19,5 +19,6 @@ def test_an_old_warehouse_opens_whole_and_its_models_tag_as_they_did(bench, arch
     models = bench.column("select model from models")
     assert len(models) == 7
     for name in models:
-        assert bench.model(name).tag(text) == bench.rows(f"select form, tag from tagged where model = '{name}' order by start")
+        stored = bench.rows(f"select form, tag from tagged where model = '{name}' order by start")
+        assert bench.model(name).tag(text) == stored
     assert bench.run(bench.file("new.txt", "Cats nap."), corpus="c")["tokens_tagged"] == 3
