@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from benchmarks.auto_tables import EWT_TEST, english
 from benchmarks.lab import Lab, pc, sentences_of, words_of
@@ -44,14 +45,14 @@ def spacy_tagger(words: Lists, tags: Lists) -> Tagger:
     from spacy.training import Example
 
     nlp = spacy.blank("en")
-    tagger = nlp.add_pipe("tagger")
+    tagger: Any = nlp.add_pipe("tagger")
     examples = [Example.from_dict(Doc(nlp.vocab, w), {"tags": t}) for w, t in zip(words, tags, strict=True)]
     optimiser = nlp.initialize(lambda: examples)
     for _ in range(SPACY_EPOCHS):
         random.shuffle(examples)
         for first in range(0, len(examples), 32):
             nlp.update(examples[first : first + 32], sgd=optimiser)
-    return lambda sentences: [[t.tag_ for t in doc] for doc in tagger.pipe(Doc(nlp.vocab, s) for s in sentences)]  # type: ignore[attr-defined]
+    return lambda sentences: [[t.tag_ for t in doc] for doc in tagger.pipe(Doc(nlp.vocab, s) for s in sentences)]
 
 
 def columns(file: str) -> tuple[Lists, Lists]:
