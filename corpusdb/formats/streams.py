@@ -67,7 +67,7 @@ class Input:
                 os.close(descriptor)
         except OSError:
             return None  # `open` will say why
-        return data if len(data) == size and not _decompressor(data[:10]) else None
+        return data if len(data) == size and not decompressor_for(data[:10]) else None
 
     def pieces(self) -> Iterator[bytes]:
         """Its text as UTF-8, with no byte-order mark. A piece may end inside a character."""
@@ -90,7 +90,7 @@ class Input:
             raise InputError(self.name, line, f"{error}. Name the right encoding with --encoding.") from None
 
 
-def _decompressor(magic: bytes) -> Callable[[Any], Any] | None:
+def decompressor_for(magic: bytes) -> Callable[[Any], Any] | None:
     if magic.startswith(b"\x1f\x8b"):
         return gzip.open
     if magic.startswith(b"\x28\xb5\x2f\xfd") or magic[1:4] == b"\x2a\x4d\x18":
@@ -102,7 +102,7 @@ def _decompressor(magic: bytes) -> Callable[[Any], Any] | None:
 
 def _decompressed(file: Any, name: str) -> Any:
     magic = file.peek(10)[:10]
-    if decompressor := _decompressor(magic):
+    if decompressor := decompressor_for(magic):
         return decompressor(file)
     if len(magic) < 10 and name.lower().endswith(COMPRESSED_SUFFIXES):
         raise EOFError("too short to be a compressed file")

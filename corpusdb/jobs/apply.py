@@ -12,7 +12,7 @@ from typing import IO, Any
 from corpusdb import formats
 from corpusdb.errors import UsageError
 from corpusdb.formats.base import Passage, Reading
-from corpusdb.formats.streams import HEAD_BYTES, READ_BYTES, Input
+from corpusdb.formats.streams import HEAD_BYTES, READ_BYTES, Input, decompressor_for
 from corpusdb.formats.survey import refuse_binary
 from corpusdb.jobs.export import tag_column
 from corpusdb.jobs.models import tokeniser_of
@@ -55,7 +55,7 @@ def apply(
     encoding = encodings.canonical(
         options.get("encoding") or encodings.declared(start[:HEAD_BYTES].rstrip(b"\0")) or "utf-8"
     )
-    if start.startswith((b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"\xfd7zXZ", b"PAR1\x15")) or (reader and reader.is_binary):
+    if decompressor_for(start[:10]) or start.startswith(b"PAR1\x15") or (reader and reader.is_binary):
         raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
     file = _Pipe(
         "-",

@@ -76,9 +76,8 @@ class Scoring:
 
     def is_induced(self, table: pl.DataFrame) -> bool:
         """Whether the tags were found in raw text, and mean nothing in the gold tag set until they are mapped."""
-        return (
-            self.tagged.model.method in ("types", "bootstrap") and not self.shares_tags(table)
-        ) or "induced" in self.tagged.model.settings
+        model = self.tagged.model
+        return "induced" in model.settings or (model.method == "bootstrap" and not self.shares_tags(table))
 
     def named(self, table: pl.DataFrame) -> pl.DataFrame:
         """The outcomes under the gold tags' names."""

@@ -6,7 +6,6 @@ from typing import Any
 
 import msgspec
 import numpy as np
-import pyarrow as pa
 
 from corpusdb import methods
 from corpusdb.errors import UsageError
@@ -19,8 +18,7 @@ from corpusdb.jobs.train import options_for
 from corpusdb.jobs.training import ShardTraining
 from corpusdb.languages.pack import Pack
 from corpusdb.store.files import read_table, write_table
-from corpusdb.store.manifest import READINGS, Corpus, Manifest, Shard, Source
-from corpusdb.text.sentences import Sentences
+from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
 
 
 def cross_validate(
@@ -45,15 +43,8 @@ def cross_validate(
             training = ShardTraining(job, shards, Pack(model.lang), str(held_out))
             with training.db:
                 tagger = method.Tagger(method.learn(training, options))
-            parts = []
-            for shard in fold:
-                tokens = read_table(job.root, shard.tokens, encoded=True)
-                added = tagger.columns(Sentences.of_table(tokens, [READINGS]))
-                parts.append(
-                    scoring.outcomes(
-                        tagger, pa.table([*tokens.columns, *added.values()], [*tokens.column_names, *added])
-                    )
-                )
+            held = (read_table(job.root, shard.tokens, encoded=True) for shard in fold)
+            parts = [scoring.outcomes(tagger, tagger.added_to(tokens)) for tokens in held]
             tables.append(scoring.comparable(outcomes.added(parts)))
             advance(1)
     each = [scoring.scores(table) for table in tables if len(table)]

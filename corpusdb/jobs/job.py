@@ -130,8 +130,7 @@ def _commit(job: Job, before: Manifest) -> None:
             if not is_in_place(job.root, file):
                 raise CorpusdbError(
                     f"{job.root / file.path} was written but is not there, so nothing is committed. On a "
-                    "cluster, every "
-                    "worker must see the warehouse at this same path."
+                    "cluster, every worker must see the warehouse at this same path."
                 )
         for file in before.files():
             if file.path not in live:

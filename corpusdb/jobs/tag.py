@@ -33,13 +33,10 @@ def tag(job: Job, corpus_name: str, model_name: str) -> None:
 
 def with_tags(root: Path, model: StoredModel, tokens: pa.Table) -> pa.Table:
     """Token rows with the model's columns added."""
-    # Imported here: a run with nothing to tag should not pay for them.
+    # Imported here: a run with nothing to tag should not pay for it.
     from corpusdb.jobs.models import tagger_of
-    from corpusdb.text.sentences import Sentences
 
-    for name, column in tagger_of(root, model).columns(Sentences.of_table(tokens, [READINGS])).items():
-        tokens = tokens.append_column(name, column)
-    return tokens
+    return tagger_of(root, model).added_to(tokens)
 
 
 def _tag_shard(root: Path, model: StoredModel, task: tuple[str, File]) -> File:

@@ -12,11 +12,12 @@ from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack, Row
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.text.arrays import Array
-from corpusdb.text.sentences import normalise
+from corpusdb.text.sentences import EDGE, normalise
 
 STATES = "states.tsv"
 RANK_DECAY = 0.2  # with no weight given, each reading weighs this much of the one before
-EDGE, CAPITALISED, LOWER_CASE, NAME = TESTS = ("<edge>", "<capital>", "<lower>", "<name>")
+CAPITALISED, LOWER_CASE, NAME = "<capital>", "<lower>", "<name>"
+TESTS = (EDGE, CAPITALISED, LOWER_CASE, NAME)
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

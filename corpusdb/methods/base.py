@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from corpusdb.languages.pack import Pack
 from corpusdb.store.database import Database
+from corpusdb.store.manifest import READINGS
 from corpusdb.text.arrays import Array, encoded
 from corpusdb.text.sentences import Sentences
 
-EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
 SampleSize = Annotated[int, msgspec.Meta(ge=1_000, le=20_000_000)]
 _RULE_COLUMNS = {
     "rule": pl.Int32,
@@ -135,6 +135,12 @@ class Tagger(ABC):
             "confidence": tagging.confidence,
         }
         return {name: columns[name] if name == "tag" else pa.array(columns[name]) for name in self.COLUMNS}
+
+    def added_to(self, tokens: pa.Table) -> pa.Table:
+        """Token rows with those columns added."""
+        for name, column in self.columns(Sentences.of_table(tokens, [READINGS])).items():
+            tokens = tokens.append_column(name, column)
+        return tokens
 
 
 class Method(Protocol):

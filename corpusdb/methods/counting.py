@@ -30,11 +30,9 @@ def tally(training: Training, table: str, encode: Encoder) -> None:
     training.db.materialise(table, "counts/add_tallies")
 
 
-def tags_of_words(gold: Sentences, words: pl.Series | None = None) -> pl.DataFrame:
-    """One row per word (by default lower-cased) and gold tag, with its count `n`."""
-    pairs = pl.DataFrame(
-        {"word": (gold.words if words is None else words).gather(gold.ids), "tag": gold.annotations["gold"]}
-    )
+def tags_of_words(gold: Sentences) -> pl.DataFrame:
+    """One row per lower-cased word and gold tag, with its count `n`."""
+    pairs = pl.DataFrame({"word": gold.words.gather(gold.ids), "tag": gold.annotations["gold"]})
     return pairs.drop_nulls().group_by("word", "tag").len("n").sort("word", "tag")
 
 

@@ -8,11 +8,11 @@ import polars as pl
 from numba import njit
 
 from corpusdb.methods import ambiguity, base
-from corpusdb.methods.base import EDGE, Candidates, Learned, Tagging, Training, curve_table, rules_table
+from corpusdb.methods.base import Candidates, Learned, Tagging, Training, curve_table, rules_table
 from corpusdb.methods.lattice import Lattice
 from corpusdb.methods.prior import normalised
 from corpusdb.text.arrays import Array, offsets_of
-from corpusdb.text.sentences import Sentences, index_in
+from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 # A start from counts is already close, and further iterations raise the likelihood but lower the accuracy.
 ITERATIONS = {"counts": 1, "uniform": 20}

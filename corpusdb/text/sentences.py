@@ -10,6 +10,8 @@ import pyarrow as pa
 
 from corpusdb.text.arrays import Array, dictionary_of, hash_strings, offsets_of, ranges, scramble, single
 
+EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
+
 
 def normalise(forms: pl.Series) -> pl.Series:
     """Composed characters and one kind of apostrophe, so that two spellings of a word are one word."""

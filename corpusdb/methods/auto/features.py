@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.base import EDGE
 from corpusdb.methods.prior import first_match
 from corpusdb.text.arrays import Array
 from corpusdb.text.casing import cases
-from corpusdb.text.sentences import index_in
+from corpusdb.text.sentences import EDGE, index_in
 
 REACH = 2
 WINDOW = tuple(range(-REACH, REACH + 1))

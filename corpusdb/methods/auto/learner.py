@@ -10,8 +10,8 @@ from corpusdb.methods.auto import contractions, describing, vocabulary
 from corpusdb.methods.auto.features import Vocabulary
 from corpusdb.methods.auto.student import Lesson, Student
 from corpusdb.methods.auto.teacher import Teacher
-from corpusdb.methods.base import EDGE, Learned, Training, curve_table
-from corpusdb.text.sentences import Sentences, index_in
+from corpusdb.methods.base import Learned, Training, curve_table
+from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 MAX_FORMS, MAX_GOLD_TOKENS = 300_000, 3_000_000
 BYTES_PER_SAMPLED_TOKEN, BYTES_PER_FORM = 650, 3_250  # of the learner's allowance, from measured peaks

@@ -7,10 +7,9 @@ import polars as pl
 from numba import njit
 
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, SLOTS, Layout, Vocabulary, with_edge
-from corpusdb.methods.base import EDGE
 from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.casing import PLACE_NAMES, places
-from corpusdb.text.sentences import Sentences
+from corpusdb.text.sentences import EDGE, Sentences
 
 LEARNING_RATE = 0.2
 UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone

@@ -9,11 +9,11 @@ from numba import njit
 
 from corpusdb.methods.auto import contractions, describing, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
-from corpusdb.methods.base import EDGE, Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
 from corpusdb.methods.lexicons import classes_of
 from corpusdb.text.arrays import Array
-from corpusdb.text.casing import PLACE_NAMES, cases, places
-from corpusdb.text.sentences import Sentences, index_in
+from corpusdb.text.casing import PLACE_NAMES, places
+from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 LANES = 32  # rows are padded to a multiple of this: one cache line of int16
 SCALE = 64  # integer steps per unit of weight
@@ -123,7 +123,7 @@ class AutoTagger(Tagger):
         features, groups = layout.encode(described)
         rows = [features[text.shifted(text.ids, offset, -1), slot] for slot, (_, offset) in enumerate(SLOTS)]
         for (_, offset), start in zip(PAIRS, layout.pair_starts, strict=True):
-            other = groups[text.shifted(text.ids, offset, -1)] if offset else places(text, cases(text.forms))
+            other = groups[text.shifted(text.ids, offset, -1)] if offset else places(text)
             rows.append(start + groups[text.ids] * len(layout.groups) + other)
         return np.stack(rows, 1), self.vocabulary.bias[entries][text.ids], described
 

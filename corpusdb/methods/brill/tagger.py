@@ -5,10 +5,10 @@ import polars as pl
 from numba import njit
 
 from corpusdb.methods.ambiguity import Annotator, membership
-from corpusdb.methods.base import EDGE, Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
 from corpusdb.methods.brill.rules import TEMPLATES
 from corpusdb.text.arrays import Array, dictionary_of, offsets_of
-from corpusdb.text.sentences import Sentences, index_in
+from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 FIXED_RULES = pl.DataFrame(
     [

@@ -6,10 +6,9 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.ambiguity import Annotation, membership
-from corpusdb.methods.base import EDGE
 from corpusdb.methods.brill.rules import TEMPLATES, Rule
 from corpusdb.text.arrays import Array, offsets_of, ranges
-from corpusdb.text.sentences import Sentences, index_in
+from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 Watcher = Callable[[Array, int], None]
 

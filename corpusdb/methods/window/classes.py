@@ -6,9 +6,8 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.ambiguity import Annotator, FixedClasses
-from corpusdb.methods.base import EDGE
 from corpusdb.text.arrays import Array
-from corpusdb.text.sentences import Sentences, index_in
+from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 BETWEEN = " + "  # between the classes of one side of a window
 

@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.methods.base import EDGE
 from corpusdb.methods.window.tagger import WindowTagger
 from corpusdb.text.arrays import Array
+from corpusdb.text.sentences import EDGE
 
 BYTES_PER_TRANSITION = 16
 BATCH = 1 << 20  # transitions
