@@ -32,6 +32,7 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 # Rewrites the accuracy tables in docs/results.md. SECTIONS="auto brill" limits it to some.

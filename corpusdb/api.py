@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import duckdb
 
+from corpusdb.engine.executors import Threads
+from corpusdb.engine.job import Job, writing
+from corpusdb.engine.reporter import Reporter
+from corpusdb.engine.resources import Resources
 from corpusdb.errors import CorpusdbError, UsageError
-from corpusdb.jobs.executors import Threads
-from corpusdb.jobs.job import Job, writing
-from corpusdb.jobs.reporter import Reporter
-from corpusdb.jobs.resources import Resources
 from corpusdb.store import catalog, lock, manifest, runs
 from corpusdb.store.manifest import Manifest, check_name
 
 if TYPE_CHECKING:
-    from corpusdb.jobs.load import LoadSettings
-    from corpusdb.jobs.reading import TaggedCorpus
     from corpusdb.model import Model
+    from corpusdb.pipeline.load import LoadSettings
+    from corpusdb.pipeline.reading import TaggedCorpus
 
 DEFAULT_METHOD = "auto"
 Summary = dict[str, Any]
@@ -72,7 +72,7 @@ class Warehouse:
         **options: Unpack[LoadOptions],
     ) -> Summary:
         """Load what is new, train the model unless it exists, and tag what is untagged."""
-        from corpusdb.jobs.run import check_method, run
+        from corpusdb.pipeline.run import check_method, run
 
         name = check_name("model", model or method or DEFAULT_METHOD)
         check_method(manifest.read(self.path), name, method, retrain)
@@ -84,7 +84,7 @@ class Warehouse:
 
     def load(self, corpus: str, inputs: Inputs, **options: Unpack[LoadOptions]) -> Summary:
         """Add files, folders or globs to a corpus. Unchanged files cost nothing; a changed one replaces itself."""
-        from corpusdb.jobs.load import load
+        from corpusdb.pipeline.load import load
 
         paths, settings = self._load_settings(corpus, inputs, options)
         with self._writing("load", {"corpus": corpus, "inputs": paths} | dict(options)) as job:
@@ -101,8 +101,8 @@ class Warehouse:
         **options: Any,
     ) -> Summary:
         """Train a model, by default under the method's name. `options` are the method's flags, with _ for -."""
-        from corpusdb.jobs.train import options_for, train
         from corpusdb.languages.pack import resolve
+        from corpusdb.pipeline.train import options_for, train
 
         checked = options_for(method, options)
         name, lang = check_name("model", name or method), lang and resolve(lang)
@@ -116,7 +116,7 @@ class Warehouse:
 
     def tag(self, corpus: str, model: str) -> Summary:
         """Tag whatever of the corpus this model has not tagged yet."""
-        from corpusdb.jobs.tag import tag
+        from corpusdb.pipeline.tag import tag
 
         self._require_folder()
         with self._writing("tag", {"corpus": corpus, "model": model}) as job:
@@ -127,8 +127,8 @@ class Warehouse:
         self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None, folds: int | None = None
     ) -> Summary:
         """Score a model against a corpus's gold tags; the result is what `corpusdb eval --json` prints."""
-        from corpusdb.jobs.evaluate import Scoring, evaluate
-        from corpusdb.jobs.folds import cross_validate
+        from corpusdb.analysis.evaluation.folds import cross_validate
+        from corpusdb.analysis.evaluation.scoring import Scoring, evaluate
 
         scoring = Scoring.of(self._tagged(corpus, model), gold, map)
         if folds is None:
@@ -175,13 +175,13 @@ class Warehouse:
         return catalog.open_views(self.path, self._snapshot())
 
     def _tagged(self, corpus: str, model: str) -> "TaggedCorpus":
-        from corpusdb.jobs.reading import TaggedCorpus
+        from corpusdb.pipeline.reading import TaggedCorpus
 
         return TaggedCorpus.of(self.path, self._snapshot(), corpus, model)
 
     def _load_settings(self, corpus: str, inputs: Inputs, options: LoadOptions) -> tuple[list[str], "LoadSettings"]:
-        from corpusdb.jobs.discovery import expand
-        from corpusdb.jobs.load import LoadSettings
+        from corpusdb.inputs.discovery import expand
+        from corpusdb.pipeline.load import LoadSettings
 
         check_name("corpus", corpus)
         settings = LoadSettings.of(dict(options))

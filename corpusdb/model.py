@@ -8,7 +8,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError
-from corpusdb.jobs.models import tagger_of, tokeniser_of
+from corpusdb.pipeline.models import tagger_of, tokeniser_of
 from corpusdb.store.manifest import StoredModel
 from corpusdb.text.sentences import Sentences
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from corpusdb import Warehouse, formats
-from corpusdb.jobs.export import export
+from corpusdb.pipeline.export import export
 
 ROOT = Path(__file__).resolve().parent.parent
 

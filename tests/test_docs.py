@@ -51,19 +51,3 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     }
     assert [target for _, target in links if not target.exists()] == []
     assert set(MANUAL[1:]) <= {target for page, target in links if page == MANUAL[0]}
-
-
-def test_imports_point_one_way():
-    layers = [
-        ["errors"],
-        ["text", "languages", "store"],
-        ["methods", "formats", "evaluation"],
-        ["jobs"],
-        ["api", "model"],
-        ["commands"],
-    ]
-    level = {name: number for number, names in enumerate(layers) for name in names}
-    for path in (ROOT / "corpusdb").rglob("*.py"):
-        own = level.get(path.relative_to(ROOT / "corpusdb").parts[0].removesuffix(".py"), len(layers))
-        imported = re.findall(r"from corpusdb(?:\.| import )(\w+)", path.read_text())
-        assert [name for name in imported if level.get(name, 0) > own] == [], path

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from corpusdb.jobs.reporter import Reporter
+from corpusdb.engine.reporter import Reporter
 
 LOG_EVERY_SECONDS = 10
 

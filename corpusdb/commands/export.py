@@ -29,7 +29,7 @@ def export(
     """Write a tagged corpus out, in corpus order."""
     opened = o.open_warehouse(warehouse, workers)
     from corpusdb import formats
-    from corpusdb.jobs.export import export
+    from corpusdb.pipeline.export import export
 
     by_name = formats.by_suffix(path or "")
     writer = formats.writer(format or (by_name.name if by_name else "conllu"))

@@ -25,7 +25,7 @@ def apply(
     """Tag stdin to stdout, storing nothing. In an Apertium pipeline it replaces `apertium-tagger -g`."""
     opened = o.open_warehouse(warehouse)
     stored = opened._snapshot().model(model)
-    from corpusdb.jobs.apply import apply
+    from corpusdb.pipeline.apply import apply
 
     options = {"format": format, "encoding": encoding, "text_column": text_column, "id_column": id_column}
     with output(None) as sink:

@@ -28,8 +28,8 @@ def fst(
         raise UsageError(
             f'"{model}" was trained by {stored.method}. Only `corpusdb train window` gives a finite-state machine.'
         )
-    from corpusdb.jobs.models import learned_of
     from corpusdb.methods.window import Tagger, machine
+    from corpusdb.pipeline.models import learned_of
 
     full = machine.Machine.of(Tagger(learned_of(opened.path, stored)), 2 * opened._resources.sql_memory)
     final = full.minimised() if minimise else full

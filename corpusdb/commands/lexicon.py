@@ -38,9 +38,9 @@ def derive(
 ) -> None:
     """Derive a lexicon from the gold tags of corpora."""
     opened = o.open_warehouse(warehouse)
-    from corpusdb.jobs import lexicon
+    from corpusdb.analysis import lexicon
     from corpusdb.languages.pack import Pack
-    from corpusdb.methods.lexicons import lexicon_text
+    from corpusdb.methods.common.lexicons import lexicon_text
 
     state = opened._snapshot()
     counts = lexicon.gold_counts(opened.path, state, corpora, gold, tag_map, lower or closed)
@@ -58,8 +58,8 @@ def derive(
 def export(model: o.Model, path: o.Output = None, warehouse: o.Folder = None) -> None:
     """Write a model's lexicon, each word's likeliest tag first."""
     opened = o.open_warehouse(warehouse)
-    from corpusdb.jobs import lexicon
-    from corpusdb.methods.lexicons import lexicon_text
+    from corpusdb.analysis import lexicon
+    from corpusdb.methods.common.lexicons import lexicon_text
 
     entries = lexicon.of_model(opened.path, opened._snapshot(), model)
     with output(path) as sink:

@@ -57,7 +57,7 @@ def sql(
 
 def _answer(connection: "duckdb.DuckDBPyConnection", script: str, format: str, path: str | None, exact: bool) -> None:
     """Every statement is run. Tables are all shown; the other formats hold one result, the last."""
-    from corpusdb.formats import results
+    from corpusdb.formats.common import results
     from corpusdb.store.queries import explained
 
     with explained(), output(path) as sink:

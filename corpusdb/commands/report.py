@@ -16,8 +16,8 @@ def report(
     """Write one self-contained HTML page on a corpus: tags, rules, examples and, given gold tags, accuracy."""
     opened = o.open_warehouse(warehouse, workers)
     tagged = opened._tagged(corpus, model)
-    from corpusdb.evaluation.page import page
-    from corpusdb.jobs.report import gather
+    from corpusdb.analysis.report.facts import gather
+    from corpusdb.analysis.report.page import page
 
     with output(path) as sink:
         sink.write(page(gather(tagged, gold, tag_map, opened._threads, opened._reporter)).encode())

@@ -19,7 +19,7 @@ def _size(size: int) -> str:
 def status(warehouse: o.Folder = None, as_json: o.Json = False) -> None:
     """Show the corpora and models, what is tagged, and who is writing."""
     opened = o.open_warehouse(warehouse)
-    from corpusdb.jobs import upkeep
+    from corpusdb.pipeline import upkeep
 
     state = upkeep.status(opened.path, opened._snapshot())
     if as_json:
@@ -50,7 +50,7 @@ def verify(
 ) -> None:
     """Check every live file's checksum and row count. Damaged files are named, and the next run rebuilds them."""
     opened = o.open_warehouse(warehouse, workers, wait=wait)
-    from corpusdb.jobs import upkeep
+    from corpusdb.pipeline import upkeep
 
     state = opened._snapshot()
     damaged, files = upkeep.faults(opened.path, state, opened._threads, opened._reporter), len(set(state.files()))
@@ -84,7 +84,7 @@ def drop(
     if (name is None) == (corpus is None and model is None):
         raise UsageError("say what to drop: a NAME, or else --corpus NAME and/or --model NAME.")
     opened = o.open_warehouse(warehouse, wait=wait)
-    from corpusdb.jobs import upkeep
+    from corpusdb.pipeline import upkeep
 
     opened._require_folder()
     with opened._writing("drop", {"name": name, "corpus": corpus, "model": model}) as job:
@@ -110,7 +110,7 @@ def gc(
     if not found:
         raise UsageError(f'"{grace}" is not a time. Write it like 90s, 30m, 12h or 2d.')
     opened = o.open_warehouse(warehouse, wait=wait)
-    from corpusdb.jobs import upkeep
+    from corpusdb.pipeline import upkeep
 
     opened._require_folder()
     with opened._writing("gc", {"grace": grace, "dry_run": dry_run}) as job:

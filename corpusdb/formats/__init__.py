@@ -5,16 +5,16 @@ import re
 
 from corpusdb.errors import unknown
 from corpusdb.formats.apertium import Apertium
-from corpusdb.formats.base import Format
 from corpusdb.formats.brackets import Brackets
+from corpusdb.formats.common.base import Format
 from corpusdb.formats.conllu import Conllu
 from corpusdb.formats.delimited import Csv, Tsv
 from corpusdb.formats.jsonl import JsonLines
 from corpusdb.formats.parquet import Parquet, TokenRows
 from corpusdb.formats.slash import Slash, Underscore
-from corpusdb.formats.streams import COMPRESSED_SUFFIXES
 from corpusdb.formats.text import PlainText, SentenceLines, Tokenised
 from corpusdb.formats.vertical import Columns, Vertical
+from corpusdb.inputs.streams import COMPRESSED_SUFFIXES
 
 # In the order in which they are asked whether they recognise a file's content.
 _ALL: list[Format] = [

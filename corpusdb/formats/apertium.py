@@ -8,9 +8,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import InputError
-from corpusdb.formats.base import Batch, Block, Format, Passage, Reading, cut_blocks
-from corpusdb.formats.streams import Input
-from corpusdb.formats.weaving import Strand, document_openings, woven_bytes
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, cut_blocks
+from corpusdb.formats.common.weaving import Strand, document_openings, woven_bytes
+from corpusdb.inputs.streams import Input
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.store.manifest import IDS_PER_SOURCE, READINGS
 from corpusdb.text import readings

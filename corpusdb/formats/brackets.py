@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from corpusdb.formats import annotated
-from corpusdb.formats.base import Batch, Block, Format, Reading
-from corpusdb.formats.streams import Input
+from corpusdb.formats.common import annotated
+from corpusdb.formats.common.base import Batch, Block, Format, Reading
+from corpusdb.inputs.streams import Input
 
 
 class Brackets(Format):

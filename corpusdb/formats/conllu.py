@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.formats import annotated
-from corpusdb.formats.base import Batch, Block, Format, Passage, Reading
-from corpusdb.formats.streams import Input
-from corpusdb.formats.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
+from corpusdb.formats.common import annotated
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
+from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import Array
 from corpusdb.text.tokeniser import SPACES
 

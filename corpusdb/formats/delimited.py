@@ -12,9 +12,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import InputError
-from corpusdb.formats import records
-from corpusdb.formats.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, Reading
-from corpusdb.formats.streams import Input
+from corpusdb.formats.common import records
+from corpusdb.formats.common.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, Reading
+from corpusdb.inputs.streams import Input
 
 HEADER_LINES = 50  # a title and notes may stand above the header
 _ONE_COLUMN = "\x1f"  # as a delimiter it leaves lines whole

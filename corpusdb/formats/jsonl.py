@@ -12,10 +12,10 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import InputError
-from corpusdb.formats import records
-from corpusdb.formats.base import Batch, Block, Format, Passage, Reading, line_blocks
-from corpusdb.formats.streams import Input
-from corpusdb.formats.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
+from corpusdb.formats.common import records
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, line_blocks
+from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
+from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import Array
 
 MAX_NESTING = 100

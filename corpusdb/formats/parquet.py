@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from corpusdb.errors import InputError
-from corpusdb.formats import annotated, records
-from corpusdb.formats.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading
-from corpusdb.formats.streams import Input
+from corpusdb.formats.common import annotated, records
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading
+from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import single
 
 MAGIC = b"PAR1"

@@ -7,10 +7,10 @@ from typing import ClassVar
 
 import polars as pl
 
-from corpusdb.formats import annotated
-from corpusdb.formats.base import GLANCE, Batch, Block, Format, Passage, Reading
-from corpusdb.formats.streams import Input
-from corpusdb.formats.weaving import Strand, sentence_layout, woven_bytes
+from corpusdb.formats.common import annotated
+from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_bytes
+from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import Array
 
 _FRAME = r"^(?:\[|\]|={5,})$"  # chunk brackets and paragraph rules, which are no tokens

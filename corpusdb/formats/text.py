@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.formats.base import Batch, Block, Format, Reading, cut_blocks
-from corpusdb.formats.streams import Input
+from corpusdb.formats.common.base import Batch, Block, Format, Reading, cut_blocks
+from corpusdb.inputs.streams import Input
 from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.tokeniser import Tokeniser
 

@@ -9,11 +9,11 @@ from typing import IO, ClassVar
 import numpy as np
 import polars as pl
 
-from corpusdb.formats import annotated
-from corpusdb.formats.base import GLANCE, Batch, Block, Format, Passage, Reading
-from corpusdb.formats.records import RESERVED
-from corpusdb.formats.streams import Input
-from corpusdb.formats.weaving import Strand, document_openings, sentence_layout, woven_bytes
+from corpusdb.formats.common import annotated
+from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.records import RESERVED
+from corpusdb.formats.common.weaving import Strand, document_openings, sentence_layout, woven_bytes
+from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import Array
 
 MAX_COLUMNS = 12  # between spaces; a longer line is prose

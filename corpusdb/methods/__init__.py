@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 from corpusdb.errors import unknown
 
 if TYPE_CHECKING:
-    from corpusdb.methods.base import Method
+    from corpusdb.methods.common.base import Method
 
 NAMES = ("auto", "functional", "window", "hmm", "brill", "bootstrap", "types")
 

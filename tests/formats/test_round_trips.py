@@ -15,9 +15,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from corpusdb import CorpusdbError, formats
-from corpusdb.formats.base import Reading
-from corpusdb.formats.streams import Input
-from corpusdb.formats.survey import survey
+from corpusdb.formats.common.base import Reading
+from corpusdb.formats.common.survey import survey
+from corpusdb.inputs.streams import Input
 from corpusdb.languages.pack import Pack
 from corpusdb.text.tokeniser import Tokeniser
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.jobs.models import tagger_of
+from corpusdb.pipeline.models import tagger_of
 from corpusdb.text.sentences import Sentences
 
 TAGS = "select tag from tagged where corpus = '{}' order by doc_id, sentence, position"

@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from corpusdb.methods.hmm import baum_welch, viterbi
+from corpusdb.methods.hmm.learner import baum_welch
+from corpusdb.methods.hmm.tagger import viterbi
 
 MEMBERS = np.array([[1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 1, 1], [1, 1, 1]], bool)
 

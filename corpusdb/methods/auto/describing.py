@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from corpusdb.methods.base import rules_table
+from corpusdb.methods.common.base import rules_table
 
 MAX_RULES = 5_000
 _WHERE = {-2: "the word two before", -1: "the word before", 0: "the word", 1: "the next word", 2: "the word two after"}

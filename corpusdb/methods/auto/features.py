@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.prior import first_match
+from corpusdb.methods.common.prior import first_match
 from corpusdb.text.arrays import Array
 from corpusdb.text.casing import cases
 from corpusdb.text.sentences import EDGE, index_in

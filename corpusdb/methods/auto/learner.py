@@ -5,12 +5,12 @@ import polars as pl
 
 from corpusdb.errors import UsageError
 from corpusdb.languages.grammar import Grammar
-from corpusdb.methods import base, counting, lexicons, prior
 from corpusdb.methods.auto import contractions, describing, vocabulary
 from corpusdb.methods.auto.features import Vocabulary
 from corpusdb.methods.auto.student import Lesson, Student
 from corpusdb.methods.auto.teacher import Teacher
-from corpusdb.methods.base import Learned, Training, curve_table
+from corpusdb.methods.common import base, counting, lexicons, prior
+from corpusdb.methods.common.base import Learned, Training, curve_table
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 MAX_FORMS, MAX_GOLD_TOKENS = 300_000, 3_000_000

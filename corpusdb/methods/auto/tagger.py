@@ -9,8 +9,8 @@ from numba import njit
 
 from corpusdb.methods.auto import contractions, describing, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
-from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
-from corpusdb.methods.lexicons import classes_of
+from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common.lexicons import classes_of
 from corpusdb.text.arrays import Array
 from corpusdb.text.casing import PLACE_NAMES, places
 from corpusdb.text.sentences import EDGE, Sentences, index_in

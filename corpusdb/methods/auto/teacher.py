@@ -4,8 +4,8 @@ import numpy as np
 
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.factors import token_factors
-from corpusdb.methods.lattice import Lattice
-from corpusdb.methods.prior import Prior, normalised
+from corpusdb.methods.common.lattice import Lattice
+from corpusdb.methods.common.prior import Prior, normalised
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 

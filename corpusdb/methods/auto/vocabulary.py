@@ -5,7 +5,7 @@ import polars as pl
 
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.features import WORD_COLUMNS, Vocabulary
-from corpusdb.methods.prior import GUESSED, ORIGIN_NAMES, SHAPE, UNSEEN_CAPITAL_SHARE, Prior, normalised
+from corpusdb.methods.common.prior import GUESSED, ORIGIN_NAMES, SHAPE, UNSEEN_CAPITAL_SHARE, Prior, normalised
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import index_in
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from corpusdb.methods import counting
-from corpusdb.methods.base import Training
+from corpusdb.methods.common import counting
+from corpusdb.methods.common.base import Training
 from corpusdb.store.database import Database
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in

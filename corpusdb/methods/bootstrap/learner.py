@@ -6,10 +6,10 @@ import msgspec
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.methods import base, counting, lexicons
-from corpusdb.methods.base import Learned, Training, curve_table
 from corpusdb.methods.bootstrap.algorithm import find
 from corpusdb.methods.bootstrap.knowledge import knowledge_of
+from corpusdb.methods.common import base, counting, lexicons
+from corpusdb.methods.common.base import Learned, Training, curve_table
 from corpusdb.methods.functional.learner import MAX_FORMS, learn_from
 
 MEASURES = ("typeC", "tokenC")

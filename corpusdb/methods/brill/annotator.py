@@ -6,9 +6,9 @@ import polars as pl
 from corpusdb.errors import UsageError
 from corpusdb.languages.grammar import Grammar, checked_pattern
 from corpusdb.languages.pack import Pack
-from corpusdb.methods import ambiguity
-from corpusdb.methods.ambiguity import GUESSES, REWRITES, Annotator
-from corpusdb.methods.base import Training
+from corpusdb.methods.common import ambiguity
+from corpusdb.methods.common.ambiguity import GUESSES, REWRITES, Annotator
+from corpusdb.methods.common.base import Training
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

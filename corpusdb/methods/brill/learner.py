@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.methods import ambiguity, base
-from corpusdb.methods.ambiguity import Annotation, Annotator
-from corpusdb.methods.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.brill.annotator import annotator_for
 from corpusdb.methods.brill.rules import Rule, read_rules
 from corpusdb.methods.brill.scoring import Scorer
 from corpusdb.methods.brill.tagger import FIXED_RULES
 from corpusdb.methods.brill.workbench import Workbench
+from corpusdb.methods.common import ambiguity, base
+from corpusdb.methods.common.ambiguity import Annotation, Annotator
+from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.text.arrays import dictionary_of
 from corpusdb.text.sentences import Sentences
 

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 from numba import njit
 
-from corpusdb.methods.ambiguity import Annotator, membership
-from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
 from corpusdb.methods.brill.rules import TEMPLATES
+from corpusdb.methods.common.ambiguity import Annotator, membership
+from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
 from corpusdb.text.arrays import Array, dictionary_of, offsets_of
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.ambiguity import Annotation, membership
 from corpusdb.methods.brill.rules import TEMPLATES, Rule
+from corpusdb.methods.common.ambiguity import Annotation, membership
 from corpusdb.text.arrays import Array, offsets_of, ranges
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 

@@ -9,8 +9,8 @@ from corpusdb.errors import UsageError
 from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.methods import counting, lexicons
-from corpusdb.methods.base import Learned, Options, Training, rules_table
+from corpusdb.methods.common import counting, lexicons
+from corpusdb.methods.common.base import Learned, Options, Training, rules_table
 from corpusdb.methods.functional import tagger
 from corpusdb.methods.functional.acquisition import Knowledge, acquire
 from corpusdb.methods.functional.words import (

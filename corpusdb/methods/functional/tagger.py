@@ -4,7 +4,7 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
 from corpusdb.methods.functional.words import CATEGORY, VERBAL_CONTEXT, Endings, Entries, category_of
 from corpusdb.text.sentences import Sentences, index_in
 

@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.lexicons import classes_of
+from corpusdb.methods.common.lexicons import classes_of
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 

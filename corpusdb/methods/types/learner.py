@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.methods import base, counting, lexicons
-from corpusdb.methods.base import Learned, Training, curve_table, rules_table
+from corpusdb.methods.common import base, counting, lexicons
+from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.types import spelling
 from corpusdb.methods.types.sampler import Chain, Words
 from corpusdb.text.arrays import Array, scramble

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
 from corpusdb.methods.types import spelling
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in

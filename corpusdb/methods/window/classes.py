@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.ambiguity import Annotator, FixedClasses
+from corpusdb.methods.common.ambiguity import Annotator, FixedClasses
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import InputError, UsageError
-from corpusdb.methods import ambiguity, counting
-from corpusdb.methods.base import Learned, Training, curve_table, rules_table
+from corpusdb.methods.common import ambiguity, counting
+from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.window.classes import BETWEEN, WordClasses
 from corpusdb.methods.window.tagger import ANY, FIXED_RULES, WindowTagger
 from corpusdb.store.database import Database

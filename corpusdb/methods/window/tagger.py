@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from numba import njit
 
-from corpusdb.methods.ambiguity import Annotator, membership
-from corpusdb.methods.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common.ambiguity import Annotator, membership
+from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
 from corpusdb.methods.window.classes import WordClasses
 from corpusdb.text.arrays import Array, offsets_of
 from corpusdb.text.sentences import Sentences

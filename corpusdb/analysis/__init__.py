@@ -1,0 +1,1 @@
+"""What the warehouse says: evaluation, the report, lexicons and drafts of packs."""

@@ -1,0 +1,70 @@
+"""Cross-validation: train a model's method again with each fold of a corpus held out, and score that fold."""
+
+import statistics
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from corpusdb import methods
+from corpusdb.analysis.evaluation import clusters, outcomes
+from corpusdb.analysis.evaluation.scoring import Scoring
+from corpusdb.engine.job import rehearsing
+from corpusdb.engine.reporter import Reporter
+from corpusdb.engine.resources import Resources
+from corpusdb.errors import UsageError
+from corpusdb.languages.pack import Pack
+from corpusdb.pipeline.train import options_for
+from corpusdb.pipeline.training import ShardTraining
+from corpusdb.store.files import read_table, write_table
+from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
+
+
+def cross_validate(
+    scoring: Scoring, manifest: Manifest, count: int, resources: Resources, reporter: Reporter
+) -> dict[str, Any]:
+    """Folds are runs of sentences. The held-out one is hidden from every option, --gold included; nothing is stored."""
+    tagged, model = scoring.tagged, scoring.tagged.model
+    if not 2 <= count <= tagged.corpus.sentences:
+        raise UsageError(f"--folds must be from 2 to the corpus's {tagged.corpus.sentences:,} sentences.")
+    method, options, tables = methods.method(model.method), options_for(model.method, model.options), []
+    with rehearsing(tagged.root, manifest, resources, Reporter()) as job, reporter.stage("folds", count) as advance:
+        folds = _cut(tagged.root, tagged.corpus, job.root, count)
+        for held_out, fold in enumerate(folds):
+            rest = {shard.name: shard for number, shards in enumerate(folds) if number != held_out for shard in shards}
+            source = Source(0, "", (0, 0, 0), "", "", "", "", shards=list(rest))
+            state = job.manifest = Manifest(
+                corpora=manifest.corpora | {tagged.name: Corpus(tagged.corpus.lang, [source], rest)}
+            )
+            shards = [
+                s for name in dict.fromkeys([*model.corpora, tagged.name]) for s in state.corpus(name).ordered_shards()
+            ]
+            training = ShardTraining(job, shards, Pack(model.lang), str(held_out))
+            with training.db:
+                tagger = method.Tagger(method.learn(training, options))
+            held = (read_table(job.root, shard.tokens, encoded=True) for shard in fold)
+            parts = [scoring.outcomes(tagger, tagger.added_to(tokens)) for tokens in held]
+            tables.append(scoring.comparable(outcomes.added(parts)))
+            advance(1)
+    each = [scoring.scores(table) for table in tables if len(table)]
+    per_fold = [{"accuracy": scores["accuracy"], "ambiguous": scores["ambiguous"]["accuracy"]} for scores in each]
+    deviation = statistics.stdev(fold["accuracy"] for fold in per_fold) if len(each) > 1 else None
+    pooled = scoring.scores(outcomes.added([scoring.named(table) for table in tables if len(table)]))
+    # Induced tags mean nothing across folds, so these scores are averaged.
+    pooled |= {measure: statistics.mean(scores[measure] for scores in each) for measure in clusters.MEASURES}
+    return pooled | {"folds": per_fold, "standard_deviation": deviation}
+
+
+def _cut(root: Path, corpus: Corpus, scratch: Path, count: int) -> list[list[Shard]]:
+    folds: list[list[Shard]] = [[] for _ in range(count)]
+    sentences = 0
+    for shard in corpus.ordered_shards():
+        tokens = read_table(root, shard.tokens)
+        fold_of = (sentences + np.cumsum(tokens["position"].to_numpy() == 1) - 1) * count // corpus.sentences
+        for fold, first, size in zip(*np.unique(fold_of, return_index=True, return_counts=True), strict=True):
+            folds[fold].append(
+                msgspec.structs.replace(shard, tokens=write_table(scratch, "folds", tokens.slice(first, size)))
+            )
+        sentences += shard.sentences
+    return folds

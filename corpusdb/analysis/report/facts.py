@@ -1,0 +1,92 @@
+"""Gathering what the report shows, in one pass over the shards."""
+
+from collections import Counter
+from contextlib import suppress
+
+import numpy as np
+import polars as pl
+
+from corpusdb.analysis.evaluation import accuracy
+from corpusdb.analysis.evaluation.scoring import Scoring
+from corpusdb.analysis.report.page import Facts, Line
+from corpusdb.engine.executors import Threads
+from corpusdb.engine.reporter import Reporter
+from corpusdb.errors import UsageError
+from corpusdb.methods.common.base import Tagger
+from corpusdb.pipeline.models import tagger_of
+from corpusdb.pipeline.reading import TaggedCorpus
+from corpusdb.store.manifest import READINGS, Shard
+from corpusdb.text.arrays import dictionary_of, scramble
+from corpusdb.text.sentences import Sentences
+
+TOP_RULES, EXAMPLES, SAMPLE_SENTENCES = 15, 2, 10
+EXCERPT_SENTENCES, REACH = 3_000, 4  # examples come from so many sentences, with so many words on either side
+
+
+def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads: Threads, reporter: Reporter) -> Facts:
+    shards = [shard for shard in tagged.corpus.ordered_shards() if shard.tokens.rows]
+    if not shards:
+        raise UsageError(f'the corpus "{tagged.name}" has no tokens to report on. Load some text into it.')
+    tagger = tagger_of(tagged.root, tagged.model)
+
+    def count(shard: Shard) -> tuple[Counter, ...]:
+        tokens = tagged.read(shard, ["form"])
+        (ids, names), found = dictionary_of(tokens["tag"]), tagger.candidates(Sentences.of_table(tokens, [READINGS]))
+        classes: Counter[str] = Counter()
+        for tags, n in zip(found.classes, np.bincount(found.ids).tolist(), strict=False):
+            classes[" ".join(tags)] += n * (len(tags) > 1)
+        rules = dict(pl.Series(tokens["rule"]).value_counts().iter_rows()) if "rule" in tokens.column_names else {}
+        return Counter(dict(zip(names.to_pylist(), np.bincount(ids).tolist(), strict=False))), classes, Counter(rules)
+
+    totals: tuple[Counter, ...] = (Counter(), Counter(), Counter())
+    with reporter.stage("reading", tagged.corpus.tokens) as advance:
+        for shard, counts in zip(shards, threads.stream(count, shards), strict=True):
+            for total, part in zip(totals, counts, strict=True):
+                total.update(part)
+            advance(shard.tokens.rows)
+
+    text = Sentences.of_table(tagged.read(max(shards, key=lambda shard: shard.tokens.rows), ["form"]), [READINGS])
+    excerpt = text.select(np.argsort(scramble(np.arange(len(text.lengths))))[:EXCERPT_SENTENCES])
+    facts = Facts(
+        tagged.name,
+        tagged.corpus,
+        tagged.model_name,
+        tagged.model,
+        (+totals[0]).most_common(),
+        (+totals[1]).most_common(),
+    )
+    _add_examples(facts, tagger, excerpt, totals[2])
+    _add_curve(facts, tagger.model.tables)
+    if gold or any({"upos", "xpos"} & set(shard.annotations) for shard in shards):
+        scoring = Scoring.of(tagged, gold, map_name)
+        table = scoring.table(threads)
+        with suppress(*() if gold or map_name else (UsageError,)):  # gold tags of another tag set are no reason to fail
+            facts.scores, facts.confusion = scoring.scores(table), accuracy.confusion(scoring.named(table))
+    return facts
+
+
+def _add_examples(facts: Facts, tagger: Tagger, text: Sentences, fired: Counter[int]) -> None:
+    forms, tags = text.forms.gather(text.ids), pl.Series(tagger.model.tags).gather(tagger.tag(text).tags)
+
+    def line(first: int, last: int, marked: int = -1) -> Line:
+        return Line(list(zip(forms[first:last], tags[first:last], strict=True)), marked - first)
+
+    readable = np.argsort((text.lengths < 8) | (text.lengths > 30), kind="stable")[:SAMPLE_SENTENCES]
+    facts.sentences = [line(*text.bounds[n : n + 2].tolist()) for n in readable]
+    rules = tagger.model.tables["rules"]
+    numbers = [number for number, _ in fired.most_common(TOP_RULES)] or rules["rule"].head(TOP_RULES).to_list()
+    for number, tokens in zip(numbers, tagger.decided_by(text, numbers), strict=True):
+        examples, rule = [], rules.row(number - 1, named=True)
+        for token in tokens[:EXAMPLES].tolist():
+            begin, end = text.bounds[np.searchsorted(text.bounds, token, side="right") - 1 :][:2].tolist()
+            examples.append(line(max(begin, token - REACH), min(end, token + REACH + 1), token))
+        facts.rules.append((number, rule["description"], fired.get(number) or int(rule["support"] or 0), examples))
+
+
+def _add_curve(facts: Facts, tables: dict[str, pl.DataFrame]) -> None:
+    """A method that does not iterate shows how its rules' evidence adds up."""
+    if len(curve := tables.get("learning_curve", pl.DataFrame())) > 1:
+        facts.curve = "step", curve["measure"][0], curve["value"].to_list()
+    else:
+        support = tables["rules"]["support"].drop_nulls().sort(descending=True).head(1000)
+        facts.curve = "rules, the best supported first", "support, added up", support.cum_sum().to_list()

@@ -1,0 +1,86 @@
+"""The executor for a dask.distributed cluster whose workers share the driver's file system."""
+
+import pickle
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+from corpusdb import __version__
+from corpusdb.engine.executors import Advance
+from corpusdb.errors import CorpusdbError, UsageError
+
+T = TypeVar("T")
+R = TypeVar("R")
+RETRIES = 2  # for a task that raises; the scheduler itself reruns those of a dead worker
+CONNECT_SECONDS = 15
+
+
+class Cluster:
+    """It connects on first use, so a run with nothing new needs no cluster."""
+
+    def __init__(self, address: str, say: Callable[[str], None]) -> None:
+        self.address, self.say = address, say
+
+    @cached_property
+    def client(self) -> Any:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise UsageError("--scheduler needs Dask. Install it with: pip install 'corpusdb[cluster]'") from None
+        try:
+            client = Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise CorpusdbError(
+                f"no Dask scheduler at {self.address} ({error}). Start one, or check the address."
+            ) from None
+        if not client.nthreads():
+            self.say(f"waiting for a worker to join {self.address}")
+            client.wait_for_workers(1)
+        return client
+
+    @property
+    def workers(self) -> int:
+        return max(1, sum(self.client.nthreads().values()))
+
+    def map(self, function: Callable[[T], R], tasks: Sequence[T], sizes: Sequence[int], advance: Advance) -> list[R]:
+        client = self.client
+        from distributed import KilledWorker, as_completed
+
+        # The function, which may hold a vocabulary, is sent once. As a task's result it survives its worker's death,
+        # which scattered data would not. Pickling keeps Dask from searching the arguments for tasks of its own.
+        shared = client.submit(bytes, pickle.dumps(function), pure=False)
+        futures = [
+            client.submit(_run, __version__, shared, pickle.dumps(task), pure=False, retries=RETRIES) for task in tasks
+        ]
+        numbers, results = {future.key: number for number, future in enumerate(futures)}, {}
+        try:
+            for future in as_completed(futures, loop=client.loop):
+                results[numbers[future.key]] = result = future.result()
+                if isinstance(result, CorpusdbError):
+                    raise result
+                advance(sizes[numbers[future.key]])
+                future.release()
+        except (CorpusdbError, OSError):
+            raise
+        except KilledWorker:
+            raise CorpusdbError("one task killed several workers in turn. Allow each thread 1 GB, and rerun.") from None
+        except Exception as error:
+            raise CorpusdbError(
+                f"the cluster at {self.address} failed ({type(error).__name__}: {error}). Check that it is up and that "
+                "its workers have corpusdb installed, then rerun; finished shards are kept."
+            ) from None
+        return [results[number] for number in range(len(tasks))]
+
+    def close(self) -> None:
+        if "client" in self.__dict__:
+            self.client.close()
+
+
+def _run(version: str, function: bytes, task: bytes) -> Any:
+    """Bad input is returned rather than raised, since trying again would not help."""
+    if version != __version__:
+        return CorpusdbError(f"a worker has corpusdb {__version__}, and the driver {version}. Install the same on all.")
+    try:
+        return pickle.loads(function)(pickle.loads(task))
+    except CorpusdbError as error:
+        return error

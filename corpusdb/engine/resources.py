@@ -1,0 +1,78 @@
+"""How much of the machine, or which cluster, a job may use."""
+
+import ctypes
+import gc
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from corpusdb.engine.executors import Executor, Threads
+from corpusdb.errors import UsageError
+
+MB = 1 << 20
+# Measured peaks with a margin: the libraries and a model, and one worker on one shard.
+BASE_MEMORY, WORKER_MEMORY = 500_000_000, 500_000_000
+TIGHT_MEMORY = 2_000_000_000
+DEFAULT_SQL_MEMORY = 1536 * MB
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12, "ki": 1 << 10, "mi": MB, "gi": 1 << 30, "ti": 1 << 40}
+
+
+def parse_size(size: str | int) -> int:
+    found = re.fullmatch(r"(\d+(?:\.\d+)?) *([kmgt]i?)?b?", str(size).strip().lower())
+    if not found:
+        raise UsageError(f'"{size}" is not a size. Write it like 4GB or 1500MB.')
+    return int(float(found[1]) * _UNITS[found[2] or ""])
+
+
+def release_memory() -> None:
+    """Allocators keep what one stage has freed, and the next stage, using other ones, would come on top of it."""
+    gc.collect()
+    pa.default_memory_pool().release_unused()
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # glibc
+        trim(0)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Resources:
+    workers: int
+    memory: int | None = None
+    scheduler: str | None = None
+
+    @classmethod
+    def of(
+        cls, workers: int | None = None, memory_limit: str | int | None = None, scheduler: str | None = None
+    ) -> "Resources":
+        """A memory limit is kept by running fewer workers, on smaller shards if it is tight."""
+        if workers is not None and workers < 1:
+            raise UsageError("--workers must be 1 or more.")
+        workers, memory = workers or cores(), None if memory_limit is None else parse_size(memory_limit)
+        if memory is not None:
+            if memory < BASE_MEMORY + WORKER_MEMORY:
+                raise UsageError(f"--memory-limit {memory_limit} is less than one worker needs. Allow at least 1GB.")
+            workers = min(workers, (memory - BASE_MEMORY) // WORKER_MEMORY)
+        return cls(workers, memory, scheduler)
+
+    @property
+    def sql_memory(self) -> int:
+        """What a learner's DuckDB may hold before it spills to disk."""
+        return DEFAULT_SQL_MEMORY if self.memory is None else (self.memory - BASE_MEMORY) // 2
+
+    @property
+    def shard_bytes(self) -> int:
+        """How much input goes into one shard. Larger shards gain little speed and cost memory."""
+        usual = "6MiB" if self.memory and self.memory < TIGHT_MEMORY else "16MiB"
+        return max(64, parse_size(os.environ.get("CORPUSDB_SHARD_SIZE", usual)))
+
+    def executor(self, say: Callable[[str], None]) -> Executor:
+        if self.scheduler:
+            from corpusdb.engine.cluster import Cluster
+
+            return Cluster(self.scheduler, say)
+        return Threads(self.workers)

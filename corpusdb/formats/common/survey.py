@@ -1,0 +1,124 @@
+"""One cheap pass over a file before any of it is loaded: is it whole, what is it, and in which encoding?"""
+
+import codecs
+import hashlib
+import itertools
+import re
+from dataclasses import dataclass, replace
+
+from corpusdb import formats
+from corpusdb.errors import InputError
+from corpusdb.formats import parquet
+from corpusdb.inputs.streams import HEAD_BYTES, Input
+from corpusdb.store.files import DIGEST_LENGTH
+from corpusdb.text import encodings
+
+SAMPLE_BYTES = 1 << 17  # of non-ASCII passages, for the encoding detector
+MIN_UTF8_EVIDENCE = 4  # this much good UTF-8 before the first bad byte rules out every code page
+_NOT_TEXT = {
+    b"%PDF-": "a PDF",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"GIF87a": "a GIF image",
+    b"GIF89a": "a GIF image",
+    b"II*\0": "a TIFF image",
+    b"MM\0*": "a TIFF image",
+    b"\xd0\xcf\x11\xe0": "a Microsoft Office file",
+    b"PK\x03\x04": "an Office file or a nested zip archive",
+    b"{\\rtf": "an RTF document",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"SQLite format 3": "an SQLite database",
+}
+_CONTROLS = bytes(range(9)) + bytes(range(14, 26))
+_PASSAGE = re.compile(rb"[\x80-\xff](?:[^\n]{0,60}[\x80-\xff]){0,200}")
+
+
+@dataclass(frozen=True)
+class Survey:
+    format: str
+    encoding: str
+    guessed: bool
+    size: int  # decompressed
+    digest: str
+
+
+def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
+    pieces = file.raw_pieces()
+    start = next(pieces, b"")
+    head = start[:HEAD_BYTES]
+    named = formats.reader(options["format"]) if "format" in options else None
+    if not named and head.startswith(parquet.MAGIC) and b"\0" in head:
+        named = formats.reader("parquet")
+    if named and named.name == "parquet" and "text_column" not in options and parquet.holds_tokens(file):
+        named = formats.reader("parquet-tokens")
+    is_binary = (named or formats.by_suffix(file.name) or formats.reader("text")).is_binary
+    encoding = options.get("encoding") or encodings.declared(head)
+    if not is_binary:
+        refuse_binary(file, head, encoding or "", trusting=bool(named))
+
+    digest, size, check = hashlib.sha256(), 0, _Utf8Check()
+    for piece in itertools.chain([start], pieces):
+        digest.update(piece)
+        size += len(piece)
+        if not is_binary and encoding in (None, "utf-8"):
+            check.feed(piece)
+
+    guessed = False
+    if not is_binary and not encoding and not check.passed():
+        sample = _non_ascii_passages(file, check.first_bad_piece)
+        if not encodings.is_damaged_utf8(sample) and check.good_extra_bytes < MIN_UTF8_EVIDENCE:
+            encoding, guessed = encodings.guess(sample), True
+    encoding = encoding or "utf-8"
+    chosen = named or formats.recognise(file.name, head.decode(encoding, errors="replace").removeprefix("\ufeff"))
+    can_skip_lines = skip and chosen.checks_bytes
+    if not is_binary and (encoding != "utf-8" or not (check.passed() or can_skip_lines)):
+        for _ in replace(file, encoding=encoding).decoded():  # fails at the first bad byte, naming its line
+            pass
+    return Survey(chosen.name, encoding, guessed, size, digest.hexdigest()[:DIGEST_LENGTH])
+
+
+class _Utf8Check:
+    def __init__(self) -> None:
+        self.decoder = codecs.getincrementaldecoder("utf-8")()
+        self.failed = False
+        self.first_bad_piece = 0
+        self.good_extra_bytes = 0  # bytes beyond one a character, before the first bad piece
+
+    def feed(self, piece: bytes) -> None:
+        if self.failed:
+            return
+        try:
+            if self.decoder.getstate()[0] or not piece.isascii():
+                self.good_extra_bytes += len(piece) - len(self.decoder.decode(piece))
+            self.first_bad_piece += 1
+        except UnicodeDecodeError:
+            self.failed = True
+
+    def passed(self) -> bool:
+        return not self.failed and not self.decoder.getstate()[0]
+
+
+def _non_ascii_passages(file: Input, first_piece: int) -> bytes:
+    sample = bytearray()
+    for piece in itertools.islice(file.raw_pieces(), max(0, first_piece - 1), None):
+        for found in _PASSAGE.finditer(piece):
+            before = piece[max(0, found.start() - 40) : found.start()]
+            after = piece[found.end() : found.end() + 40]
+            if not after.isascii() or not before.isascii():  # keep clear of half characters
+                before, after = re.split(rb"[\x80-\xff]", before)[-1][1:], re.split(rb"[\x80-\xff]", after)[0]
+            sample += before + found[0] + after + b"\n"
+            if len(sample) > SAMPLE_BYTES:
+                return bytes(sample)
+    return bytes(sample)
+
+
+def refuse_binary(file: Input, head: bytes, encoding: str, trusting: bool) -> None:
+    """`trusting` lets control characters pass in good UTF-8, for a file whose format the user has named."""
+    kind = next((kind for magic, kind in _NOT_TEXT.items() if head.startswith(magic)), None)
+    if head[257:263] in (b"ustar\0", b"ustar "):
+        raise InputError(file.name, None, "a tar archive. Unpack it, and load the folder.")
+    controls = len(head) - len(head.translate(None, _CONTROLS))
+    if not kind and not encoding.startswith(("utf-16", "utf-32")) and controls > 2 + len(head) // 100:
+        kind = None if trusting and "\ufffd" not in head.decode(errors="replace")[:-1] else "a binary file"
+    if kind:
+        raise InputError(file.name, None, f"{kind}, not text. Convert or remove it, or pass --on-error skip.")

@@ -1,0 +1,1 @@
+"""Where input comes from: finding files, knowing them again, and opening them."""

@@ -1,0 +1,48 @@
+"""The counts that the methods share. Each is SQL over one shard's integer columns, then SQL that adds the shards up."""
+
+from collections.abc import Callable
+from functools import partial
+
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.methods.common.base import Training
+from corpusdb.store.database import Database
+from corpusdb.text.arrays import Array
+from corpusdb.text.casing import MIDDLE, places
+from corpusdb.text.sentences import Sentences
+
+Encoder = Callable[[Sentences], dict[str, Array]]
+
+
+def count_vocabulary(training: Training, limit: int) -> None:
+    """Make the tables `forms` and `words` (lower-cased), for the `limit` commonest forms."""
+    training.count("shard_forms", _shard_forms)
+    forms = training.db.frame("counts/forms", limit=limit)
+    # Lower-cased by Polars, as the taggers do it: DuckDB treats İ and the final sigma differently.
+    training.db.store("forms", forms.with_columns(word=pl.col("form").str.to_lowercase()).with_row_index("id"))
+    training.db.materialise("words", "counts/words")
+
+
+def tally(training: Training, table: str, encode: Encoder) -> None:
+    """Make a table of how often (`n`) each combination of values occurs. `encode` gives the values per token."""
+    training.count("shard_tallies", partial(_shard_tally, encode))
+    training.db.materialise(table, "counts/add_tallies")
+
+
+def tags_of_words(gold: Sentences) -> pl.DataFrame:
+    """One row per lower-cased word and gold tag, with its count `n`."""
+    pairs = pl.DataFrame({"word": gold.words.gather(gold.ids), "tag": gold.annotations["gold"]})
+    return pairs.drop_nulls().group_by("word", "tag").len("n").sort("word", "tag")
+
+
+def _shard_tally(encode: Encoder, text: Sentences) -> pa.Table:
+    with Database() as db:
+        db.put("tokens", pa.table(encode(text)))
+        return db.arrow("counts/tally")
+
+
+def _shard_forms(text: Sentences) -> pa.Table:
+    tokens = pl.DataFrame({"id": text.ids, "middle": places(text) == MIDDLE})
+    counts = tokens.group_by("id").agg(pl.col("middle").sum(), n=pl.len()).sort("id")
+    return counts.with_columns(form=text.forms.gather(counts["id"])).drop("id").to_arrow()

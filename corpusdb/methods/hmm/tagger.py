@@ -1,0 +1,65 @@
+"""The likeliest path through each sentence."""
+
+import numpy as np
+import polars as pl
+from numba import njit
+
+from corpusdb.methods.common import ambiguity, base
+from corpusdb.methods.common.base import Candidates, Learned, Tagging
+from corpusdb.text.arrays import Array, offsets_of
+from corpusdb.text.sentences import Sentences, index_in
+
+UNSEEN = 1e-9  # in tagging, the probability of what training never saw
+
+
+class Tagger(base.Tagger):
+    def __init__(self, model: Learned) -> None:
+        super().__init__(model)
+        emissions, states = model.tables["emissions"], len(model.tags) + 1
+        sizes = emissions.group_by("class", maintain_order=True).len()
+        self.classes = ambiguity.FixedClasses(ambiguity.Annotator.of(model), sizes["class"].to_list())
+        self.firsts, self.states = (
+            offsets_of(sizes["len"].to_numpy()),
+            index_in(emissions["tag"], pl.Series(model.tags)),
+        )
+        self.emissions = np.log(emissions["probability"].to_numpy() + UNSEEN)
+        self.transitions = np.log(model.tables["transitions"]["probability"].to_numpy() + UNSEEN).reshape(
+            states, states
+        )
+
+    def tag(self, text: Sentences) -> Tagging:
+        tags = viterbi(self.classes(text), text.bounds, self.firsts, self.states, self.emissions, self.transitions)
+        return Tagging(tags, text.shifted(tags, -1, len(self.model.tags)) * np.int32(len(self.transitions)) + tags + 1)
+
+    def candidates(self, text: Sentences) -> Candidates:
+        return self.classes.annotator.annotate(text).candidates()
+
+
+@njit(cache=True, nogil=True)
+def viterbi(
+    observed: Array, bounds: Array, firsts: Array, states: Array, emissions: Array, transitions: Array
+) -> Array:
+    """The likeliest tags. A class's states and log emissions start at firsts[class]; the last state is the edge."""
+    edge, widest = len(transitions) - 1, np.max(np.diff(firsts))
+    tags, came_from = np.empty(len(observed), np.int32), np.zeros((np.max(np.diff(bounds)), widest), np.int32)
+    scores = np.zeros((2, widest))
+    for sentence in range(len(bounds) - 1):
+        begin, previous, width = bounds[sentence], 0, 0
+        for i in range(bounds[sentence + 1] - begin):
+            first, last = firsts[observed[begin + i]], firsts[observed[begin + i] + 1]
+            for cell in range(first, last):
+                best = -np.inf if i else transitions[edge, states[cell]]
+                for k in range(width):
+                    score = scores[1 - i % 2, k] + transitions[states[previous + k], states[cell]]
+                    if score > best:
+                        best, came_from[i, cell - first] = score, k
+                scores[i % 2, cell - first] = best + emissions[cell]
+            previous, width = first, last - first
+        length, chosen, best = bounds[sentence + 1] - begin, 0, -np.inf
+        for k in range(width):
+            score = scores[1 - length % 2, k] + transitions[states[previous + k], edge]
+            if score > best:
+                best, chosen = score, k
+        for i in range(length - 1, -1, -1):
+            tags[begin + i], chosen = states[firsts[observed[begin + i]] + chosen], came_from[i, chosen]
+    return tags

@@ -1,0 +1,83 @@
+"""Tagging a stream, storing nothing."""
+
+import itertools
+import os
+import re
+import select
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO, Any
+
+from corpusdb import formats
+from corpusdb.errors import UsageError
+from corpusdb.formats.common.base import Passage, Reading
+from corpusdb.formats.common.survey import refuse_binary
+from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input, decompressor_for
+from corpusdb.pipeline.export import tag_column
+from corpusdb.pipeline.models import tokeniser_of
+from corpusdb.pipeline.sharding import Cursor, continued, end_of
+from corpusdb.pipeline.tag import with_tags
+from corpusdb.store.manifest import StoredModel
+from corpusdb.text import encodings
+
+BLOCK_BYTES = 4 << 20
+IDLE_SECONDS = 0.05  # after so long with no input, whatever is complete is answered
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Pipe(Input):
+    stream: Iterator[bytes]
+
+    def raw_pieces(self) -> Iterator[bytes]:
+        return self.stream
+
+    def pieces(self) -> Iterator[bytes]:
+        return (text.encode() for text in self.decoded())  # a pipe has had no survey, so its bytes are checked here
+
+
+def _bursts(descriptor: int) -> Iterator[bytes]:
+    """What arrives, with an empty piece at each pause."""
+    while piece := os.read(descriptor, READ_BYTES):
+        yield piece
+        if not select.select([descriptor], [], [], 0 if piece.endswith(b"\0") else IDLE_SECONDS)[0]:
+            yield b""
+
+
+def apply(
+    root: Path, model: StoredModel, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None
+) -> None:
+    """The input's format is recognised unless `options` name it. Tagged formats go out as they came in."""
+    writer = formats.writer(to) if to else None
+    reader = formats.reader(options["format"]) if "format" in options else None
+    bursts = _bursts(source.fileno())
+    start = b"".join(itertools.islice(itertools.takewhile(bool, bursts), 16))
+    encoding = encodings.canonical(
+        options.get("encoding") or encodings.declared(start[:HEAD_BYTES].rstrip(b"\0")) or "utf-8"
+    )
+    if decompressor_for(start[:10]) or start.startswith(b"PAR1\x15") or (reader and reader.is_binary):
+        raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
+    file = _Pipe(
+        "-",
+        "standard input",
+        is_live=True,
+        encoding="utf-8-sig" if encoding == "utf-8" else encoding,
+        stream=itertools.chain([start, b""], bursts),
+    )
+    file = replace(file, head=re.sub("\r\n?", "\n", start[:HEAD_BYTES].decode(file.encoding, errors="replace")) or " ")
+    reader = reader or formats.recognise("", file.head)
+    refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
+    writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.writer("conllu"))
+    reading = Reading(tokeniser_of(model), options)
+
+    def rendered() -> Iterator[Any]:
+        cursor, flushed = Cursor(), False
+        for block in reader.blocks(file, 0, BLOCK_BYTES, reading):
+            block = replace(block, first=True) if flushed else block
+            batch, flushed = reader.read([block], reading), reader.name == "apertium" and block.data.endswith(b"\0")
+            batch, cursor = batch if block.first else continued(batch, cursor), cursor.then(end_of(batch))
+            if len(batch.tokens) or writer.name == "apertium":
+                yield writer.render(Passage(with_tags(root, model, batch.tokens), batch.documents, tag_column(model)))
+                sink.flush()
+
+    writer.write(sink, rendered())

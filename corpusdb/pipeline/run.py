@@ -1,0 +1,50 @@
+"""The main job: load, train unless the model exists, and tag."""
+
+from collections.abc import Sequence
+
+from corpusdb import methods
+from corpusdb.engine.job import Job
+from corpusdb.errors import UsageError, unknown
+from corpusdb.languages.pack import differ
+from corpusdb.pipeline.load import LoadSettings, load
+from corpusdb.pipeline.tag import tag
+from corpusdb.pipeline.train import options_for, train
+from corpusdb.store.manifest import Manifest
+
+
+def check_method(state: Manifest, name: str, method: str | None, retrain: bool) -> None:
+    if method and method not in methods.NAMES:
+        raise unknown("method", method, methods.NAMES)
+    if method and name in state.models and state.models[name].method != method and not retrain:
+        raise UsageError(
+            f'the model "{name}" was trained by {state.models[name].method}, not {method}. Choose another --model, '
+            "or pass --retrain to replace it."
+        )
+
+
+def run(
+    job: Job,
+    corpus: str,
+    inputs: Sequence[str],
+    settings: LoadSettings,
+    name: str,
+    method: str | None,
+    default_method: str,
+    retrain: bool,
+) -> None:
+    load(job, corpus, inputs, settings)
+    job.summary["trained"] = False
+    model, lang = job.manifest.models.get(name), job.manifest.corpus(corpus).lang
+    if model and differ(model.lang, lang) and not (retrain and model.corpora == [corpus]):
+        raise UsageError(
+            f'the model "{name}" is for {model.lang}, not {lang}. Name a new one, such as --model {name}-{lang}.'
+        )
+    if model is None or (method and method != model.method):
+        method = method or (name if name in methods.NAMES else default_method)
+        train(job, name, method, [corpus], options_for(method, {}), None)
+    elif retrain or not all(map(job.is_sound, model.tables.values())):
+        # The same method and options, on what is left of its corpora and, if asked to retrain, on this one.
+        corpora = [known for known in model.corpora if known in job.manifest.corpora]
+        corpora += [corpus] if retrain or not corpora else []
+        train(job, name, model.method, corpora, options_for(model.method, model.options), settings.lang or model.lang)
+    tag(job, corpus, name)

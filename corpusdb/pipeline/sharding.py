@@ -1,0 +1,202 @@
+"""The load task: from surveyed files to token shards."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from msgspec import Struct
+
+from corpusdb import __version__, formats
+from corpusdb.engine.executors import checkpoint
+from corpusdb.errors import InputError
+from corpusdb.formats.common.base import Batch, Block, Reading
+from corpusdb.formats.common.records import SQL_TYPES
+from corpusdb.formats.common.survey import Survey
+from corpusdb.inputs.discovery import Found, check_unchanged
+from corpusdb.store import receipts
+from corpusdb.store.catalog import SPINE
+from corpusdb.store.files import fingerprint, read_table, write_table
+from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
+from corpusdb.text.tokeniser import Tokeniser
+
+POLL_SECONDS = 0.01
+_REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A file to be loaded."""
+
+    number: int
+    found: Found
+    survey: Survey
+    fault: InputError | None = None  # why it is skipped as a whole
+
+
+class Cursor(Struct, frozen=True):
+    """How far the last document has come: its id (line 0 if an earlier shard started it), sentences and characters."""
+
+    doc_id: int = 0
+    sentences: int = 0
+    chars: int = 0
+
+    def then(self, later: "Cursor") -> "Cursor":
+        if later.doc_id % IDS_PER_SOURCE:
+            return later
+        return Cursor(self.doc_id, self.sentences + later.sentences, self.chars + later.chars)
+
+
+class Loaded(Struct):
+    shard: Shard
+    cursor: Cursor
+    receipt: str
+
+
+@dataclass(frozen=True)
+class LoadTask:
+    """Files of one format. Several tasks share one huge file by each taking every n-th shard (a stripe)."""
+
+    root: Path
+    files: list[Pending]
+    tokeniser: Tokeniser
+    options: dict[str, str]
+    skip: bool
+    size: int
+    stripe: int = 0
+    stripes: int = 1
+
+    @property
+    def format(self) -> formats.Format:
+        return formats.reader(self.files[0].survey.format)
+
+    def reading(self) -> Reading:
+        return Reading(self.tokeniser, self.options, self.skip)
+
+    def groups(self) -> Iterator[tuple[int, str, list[Block]]]:
+        """The shards to be, of all stripes: number, receipt key and blocks."""
+        files = [(file.number, file.survey.digest, file.survey.encoding) for file in self.files]
+        key = fingerprint(__version__, self.format.name, files, self.tokeniser, self.options, self.skip, self.size)
+        return ((number, f"load-{key}-{number}", blocks) for number, blocks in enumerate(self._cut()))
+
+    def _cut(self) -> Iterator[list[Block]]:
+        held: list[Block] = []
+        size = 0
+        for file in self.files:
+            source = replace(file.found.file, encoding=file.survey.encoding)
+            try:
+                for block in self.format.blocks(source, file.number, self.size, self.reading()):
+                    check_unchanged(file.found)
+                    if held and (size + block.size > self.size or not block.first):
+                        yield held
+                        held, size = [], 0
+                    held.append(block)
+                    size += block.size
+            except InputError:
+                check_unchanged(file.found)  # a file that is still being written looks broken
+                raise
+        if held:
+            yield held
+
+
+def load_shards(task: LoadTask) -> dict[int, Loaded]:
+    if task.files[0].fault:
+        return {0: _skipped(task)}
+    results, cursor, between = {}, Cursor(), list[tuple[str, list[Block]]]()
+    for number, key, blocks in task.groups():
+        is_own = number % task.stripes == task.stripe
+        if is_own:
+            results[number] = receipts.once(task.root, key, Loaded, partial(_load, task, blocks, cursor, between, key))
+            cursor, between = results[number].cursor, []
+        elif task.format.spans_blocks:
+            between.append((key, blocks))
+        checkpoint(sum(block.size for block in blocks) * is_own)
+    return results
+
+
+def _load(
+    task: LoadTask, blocks: list[Block], cursor: Cursor, between: list[tuple[str, list[Block]]], key: str
+) -> Loaded:
+    """`cursor` is where this stripe's last shard ended, and `between` holds the other stripes' shards since then."""
+    reading, started = task.reading(), time.monotonic()
+    batch = task.format.read(blocks, reading)
+    if task.stripes > 1 and task.format.spans_blocks:
+        receipts.once(task.root, f"{key}-end", Cursor, partial(end_of, batch))
+        deadline = 2 * time.monotonic() - started
+        for other in between:
+            cursor = cursor.then(_end_of_other(task, *other, deadline))
+    end = cursor.then(end_of(batch))
+    if not blocks[0].first:
+        batch = continued(batch, cursor)
+    sources = list(dict.fromkeys(block.source for block in blocks))
+    return Loaded(write_shard(task.root, batch, sources, pa.Table.from_pylist(reading.rejects, _REJECTS)), end, key)
+
+
+def _end_of_other(task: LoadTask, key: str, blocks: list[Block], deadline: float) -> Cursor:
+    """Its own stripe is probably about to say. If not, this one reads the shard too, so no task depends on another."""
+    while time.monotonic() < deadline and receipts.find(task.root, f"{key}-end", Cursor) is None:
+        time.sleep(POLL_SECONDS)
+    return receipts.once(task.root, f"{key}-end", Cursor, lambda: end_of(task.format.read(blocks, task.reading())))
+
+
+def _skipped(task: LoadTask) -> Loaded:
+    rejects: list[dict[str, Any]] = [
+        {"source": file.number, "line": file.fault.line, "reason": f"whole file skipped: {file.fault.reason}"}
+        for file in task.files
+        if file.fault
+    ]
+    nothing = formats.reader("text").read([], task.reading())
+    numbers = [file.number for file in task.files]
+    return Loaded(write_shard(task.root, nothing, numbers, pa.Table.from_pylist(rejects, _REJECTS)), Cursor(), "")
+
+
+def end_of(batch: Batch) -> Cursor:
+    last = batch.tokens.select(SPINE).slice(max(0, len(batch.tokens) - 1)).to_pylist()
+    declared = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
+    if not last or declared > last[0]["doc_id"]:
+        return Cursor(declared)
+    token = last[0]
+    return Cursor(token["doc_id"], token["sentence"], token["start"] + len(token["form"]) + len(token["space_after"]))
+
+
+def continued(batch: Batch, cursor: Cursor) -> Batch:
+    """Number the tokens that open a batch as the sequel of the document at `cursor`."""
+    tokens = batch.tokens
+    doc_ids = tokens["doc_id"].to_numpy()
+    if not len(tokens) or doc_ids[0] % IDS_PER_SOURCE:
+        return batch
+    count = np.searchsorted(doc_ids, doc_ids[0], side="right")
+    for name, step in ("doc_id", cursor.doc_id - doc_ids[0]), ("sentence", cursor.sentences), ("start", cursor.chars):
+        values = tokens[name].to_numpy()
+        values = values + step if count == len(values) else np.concatenate([values[:count] + step, values[count:]])
+        tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(values))
+    return Batch(tokens, batch.documents)
+
+
+def write_shard(root: Path, batch: Batch, sources: list[int], rejects: pa.Table | None) -> Shard:
+    return Shard(
+        tokens=write_table(root, "tokens", batch.tokens),
+        documents=write_table(root, "documents", batch.documents),
+        sentences=int(np.count_nonzero(batch.tokens["position"].to_numpy() == 1)),
+        sources=sources,
+        annotations=batch.tokens.column_names[len(SPINE) :],
+        metadata={field.name: SQL_TYPES[field.type] for field in list(batch.documents.schema)[3:]},
+        rejects=write_table(root, "rejects", rejects) if rejects else None,
+    )
+
+
+def without_sources(root: Path, task: tuple[Shard, list[int]]) -> Shard:
+    """A shard of several files, cut down to the given ones. Their own files need not exist any more."""
+    shard, kept = task
+
+    def only_kept(table: pa.Table) -> pa.Table:
+        return table.filter(np.isin(table["doc_id"].to_numpy() // IDS_PER_SOURCE, kept))
+
+    # Read as plain strings, so that no word of a dropped file lingers in a dictionary.
+    batch = Batch(only_kept(read_table(root, shard.tokens)), only_kept(read_table(root, shard.documents)))
+    rejects = read_table(root, shard.rejects) if shard.rejects else None
+    return write_shard(root, batch, kept, rejects and rejects.filter(np.isin(rejects["source"].to_numpy(), kept)))

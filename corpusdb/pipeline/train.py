@@ -1,0 +1,104 @@
+"""Training: run a method's learner on some corpora, and store its tables as a new version of a model."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from corpusdb import __version__, methods
+from corpusdb.engine.job import Job
+from corpusdb.errors import UsageError
+from corpusdb.languages.pack import Pack, differ
+from corpusdb.languages.tagsets import TagMap
+from corpusdb.methods.common.base import Options
+from corpusdb.pipeline.tag import tag
+from corpusdb.pipeline.training import ShardTraining
+from corpusdb.store import receipts, runs
+from corpusdb.store.files import checksum, fingerprint, write_table
+from corpusdb.store.manifest import StoredModel
+
+
+def options_for(method: str, given: dict[str, Any]) -> Options:
+    """Check a method's options. Files are stored by absolute path, so that retraining finds them from anywhere."""
+    kind = methods.method(method).Options
+    given = {name: value for name, value in given.items() if value is not None}
+    for name in given.keys() & set(kind.FILES):
+        if not Path(given[name]).is_file():
+            raise UsageError(f"{given[name]}: no such file. Check --{name.replace('_', '-')}.")
+        given[name] = str(Path(given[name]).resolve())
+    if Path(given.get("map", "")).is_file():
+        given["map"] = str(Path(given["map"]).resolve())
+    try:
+        return msgspec.convert(given, kind)
+    except msgspec.ValidationError as error:
+        raise UsageError(f"wrong option for {method}: {str(error).replace('`$.', '`')}.") from None
+
+
+def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Options, lang: str | None) -> None:
+    """Corpora that an earlier version had tagged are tagged again in the same commit, so versions never mix."""
+    corpora = list(dict.fromkeys(corpora))
+    shards = [shard for corpus in corpora for shard in job.manifest.corpus(corpus).ordered_shards()]
+    if not any(shard.tokens.rows for shard in shards):
+        raise UsageError(f"{', '.join(corpora) or 'an empty list'} has no tokens to learn from. Load some text first.")
+    pack = Pack(lang or job.manifest.corpus(corpora[0]).lang)
+    for other in corpora:
+        if differ(pack.lang, job.manifest.corpus(other).lang) and not lang:
+            raise UsageError(
+                f'"{corpora[0]}" and "{other}" are in different languages. Train a model on each, or pass --lang.'
+            )
+    given = msgspec.to_builtins(options)
+    for flag in ("gold", "order_on"):
+        if given.get(flag) and given[flag] not in job.manifest.corpora:
+            raise UsageError(
+                f'--{flag.replace("_", "-")} names "{given[flag]}", which is no corpus here. Load it, or '
+                "`train` without it."
+            )
+    files = [
+        checksum(Path(given[field]).read_bytes())
+        for field in (*options.FILES, "map")
+        if Path(given.get(field) or "").is_file()
+    ]
+    # Options can name further corpora, so the key covers them all.
+    contents = {corpus: list(stored.shards) for corpus, stored in job.manifest.corpora.items()}
+    key = "train-" + fingerprint(__version__, method, corpora, given, files, pack.lang, pack.digest, contents)
+
+    def learn() -> StoredModel:
+        started, training = time.monotonic(), ShardTraining(job, shards, pack, key)
+        with training.db:
+            learned = methods.method(method).learn(training, options)
+        if tag_map := learned.settings.get("tag_map"):
+            learned.tables["tag_maps"] = TagMap.load(tag_map).table()
+        return StoredModel(
+            method=method,
+            version=1,
+            lang=pack.lang,
+            corpora=list(corpora),
+            options=given,
+            settings=learned.settings,
+            tables={table: write_table(job.root, "models", rows.to_arrow()) for table, rows in learned.tables.items()},
+            tags=learned.tags,
+            tokeniser=msgspec.to_builtins(pack.tokeniser),
+            columns=list(methods.method(method).Tagger.COLUMNS),
+            tokens=training.tokens,
+            words=learned.tables["lexicon"]["word"].n_unique(),
+            trained_at=runs.now(),
+            seconds=round(time.monotonic() - started, 3),
+        )
+
+    with job.timed("train"):
+        model = receipts.once(job.root, key, StoredModel, learn)
+    job.spent_receipts.add(key)
+    for file in model.tables.values():
+        job.rebuilt(file)
+    earlier = job.manifest.models.get(name)
+    model.version = earlier.version + 1 if earlier else 1
+    job.manifest.models[name] = model
+    job.summary |= {"model": name, "method": method, "version": model.version, "trained": True}
+    job.summary |= {"rules": model.tables["rules"].rows, "words": model.words}
+    for corpus_name, corpus in job.manifest.corpora.items():
+        if earlier and name in corpus.tagged:
+            if earlier.fingerprint != model.fingerprint:
+                corpus.tagged[name] = {}
+            tag(job, corpus_name, name)

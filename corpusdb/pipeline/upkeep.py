@@ -1,0 +1,133 @@
+"""Looking after a warehouse: its status, checking its files, dropping things, and collecting garbage."""
+
+import hashlib
+import re
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+
+from corpusdb.engine.executors import Threads
+from corpusdb.engine.job import Job
+from corpusdb.engine.reporter import Reporter
+from corpusdb.errors import UsageError, unknown
+from corpusdb.store import lock, receipts
+from corpusdb.store.files import DIGEST_LENGTH, File
+from corpusdb.store.manifest import Manifest
+
+_FOLDERS = ("tokens", "documents", "rejects", "sources", "tagged", "models", "counts", receipts.FOLDER)
+_OURS = re.compile(rf"[0-9a-f]{{{DIGEST_LENGTH}}}\.parquet|(load|count|train|tag)-.*\.json")
+_TEMPORARY = re.compile(r"\..*\.[0-9a-f]{8}\.tmp(\.wal)?")
+
+
+def status(root: Path, manifest: Manifest) -> dict[str, Any]:
+    corpora = {
+        name: {
+            "lang": corpus.lang,
+            "files": len(corpus.sources),
+            "documents": corpus.documents,
+            "sentences": corpus.sentences,
+            "tokens": corpus.tokens,
+            "bytes": sum(file.size for shard in corpus.shards.values() for file in shard.files()),
+            "tagged": {model: sum(file.rows for file in files.values()) for model, files in corpus.tagged.items()},
+        }
+        for name, corpus in manifest.corpora.items()
+    }
+    models = {
+        name: {
+            "method": m.method,
+            "version": m.version,
+            "lang": m.lang,
+            "corpora": m.corpora,
+            "trained_at": m.trained_at[:19],
+        }
+        for name, m in manifest.models.items()
+    }
+    return {
+        "warehouse": str(root),
+        "format_version": manifest.format_version,
+        "commit": manifest.commit,
+        "writer": lock.current_writer(root),
+        "bytes": sum(file.size for file in set(manifest.files())),
+        "garbage_bytes": sum(size for _, size, _ in _garbage(root, manifest)),
+        "damaged": manifest.damaged,
+        "corpora": corpora,
+        "models": models,
+    }
+
+
+def faults(root: Path, manifest: Manifest, threads: Threads, reporter: Reporter) -> dict[str, str]:
+    """What is wrong with each damaged file. Every live byte is read."""
+    files = list(dict.fromkeys(manifest.files()))
+    sizes = [file.size for file in files]
+    with reporter.stage("verifying", sum(sizes)) as advance:
+        found = threads.map(partial(_fault, root), files, sizes, advance)
+    return {file.path: fault for file, fault in zip(files, found, strict=True) if fault}
+
+
+def _fault(root: Path, file: File) -> str | None:
+    path = root / file.path
+    try:
+        with path.open("rb") as data:
+            digest = hashlib.file_digest(data, "sha256").hexdigest()
+    except OSError as error:
+        return "missing" if isinstance(error, FileNotFoundError) else f"unreadable ({error.strerror})"
+    if digest[:DIGEST_LENGTH] != path.stem:
+        return "its checksum is wrong"
+    rows = pq.read_metadata(path).num_rows
+    return None if rows == file.rows else f"it has {rows} rows, not {file.rows}"
+
+
+def note_damage(job: Job, paths: list[str]) -> None:
+    """The next job that needs these files rebuilds them. Receipts go, since they may vouch for damaged files."""
+    job.manifest.damaged = paths
+    receipts.discard_all(job.root)
+
+
+def drop(job: Job, name: str | None, corpus: str | None, model: str | None) -> None:
+    """A corpus, a model, or with both, that model's tags on that corpus. `name` may be either."""
+    state = job.manifest
+    if name is not None:
+        if name in state.corpora and name in state.models:
+            raise UsageError(f'"{name}" is both a corpus and a model. Say --corpus {name} or --model {name}.')
+        if name not in state.corpora and name not in state.models:
+            raise unknown("corpus or model", name, [*state.corpora, *state.models])
+        corpus, model = (name, None) if name in state.corpora else (None, name)
+    if model is not None:
+        state.model(model)
+        for tagged in [state.corpus(corpus)] if corpus is not None else state.corpora.values():
+            tagged.tagged.pop(model, None)
+        if corpus is None:
+            del state.models[model]
+    elif corpus is not None:
+        state.corpus(corpus)
+        del state.corpora[corpus]
+    job.summary |= {"corpus": corpus, "model": model}
+
+
+def collect_garbage(job: Job, grace: float, dry_run: bool) -> None:
+    """Delete the files that the last commit does not list, once they have been out of use for `grace` seconds."""
+    job.add(files_removed=0, bytes_freed=0, files_spared=0)
+    now = time.time()
+    for path, size, retired in _garbage(job.root, job.manifest):
+        if now - retired < grace and not _TEMPORARY.fullmatch(path.name):
+            job.add(files_spared=1)
+            continue
+        if not dry_run:
+            path.unlink(missing_ok=True)
+        job.add(files_removed=1, bytes_freed=size)
+
+
+def _garbage(root: Path, manifest: Manifest) -> list[tuple[Path, int, float]]:
+    """Path, size and time of retirement. A file that corpusdb did not name is never garbage."""
+    live, found = {root / file.path for file in manifest.files()}, []
+    for path in [*root.glob(".*"), *(path for folder in _FOLDERS for path in (root / folder).glob("*"))]:
+        if path not in live and (_OURS.fullmatch(path.name) or _TEMPORARY.fullmatch(path.name)):
+            try:
+                facts = path.stat()
+            except FileNotFoundError:  # a running job has just renamed it
+                continue
+            found.append((path, facts.st_size, facts.st_mtime))
+    return found
