@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.lab import WSJ, Lab, first_tokens, pc, sentences_of, words_of
 from benchmarks.measuring import markdown
-from corpusdb.methods.auto import Tagger
+from corpusdb.methods.auto.tagger import Tagger
 from corpusdb.text.sentences import Sentences
 
 EWT_TEST = "en/ewt-test.conllu.gz"

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from benchmarks.measuring import DATA, markdown
 from corpusdb.languages.pack import Pack
+from corpusdb.text.sentences import bounds_of
 from corpusdb.text.tokeniser import Tokeniser
 
 Spans = set[tuple[int, int]]
@@ -46,7 +47,7 @@ def scores(treebank: Path, lang: str) -> tuple[float, float]:
             tokens += _tokens(block)
     table, _ = Tokeniser(Pack(lang).tokeniser)(pa.array([raw]), np.zeros(1))
     forms = table["form"].to_pylist()
-    firsts = np.flatnonzero(table["position"].to_numpy() == 1).tolist()
+    firsts = bounds_of(table)[:-1].tolist()
     ours = ["".join(forms[a:b]) for a, b in zip(firsts, [*firsts[1:], len(forms)], strict=True)]
     return _f1(forms, tokens), _f1(ours, sentences)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import duckdb
 
+from corpusdb import methods
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.job import Job, writing
 from corpusdb.engine.reporter import Reporter
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from corpusdb.pipeline.load import LoadSettings
     from corpusdb.pipeline.reading import TaggedCorpus
 
-DEFAULT_METHOD = "auto"
 Summary = dict[str, Any]
 Inputs = str | Path | Sequence[str | Path]
 
@@ -74,12 +74,12 @@ class Warehouse:
         """Load what is new, train the model unless it exists, and tag what is untagged."""
         from corpusdb.pipeline.run import check_method, run
 
-        name = check_name("model", model or method or DEFAULT_METHOD)
+        name = check_name("model", model or method or methods.DEFAULT)
         check_method(manifest.read(self.path), name, method, retrain)
         paths, settings = self._load_settings(corpus, inputs, options)
         arguments = {"inputs": paths, "corpus": corpus, "model": name, "method": method, "retrain": retrain}
         with self._writing("run", arguments | dict(options)) as job:
-            run(job, corpus, paths, settings, name, method, DEFAULT_METHOD, retrain)
+            run(job, corpus, paths, settings, name, method, retrain)
         return job.summary
 
     def load(self, corpus: str, inputs: Inputs, **options: Unpack[LoadOptions]) -> Summary:
@@ -135,7 +135,7 @@ class Warehouse:
             return evaluate(scoring, self._threads)
         return cross_validate(scoring, self._snapshot(), folds, self._resources, self._reporter)
 
-    def model(self, name: str = DEFAULT_METHOD) -> "Model":
+    def model(self, name: str = methods.DEFAULT) -> "Model":
         """A trained model, for tagging strings and Polars columns with no load step."""
         from corpusdb.model import Model
 

@@ -11,6 +11,7 @@ from corpusdb.methods.bootstrap import algorithm
 from corpusdb.methods.common import counting
 from corpusdb.methods.common.base import Training
 from corpusdb.methods.types import learner as types
+from corpusdb.methods.types.options import MAX_FORMS, Options
 from corpusdb.text.sentences import Sentences
 
 UNSET = "UNSET"  # the state of what the linguist has yet to name
@@ -36,11 +37,11 @@ _BANS = (
 
 def draft(training: Training) -> dict[str, str]:
     """Each file's name and text."""
-    counting.count_vocabulary(training, types.MAX_FORMS)
+    counting.count_vocabulary(training, MAX_FORMS)
     findings = algorithm.find(training, ROUNDS, by_type=True)
     if findings.first_order.is_empty():
         raise UsageError("the corpus is too small to draft a pack from. Load some thousands of words.")
-    clusters = types.cluster(training, types.Options(tags=CLUSTERS, chains=2)).tables["lexicon"]
+    clusters = types.cluster(training, Options(tags=CLUSTERS, chains=2)).tables["lexicon"]
     clusters = clusters.select(pl.col("word").str.to_lowercase(), "tag").unique(
         "word", keep="first", maintain_order=True
     )

@@ -1,13 +1,11 @@
 """Checking a language pack: read it as the tokeniser and every method would."""
 
+from corpusdb import methods
 from corpusdb.analysis.drafting import UNSET
 from corpusdb.errors import InputError, UsageError
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
-from corpusdb.methods.brill import annotator as brill
-from corpusdb.methods.functional.learner import knowledge_of
 
-_SECTIONS = ("tokeniser", "auto", "functional", "brill")
 _TABLES = [
     "bans",
     "capitals",
@@ -33,16 +31,16 @@ def check(lang: str) -> str:
         raise UsageError(
             f'"{lang}" has no pack. Name a folder with a {SETTINGS}, or one of: {", ".join(built_in_codes())}.'
         )
-    for section in sorted(pack.settings.keys() - set(_SECTIONS)):
-        raise pack.error(section, section, f"no such section. Use {', '.join(_SECTIONS)}.")
+    readers = [method for method in map(methods.Method, methods.NAMES) if method.has_pack_section]
+    sections = ["tokeniser", *(method.name for method in readers)]
+    for section in sorted(pack.settings.keys() - set(sections)):
+        raise pack.error(section, section, f"no such section. Use {', '.join(sections)}.")
     for path in sorted(pack.folder.glob("*.tsv")):
         if path.stem not in _TABLES:
             raise InputError(path, None, f"no method reads this file. Name it after one of: {', '.join(_TABLES)}.")
     parts = [f"{len(pack.tokeniser.titles) + len(pack.tokeniser.abbreviations)} abbreviations"]
-    pack.section("brill", brill.Settings)
-    brill.pack_rules(pack)
-    if "functional" in pack.settings:
-        knowledge_of(pack, None)
+    for method in readers:
+        method.check_pack(pack)
     if grammar := Grammar.of(pack):
         parts += [
             f"{len(grammar.states)} states for {len(set(grammar.tag_of_state))} tags",

@@ -31,8 +31,7 @@ def export(
     from corpusdb import formats
     from corpusdb.pipeline.export import export
 
-    by_name = formats.by_suffix(path or "")
-    writer = formats.writer(format or (by_name.name if by_name else "conllu"))
+    writer = formats.writer(format or (formats.by_suffix(path or "") or formats.DEFAULT_WRITER).name)
     tagged = opened._tagged(corpus, model)
     if path and any(source.path == os.path.realpath(path) for source in tagged.corpus.sources):
         raise UsageError(f"{path} is one of this corpus's own input files. Name another output.")

@@ -23,22 +23,18 @@ def fst(
 ) -> None:
     """Turn a window model into a finite-state machine in AT&T format, and show its size."""
     opened = o.open_warehouse(warehouse, memory_limit=memory_limit)
-    stored = opened._snapshot().model(model)
-    if stored.method != "window":
+    trained = opened.model(model)
+    if not (full := trained._tagger.machine(2 * opened._resources.sql_memory)):
         raise UsageError(
-            f'"{model}" was trained by {stored.method}. Only `corpusdb train window` gives a finite-state machine.'
+            f'"{model}" was trained by {trained.method}. Only `corpusdb train window` gives a finite-state machine.'
         )
-    from corpusdb.methods.window import Tagger, machine
-    from corpusdb.pipeline.models import learned_of
-
-    full = machine.Machine.of(Tagger(learned_of(opened.path, stored)), 2 * opened._resources.sql_memory)
     final = full.minimised() if minimise else full
     if path:
         with output(path) as sink:
             sink.writelines(final.att())
         for suffix, symbols in (".isyms", final.inputs), (".osyms", final.outputs):
             with output(str(Path(path).with_suffix(suffix))) as sink:
-                sink.write(machine.symbol_table(symbols))
+                sink.write(final.symbol_table(symbols))
     sizes = {"before": full.size, "after": final.size}
     if as_json:
         show_json({"classes": len(final.inputs), **sizes})

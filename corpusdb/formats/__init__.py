@@ -14,7 +14,7 @@ from corpusdb.formats.parquet import Parquet, TokenRows
 from corpusdb.formats.slash import Slash, Underscore
 from corpusdb.formats.text import PlainText, SentenceLines, Tokenised
 from corpusdb.formats.vertical import Columns, Vertical
-from corpusdb.inputs.streams import COMPRESSED_SUFFIXES
+from corpusdb.inputs.streams import COMPRESSED_SUFFIXES, Input
 
 # In the order in which they are asked whether they recognise a file's content.
 _ALL: list[Format] = [
@@ -23,6 +23,7 @@ _ALL: list[Format] = [
 ]  # fmt: skip
 FORMATS = {format.name: format for format in _ALL}
 _BY_SUFFIX = {suffix: format for format in _ALL for suffix in format.suffixes}
+RUNNING_TEXT, DEFAULT_WRITER = FORMATS[PlainText.name], FORMATS[Conllu.name]
 OPTIONS = ("format", "text_column", "id_column")  # how to read a file, besides its encoding
 
 
@@ -44,11 +45,10 @@ def by_suffix(name: str) -> Format | None:
     return by_suffix(stem) if suffix in COMPRESSED_SUFFIXES else _BY_SUFFIX.get(suffix)
 
 
-def recognise(name: str, head: str) -> Format:
+def recognise(file: Input, head: str, options: dict[str, str]) -> Format:
     """A telling file name decides; otherwise the content does; otherwise it is running text."""
     head = head.replace("\r\n", "\n").replace("\r", "\n")
-    named = by_suffix(name)
-    if named and named.name == "tsv" and not named.recognises(head) and FORMATS["vertical"].recognises(head):
-        return FORMATS["vertical"]
-    fallback = FORMATS["columns" if re.search(r"(?i)\.(conll|iob2?|bio)(\.\w+)?$", name) else "text"]
-    return named or next((format for format in _ALL if format.recognises(head)), fallback)
+    if named := by_suffix(file.name):
+        return named.for_file(file, head, options)
+    fallback = Columns() if re.search(r"(?i)\.(conll|iob2?|bio)(\.\w+)?$", file.name) else RUNNING_TEXT
+    return next((format for format in _ALL if format.recognises(head)), fallback)

@@ -28,6 +28,10 @@ _LONGEST_SEARCH = 1 << 20  # bytes with no sentence end, after which a block is 
 class Apertium(Format):
     name = "apertium"
     suffixes = (".apertium",)
+    keeps_blanks = True
+
+    def closes_document(self, block: Block) -> bool:
+        return block.data.endswith(b"\0")
 
     def recognises(self, head: str) -> bool:
         if "^" not in head:

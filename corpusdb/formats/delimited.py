@@ -14,6 +14,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
 from corpusdb.formats.common.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, Reading
+from corpusdb.formats.vertical import Vertical
 from corpusdb.inputs.streams import Input
 
 HEADER_LINES = 50  # a title and notes may stand above the header
@@ -91,6 +92,9 @@ class Tsv(Csv):
     name = "tsv"
     suffixes = (".tsv", ".tab")
     delimiters = "\t,;|"
+
+    def for_file(self, file: Input, head: str, options: dict[str, str]) -> Format:
+        return Vertical() if not self.recognises(head) and Vertical().recognises(head) else self
 
 
 def _lines(file: Input) -> Iterator[str]:

@@ -44,6 +44,12 @@ class Parquet(Format):
     is_binary = True
     spans_blocks = False
 
+    def for_file(self, file: Input, head: str, options: dict[str, str]) -> Format:
+        with _opened(file) as data:
+            names = data.schema_arrow.names
+        holds_tokens = set(_NEEDED) <= set(names) and not records.find_column(names, "text")
+        return TokenRows() if holds_tokens and "text_column" not in options else self
+
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         with _opened(file) as data:
             if reason := records.missing_column(reading, data.schema_arrow.names, "column"):
@@ -149,12 +155,6 @@ class TokenRows(Format):
         ]
         words = annotated.with_gold_tags(annotated.without_faults(rows, faults, blocks, reading))
         return annotated.annotated_batch(blocks, words, rows.filter("new_doc").select("doc_id", "id"))
-
-
-def holds_tokens(file: Input) -> bool:
-    with _opened(file) as data:
-        names = data.schema_arrow.names
-    return set(_NEEDED) <= set(names) and not records.find_column(names, "text")
 
 
 def write_plain(sink: IO[bytes], schema: pa.Schema, parts: Iterable[pa.Table | pa.RecordBatch]) -> None:

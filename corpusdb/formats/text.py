@@ -11,6 +11,7 @@ import pyarrow as pa
 from corpusdb.formats.common.base import Batch, Block, Format, Reading, cut_blocks
 from corpusdb.inputs.streams import Input
 from corpusdb.store.manifest import IDS_PER_SOURCE
+from corpusdb.text.sentences import bounds_of
 from corpusdb.text.tokeniser import Tokeniser
 
 TAIL_BYTES = 1 << 18  # how much of a block's end is searched for a place to cut
@@ -62,7 +63,7 @@ def _last_sentence(data: bytes, tokeniser: Tokeniser) -> int:
         begin += 1
     tail = data[begin:].decode(errors="ignore")  # drops only a character cut by the block's end
     tokens, _ = tokeniser(pa.array([tail]), np.zeros(1))
-    starts, firsts = tokens["start"].to_numpy(), np.flatnonzero(tokens["position"].to_numpy() == 1)
+    starts, firsts = tokens["start"].to_numpy(), bounds_of(tokens)[:-1]
     # The tail's first and last tokens may be cut short, so a boundary next to them is not to be trusted.
     safe = firsts[(firsts > 2) & (firsts < len(starts) - 2)]
     after_space = safe[np.array([tail[at - 1].isspace() for at in starts[safe]], bool)]

@@ -1,17 +1,48 @@
-"""The tagging methods. Each is a module with `Options`, `learn` and `Tagger`; see `base.Method`."""
+"""The tagging methods. Each is a package with the modules `options`, `learner` and `tagger`."""
 
 import importlib
-from typing import TYPE_CHECKING, cast
+from dataclasses import dataclass
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from corpusdb.errors import unknown
 
 if TYPE_CHECKING:
-    from corpusdb.methods.common.base import Method
+    from corpusdb.languages.pack import Pack
+    from corpusdb.methods.common import base, options
 
 NAMES = ("auto", "functional", "window", "hmm", "brill", "bootstrap", "types")
+DEFAULT = NAMES[0]
 
 
-def method(name: str) -> "Method":
-    if name not in NAMES:
-        raise unknown("method", name, NAMES)
-    return cast("Method", importlib.import_module(f"corpusdb.methods.{name}"))
+@dataclass(frozen=True)
+class Method:
+    """Each part is imported on first use, so that help loads no library, and tagging no learner."""
+
+    name: str
+
+    def __post_init__(self) -> None:
+        if self.name not in NAMES:
+            raise unknown("method", self.name, NAMES)
+
+    @property
+    def Options(self) -> type["options.Options"]:
+        return self._module("options").Options
+
+    @property
+    def Tagger(self) -> type["base.Tagger"]:
+        return self._module("tagger").Tagger
+
+    def learn(self, training: "base.Training", given: "options.Options") -> "base.Learned":
+        return self._module("learner").learn(training, given)
+
+    @property
+    def has_pack_section(self) -> bool:
+        return hasattr(self._module("learner"), "check_pack")
+
+    def check_pack(self, pack: "Pack") -> None:
+        """Read the method's own section and files of a pack, which raises an error at the first mistake."""
+        self._module("learner").check_pack(pack)
+
+    def _module(self, part: str) -> ModuleType:
+        return importlib.import_module(f"{__name__}.{self.name}.{part}")

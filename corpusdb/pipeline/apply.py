@@ -65,18 +65,18 @@ def apply(
         stream=itertools.chain([start, b""], bursts),
     )
     file = replace(file, head=re.sub("\r\n?", "\n", start[:HEAD_BYTES].decode(file.encoding, errors="replace")) or " ")
-    reader = reader or formats.recognise("", file.head)
+    reader = reader or formats.recognise(file, file.head, options)
     refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
-    writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.writer("conllu"))
+    writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.DEFAULT_WRITER)
     reading = Reading(tokeniser_of(model), options)
 
     def rendered() -> Iterator[Any]:
         cursor, flushed = Cursor(), False
         for block in reader.blocks(file, 0, BLOCK_BYTES, reading):
             block = replace(block, first=True) if flushed else block
-            batch, flushed = reader.read([block], reading), reader.name == "apertium" and block.data.endswith(b"\0")
+            batch, flushed = reader.read([block], reading), reader.closes_document(block)
             batch, cursor = batch if block.first else continued(batch, cursor), cursor.then(end_of(batch))
-            if len(batch.tokens) or writer.name == "apertium":
+            if len(batch.tokens) or writer.keeps_blanks:
                 yield writer.render(Passage(with_tags(root, model, batch.tokens), batch.documents, tag_column(model)))
                 sink.flush()
 

@@ -14,6 +14,7 @@ from corpusdb.languages.tagsets import UPOS
 from corpusdb.pipeline.reading import TaggedCorpus
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import IDS_PER_SOURCE, StoredModel
+from corpusdb.text.sentences import bounds_of
 
 PASSAGE_TOKENS = 500_000  # rendered at a time, to keep the working arrays in cache
 
@@ -28,7 +29,7 @@ def export(tagged: TaggedCorpus, format: Format, sink: IO[bytes], threads: Threa
         shard = tagged.corpus.shards[name]
         tokens, documents = tagged.read(shard), read_table(tagged.root, shard.documents)
         tokens, documents = (_of_sources(table, first, last) for table in (tokens, documents))
-        starts = np.flatnonzero(tokens["position"].to_numpy() == 1)
+        starts = bounds_of(tokens)[:-1]
         cuts = np.unique(starts[np.searchsorted(starts, np.arange(0, len(tokens), PASSAGE_TOKENS), side="right") - 1])
         parts = itertools.pairwise([*cuts.tolist(), len(tokens)])
         column = tag_column(tagged.model)

@@ -29,7 +29,7 @@ MAX_STRIPES = 16  # every stripe streams through the whole file, so more would g
 MAX_FILES_PER_TASK = 5_000
 MAX_REPORTED_GUESSES = 20
 _MARKUP = (".html", ".htm", ".xml")
-_SKIPPED = Survey("text", "utf-8", False, 0, "")
+_SKIPPED = Survey(formats.RUNNING_TEXT.name, "utf-8", False, 0, "")
 
 
 @dataclass
@@ -177,7 +177,9 @@ class _Loader:
             )  # fmt: skip
             pending.append(Pending(number, found, facts, fault))
         self._report_guesses([file for file in pending if file.survey.guessed])
-        for file in [f for f in pending if f.survey.format == "text" and f.found.key.lower().endswith(_MARKUP)][:1]:
+        for file in [
+            f for f in pending if f.survey.format == formats.RUNNING_TEXT.name and f.found.key.lower().endswith(_MARKUP)
+        ][:1]:
             self.job.reporter.warn(f"{file.found.file.name} is read as running text, markup and all")
         return sorted(pending, key=lambda file: file.number)
 

@@ -27,7 +27,7 @@ def tagger_of(root: Path, model: StoredModel) -> Tagger:
     with _lock:
         if model.fingerprint not in _latest:
             _latest.clear()
-            _latest[model.fingerprint] = methods.method(model.method).Tagger(learned_of(root, model))
+            _latest[model.fingerprint] = methods.Method(model.method).Tagger(learned_of(root, model))
         return _latest[model.fingerprint]
 
 

@@ -29,7 +29,6 @@ def run(
     settings: LoadSettings,
     name: str,
     method: str | None,
-    default_method: str,
     retrain: bool,
 ) -> None:
     load(job, corpus, inputs, settings)
@@ -40,7 +39,7 @@ def run(
             f'the model "{name}" is for {model.lang}, not {lang}. Name a new one, such as --model {name}-{lang}.'
         )
     if model is None or (method and method != model.method):
-        method = method or (name if name in methods.NAMES else default_method)
+        method = method or (name if name in methods.NAMES else methods.DEFAULT)
         train(job, name, method, [corpus], options_for(method, {}), None)
     elif retrain or not all(map(job.is_sound, model.tables.values())):
         # The same method and options, on what is left of its corpora and, if asked to retrain, on this one.

@@ -22,6 +22,7 @@ from corpusdb.store import receipts
 from corpusdb.store.catalog import SPINE
 from corpusdb.store.files import fingerprint, read_table, write_table
 from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
+from corpusdb.text.sentences import bounds_of
 from corpusdb.text.tokeniser import Tokeniser
 
 POLL_SECONDS = 0.01
@@ -149,7 +150,7 @@ def _skipped(task: LoadTask) -> Loaded:
         for file in task.files
         if file.fault
     ]
-    nothing = formats.reader("text").read([], task.reading())
+    nothing = formats.RUNNING_TEXT.read([], task.reading())
     numbers = [file.number for file in task.files]
     return Loaded(write_shard(task.root, nothing, numbers, pa.Table.from_pylist(rejects, _REJECTS)), Cursor(), "")
 
@@ -181,7 +182,7 @@ def write_shard(root: Path, batch: Batch, sources: list[int], rejects: pa.Table 
     return Shard(
         tokens=write_table(root, "tokens", batch.tokens),
         documents=write_table(root, "documents", batch.documents),
-        sentences=int(np.count_nonzero(batch.tokens["position"].to_numpy() == 1)),
+        sentences=len(bounds_of(batch.tokens)) - 1,
         sources=sources,
         annotations=batch.tokens.column_names[len(SPINE) :],
         metadata={field.name: SQL_TYPES[field.type] for field in list(batch.documents.schema)[3:]},

@@ -12,7 +12,7 @@ from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.methods.common.base import Options
+from corpusdb.methods.common.options import Options
 from corpusdb.pipeline.tag import tag
 from corpusdb.pipeline.training import ShardTraining
 from corpusdb.store import receipts, runs
@@ -22,7 +22,7 @@ from corpusdb.store.manifest import StoredModel
 
 def options_for(method: str, given: dict[str, Any]) -> Options:
     """Check a method's options. Files are stored by absolute path, so that retraining finds them from anywhere."""
-    kind = methods.method(method).Options
+    kind = methods.Method(method).Options
     given = {name: value for name, value in given.items() if value is not None}
     for name in given.keys() & set(kind.FILES):
         if not Path(given[name]).is_file():
@@ -67,7 +67,7 @@ def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Opt
     def learn() -> StoredModel:
         started, training = time.monotonic(), ShardTraining(job, shards, pack, key)
         with training.db:
-            learned = methods.method(method).learn(training, options)
+            learned = methods.Method(method).learn(training, options)
         if tag_map := learned.settings.get("tag_map"):
             learned.tables["tag_maps"] = TagMap.load(tag_map).table()
         return StoredModel(
@@ -80,7 +80,7 @@ def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Opt
             tables={table: write_table(job.root, "models", rows.to_arrow()) for table, rows in learned.tables.items()},
             tags=learned.tags,
             tokeniser=msgspec.to_builtins(pack.tokeniser),
-            columns=list(methods.method(method).Tagger.COLUMNS),
+            columns=list(methods.Method(method).Tagger.COLUMNS),
             tokens=training.tokens,
             words=learned.tables["lexicon"]["word"].n_unique(),
             trained_at=runs.now(),

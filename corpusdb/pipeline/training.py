@@ -19,7 +19,7 @@ from corpusdb.store.database import Database
 from corpusdb.store.files import File, fingerprint, read_table, write_table
 from corpusdb.store.manifest import READINGS, Manifest, Shard
 from corpusdb.text.arrays import Array, scramble
-from corpusdb.text.sentences import Sentences
+from corpusdb.text.sentences import Sentences, bounds_of
 
 COUNTS = "counts"
 
@@ -92,7 +92,7 @@ def _sample(share: float, seed: int, columns: list[str], root: Path, file: File)
     """The sentences whose hash falls under `share`, which does not depend on how the corpus is sharded."""
     table = read_table(root, file, ["doc_id", "sentence", "position", "form", *columns], encoded=True)
     if share < 1:
-        firsts = np.flatnonzero(table["position"].to_numpy() == 1)
+        firsts = bounds_of(table)[:-1]
         hashes: Array = np.full(len(firsts), seed, np.int64).astype(np.uint64)
         for name in ("doc_id", "sentence"):
             hashes = scramble(scramble(hashes) + table[name].to_numpy()[firsts].astype(np.uint64))

@@ -21,6 +21,11 @@ def normalise(forms: pl.Series) -> pl.Series:
     return forms.clone().scatter(unusual, forms.gather(unusual).str.normalize("NFC").str.replace_all("[’ʼ]", "'"))
 
 
+def bounds_of(tokens: pa.Table) -> Array:
+    """Each sentence's first row among token rows, then the number of rows."""
+    return np.append(np.flatnonzero(tokens["position"].to_numpy() == 1), len(tokens))
+
+
 def index_in(words: pl.Series, known: pl.Series, missing: int = -1) -> Array:
     """Where each word stands in `known`, whose words are distinct."""
     table = known.rename("word").to_frame().with_row_index()
@@ -39,9 +44,8 @@ class Sentences:
     def of_table(cls, tokens: pa.Table, annotations: Sequence[str] = ()) -> "Sentences":
         """From token rows with `form` and `position`."""
         ids, forms = dictionary_of(tokens["form"])
-        bounds = np.append(np.flatnonzero(tokens["position"].to_numpy() == 1), len(ids))
         extra = {name: single(tokens[name]) for name in annotations if name in tokens.column_names}
-        return cls(normalise(pl.Series("form", forms, pl.String)), ids, bounds, extra)
+        return cls(normalise(pl.Series("form", forms, pl.String)), ids, bounds_of(tokens), extra)
 
     @classmethod
     def of_lists(cls, sentences: Sequence[Sequence[str]]) -> "Sentences":

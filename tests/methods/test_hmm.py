@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from corpusdb.methods.hmm.learner import baum_welch
-from corpusdb.methods.hmm.tagger import viterbi
+from corpusdb.methods.hmm.tagger import Chain, viterbi
 
 MEMBERS = np.array([[1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 1, 1], [1, 1, 1]], bool)
 
@@ -30,5 +30,6 @@ def test_viterbi_matches_brute_force(seed):
         )
     firsts = np.append(0, np.cumsum(MEMBERS.sum(1)))
     assert (
-        viterbi(observed, bounds, firsts, np.nonzero(MEMBERS)[1], emissions[MEMBERS], transitions).tolist() == expected
+        viterbi(observed, bounds, Chain(firsts, np.nonzero(MEMBERS)[1], emissions[MEMBERS], transitions)).tolist()
+        == expected
     )

@@ -19,6 +19,7 @@ from corpusdb.pipeline.train import options_for
 from corpusdb.pipeline.training import ShardTraining
 from corpusdb.store.files import read_table, write_table
 from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
+from corpusdb.text.sentences import bounds_of
 
 
 def cross_validate(
@@ -28,7 +29,7 @@ def cross_validate(
     tagged, model = scoring.tagged, scoring.tagged.model
     if not 2 <= count <= tagged.corpus.sentences:
         raise UsageError(f"--folds must be from 2 to the corpus's {tagged.corpus.sentences:,} sentences.")
-    method, options, tables = methods.method(model.method), options_for(model.method, model.options), []
+    method, options, tables = methods.Method(model.method), options_for(model.method, model.options), []
     with rehearsing(tagged.root, manifest, resources, Reporter()) as job, reporter.stage("folds", count) as advance:
         folds = _cut(tagged.root, tagged.corpus, job.root, count)
         for held_out, fold in enumerate(folds):
@@ -61,7 +62,8 @@ def _cut(root: Path, corpus: Corpus, scratch: Path, count: int) -> list[list[Sha
     sentences = 0
     for shard in corpus.ordered_shards():
         tokens = read_table(root, shard.tokens)
-        fold_of = (sentences + np.cumsum(tokens["position"].to_numpy() == 1) - 1) * count // corpus.sentences
+        lengths = np.diff(bounds_of(tokens))
+        fold_of = np.repeat((sentences + np.arange(len(lengths))) * count // corpus.sentences, lengths)
         for fold, first, size in zip(*np.unique(fold_of, return_index=True, return_counts=True), strict=True):
             folds[fold].append(
                 msgspec.structs.replace(shard, tokens=write_table(scratch, "folds", tokens.slice(first, size)))

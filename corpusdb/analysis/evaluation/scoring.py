@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 import pyarrow as pa
 
+from corpusdb import methods
 from corpusdb.analysis.evaluation import accuracy, acquisition, clusters, findings, outcomes
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
@@ -34,7 +35,7 @@ class Scoring:
             if "induced" in tagged.model.settings and len(tagged.model.tags) <= len(UPOS)
             else tag_column(tagged.model)
         )
-        if tagged.model.method == "bootstrap" and tagged.corpus.lang != "en":  # its tags are compared with Penn's
+        if _borrows_names(tagged) and tagged.corpus.lang != "en":
             usual = "upos"
         column = gold_column(tagged.name, tagged.corpus, gold, usual)
         return cls(tagged, column, map_name or (tagged.model.settings.get("tag_map") if column == "xpos" else None))
@@ -75,8 +76,7 @@ class Scoring:
 
     def is_induced(self, table: pl.DataFrame) -> bool:
         """Whether the tags were found in raw text, and mean nothing in the gold tag set until they are mapped."""
-        model = self.tagged.model
-        return "induced" in model.settings or (model.method == "bootstrap" and not self.shares_tags(table))
+        return "induced" in self.tagged.model.settings or (_borrows_names(self.tagged) and not self.shares_tags(table))
 
     def named(self, table: pl.DataFrame) -> pl.DataFrame:
         """The outcomes under the gold tags' names."""
@@ -98,9 +98,13 @@ class Scoring:
         scores = (
             about | {"induced": self.is_induced(table)} | accuracy.accuracy(self.named(table)) | clusters.scores(table)
         )
-        if self.tagged.model.method == "bootstrap" and not scores["induced"]:
+        if _borrows_names(self.tagged) and not scores["induced"]:
             scores["open_class"] = acquisition.open_class(table)
         return scores
+
+
+def _borrows_names(tagged: TaggedCorpus) -> bool:
+    return methods.Method(tagged.model.method).Tagger.BORROWS_NAMES
 
 
 def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:

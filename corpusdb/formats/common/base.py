@@ -77,6 +77,15 @@ class Format:
     is_binary: ClassVar[bool] = False
     spans_blocks: ClassVar[bool] = True  # whether a document may go on in the next block
     checks_bytes: ClassVar[bool] = False  # whether `read` can skip a record that is not UTF-8
+    keeps_blanks: ClassVar[bool] = False  # whether a passage with no tokens still has something to write
+
+    def for_file(self, file: Input, head: str, options: dict[str, str]) -> "Format":
+        """The format that reads a file with this format's name or suffix: itself, or a close relative."""
+        return self
+
+    def closes_document(self, block: Block) -> bool:
+        """Whether what follows this block on a live stream starts afresh."""
+        return False
 
     def recognises(self, head: str) -> bool:
         """Whether a file that starts like this is in this format, whatever its name."""

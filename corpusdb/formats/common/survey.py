@@ -48,10 +48,10 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
     head = start[:HEAD_BYTES]
     named = formats.reader(options["format"]) if "format" in options else None
     if not named and head.startswith(parquet.MAGIC) and b"\0" in head:
-        named = formats.reader("parquet")
-    if named and named.name == "parquet" and "text_column" not in options and parquet.holds_tokens(file):
-        named = formats.reader("parquet-tokens")
-    is_binary = (named or formats.by_suffix(file.name) or formats.reader("text")).is_binary
+        named = parquet.Parquet()
+    if named and named.is_binary:
+        named = named.for_file(file, "", options)
+    is_binary = (named or formats.by_suffix(file.name) or formats.RUNNING_TEXT).is_binary
     encoding = options.get("encoding") or encodings.declared(head)
     if not is_binary:
         refuse_binary(file, head, encoding or "", trusting=bool(named))
@@ -69,7 +69,7 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
         if not encodings.is_damaged_utf8(sample) and check.good_extra_bytes < MIN_UTF8_EVIDENCE:
             encoding, guessed = encodings.guess(sample), True
     encoding = encoding or "utf-8"
-    chosen = named or formats.recognise(file.name, head.decode(encoding, errors="replace").removeprefix("\ufeff"))
+    chosen = named or formats.recognise(file, head.decode(encoding, errors="replace").removeprefix("\ufeff"), options)
     can_skip_lines = skip and chosen.checks_bytes
     if not is_binary and (encoding != "utf-8" or not (check.passed() or can_skip_lines)):
         for _ in replace(file, encoding=encoding).decoded():  # fails at the first bad byte, naming its line

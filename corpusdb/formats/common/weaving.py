@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from corpusdb.formats.common.base import Passage
 from corpusdb.text.arrays import Array, single, string_bytes
+from corpusdb.text.sentences import bounds_of
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def woven_by_sentence(bounds: Array, *strands: Strand) -> pl.Series:
 
 def sentence_layout(tokens: pa.Table) -> tuple[Array, Array]:
     """Each sentence's first token followed by the number of tokens; and which tokens end a sentence."""
-    bounds = np.append(np.flatnonzero(tokens["position"].to_numpy() == 1), len(tokens))
+    bounds = bounds_of(tokens)
     last = np.zeros(len(tokens), bool)
     last[bounds[1:] - 1] = True
     return bounds, last
@@ -87,7 +88,8 @@ def sentence_layout(tokens: pa.Table) -> tuple[Array, Array]:
 def document_openings(passage: Passage) -> tuple[Array, pl.DataFrame]:
     """The tokens that open a document, and those documents' rows."""
     tokens = passage.tokens
-    firsts = np.flatnonzero((tokens["position"].to_numpy() == 1) & (tokens["sentence"].to_numpy() == 1))
+    firsts = bounds_of(tokens)[:-1]
+    firsts = firsts[tokens["sentence"].to_numpy()[firsts] == 1]
     return firsts, pl.DataFrame(
         passage.documents.take(
             np.searchsorted(passage.documents["doc_id"].to_numpy(), tokens["doc_id"].to_numpy()[firsts])

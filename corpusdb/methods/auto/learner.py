@@ -5,11 +5,13 @@ import polars as pl
 
 from corpusdb.errors import UsageError
 from corpusdb.languages.grammar import Grammar
+from corpusdb.languages.pack import Pack
 from corpusdb.methods.auto import contractions, describing, vocabulary
 from corpusdb.methods.auto.features import Vocabulary
+from corpusdb.methods.auto.options import Options
 from corpusdb.methods.auto.student import Lesson, Student
 from corpusdb.methods.auto.teacher import Teacher
-from corpusdb.methods.common import base, counting, lexicons, prior
+from corpusdb.methods.common import counting, lexicons, prior
 from corpusdb.methods.common.base import Learned, Training, curve_table
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
@@ -23,8 +25,8 @@ MIN_TREEBANK = 10_000  # fewer gold tokens say too little about which tags a wor
 FULL_TRUST = 2e6  # divided by the gold tokens: how firmly the student holds to what the teacher taught
 
 
-class Options(base.GoldOptions, kw_only=True):
-    sample: base.SampleSize = 1_500_000
+def check_pack(pack: Pack) -> None:
+    Grammar.of(pack)
 
 
 def learn(training: Training, options: Options) -> Learned:

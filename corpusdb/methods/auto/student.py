@@ -1,6 +1,7 @@
 """Stage 5: a softmax over a five-word window, trained by AdaGrad on the teacher's labels, on gold tags, or on both."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -28,6 +29,31 @@ class Lesson:
     epochs: int
 
 
+class Examples(NamedTuple):
+    window: Array  # [token, offset]: forms
+    places: Array
+    target_rows: Array
+    targets: Array  # [row, tag]
+
+
+class Forms(NamedTuple):
+    features: Array  # [form, slot]: rows of the weights
+    groups: Array
+    bias: Array  # [form, tag]
+
+
+class Slots(NamedTuple):
+    offsets: Array
+    pair_starts: Array
+    group_count: int
+
+
+class State(NamedTuple):
+    weights: Array
+    gradients: Array
+    support: Array
+
+
 class Student:
     def __init__(self, vocabulary: Vocabulary, texts: list[Sentences]) -> None:
         self.vocabulary = vocabulary
@@ -52,9 +78,10 @@ class Student:
     def study(self, lesson: Lesson, seed: int) -> None:
         text, layout = lesson.text, self.layout
         described, rows = self._describe(text)
-        features, groups = layout.encode(described)
+        forms = Forms(*layout.encode(described), self.vocabulary.bias[rows])
+        slots = Slots(layout.offsets, layout.pair_starts, len(layout.groups))
         window = np.stack([text.shifted(text.ids, offset, -1)[lesson.tokens] for offset in range(-2, 3)], 1)
-        place, bias = places(text)[lesson.tokens], self.vocabulary.bias[rows]
+        place = places(text)[lesson.tokens]
         is_hard = lesson.targets.ndim == 1
         targets = np.eye(self.weights.shape[1], dtype=np.float32) if is_hard else lesson.targets
         target_rows = lesson.targets.astype(np.int64) if is_hard else np.arange(len(window))
@@ -63,22 +90,8 @@ class Student:
             shown = window.copy()
             shown[dice % np.uint64(1000) < 1000 * UNSEEN_SHARE, 2] += len(text.forms)
             order = np.argsort(dice)
-            _epoch(
-                shown[order],
-                place[order],
-                target_rows[order],
-                targets,
-                features,
-                layout.offsets,
-                groups,
-                layout.pair_starts,
-                len(layout.groups),
-                bias,
-                self.weights,
-                self.gradients,
-                self.support,
-                epoch == 0,
-            )
+            examples = Examples(shown[order], place[order], target_rows[order], targets)
+            _epoch(examples, forms, slots, State(self.weights, self.gradients, self.support), epoch == 0)
 
     def reopen(self, memory: float) -> None:
         """Let the next lesson move weights as if they had seen at most `memory`, and a rarer word's freely."""
@@ -118,10 +131,9 @@ def _commonest(described: pl.DataFrame, feature: str) -> pl.Series:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _epoch(
-    window: Array, places: Array, target_rows: Array, targets: Array, features: Array, offsets: Array, groups: Array,
-    pair_starts: Array, group_count: int, bias: Array, weights: Array, gradients: Array, support: Array, counting: bool,
-) -> None:  # fmt: skip
+def _epoch(examples: Examples, forms: Forms, layout: Slots, state: State, counting: bool) -> None:
+    (window, places, target_rows, targets), (features, groups, bias) = examples, forms
+    (offsets, pair_starts, group_count), (weights, gradients, support) = layout, state
     tags, slots = weights.shape[1], len(offsets)
     rows, scores = np.zeros(slots + 3, np.int64), np.zeros(tags, np.float32)
     for token in range(len(window)):

@@ -9,7 +9,8 @@ from numba import njit
 
 from corpusdb.methods.auto import contractions, describing, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
-from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common import base
+from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.common.lexicons import classes_of
 from corpusdb.text.arrays import Array
 from corpusdb.text.casing import PLACE_NAMES, places
@@ -30,7 +31,7 @@ class Folded:
     groups: Array
 
 
-class AutoTagger(Tagger):
+class Tagger(base.Tagger):
     COLUMNS = ("tag", "confidence")
 
     def __init__(self, model: Learned) -> None:

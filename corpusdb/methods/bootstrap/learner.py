@@ -1,30 +1,19 @@
 """The findings as tables, and the tagger that `functional` learns from them."""
 
-from typing import Annotated, Literal
-
-import msgspec
 import polars as pl
 
 from corpusdb.errors import UsageError
 from corpusdb.methods.bootstrap.algorithm import find
 from corpusdb.methods.bootstrap.knowledge import knowledge_of
-from corpusdb.methods.common import base, counting, lexicons
+from corpusdb.methods.bootstrap.options import Options
+from corpusdb.methods.common import counting
 from corpusdb.methods.common.base import Learned, Training, curve_table
 from corpusdb.methods.functional.learner import MAX_FORMS, learn_from
 
 MEASURES = ("typeC", "tokenC")
 
 
-class Options(base.Options, kw_only=True):
-    diversity: Literal["typeC", "tokenC"] = "typeC"
-    rounds: Annotated[int, msgspec.Meta(ge=1, le=200)] = 26
-    closed_words: Annotated[int, msgspec.Meta(ge=1)] = 200
-    baseline: bool = False
-
-
 def learn(training: Training, options: Options) -> Learned:
-    if options.lexicon:
-        lexicons.refuse("bootstrap")
     counting.count_vocabulary(training, MAX_FORMS)
     findings = find(training, options.rounds, options.diversity == "typeC")
     if findings.first_order.is_empty():

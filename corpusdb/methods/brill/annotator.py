@@ -9,6 +9,7 @@ from corpusdb.languages.pack import Pack
 from corpusdb.methods.common import ambiguity
 from corpusdb.methods.common.ambiguity import GUESSES, REWRITES, Annotator
 from corpusdb.methods.common.base import Training
+from corpusdb.methods.common.options import ClassOptions
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -45,7 +46,7 @@ def pack_rules(pack: Pack) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def annotator_for(
-    training: Training, options: ambiguity.Options, verbs: str | None, morphology: bool, guesser: bool
+    training: Training, options: ClassOptions, verbs: str | None, morphology: bool, guesser: bool
 ) -> Annotator:
     """The pack's rules are in the paper's tag set, so they serve only a lexicon in that set."""
     pack, settings = training.pack, training.pack.section("brill", Settings)

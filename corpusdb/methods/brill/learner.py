@@ -1,46 +1,32 @@
 """Section 2.2: learn the best rule, apply it, and again; then fix the order in which the tagger will apply them."""
 
-from typing import Annotated, ClassVar, Literal
-
-import msgspec
 import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.methods.brill.annotator import annotator_for
+from corpusdb.languages.pack import Pack
+from corpusdb.methods.brill.annotator import Settings, annotator_for, pack_rules
+from corpusdb.methods.brill.options import Options
 from corpusdb.methods.brill.rules import Rule, read_rules
 from corpusdb.methods.brill.scoring import Scorer
 from corpusdb.methods.brill.tagger import FIXED_RULES
 from corpusdb.methods.brill.workbench import Workbench
-from corpusdb.methods.common import ambiguity, base
 from corpusdb.methods.common.ambiguity import Annotation, Annotator
 from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
+from corpusdb.methods.common.options import ClassOptions
 from corpusdb.text.arrays import dictionary_of
 from corpusdb.text.sentences import Sentences
 
-Freedom = Annotated[int, msgspec.Meta(ge=1)]
 Found = tuple[Rule, float | None, int | None]  # a rule, its score and its support
 
 
-class Options(base.GoldOptions, kw_only=True):
-    FILES: ClassVar[tuple[str, ...]] = ("lexicon", "rules")
-
-    freedom: Freedom = 1
-    l_tagfreedom: Freedom = 10
-    r_tagfreedom: Freedom = 2
-    mode: Literal["best-rule-first", "learned-sequence"] = "best-rule-first"
-    order_on: str | None = None
-    max_rules: Annotated[int, msgspec.Meta(ge=0)] = 2_000
-    sample: base.SampleSize = 200_000
-    rules: str | None = None
-    verbs: Literal["simple", "complex"] | None = None
-    morphology: bool = True
-    guesser: bool = True
-    open_tags: str | None = None
+def check_pack(pack: Pack) -> None:
+    pack.section("brill", Settings)
+    pack_rules(pack)
 
 
 def learn(training: Training, options: Options) -> Learned:
-    shared = ambiguity.Options(lexicon=options.lexicon, open_tags=options.open_tags)
+    shared = ClassOptions(lexicon=options.lexicon, open_tags=options.open_tags)
     annotator = annotator_for(training, shared, options.verbs, options.morphology, options.guesser)
     given = read_rules(options.rules, annotator.tags) if options.rules else None
     text = training.sample(options.sample, options.seed)

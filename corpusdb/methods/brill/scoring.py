@@ -41,7 +41,10 @@ class Scorer:
         """The key, tag, score and support of the best rule with a positive score; on a tie, the first."""
         bench = self.bench
         found, tag, score = _best(
-            self.occurrences, self.classes, self.rows, bench.class_firsts, bench.class_tags, self.incontext, self.freq
+            (self.occurrences, self.classes, self.rows),
+            (bench.class_firsts, bench.class_tags),
+            self.incontext,
+            self.freq,
         )
         return (
             None if found < 0 else (int(self.candidates[found]), tag, score, int(self.incontext[self.rows[found], tag]))
@@ -55,14 +58,9 @@ def _tally(keys: Array) -> tuple[Array, Array]:
 
 @njit(cache=True, nogil=True)
 def _best(
-    occurrences: Array,
-    classes: Array,
-    rows: Array,
-    class_firsts: Array,
-    class_tags: Array,
-    incontext: Array,
-    freq: Array,
+    candidates: tuple[Array, Array, Array], members: tuple[Array, Array], incontext: Array, freq: Array
 ) -> tuple[int, int, float]:
+    (occurrences, classes, rows), (class_firsts, class_tags) = candidates, members
     found, winner, highest = -1, -1, 0.0
     for candidate in range(len(occurrences)):
         if occurrences[candidate]:

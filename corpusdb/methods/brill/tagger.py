@@ -1,12 +1,15 @@
 """Section 2.3. A token changes at most once, so each one waits for the next turn of a rule that matches it."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 from numba import njit
 
-from corpusdb.methods.brill.rules import TEMPLATES
+from corpusdb.methods.brill.rules import FILE_HEADER, TEMPLATES
+from corpusdb.methods.common import base
 from corpusdb.methods.common.ambiguity import Annotator, membership
-from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.text.arrays import Array, dictionary_of, offsets_of
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
@@ -21,7 +24,31 @@ FIXED_RULES = pl.DataFrame(
 NEVER = 1 << 62
 
 
-class BrillTagger(Tagger):
+class Rules(NamedTuple):
+    at: Array  # [class, side, context]: tags first, then words. The last class and the last word have no rules.
+    tags: Array
+    turn_firsts: Array  # where each rule's turns start
+    turns: Array
+    edge: int  # the context beyond a sentence
+    freedom: int
+    in_sequence: bool
+
+
+class States(NamedTuple):
+    """What a token can be: a single tag, or one of the text's classes."""
+
+    firsts: Array  # where each state's tags start
+    tags: Array
+    rows: Array  # its class in `Rules.at`
+
+
+class Text(NamedTuple):
+    ids: Array
+    bounds: Array
+    words: Array  # per form, its context in `Rules.at`
+
+
+class Tagger(base.Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         self.annotator, tags, table = Annotator.of(model), pl.Series(model.tags), model.tables["rules"]
@@ -34,17 +61,20 @@ class BrillTagger(Tagger):
             maintain_order=True
         )
         self.classes = rules["from_tags"].unique(maintain_order=True)
-        # [class, side, context]: tags first, then words. The last class and the last word are those with no rules.
-        self.rule_at = np.full((len(self.classes) + 1, 2, len(tags) + len(self.words) + 1), -1, np.int32)
+        at = np.full((len(self.classes) + 1, 2, len(tags) + len(self.words) + 1), -1, np.int32)
         contexts = np.where(
             templates < 2, len(tags) + index_in(rules["value"], self.words), index_in(rules["value"], tags)
         )
-        self.rule_at[index_in(rules["from_tags"], self.classes), templates % 2, contexts] = np.arange(len(rules))
-        self.rule_tags = index_in(rules["tag"], tags)
+        at[index_in(rules["from_tags"], self.classes), templates % 2, contexts] = np.arange(len(rules))
         order = model.tables["rule_order"]["rule"].to_numpy() - 1
-        self.turn_firsts, self.turns = (
+        self.rules = Rules(
+            at,
+            index_in(rules["tag"], tags),
             offsets_of(np.bincount(order, minlength=len(rules))),
             np.argsort(order, kind="stable"),
+            len(tags),
+            model.settings["freedom"],
+            model.settings["mode"] == "learned-sequence",
         )
 
     def tag(self, text: Sentences) -> Tagging:
@@ -64,24 +94,14 @@ class BrillTagger(Tagger):
         states = (numbers + np.int32(len(model.tags)))[annotation.ids]
         words = index_in(text.words, self.words, missing=len(self.words)) + np.int32(len(model.tags))
         rules = end_rules[states]
-        _apply(
-            states,
-            rules,
-            text.ids,
-            words,
-            text.bounds,
-            offsets_of(sizes),
-            np.nonzero(members)[1].copy(),
-            index_in(names, self.classes, missing=len(self.classes)),
-            self.rule_at,
-            self.rule_tags,
-            self.turn_firsts,
-            self.turns,
-            len(model.tags),
-            model.settings["freedom"],
-            model.settings["mode"] == "learned-sequence",
-        )
+        rows = index_in(names, self.classes, missing=len(self.classes))
+        known = States(offsets_of(sizes), np.nonzero(members)[1].copy(), rows)
+        _apply(Text(text.ids, text.bounds, words), known, self.rules, states, rules)
         return Tagging(end_tags[states], rules)
+
+    def rules_text(self) -> str:
+        rules = self.model.tables["rules"].filter(pl.col("kind").is_in(TEMPLATES))
+        return FILE_HEADER + "".join(rules["description"] + "\n")
 
     def candidates(self, text: Sentences) -> Candidates:
         return self.annotator.annotate(text).candidates()
@@ -104,10 +124,10 @@ def _next_turn(rule: int, now: int, turn_firsts: Array, turns: Array, in_sequenc
 
 
 @njit(cache=True, nogil=True)
-def _apply(
-    states: Array, rules: Array, ids: Array, words: Array, bounds: Array, firsts: Array, tags: Array, rows: Array,
-    rule_at: Array, rule_tags: Array, turn_firsts: Array, turns: Array, edge: int, freedom: int, in_sequence: bool,
-) -> None:  # fmt: skip
+def _apply(text: Text, known: States, model: Rules, states: Array, rules: Array) -> None:
+    """Change each token's entries in `states` and `rules`."""
+    (ids, bounds, words), (firsts, tags, rows) = text, known
+    rule_at, rule_tags, turn_firsts, turns, edge, freedom, in_sequence = model
     # Rules see only adjacent words, so each run of ambiguous tokens is settled on its own.
     longest = np.max(np.diff(bounds)) + 2
     due, waiting_for, stale = np.empty(longest, np.int64), np.empty(longest, np.int32), np.empty(longest, np.bool_)

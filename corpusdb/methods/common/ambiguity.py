@@ -14,8 +14,9 @@ import pyarrow as pa
 
 from corpusdb.errors import UsageError, unknown
 from corpusdb.languages.grammar import Grammar
-from corpusdb.methods.common import base, counting, lexicons, prior
+from corpusdb.methods.common import counting, lexicons, prior
 from corpusdb.methods.common.base import Candidates, Learned, Training
+from corpusdb.methods.common.options import ClassOptions
 from corpusdb.store.manifest import READINGS
 from corpusdb.text import readings
 from corpusdb.text.arrays import Array, dictionary_of
@@ -53,10 +54,6 @@ FEW_WORDS = 200
 MAX_FORMS = 300_000
 GUESSES = dict.fromkeys(["pattern", "tags"], pl.String)
 REWRITES = dict.fromkeys(["ending", "root_ending", "root_tag", "tag"], pl.String)
-
-
-class Options(base.Options, kw_only=True):
-    open_tags: str | None = None
 
 
 @dataclass
@@ -224,7 +221,7 @@ def membership(classes: Sequence[str], tags: list[str]) -> Array:
     return members
 
 
-def annotator_for(training: Training, options: Options, state_tags: Sequence[str] | None = None) -> Annotator:
+def annotator_for(training: Training, options: ClassOptions, state_tags: Sequence[str] | None = None) -> Annotator:
     """`state_tags` gives the pack's states other tags than their own."""
     if options.lexicon:
         entries = lexicons.read_lexicon(options.lexicon).with_columns(origin=pl.lit("user"))

@@ -3,9 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, Literal, Protocol
+from typing import Any, ClassVar, Protocol
 
-import msgspec
 import numpy as np
 import polars as pl
 import pyarrow as pa
@@ -16,7 +15,6 @@ from corpusdb.store.manifest import READINGS
 from corpusdb.text.arrays import Array, encoded
 from corpusdb.text.sentences import Sentences
 
-SampleSize = Annotated[int, msgspec.Meta(ge=1_000, le=20_000_000)]
 _RULE_COLUMNS = {
     "rule": pl.Int32,
     "context": pl.String,
@@ -28,23 +26,6 @@ _RULE_COLUMNS = {
     "from_tags": pl.String,
     "fired": pl.Int64,
 }
-
-
-class Options(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
-    """What every method takes. A method adds its own fields, which are named as its flags are."""
-
-    FILES: ClassVar[tuple[str, ...]] = ("lexicon",)  # the fields that name a file
-
-    seed: int = 0
-    lexicon: str | None = None
-
-
-class GoldOptions(Options, kw_only=True):
-    """For a method that can learn from labelled sentences too."""
-
-    gold: str | None = None  # their corpus
-    gold_column: Literal["upos", "xpos"] | None = None
-    map: str | None = None
 
 
 @dataclass
@@ -101,6 +82,8 @@ class Tagger(ABC):
     """A sentence's tags depend on that sentence and the model alone. One tagger serves several threads."""
 
     COLUMNS: ClassVar[tuple[str, ...]] = ("tag", "rule")
+    # Whether the tags were found in raw text and given Penn's names by a guess, which holds for English alone.
+    BORROWS_NAMES: ClassVar[bool] = False
 
     def __init__(self, model: Learned) -> None:
         self.model = model
@@ -125,6 +108,14 @@ class Tagger(ABC):
         chosen = self.tag(text).rule
         return [np.flatnonzero(chosen == rule) for rule in rules]
 
+    def rules_text(self) -> str | None:
+        """The rules as a file that people can edit and `train` can read, if the method has one."""
+        return None
+
+    def machine(self, memory: int) -> Any:
+        """The tagger as a finite-state machine, if it is one."""
+        return None
+
     def columns(self, text: Sentences) -> dict[str, pa.Array]:
         """The columns that tagging adds to token rows."""
         nothing = np.zeros(0, np.int32)
@@ -141,13 +132,6 @@ class Tagger(ABC):
         for name, column in self.columns(Sentences.of_table(tokens, [READINGS])).items():
             tokens = tokens.append_column(name, column)
         return tokens
-
-
-class Method(Protocol):
-    Options: type[Options]
-    Tagger: type[Tagger]
-
-    def learn(self, training: Training, options: Any) -> Learned: ...
 
 
 def rules_table(*parts: pl.DataFrame) -> pl.DataFrame:

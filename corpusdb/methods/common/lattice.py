@@ -1,6 +1,6 @@
 """Each token's possible states, and the hidden Markov model's two passes over them. Shared by `auto` and `hmm`."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -8,8 +8,7 @@ from numba import njit
 from corpusdb.text.arrays import Array, offsets_of, ranges
 
 
-@dataclass
-class Lattice:
+class Lattice(NamedTuple):
     """A cell is one possible state of one token. The state numbered last stands for the sentence's edge."""
 
     bounds: Array  # each sentence's first token, then the number of tokens
@@ -43,9 +42,7 @@ class Lattice:
         `transitions` is P(c | a, b) as [a, b, c]. For a bigram model its first axis has length 1.
         """
         posteriors, counts = np.zeros(len(self.states), np.float32), np.zeros(transitions.shape)
-        likelihood = _forward_backward(
-            self.bounds, self.firsts, self.states, emissions, transitions, posteriors, counts
-        )
+        likelihood = _forward_backward(self, emissions, transitions, posteriors, counts)
         return posteriors, counts, likelihood
 
 
@@ -60,10 +57,11 @@ def _total(firsts: Array, states: Array, values: Array, wanted: Array) -> Array:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _forward_backward(
-    bounds: Array, firsts: Array, states: Array, emissions: Array, transitions: Array, posteriors: Array, counts: Array
+    lattice: Lattice, emissions: Array, transitions: Array, posteriors: Array, counts: Array
 ) -> float:
     # Column i + 2 is token i; two edge columns stand before the sentence and one after it.
     # alpha[i, y, z] and beta[y, z] are over the states of columns i - 1 and i, scaled to stay in range.
+    bounds, firsts, states, _ = lattice
     edge, is_trigram = transitions.shape[1] - 1, transitions.shape[0] > 1
     columns, widest = np.max(np.diff(bounds)) + 3, np.max(np.diff(firsts))
     state, width = np.full((columns, widest), edge), np.ones(columns, np.int64)

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NoReturn
 
 import polars as pl
 
-from corpusdb.errors import InputError, UsageError
+from corpusdb.errors import InputError
 from corpusdb.text.sentences import normalise
 from corpusdb.text.smallfiles import read_lines
 
@@ -33,10 +32,6 @@ def read_lexicon(path: str, allowed: Iterable[str] | None = None) -> pl.DataFram
         raise InputError(path, None, "holds no entries. Write a word, a tab, then its tags on each line.")
     frame = pl.DataFrame(entries, _ENTRIES, orient="row")
     return frame.with_columns(word=normalise(frame["word"])).unique(maintain_order=True)
-
-
-def refuse(method: str) -> NoReturn:
-    raise UsageError(f"{method} learns from raw text alone, and takes no --lexicon. Leave it out, or use auto.")
 
 
 def lexicon_text(entries: pl.DataFrame) -> str:

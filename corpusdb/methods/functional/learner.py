@@ -10,9 +10,10 @@ from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common import counting, lexicons
-from corpusdb.methods.common.base import Learned, Options, Training, rules_table
+from corpusdb.methods.common.base import Learned, Training, rules_table
 from corpusdb.methods.functional import tagger
 from corpusdb.methods.functional.acquisition import Knowledge, acquire
+from corpusdb.methods.functional.options import Options
 from corpusdb.methods.functional.words import (
     CATEGORY,
     NUMBER,
@@ -29,6 +30,11 @@ from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences
 
 MAX_FORMS = 1_000_000
+
+
+def check_pack(pack: Pack) -> None:
+    if "functional" in pack.settings:
+        knowledge_of(pack, None)
 
 
 def learn(training: Training, options: Options) -> Learned:

@@ -4,7 +4,8 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common import base
+from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.functional.words import CATEGORY, VERBAL_CONTEXT, Endings, Entries, category_of
 from corpusdb.text.sentences import Sentences, index_in
 
@@ -31,7 +32,7 @@ def choose_open(tags: list[str], predicted: str) -> tuple[list[str], str]:
     return (default, "default") if default else (tags, "random")
 
 
-class FunctionalTagger(Tagger):
+class Tagger(base.Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         rules = model.tables["rules"]

@@ -1,27 +1,19 @@
 """Baum-Welch on a sample of the corpus."""
 
-from typing import Annotated, Literal
-
-import msgspec
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.common import ambiguity, base
+from corpusdb.methods.common import ambiguity
 from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.common.lattice import Lattice
 from corpusdb.methods.common.prior import normalised
+from corpusdb.methods.hmm.options import Options
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import EDGE
 
 # A start from counts is already close, and further iterations raise the likelihood but lower the accuracy.
 ITERATIONS = {"counts": 1, "uniform": 20}
 CONVERGED = 1e-5  # gain in log likelihood per token
-
-
-class Options(ambiguity.Options, kw_only=True):
-    start: Literal["counts", "uniform"] = "counts"
-    iterations: Annotated[int, msgspec.Meta(ge=0)] | None = None
-    sample: base.SampleSize = 2_000_000
 
 
 def learn(training: Training, options: Options) -> Learned:

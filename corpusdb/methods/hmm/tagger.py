@@ -1,5 +1,7 @@
 """The likeliest path through each sentence."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 from numba import njit
@@ -12,34 +14,42 @@ from corpusdb.text.sentences import Sentences, index_in
 UNSEEN = 1e-9  # in tagging, the probability of what training never saw
 
 
+class Chain(NamedTuple):
+    """Log probabilities. A class's states and emissions start at firsts[class]; the last state is the edge."""
+
+    firsts: Array
+    states: Array
+    emissions: Array
+    transitions: Array
+
+
 class Tagger(base.Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         emissions, states = model.tables["emissions"], len(model.tags) + 1
         sizes = emissions.group_by("class", maintain_order=True).len()
         self.classes = ambiguity.FixedClasses(ambiguity.Annotator.of(model), sizes["class"].to_list())
-        self.firsts, self.states = (
+        self.chain = Chain(
             offsets_of(sizes["len"].to_numpy()),
             index_in(emissions["tag"], pl.Series(model.tags)),
-        )
-        self.emissions = np.log(emissions["probability"].to_numpy() + UNSEEN)
-        self.transitions = np.log(model.tables["transitions"]["probability"].to_numpy() + UNSEEN).reshape(
-            states, states
+            np.log(emissions["probability"].to_numpy() + UNSEEN),
+            np.log(model.tables["transitions"]["probability"].to_numpy() + UNSEEN).reshape(states, states),
         )
 
     def tag(self, text: Sentences) -> Tagging:
-        tags = viterbi(self.classes(text), text.bounds, self.firsts, self.states, self.emissions, self.transitions)
-        return Tagging(tags, text.shifted(tags, -1, len(self.model.tags)) * np.int32(len(self.transitions)) + tags + 1)
+        tags = viterbi(self.classes(text), text.bounds, self.chain)
+        return Tagging(
+            tags, text.shifted(tags, -1, len(self.model.tags)) * np.int32(len(self.model.tags) + 1) + tags + 1
+        )
 
     def candidates(self, text: Sentences) -> Candidates:
         return self.classes.annotator.annotate(text).candidates()
 
 
 @njit(cache=True, nogil=True)
-def viterbi(
-    observed: Array, bounds: Array, firsts: Array, states: Array, emissions: Array, transitions: Array
-) -> Array:
-    """The likeliest tags. A class's states and log emissions start at firsts[class]; the last state is the edge."""
+def viterbi(observed: Array, bounds: Array, chain: Chain) -> Array:
+    """The likeliest tags."""
+    firsts, states, emissions, transitions = chain
     edge, widest = len(transitions) - 1, np.max(np.diff(firsts))
     tags, came_from = np.empty(len(observed), np.int32), np.zeros((np.max(np.diff(bounds)), widest), np.int32)
     scores = np.zeros((2, widest))

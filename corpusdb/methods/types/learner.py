@@ -2,24 +2,20 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Annotated, Literal
 
-import msgspec
 import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.methods.common import base, counting, lexicons
+from corpusdb.methods.common import counting, lexicons
 from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.types import spelling
+from corpusdb.methods.types.options import MAX_FORMS, Options
 from corpusdb.methods.types.sampler import Chain, Words
 from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.sentences import Sentences
 
-MAX_FORMS = 200_000
 BIGRAM_BUDGET = 1_500_000  # the most frequent distinct bigrams that the sampler reads
-Positive = Annotated[float, msgspec.Meta(gt=0)]
-Count = Annotated[int, msgspec.Meta(ge=1)]
 # Beyond the paper. Damping raises each bigram's count to this power, so that a few frequent phrases cannot claim tags.
 DAMPING = 0.7
 # Annealing lets a word's contexts weigh as much as this many tokens in the first sweep, and in the last annealed one.
@@ -27,24 +23,7 @@ FIRST_TRUST, LAST_TRUST, ANNEALED_SHARE = 5.0, 200.0, 0.8
 EXAMPLES = 8
 
 
-class Options(base.Options, kw_only=True):
-    tags: Annotated[int, msgspec.Meta(ge=2, le=1000)] = 45
-    variant: Literal["1tw", "prior", "feats", "extended"] = "extended"
-    sweeps: Count = 0
-    chains: Count = 0
-    alpha: Positive = 0.1
-    beta: Positive = 0
-    max_words: Annotated[int, msgspec.Meta(ge=1, le=MAX_FORMS)] = 40_000
-
-    def __post_init__(self) -> None:
-        """Where they are not given, these three are the paper's for its variants."""
-        sweeps, chains, beta = (60, 4, 0.1) if self.variant == "extended" else (30, 1, 1.0)
-        self.sweeps, self.chains, self.beta = self.sweeps or sweeps, self.chains or chains, self.beta or beta
-
-
 def learn(training: Training, options: Options) -> Learned:
-    if options.lexicon:
-        lexicons.refuse("types")
     counting.count_vocabulary(training, MAX_FORMS)
     return cluster(training, options)
 

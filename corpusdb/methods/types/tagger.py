@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common import base
+from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.types import spelling
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
@@ -11,7 +12,7 @@ from corpusdb.text.sentences import Sentences, index_in
 SMOOTHING = 0.1
 
 
-class TypesTagger(Tagger):
+class Tagger(base.Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         names, lexicon = pl.Series(model.tags), model.tables["lexicon"]

@@ -2,9 +2,7 @@
 
 import itertools
 from functools import partial
-from typing import Annotated, ClassVar
 
-import msgspec
 import numpy as np
 import polars as pl
 
@@ -12,33 +10,15 @@ from corpusdb.errors import InputError, UsageError
 from corpusdb.methods.common import ambiguity, counting
 from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.window.classes import BETWEEN, WordClasses
-from corpusdb.methods.window.tagger import ANY, FIXED_RULES, WindowTagger
+from corpusdb.methods.window.options import Options
+from corpusdb.methods.window.tagger import ANY, FIXED_RULES, Tagger
 from corpusdb.store.database import Database
 from corpusdb.text.smallfiles import read_lines
 
-MAX_CONTEXT, MAX_CLASSES = 3, 5_000  # so that a window is a 64-bit number
+MAX_CLASSES = 5_000  # so that a window is a 64-bit number
 SETTLED = 0.005  # iterating stops once it moves less than this share of the corpus
 BYTES_PER_WINDOW = 1_000  # its counts under all fallback windows, and its rules as text
 PROBE_TOKENS = 400_000
-Size = Annotated[int, msgspec.Meta(ge=0)]
-
-
-class Options(ambiguity.Options, kw_only=True):
-    FILES: ClassVar[tuple[str, ...]] = ("lexicon", "overrides")
-
-    left: Size = 1
-    right: Size = 1
-    iterations: Size = 4
-    word_classes: Size = 0
-    fallback: bool = True
-    overrides: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.left + self.right > MAX_CONTEXT:
-            raise UsageError(
-                f"a window of {self.left} + {self.right} words is too large for memory. Use at most "
-                f"{MAX_CONTEXT} in all."
-            )
 
 
 def learn(training: Training, options: Options) -> Learned:
@@ -74,7 +54,7 @@ def learn(training: Training, options: Options) -> Learned:
         "learning_curve": curve_table("share of tokens moved", curves[0]),
     }
     model = annotator.learned(tables, annotator.tags, sizes=sizes)
-    model.tables["windows"] = _decisions(db.table("window_counts"), WindowTagger(model))
+    model.tables["windows"] = _decisions(db.table("window_counts"), Tagger(model))
     return model
 
 
@@ -124,7 +104,7 @@ def _rules(counts: pl.DataFrame, classes: WordClasses, tags: list[str], left: in
     )
 
 
-def _decisions(counts: pl.DataFrame, tagger: WindowTagger) -> pl.DataFrame:
+def _decisions(counts: pl.DataFrame, tagger: Tagger) -> pl.DataFrame:
     """The view `windows`: every window of the corpus, and what the tagger does there."""
     counts, classes = counts.sort(pl.all()), tagger.classes
     before, centre, after = (counts[name].to_numpy() for name in ("left_side", "centre", "right_side"))

@@ -5,14 +5,17 @@ It reads classes, with one edge between sentences, and writes each tag `right` s
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.methods.window.tagger import WindowTagger
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import EDGE
+
+if TYPE_CHECKING:
+    from corpusdb.methods.window.tagger import Tagger
 
 BYTES_PER_TRANSITION = 16
 BATCH = 1 << 20  # transitions
@@ -28,7 +31,7 @@ class Machine:
     written: Array  # [state, input], as indices into `outputs`
 
     @classmethod
-    def of(cls, tagger: WindowTagger, memory: int) -> "Machine":
+    def of(cls, tagger: "Tagger", memory: int) -> "Machine":
         """A state is the last left + right inputs, as the digits of its number."""
         size, left, right = len(tagger.classes), tagger.left, tagger.right
         states = size ** (left + right)
@@ -60,6 +63,10 @@ class Machine:
             if len(firsts) == before:
                 return Machine(self.inputs, self.outputs, blocks[self.targets[firsts]], self.written[firsts])
 
+    @staticmethod
+    def symbol_table(symbols: list[str]) -> bytes:
+        return "".join(f"{symbol}\t{number}\n" for number, symbol in enumerate(["<eps>", *symbols])).encode()
+
     def att(self) -> Iterator[bytes]:
         size, inputs, outputs = len(self.inputs), pl.Series("in", self.inputs), pl.Series("out", self.outputs)
         for first in range(0, self.targets.size, BATCH):
@@ -68,10 +75,6 @@ class Machine:
             lines = ends.with_columns(inputs.gather(arcs % size), outputs.gather(self.written.ravel()[arcs]))
             yield lines.write_csv(separator="\t", include_header=False, quote_style="never").encode()
         yield "".join(f"{state}\n" for state in range(len(self.targets))).encode()
-
-
-def symbol_table(symbols: list[str]) -> bytes:
-    return "".join(f"{symbol}\t{number}\n" for number, symbol in enumerate(["<eps>", *symbols])).encode()
 
 
 def _side(nearest_first: list[Array], size: int, like: Array) -> Array:

@@ -1,12 +1,16 @@
 """Section 4: among a word's tags, the one with the highest effective count in its context wins (equation 6)."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 from numba import njit
 
+from corpusdb.methods.common import base
 from corpusdb.methods.common.ambiguity import Annotator, membership
-from corpusdb.methods.common.base import Candidates, Learned, Tagger, Tagging
+from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.window.classes import WordClasses
+from corpusdb.methods.window.machine import Machine
 from corpusdb.text.arrays import Array, offsets_of
 from corpusdb.text.sentences import Sentences
 
@@ -22,7 +26,27 @@ FIXED_RULES = pl.DataFrame(
 _MEMO_BITS = 18
 
 
-class WindowTagger(Tagger):
+class Classes(NamedTuple):
+    firsts: Array  # where each class's tags start
+    tags: Array
+    tag_count: int
+
+
+class Counts(NamedTuple):
+    """The effective counts, sorted by level (the window, then its fallbacks) and key."""
+
+    spans: Array  # [level, side]: how many contexts there are
+    firsts: Array  # where each level starts
+    keys: Array  # context × tags + tag
+    values: Array
+
+
+class Overrides(NamedTuple):
+    rows: Array  # a window's classes, then its tag
+    left: int
+
+
+class Tagger(base.Tagger):
     """Rules are numbered as the rows of `effective_counts`, then of `overrides`, then of `FIXED_RULES`."""
 
     def __init__(self, model: Learned) -> None:
@@ -34,34 +58,28 @@ class WindowTagger(Tagger):
             model.tables["effective_counts"],
             model.tables["overrides"],
         )
-        self.class_firsts, self.class_tags = offsets_of(members.sum(1)), np.nonzero(members)[1].astype(np.int32)
-        self.spans = len(self.classes) ** np.array(model.settings["sizes"], np.int64)
-        self.level_firsts = offsets_of(np.bincount(counts["level"].to_numpy(), minlength=len(self.spans)))
-        self.keys = (counts["context"] * len(model.tags) + counts["tag"]).to_numpy(writable=True).astype(np.int64)
-        self.counts = counts["n"].to_numpy(writable=True)
+        self.members = Classes(offsets_of(members.sum(1)), np.nonzero(members)[1].astype(np.int32), len(model.tags))
+        spans = len(self.classes) ** np.array(model.settings["sizes"], np.int64)
+        self.counts = Counts(
+            spans,
+            offsets_of(np.bincount(counts["level"].to_numpy(), minlength=len(spans))),
+            (counts["context"] * len(model.tags) + counts["tag"]).to_numpy(writable=True).astype(np.int64),
+            counts["n"].to_numpy(writable=True),
+        )
         windows = np.array(overrides["window"].to_list(), np.int64).reshape(-1, self.left + self.right + 1)
-        self.overrides = np.column_stack([windows, overrides["tag"].to_numpy()]).astype(np.int64)
+        self.overrides = Overrides(np.column_stack([windows, overrides["tag"].to_numpy()]).astype(np.int64), self.left)
 
     def decide(self, before: Array, centre: Array, after: Array) -> tuple[Array, Array]:
         """The tag and the rule for each window; -1 where the centre is the edge."""
-        return _decide(
-            before,
-            centre.astype(np.int32, copy=False),
-            after,
-            self.class_firsts,
-            self.class_tags,
-            len(self.model.tags),
-            self.spans,
-            self.level_firsts,
-            self.keys,
-            self.counts,
-            self.overrides,
-            self.left,
-        )
+        windows = before, centre.astype(np.int32, copy=False), after
+        return _decide(windows, self.members, self.counts, self.overrides)
 
     def tag(self, text: Sentences) -> Tagging:
         windows = self.classes.windows(self.left, self.right, text)
         return Tagging(*self.decide(windows["left_side"], windows["centre"], windows["right_side"]))
+
+    def machine(self, memory: int) -> Machine:
+        return Machine.of(self, memory)
 
     def candidates(self, text: Sentences) -> Candidates:
         return self.classes.annotator.annotate(text).candidates()
@@ -83,9 +101,10 @@ def _overridden(overrides: Array, left: int, classes: int, before: int, centre: 
 
 @njit(cache=True, nogil=True)
 def _decide(
-    before: Array, centre: Array, after: Array, class_firsts: Array, class_tags: Array, tag_count: int, spans: Array,
-    level_firsts: Array, keys: Array, counts: Array, overrides: Array, left: int,
-) -> tuple[Array, Array]:  # fmt: skip
+    windows: tuple[Array, Array, Array], members: Classes, table: Counts, given: Overrides
+) -> tuple[Array, Array]:
+    (before, centre, after), (class_firsts, class_tags, tag_count) = windows, members
+    (spans, level_firsts, keys, counts), (overrides, left) = table, given
     tags, rules = np.full(len(centre), -1, np.int32), np.zeros(len(centre), np.int32)
     classes, lexicon_rule = len(class_firsts) - 1, len(keys) + len(overrides) + 1
     memo = np.full((1 << _MEMO_BITS, 2), -1, np.int64)  # a window, and its rule and tag: most windows recur

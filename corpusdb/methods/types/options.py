@@ -1,0 +1,33 @@
+"""What `train types` takes."""
+
+from typing import Annotated, Literal
+
+import msgspec
+
+from corpusdb.methods.common import options
+from corpusdb.methods.common.options import Count, flag
+
+MAX_FORMS = 200_000
+Positive = Annotated[float, msgspec.Meta(gt=0)]
+
+
+class Options(options.Options, kw_only=True):
+    """Word classes from raw text alone, in any language: one tag per word (Lee, Haghighi and Barzilay)."""
+
+    tags: Annotated[int, msgspec.Meta(ge=2, le=1000), flag("How many tags to find.", "K")] = 45
+    variant: Annotated[
+        Literal["1tw", "prior", "feats", "extended"],
+        flag("One of the paper's three models, or ours.", case_sensitive=False),
+    ] = "extended"
+    sweeps: Annotated[Count, flag("Passes over the words. Default: 60 if extended, else 30.", "N")] = 0
+    chains: Annotated[Count, flag("Keep the likeliest of N runs. Default: 4 if extended, else 1.", "N")] = 0
+    alpha: Annotated[Positive, flag("The prior of transitions and emissions.", "X")] = 0.1
+    beta: Annotated[Positive, flag("The prior of tags and features. Default: 0.1 if extended, else 1.", "X")] = 0
+    max_words: Annotated[
+        int, msgspec.Meta(ge=1, le=MAX_FORMS), flag("Rarer words are tagged by their features.", "N")
+    ] = 40_000
+
+    def __post_init__(self) -> None:
+        """Where they are not given, these three are the paper's for its variants."""
+        sweeps, chains, beta = (60, 4, 0.1) if self.variant == "extended" else (30, 1, 1.0)
+        self.sweeps, self.chains, self.beta = self.sweeps or sweeps, self.chains or chains, self.beta or beta
