@@ -12,7 +12,7 @@ from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading
 from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import Array
-from corpusdb.text.tokeniser import SPACES
+from corpusdb.text.words import SPACES
 
 FIELDS = ["id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc"]
 # The format's own escapes, then \uXXXX for the white space that it has none for.

@@ -7,6 +7,31 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+CACHE_LINE = 64
+
+
+def empty(length: int, dtype: Any) -> Array:
+    """For arrays as long as a shard. Arrow's allocator reuses their pages, where NumPy's has them cleared each time."""
+    return np.frombuffer(pa.allocate_buffer(length * np.dtype(dtype).itemsize), dtype, length)
+
+
+def with_room(array: Array, rows: int) -> Array:
+    """The array, or a copy with at least so many rows. Spare rows cost no memory until they are written."""
+    if rows <= len(array):
+        return array
+    # A row that starts on a cache line is read in fewer of them.
+    size = 4 * rows * array.itemsize * int(np.prod(array.shape[1:]))
+    space = np.empty(size + CACHE_LINE, np.uint8)
+    larger = space[-space.ctypes.data % CACHE_LINE :][:size].view(array.dtype).reshape(-1, *array.shape[1:])
+    larger[: len(array)] = array
+    return larger
+
+
+def appended(array: Array, used: int, rows: Array) -> Array:
+    """An array that has `rows` after the first `used` of this one; mostly the same array."""
+    array = array if used + len(rows) <= len(array) else with_room(array[:used], used + len(rows))
+    array[used : used + len(rows)] = rows
+    return array
 
 
 def offsets_of(lengths: Array) -> Array:

@@ -2,13 +2,14 @@
 
 import numpy as np
 import polars as pl
+from numba import njit
 
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences
 
 MIDDLE, INITIAL, HEADLINE = range(3)
 PLACE_NAMES = ("mid-sentence", "sentence-initial", "in a headline")
-LOWER, CAPITAL, ALL_CAPITALS, NO_LETTER = range(4)
+LOWER, CAPITAL, ALL_CAPITALS, NO_LETTER, _OPENER = range(5)
 HEADLINE_LOWER_SHARE = 0.2  # a sentence with no more lower-case words than this is a headline
 
 
@@ -21,17 +22,27 @@ def cases(forms: pl.Series) -> Array:
     return result
 
 
-def places(text: Sentences, form_cases: Array | None = None) -> Array:
+def places(text: Sentences) -> Array:
     """Each token's place. After an opening quote or bracket, or a colon, a token counts as initial."""
-    form_cases = cases(text.forms) if form_cases is None else form_cases
-    if not len(text):
-        return np.zeros(0, np.int8)
-    # One sum per sentence counts its words in the high half and its lower-case words in the low half.
-    weights = ((form_cases != NO_LETTER).astype(np.int32) << 16) + (form_cases == LOWER)
-    sums = np.add.reduceat(weights[text.ids], text.bounds[:-1], dtype=np.int32)
-    words, lower = sums >> 16, sums & 0xFFFF
-    result = np.repeat(((words >= 2) & (lower <= HEADLINE_LOWER_SHARE * words)) * np.int8(HEADLINE), text.lengths)
-    opens = text.forms.str.contains(r'^(?:["“‘«(\[:¿¡•]|``|--+|\*+|[.!?]+)$').to_numpy()
-    result[np.flatnonzero(opens[text.ids[:-1]]) + 1] = INITIAL
-    result[text.bounds[:-1]] = INITIAL
+    if text.places is None:  # tagging and counting both ask
+        form_cases = cases(text.forms)
+        marks = np.flatnonzero(form_cases == NO_LETTER)
+        opens = text.forms.gather(marks).str.contains(r'^(?:["“‘«(\[:¿¡•]|``|--+|\*+|[.!?]+)$').to_numpy()
+        form_cases[marks[opens]] = _OPENER
+        text.places = _places(text.ids, text.bounds, form_cases)
+    return text.places
+
+
+@njit(cache=True, nogil=True)
+def _places(ids: Array, bounds: Array, kinds: Array) -> Array:
+    result = np.empty(len(ids), np.int8)
+    for sentence in range(len(bounds) - 1):
+        words, lower, opened = 0, 0, True
+        for token in range(np.uint64(bounds[sentence]), np.uint64(bounds[sentence + 1])):
+            kind = kinds[np.uint64(ids[token])]
+            result[token] = INITIAL if opened else MIDDLE
+            words, lower, opened = words + (kind < NO_LETTER), lower + (kind == LOWER), kind == _OPENER
+        if words >= 2 and lower <= HEADLINE_LOWER_SHARE * words:
+            for token in range(np.uint64(bounds[sentence]), np.uint64(bounds[sentence + 1])):
+                result[token] = INITIAL if result[token] == INITIAL else HEADLINE
     return result

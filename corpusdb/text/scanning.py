@@ -1,133 +1,148 @@
-"""The two passes of the tokeniser that touch every word, as Numba kernels."""
+"""The passes of the tokeniser that touch every byte or token, as Numba kernels.
+
+Indices are made unsigned, which spares Numba's test for negative ones.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-from corpusdb.text.arrays import Array
+from corpusdb.text.arrays import Array, empty
+from corpusdb.text.intrinsics import prefetch
 
-_PRIME = np.uint64(0x9E3779B97F4A7C15)
-_INITIAL_BITS = 18
-
-
-@njit(cache=True, nogil=True)
-def _space_width(data: Array, at: int, end: int, is_space: Array) -> int:
-    """The bytes in the white-space character at `at`; 0 if there is none. All white space is below U+10000."""
-    lead = np.int64(data[at])
-    if lead < 0x80:
-        return is_space[lead]
-    if lead == 0xC2 and at + 1 < end:
-        return 2 * is_space[data[at + 1]]
-    if 0xE0 <= lead <= 0xEF and at + 2 < end:
-        return 3 * is_space[(lead & 15) << 12 | (np.int64(data[at + 1]) & 63) << 6 | np.int64(data[at + 2]) & 63]
-    return 0
+_U = np.uint64
+_AHEAD = 12  # chunks
 
 
-@njit(cache=True, nogil=True)
-def _mixed(key: np.uint64, byte: np.uint8) -> np.uint64:
-    """A key holds up to eight bytes whole, so only longer chunks need their bytes compared."""
-    return (key << np.uint64(8)) + (key >> np.uint64(56)) * _PRIME + np.uint64(byte)
+class Cuts(NamedTuple):
+    """How each known chunk is cut."""
+
+    firsts: Array  # where its pieces start
+    pieces: Array  # [piece, field], with the fields of `Pieces`
 
 
-@njit(cache=True, nogil=True)
-def _rehashed(keys: Array, count: int, bits: int) -> Array:
-    table = np.full(1 << bits, -1, np.int32)
-    for chunk in range(count):
-        slot = np.int64((keys[chunk] * _PRIME) >> np.uint64(64 - bits))
-        while table[slot] >= 0:
-            slot = (slot + 1) & (len(table) - 1)
-        table[slot] = chunk
-    return table
+class Pieces(NamedTuple):
+    """An entry per token."""
+
+    forms: Array
+    spaces: Array
+    widths: Array  # characters, with the space
+    roles: Array
 
 
-@njit(cache=True, nogil=True)
-def distinct_chunks(data: Array, text_offsets: Array, is_space: Array) -> tuple[Array, Array, Array, Array]:
-    """Cut UTF-8 texts into chunks (non-space characters and the white space after them), and number the distinct ones.
+class Numbers(NamedTuple):
+    doc_id: Array
+    sentence: Array
+    position: Array
+    start: Array
 
-    Returns each chunk's number, each text's first chunk, and the distinct chunks as offsets and bytes.
+
+def chunk_offsets(data: Array, text_offsets: Array, is_space: Array) -> tuple[Array, Array]:
+    """Cut UTF-8 texts into chunks: non-space characters and the white space after them.
+
+    Returns where each chunk starts, and each text's first chunk; both are followed by their end.
     """
-    most = len(data) // 2 + len(text_offsets) + 1  # untouched pages of these arrays cost no memory
-    ids, keys = np.empty(most, np.int32), np.empty(most, np.uint64)
-    offsets, store = np.empty(most + 1, np.int32), np.empty(len(data), np.uint8)
-    text_bounds = np.zeros(len(text_offsets), np.int64)
-    bits, chunks, distinct = _INITIAL_BITS, 0, 0
-    table = _rehashed(keys, 0, bits)
-    offsets[0] = 0
+    data = data.view()
+    data.flags.writeable = False  # one array type, so one compilation
+    offsets = empty(len(data) // 2 + len(text_offsets) + 1, np.int64)  # untouched pages cost no memory
+    bounds = _split(data, text_offsets.astype(np.int64), is_space, offsets)
+    return offsets[: bounds[-1] + 1], bounds
+
+
+@njit(cache=True, nogil=True)
+def _split(data: Array, text_offsets: Array, is_space: Array, offsets: Array) -> Array:
+    bounds, chunks = np.zeros(len(text_offsets), np.int64), _U(0)
     for text in range(len(text_offsets) - 1):
-        at, end = np.int64(text_offsets[text]), np.int64(text_offsets[text + 1])
+        at, end, after_space = _U(text_offsets[text]), _U(text_offsets[text + 1]), _U(0)
+        if at < end:
+            offsets[chunks] = at
+            chunks += _U(1)
         while at < end:
-            first, key = at, np.uint64(0)
-            while at < end and 32 < data[at] < 0xC2:
-                key, at = _mixed(key, data[at]), at + 1
-            after_word = False
-            while at < end:
-                width = 1 if data[at] == 32 else _space_width(data, at, end, is_space)
-                if after_word and width == 0:
-                    break
-                after_word = width > 0
-                for _ in range(max(width, 1)):
-                    key, at = _mixed(key, data[at]), at + 1
-                if after_word and at < end and 32 < data[at] < 0xC2:
-                    break
-            size, slot = at - first, np.int64((key * _PRIME) >> np.uint64(64 - bits))
-            chunk = np.int64(table[slot])
-            while chunk >= 0:
-                if keys[chunk] == key and offsets[chunk + 1] - offsets[chunk] == size:
-                    same, stored = size if size <= 8 else 0, np.int64(offsets[chunk])
-                    while same < size and store[stored + same] == data[first + same]:
-                        same += 1
-                    if same == size:
-                        break
-                slot = (slot + 1) & (len(table) - 1)
-                chunk = np.int64(table[slot])
-            if chunk < 0:
-                chunk, distinct = np.int64(distinct), distinct + 1
-                table[slot], keys[chunk], offsets[distinct] = chunk, key, offsets[chunk] + size
-                for n in range(size):
-                    store[offsets[chunk] + n] = data[first + n]
-                if 2 * distinct > len(table):
-                    bits += 1
-                    table = _rehashed(keys, distinct, bits)
-            ids[chunks] = chunk
-            chunks += 1
-        text_bounds[text + 1] = chunks
-    return ids[:chunks], text_bounds, offsets[: distinct + 1].copy(), store[: offsets[distinct]].copy()
+            lead, step = _U(data[at]), _U(1)
+            code = lead
+            if lead >= _U(0x80):  # all white space is below U+10000
+                step, code = _U(2) + _U(lead >= _U(0xE0)) + _U(lead >= _U(0xF0)), _U(0)
+                if lead == _U(0xC2):
+                    code = _U(data[at + _U(1)])
+                elif step == _U(3):
+                    code = _U((lead & 15) << 12 | (data[at + _U(1)] & 63) << 6 | data[at + _U(2)] & 63)
+            # Written at every byte and kept only where a chunk starts: a branch here would often be mispredicted.
+            offsets[chunks] = at
+            space = _U(is_space[code])
+            chunks += after_space & ~space
+            at, after_space = at + step, space
+        bounds[text + 1] = chunks
+    offsets[chunks] = len(data)
+    return bounds
+
+
+def spread(chunks: Array, text_bounds: Array, cuts: Cuts) -> tuple[Pieces, Array]:
+    """Replace each chunk by its pieces. Also returns each text's first token."""
+    bounds = _count(chunks, text_bounds, cuts.firsts)
+    tokens = Pieces(*(empty(bounds[-1], kind) for kind in (np.int32, np.int32, np.int32, np.int16)))
+    _spread(chunks, cuts, tokens)
+    return tokens, bounds
 
 
 @njit(cache=True, nogil=True)
-def spread(chunk_ids: Array, text_bounds: Array, firsts: Array, pieces: Array) -> tuple[Array, Array]:
-    """Replace each chunk by its pieces: rows firsts[chunk] up to firsts[chunk + 1] of `pieces`.
-
-    Returns one array per column of `pieces`, and each text's first token.
-    """
-    tokens = 0
-    for chunk in chunk_ids:
-        tokens += firsts[chunk + 1] - firsts[chunk]
-    columns, bounds, token = np.empty((pieces.shape[1], tokens), np.int32), np.zeros_like(text_bounds), 0
+def _count(chunks: Array, text_bounds: Array, firsts: Array) -> Array:
+    bounds, tokens = np.zeros_like(text_bounds), 0
     for text in range(len(text_bounds) - 1):
-        for chunk in chunk_ids[text_bounds[text] : text_bounds[text + 1]]:
-            for piece in range(firsts[chunk], firsts[chunk + 1]):
-                for column in range(pieces.shape[1]):
-                    columns[column, token] = pieces[piece, column]
-                token += 1
-        bounds[text + 1] = token
-    return columns, bounds
+        for at in range(text_bounds[text], text_bounds[text + 1]):
+            chunk = _U(chunks[_U(at)])
+            tokens += firsts[chunk + _U(1)] - firsts[chunk]
+        bounds[text + 1] = tokens
+    return bounds
 
 
 @njit(cache=True, nogil=True)
-def numbered(
-    doc_ids: Array, doc_bounds: Array, bounds: Array, widths: Array, indents: Array
-) -> tuple[Array, Array, Array, Array]:
-    """doc_id, sentence, position and start for each token, from where the documents and the sentences start."""
-    doc_id, sentence = np.empty(len(widths), np.int64), np.empty(len(widths), np.int64)
-    position, start = np.empty(len(widths), np.int32), np.empty(len(widths), np.int64)
-    current = 0
+def _spread(chunks: Array, cuts: Cuts, tokens: Pieces) -> None:
+    (firsts, pieces), (forms, spaces, widths, roles), token = cuts, tokens, _U(0)
+    for at in range(len(chunks)):
+        if at + 2 * _AHEAD < len(chunks):
+            prefetch(firsts, chunks[_U(at + 2 * _AHEAD)])
+            prefetch(pieces, 4 * firsts[_U(chunks[_U(at + _AHEAD)])])
+        chunk = _U(chunks[_U(at)])
+        piece, end = _U(firsts[chunk]), _U(firsts[chunk + _U(1)])
+        while piece < end:
+            forms[token], spaces[token] = pieces[piece, 0], pieces[piece, 1]
+            widths[token], roles[token] = pieces[piece, 2], pieces[piece, 3]
+            token, piece = token + _U(1), piece + _U(1)
+
+
+@njit(cache=True, nogil=True)
+def renumber(ids: Array, limit: int) -> Array:
+    """Number the values in `ids`, all below `limit`, afresh in the order in which they come. Returns the old ones."""
+    new, old, count = np.full(limit, -1, np.int32), np.empty(limit, np.int32), 0
+    for token in range(len(ids)):
+        prefetch(new, ids[_U(min(token + 2 * _AHEAD, len(ids) - 1))])
+        value = _U(ids[token])
+        if new[value] < 0:
+            new[value], old[count] = count, value
+            count += 1
+        ids[token] = new[value]
+    return old[:count]
+
+
+def numbered(documents: tuple[Array, Array, Array], bounds: Array, widths: Array) -> Numbers:
+    """From the documents' ids, first tokens and indents, the sentences' first tokens, and the tokens' widths."""
+    numbers = Numbers(*(empty(len(widths), kind) for kind in (np.int64, np.int64, np.int32, np.int64)))
+    documents, bounds = tuple(np.array(a, np.int64) for a in documents), np.array(bounds, np.int64)  # type: ignore[assignment]
+    _number(documents, bounds, np.require(widths, np.int32, ["C", "W"]), numbers)
+    return numbers
+
+
+@njit(cache=True, nogil=True)
+def _number(documents: tuple[Array, Array, Array], bounds: Array, widths: Array, numbers: Numbers) -> None:
+    (doc_ids, doc_bounds, indents), (doc_id, sentence, position, start), current = documents, numbers, 0
     for doc in range(len(doc_ids)):
-        offset, number = np.int64(indents[doc]), 0
+        offset, number = indents[doc], 0
+        doc_id[doc_bounds[doc] : doc_bounds[doc + 1]] = doc_ids[doc]
         while bounds[current] < doc_bounds[doc + 1]:
-            number += 1
-            for token in range(bounds[current], bounds[current + 1]):
-                doc_id[token], sentence[token], start[token] = doc_ids[doc], number, offset
-                position[token] = token - bounds[current] + 1
+            first, number = bounds[current], number + 1
+            for n in range(bounds[current + 1] - first):
+                token = _U(first + n)
+                sentence[token], position[token], start[token] = number, n + 1, offset
                 offset += widths[token]
             current += 1
-    return doc_id, sentence, position, start

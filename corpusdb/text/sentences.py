@@ -39,6 +39,7 @@ class Sentences:
     ids: Array  # per token, its index in `forms`
     bounds: Array  # each sentence's first token, then the number of tokens
     annotations: dict[str, pa.Array] = field(default_factory=dict)  # further token columns, such as gold tags
+    places: Array | None = None  # kept by `casing.places`
 
     @classmethod
     def of_table(cls, tokens: pa.Table, annotations: Sequence[str] = ()) -> "Sentences":

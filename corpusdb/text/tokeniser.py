@@ -1,24 +1,19 @@
 """Lossless tokenising of many documents at once.
 
-The text is split at white space, each *distinct* chunk is cut into tokens once, and the result is spread
+The text is split at white space, each chunk that the worker has not met is cut into tokens, and the cuts are spread
 back over the text.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
-import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text.arrays import Array, dictionary_of, encoded, offsets_of, string_bytes
-from corpusdb.text.boundaries import FORCED, form_roles, sentence_bounds, sentence_ends, space_roles
-from corpusdb.text.words import TokeniserRules, cut_chunks
-
-MAX_TOKEN_CHARS = 100_000  # a longer token is split
-# Unicode's white space, and the two invisible characters that only ever separate: zero-width space and the BOM.
-SPACES = "".join(chr(code) for code in range(0x3001) if chr(code).isspace()) + "\u200b\ufeff"
-_IS_SPACE = np.zeros(1 << 16, np.uint8)
-_IS_SPACE[[ord(space) for space in SPACES]] = 1
+from corpusdb.text.arrays import Array
+from corpusdb.text.boundaries import FORCED, sentence_bounds, sentence_ends
+from corpusdb.text.memories import Memories
+from corpusdb.text.words import TokeniserRules
 
 
 @dataclass(frozen=True)
@@ -29,49 +24,20 @@ class Tokeniser:
 
     def __call__(self, texts: pa.Array, doc_ids: Array) -> tuple[pa.Table, pa.Array]:
         """The token rows of the texts, and the white space before each text's first token."""
-        from corpusdb.text import scanning  # Numba is slow to import, and a run with nothing new never gets here
+        from corpusdb.text import chunks  # Numba is slow to import, and a run with nothing new never gets here
 
-        data, offsets = string_bytes(texts)
-        data.setflags(write=False)  # one array type, so one compilation
-        chunk_ids, text_bounds, *stored = scanning.distinct_chunks(data, offsets.astype(np.int64), _IS_SPACE)
-        chunks = pa.StringArray.from_buffers(len(stored[0]) - 1, *map(pa.py_buffer, stored))
-        firsts, pieces, forms, spaces = self._pieces(pl.Series(chunks, dtype=pl.String))
-        (form, space, width, role), doc_bounds = scanning.spread(chunk_ids, text_bounds, firsts, pieces)
+        with _memories(self).borrowed(partial(chunks.Cutter, self.rules, self.pretokenised, self.by_line)) as cutter:
+            cut = cutter.cut(texts)
+        ends = cut.roles & FORCED > 0
+        ends[cut.bounds[cut.bounds > 0] - 1] = True
+        bounds = sentence_bounds(ends if self.by_line else sentence_ends(cut.roles, ends))
+        indents = pl.Series(cut.space_before).str.len_chars().to_numpy()
+        return token_table(doc_ids, cut.bounds, bounds, cut.widths, indents, cut.forms, cut.spaces), cut.space_before
 
-        filled = np.flatnonzero(np.diff(text_bounds))
-        opening = np.full(len(doc_ids), -1)
-        opening[filled] = chunk_ids[text_bounds[filled]]
-        indented = np.append(np.diff(firsts) == 0, False)[opening]  # the text opens with a chunk that has no tokens
-        space_before = chunks.take(pa.array(opening, mask=~indented)).fill_null("")
 
-        ends = role & FORCED > 0
-        ends[doc_bounds[doc_bounds > 0] - 1] = True
-        bounds = sentence_bounds(ends if self.by_line else sentence_ends(role, ends))
-        indents = pl.Series(space_before).str.len_chars().to_numpy()
-        strings = encoded(form, forms.to_arrow()), encoded(space, spaces.to_arrow())
-        return token_table(doc_ids, doc_bounds, bounds, width, indents, *strings), space_before
-
-    def _pieces(self, chunks: pl.Series) -> tuple[Array, Array, pl.Series, pl.Series]:
-        """Each chunk's first piece; a row per piece (form, space, width, roles); the distinct forms and spaces."""
-        bare = chunks.str.strip_chars_end(SPACES)
-        cut = bare if self.pretokenised else cut_chunks(bare, self.rules)
-        if len(overlong := (cut.str.len_bytes() > MAX_TOKEN_CHARS).arg_true()):
-            cut = cut.clone().scatter(overlong, [_cut_overlong(chunk) for chunk in cut.gather(overlong)])
-        filled = (bare != "").to_numpy()
-        lists = cut.filter(filled).str.split(" ")
-        counts = np.zeros(len(chunks), np.int32)
-        counts[filled] = lists.list.len().to_numpy()
-        firsts = offsets_of(counts)
-        form, distinct_forms = dictionary_of(lists.explode().to_arrow())
-
-        trailing = chunks.str.slice(bare.str.len_chars()).filter(filled)
-        trailing_ids, distinct_spaces = dictionary_of(pl.concat([pl.Series([""]), trailing]).to_arrow())
-        space = np.zeros(len(form), np.int32)
-        space[firsts[1:][filled] - 1] = trailing_ids[1:]
-        forms, spaces = pl.Series(distinct_forms, dtype=pl.String), pl.Series(distinct_spaces, dtype=pl.String)
-        width = forms.str.len_chars().to_numpy()[form] + spaces.str.len_chars().to_numpy()[space]
-        role = form_roles(forms, self.rules)[form] | space_roles(spaces, self.by_line)[space]
-        return firsts.astype(np.int32), np.column_stack([form, space, width, role]).astype(np.int32), forms, spaces
+@lru_cache(maxsize=4)
+def _memories(_: Tokeniser) -> Memories:
+    return Memories()
 
 
 def token_table(
@@ -80,9 +46,7 @@ def token_table(
     """Token rows. `widths` counts each token's characters with its space; `indents` those before each document."""
     from corpusdb.text import scanning
 
-    doc_ids, doc_bounds, bounds, indents = (np.array(a, np.int64) for a in (doc_ids, doc_bounds, bounds, indents))
-    widths = np.require(widths, np.int32, ["C", "W"])
-    doc_id, sentence, position, start = scanning.numbered(doc_ids, doc_bounds, bounds, widths, indents)
+    doc_id, sentence, position, start = scanning.numbered((doc_ids, doc_bounds, indents), bounds, widths)
     return pa.table(
         {
             "doc_id": doc_id,
@@ -93,8 +57,3 @@ def token_table(
             "space_after": space,
         }
     )
-
-
-def _cut_overlong(chunk: str) -> str:
-    tokens = chunk.split(" ")
-    return " ".join(t[at : at + MAX_TOKEN_CHARS] for t in tokens for at in range(0, len(t), MAX_TOKEN_CHARS))

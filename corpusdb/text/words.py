@@ -10,6 +10,10 @@ import pyarrow as pa
 
 from corpusdb.text.arrays import offsets_of
 
+MAX_TOKEN_CHARS = 100_000  # a longer token is split
+# Unicode's white space, and the two invisible characters that only ever separate: zero-width space and the BOM.
+SPACES = "".join(chr(code) for code in range(0x3001) if chr(code).isspace()) + "\u200b\ufeff"
+
 
 class TokeniserRules(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """The language's part in tokenising: `[tokeniser]` in a pack. Words are lower case, with no final full stop."""

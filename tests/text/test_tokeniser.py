@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from benchmarks.tokenising import scores
 from corpusdb.languages.pack import Pack
 from corpusdb.text.boundaries import MAX_SENTENCE_TOKENS
-from corpusdb.text.tokeniser import MAX_TOKEN_CHARS, SPACES, Tokeniser
+from corpusdb.text.tokeniser import Tokeniser
+from corpusdb.text.words import MAX_TOKEN_CHARS, SPACES
 
 
 def tokenise(*texts, lang="en", **options):

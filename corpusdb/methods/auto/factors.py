@@ -14,8 +14,7 @@ MAX_SKIPPED = 4  # words that PAST looks beyond
 
 def token_factors(grammar: Grammar, prior: Prior, text: Sentences, words: Array, lattice: Lattice) -> Array:
     """A factor per cell. `words` gives each token's row in the prior."""
-    form_cases = cases(text.forms)
-    case, place = form_cases[text.ids], places(text, form_cases)
+    case, place = cases(text.forms)[text.ids], places(text)
     plain, capital = prior.plain.ravel()[lattice.entries], prior.capital.ravel()[lattice.entries]
     of_plain, of_capital = _case_factors(grammar.settings.uncapitalised)[:, prior.is_fixed[words] * 1, place, case]
     weights = plain * lattice.per_cell(of_plain) + capital * lattice.per_cell(of_capital)

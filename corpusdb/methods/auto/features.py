@@ -8,7 +8,8 @@ import polars as pl
 from corpusdb.methods.common.prior import first_match
 from corpusdb.text.arrays import Array
 from corpusdb.text.casing import cases
-from corpusdb.text.sentences import EDGE, index_in
+from corpusdb.text.numbering import Numbering
+from corpusdb.text.sentences import EDGE
 
 REACH = 2
 WINDOW = tuple(range(-REACH, REACH + 1))
@@ -45,6 +46,7 @@ class Vocabulary:
 
     def __post_init__(self) -> None:
         self.words, self.patterns = self.rows["word"].drop_nulls(), self.rows["pattern"].drop_nulls().to_list()
+        self._numbering = Numbering(self.words)
         # No new word is like a function word, so these are never shown as unseen, and their letters teach nothing.
         self.is_familiar = (
             (self.rows["group"].str.starts_with("'") | (self.rows["origin"] == "closed class"))
@@ -56,7 +58,7 @@ class Vocabulary:
 
     def find(self, words: pl.Series, as_unseen: bool = False) -> Array:
         """With `as_unseen`, only the familiar words are recognised."""
-        rows = index_in(words, self.words)
+        rows = self._numbering.find(words)
         if as_unseen:
             rows[~self.is_familiar[rows]] = -1
         unseen = np.flatnonzero(rows < 0)
@@ -99,6 +101,7 @@ class Layout:
 
     def __init__(self, values: dict[str, pl.Series], groups: pl.Series) -> None:
         self.values, self.groups = values, groups
+        self._numberings = {name: Numbering(known) for name, known in (values | {"group": groups}).items()}
         sizes = [len(values[feature]) for feature, _ in SLOTS] + [len(groups) ** 2] * len(PAIRS)
         starts = np.cumsum([1, *sizes])
         self.starts, self.pair_starts, self.size = starts[: len(SLOTS)], starts[len(SLOTS) : -1], int(starts[-1])
@@ -106,9 +109,12 @@ class Layout:
 
     def encode(self, described: pl.DataFrame) -> tuple[Array, Array]:
         """[form, slot] as rows of the matrix, and each form's group."""
-        found = {feature: index_in(described[feature], values) for feature, values in self.values.items()}
-        rows = [np.where(found[f] < 0, 0, found[f] + start) for (f, _), start in zip(SLOTS, self.starts, strict=True)]
-        return np.stack(rows, 1).astype(np.int32), index_in(described["group"], self.groups, missing=1)
+        found = {feature: self._numberings[feature].find(described[feature]) for feature in self.values}
+        rows = [
+            np.where(found[f] < 0, 0, found[f] + np.int32(start))
+            for (f, _), start in zip(SLOTS, self.starts, strict=True)
+        ]
+        return np.stack(rows, 1), self._numberings["group"].find(described["group"], missing=1)
 
 
 def with_edge(described: pl.DataFrame) -> pl.DataFrame:

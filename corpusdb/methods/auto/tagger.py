@@ -1,34 +1,33 @@
 """Tagging: the weights fold into five rows of small integers per form, and a token's scores are eight rows added."""
 
-import threading
-from dataclasses import dataclass
-
 import numpy as np
 import polars as pl
-from numba import njit
 
-from corpusdb.methods.auto import contractions, describing, vocabulary
+from corpusdb.methods.auto import contractions, describing, kernel, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
+from corpusdb.methods.auto.kernel import LIMIT, RULED_OUT
+from corpusdb.methods.auto.lanes import LANES, SCALE
 from corpusdb.methods.common import base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.common.lexicons import classes_of
-from corpusdb.text.arrays import Array
+from corpusdb.text.arrays import Array, appended, empty, string_bytes, with_room
 from corpusdb.text.casing import PLACE_NAMES, places
+from corpusdb.text.memories import Memories
+from corpusdb.text.numbering import Numbering
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
-LANES = 32  # rows are padded to a multiple of this: one cache line of int16
-SCALE = 64  # integer steps per unit of weight
-LIMIT, RULED_OUT = 1_500, -20_000  # eight rows within the limit cannot overflow, nor outweigh a ruled-out tag
-ODDS = np.append(np.exp(-np.arange(8 * SCALE) / SCALE), 0).astype(np.float32)  # by how far a score trails the best
-MAX_REMEMBERED = 200_000  # forms
 CANDIDATE_SHARE, REASONS = 0.02, 3
 
 
-@dataclass
 class Folded:
-    forms: pl.Series
-    rows: Array  # [form, offset + REACH, lane]: what the form adds to the word whose window holds it there
-    groups: Array
+    """The forms that a worker has folded. The edge has the first row, and form n row n + 1."""
+
+    def __init__(self, edge_rows: Array, edge_group: Array) -> None:
+        self.forms, self.rows, self.groups = Numbering(), edge_rows, edge_group
+
+    @property
+    def nbytes(self) -> int:
+        return self.forms.nbytes + self.forms.count * (self.rows[0].nbytes + self.groups.itemsize)
 
 
 class Tagger(base.Tagger):
@@ -42,28 +41,17 @@ class Tagger(base.Tagger):
         self.layout, self.weights, self.weight_rows = _matrix(model.tables["weights"], self.tags)
         pairs = self.weights[self.layout.pair_starts[0] :]
         used = np.flatnonzero(pairs.any(1))
-        self.pair_rows = self._quantised(np.concatenate([self.weights[:1], pairs[used]]))
-        self.pair_index = np.zeros((len(PAIRS), len(self.layout.groups), len(self.layout.groups)), np.int32)
-        self.pair_index.ravel()[used] = np.arange(1, len(used) + 1)
-        self._remembered, self._lock = self._fold(pl.Series("form", [], pl.String)), threading.Lock()
+        rows = self._quantised(np.concatenate([self.weights[:1], pairs[used]]))
+        index = np.zeros((len(PAIRS), len(self.layout.groups), len(self.layout.groups)), np.int32)
+        index.ravel()[used] = np.arange(1, len(used) + 1)
+        self.pairs, self._memories = kernel.Pairs(index, appended(rows[:0], 0, rows)), Memories[Folded]()
 
     def tag(self, text: Sentences) -> Tagging:
         text, own = contractions.expand(text, self.model.tables["contractions"])
-        rows, groups = self._rows(text.forms)
-        tags, confidence = np.empty(len(text), np.int32), np.empty(len(text), np.uint8)
-        _tag(
-            text.ids,
-            text.bounds,
-            places(text),
-            rows,
-            groups,
-            self.pair_index,
-            self.pair_rows,
-            len(self.tags),
-            ODDS,
-            tags,
-            confidence,
-        )
+        tags, confidence = empty(len(text), np.int32), empty(len(text), np.uint8)
+        with self._memories.borrowed(self._nothing_folded) as folded:
+            forms = self._folded(folded, text.forms)
+            kernel.tag(kernel.Text(text.ids, text.bounds, places(text)), forms, self.pairs, tags, confidence)
         return Tagging(tags[own], confidence=confidence[own])
 
     def _quantised(self, scores: Array) -> Array:
@@ -86,36 +74,30 @@ class Tagger(base.Tagger):
         found = np.where(exact >= 0, exact, index_in(forms.str.to_lowercase(), words))
         return np.flatnonzero(found >= 0), ruled_out[found[found >= 0]]
 
-    def _fold(self, forms: pl.Series) -> Folded:
-        """The forms' rows, then the edge's."""
-        described, entries = self.vocabulary.describe(forms)
-        features, groups = self.layout.encode(with_edge(described))
-        rows = np.zeros((len(features), 2 * REACH + 1, self.lanes), np.int16)
-        _fold(features, self.layout.offsets, self.weights, self.vocabulary.bias, entries, rows)
-        pinned, ruled_out = self._ruled_out(forms)
-        centre = rows[:, REACH, : len(self.tags)]
-        centre[pinned] = np.where(ruled_out, RULED_OUT, centre[pinned])
-        return Folded(forms, rows, groups)
+    def _fold(self, described: pl.DataFrame, entries: Array, rows: Array) -> Array:
+        """Fill `rows`, and return the groups."""
+        features, groups = self.layout.encode(described)
+        kernel.fold(features, entries, kernel.Weights(self.weights, self.layout.offsets, self.vocabulary.bias), rows)
+        return groups
 
-    def _rows(self, forms: pl.Series) -> tuple[Array, Array]:
-        """As `_fold`. Shards share most of their forms, so those that come first are remembered."""
-        known = self._remembered
-        found = np.append(index_in(forms, known.forms), -1)
-        missing = np.flatnonzero(found[:-1] < 0)
-        rows, groups = known.rows[found], known.groups[found]
-        if len(missing):
-            new = self._fold(forms.gather(missing))
-            rows[missing], groups[missing] = new.rows[:-1], new.groups[:-1]
-            with self._lock:
-                # Remembering copies everything, so it waits for a worthwhile number of new forms.
-                if known is self._remembered and len(known.forms) < min(MAX_REMEMBERED, 20 * len(missing)):
-                    keep = np.append(new.forms.arg_unique().to_numpy().astype(np.int64), -1)
-                    self._remembered = Folded(
-                        pl.concat([known.forms, new.forms.gather(keep[:-1])], rechunk=True),
-                        np.concatenate([known.rows[:-1], new.rows[keep]]),
-                        np.concatenate([known.groups[:-1], new.groups[keep]]),
-                    )
-        return rows, groups
+    def _nothing_folded(self) -> Folded:
+        described, entries = self.vocabulary.describe(pl.Series("form", [], pl.String))
+        rows = np.empty((1, kernel.WIDTH, self.lanes), np.int16)
+        return Folded(rows, self._fold(with_edge(described), entries, rows))
+
+    def _folded(self, folded: Folded, forms: pl.Series) -> kernel.Forms:
+        """The forms' rows where they lie; those that are new are folded first."""
+        used = folded.forms.count + 1
+        numbers = np.append(folded.forms.add(*string_bytes(forms.to_arrow())) + 1, np.int32(0))
+        if len(new := pl.Series("form", folded.forms.strings()[used - 1 :])):
+            if used + len(new) > len(folded.rows):
+                folded.rows = with_room(folded.rows[:used], used + len(new))
+            rows = folded.rows[used : used + len(new)]
+            folded.groups = appended(folded.groups, used, self._fold(*self.vocabulary.describe(new), rows))
+            pinned, ruled_out = self._ruled_out(new)
+            centre = rows[:, REACH, : len(self.tags)]
+            centre[pinned] = np.where(ruled_out, RULED_OUT, centre[pinned])
+        return kernel.Forms(numbers, folded.groups[numbers], folded.rows)
 
     def evidence(self, text: Sentences) -> tuple[Array, Array, pl.DataFrame]:
         """Unfolded: [token, feature] as rows of `weights`, each token's bias, and the forms' features."""
@@ -213,53 +195,3 @@ def _matrix(table: pl.DataFrame, tags: pl.Series) -> tuple[Layout, Array, Array]
     weights = np.zeros((layout.size, len(tags)), np.float32)
     weights[rows[table["key"].to_numpy()], index_in(table["tag"], tags)] = table["weight"].to_numpy()
     return layout, weights, rows[table["key"].to_numpy()]
-
-
-@njit(cache=True, nogil=True)
-def _fold(features: Array, offsets: Array, weights: Array, bias: Array, entries: Array, rows: Array) -> None:
-    tags = weights.shape[1]
-    sums = np.zeros((2 * REACH + 1, tags), np.float32)
-    for form in range(len(features)):
-        sums[:] = 0
-        if form < len(entries):
-            for tag in range(tags):
-                sums[REACH, tag] = bias[entries[form], tag]
-        for slot in range(len(offsets)):
-            row, at = np.uint64(features[form, slot]), np.uint64(REACH + offsets[slot])
-            if row > 0:
-                for tag in range(tags):
-                    sums[at, tag] += weights[row, tag]
-        for place in range(2 * REACH + 1):
-            for tag in range(tags):
-                rows[form, place, tag] = min(LIMIT, max(-LIMIT, np.rint(sums[place, tag] * SCALE)))
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _tag(
-    ids: Array, bounds: Array, places: Array, rows: Array, groups: Array, pair_index: Array, pair_rows: Array,
-    tag_count: int, odds: Array, tags: Array, confidence: Array,
-) -> None:  # fmt: skip
-    # Indices are unsigned, which spares the check for negative ones and lets the lane loop become vector code.
-    lanes, edge, count = np.uint64(rows.shape[2]), np.uint64(len(rows) - 1), np.uint64(tag_count)
-    scores, far = np.empty(lanes, np.int16), np.uint64(len(odds) - 1)
-    for sentence in range(len(bounds) - 1):
-        begin, end = bounds[sentence], bounds[sentence + 1]
-        a, b, c, d = edge, edge, edge, np.uint64(ids[begin])
-        e = np.uint64(ids[begin + 1]) if begin + 1 < end else edge
-        for token in range(begin, end):
-            a, b, c, d = b, c, d, e
-            e = np.uint64(ids[token + 2]) if token + 2 < end else edge
-            group = np.uint64(groups[c])
-            left = np.uint64(pair_index[0, group, np.uint64(groups[b])])
-            right = np.uint64(pair_index[1, group, np.uint64(groups[d])])
-            place = np.uint64(pair_index[2, group, np.uint64(places[token])])
-            for k in range(lanes):
-                words = rows[a, 0, k] + rows[b, 1, k] + rows[c, 2, k] + rows[d, 3, k] + rows[e, 4, k]
-                scores[k] = words + pair_rows[left, k] + pair_rows[right, k] + pair_rows[place, k]
-            best = np.int32(-(1 << 31))
-            for k in range(count):  # the score in the high half, and the tag, counted down, in the low half
-                best = max(best, np.int32(np.int32(scores[k]) * 65536 + 65535 - np.int32(k)))
-            total = np.float32(0)
-            for k in range(count):
-                total += odds[min(np.uint64((best >> 16) - scores[k]), far)]
-            tags[token], confidence[token] = 65535 - (best & 65535), np.float32(100) / total + np.float32(0.5)

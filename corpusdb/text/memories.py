@@ -1,0 +1,43 @@
+"""What workers remember from shard to shard, and the bound on it. Remembering changes no result, only the time."""
+
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Generic, Protocol, TypeVar
+
+DEFAULT_BYTES = 160_000_000
+# What one memory may hold after a shard. Beyond it the worker starts afresh, and soon has the common words again.
+bound = ContextVar("bound", default=DEFAULT_BYTES)
+
+
+class Memory(Protocol):
+    @property
+    def nbytes(self) -> int: ...
+
+
+M = TypeVar("M", bound=Memory)
+_all: "weakref.WeakSet[Memories]" = weakref.WeakSet()
+
+
+class Memories(Generic[M]):
+    """One for each thread that is at work, so that none needs a lock."""
+
+    def __init__(self) -> None:
+        self.idle: list[M] = []
+        _all.add(self)
+
+    @contextmanager
+    def borrowed(self, new: Callable[[], M]) -> Iterator[M]:
+        try:
+            memory = self.idle.pop()
+        except IndexError:
+            memory = new()
+        yield memory  # after an error it may be half updated, and is not kept
+        if memory.nbytes <= bound.get():
+            self.idle.append(memory)
+
+
+def forget() -> None:
+    for memories in list(_all):
+        memories.idle.clear()
