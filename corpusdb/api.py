@@ -19,8 +19,8 @@ from corpusdb.store.manifest import Manifest, check_name
 
 if TYPE_CHECKING:
     from corpusdb.model import Model
-    from corpusdb.pipeline.load import LoadSettings
     from corpusdb.pipeline.reading import TaggedCorpus
+    from corpusdb.pipeline.settings import LoadSettings
 
 Summary = dict[str, Any]
 Inputs = str | Path | Sequence[str | Path]
@@ -84,11 +84,11 @@ class Warehouse:
 
     def load(self, corpus: str, inputs: Inputs, **options: Unpack[LoadOptions]) -> Summary:
         """Add files, folders or globs to a corpus. Unchanged files cost nothing; a changed one replaces itself."""
-        from corpusdb.pipeline.load import load
+        from corpusdb.pipeline.load import Loader
 
         paths, settings = self._load_settings(corpus, inputs, options)
         with self._writing("load", {"corpus": corpus, "inputs": paths} | dict(options)) as job:
-            load(job, corpus, paths, settings)
+            Loader(job, corpus, paths, settings).read()
         return job.summary
 
     def train(
@@ -116,11 +116,13 @@ class Warehouse:
 
     def tag(self, corpus: str, model: str) -> Summary:
         """Tag whatever of the corpus this model has not tagged yet."""
+        from corpusdb.pipeline.storing import counts_for
         from corpusdb.pipeline.tag import tag
 
         self._require_folder()
         with self._writing("tag", {"corpus": corpus, "model": model}) as job:
             tag(job, corpus, model)
+            counts_for(job, list(job.manifest.corpus(corpus).tagged[model].values()))
         return job.summary
 
     def evaluate(
@@ -166,7 +168,9 @@ class Warehouse:
         """The last commit. If the warehouse has been moved, its catalog is brought up to date on the way."""
         self._require_folder()
         state = manifest.read(self.path)
-        if state.commit and not catalog.is_current(self.path, state) and not lock.current_writer(self.path):
+        is_upgraded = state.format_version == manifest.FORMAT_VERSION  # a reader writes nothing to an older format
+        is_behind = state.commit and is_upgraded and not catalog.is_current(self.path, state)
+        if is_behind and not lock.current_writer(self.path):
             with suppress(CorpusdbError, OSError, duckdb.Error), lock.writer(self.path, "sql", wait=False, say=print):
                 catalog.publish(self.path, manifest.read(self.path))
         return state
@@ -181,7 +185,7 @@ class Warehouse:
 
     def _load_settings(self, corpus: str, inputs: Inputs, options: LoadOptions) -> tuple[list[str], "LoadSettings"]:
         from corpusdb.inputs.discovery import expand
-        from corpusdb.pipeline.load import LoadSettings
+        from corpusdb.pipeline.settings import LoadSettings
 
         check_name("corpus", corpus)
         settings = LoadSettings.of(dict(options))

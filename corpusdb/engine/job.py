@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,8 +19,9 @@ from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources, release_memory
 from corpusdb.errors import CorpusdbError
 from corpusdb.store import catalog, lock, manifest, receipts, runs
-from corpusdb.store.files import File, is_in_place
+from corpusdb.store.files import DRAFTS, File, is_in_place
 from corpusdb.store.manifest import Manifest
+from corpusdb.text import memories
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -46,10 +48,12 @@ class Job:
     def is_sound(self, file: File) -> bool:
         return file.path not in self.manifest.damaged and is_in_place(self.root, file)
 
-    def rebuilt(self, file: File) -> File:
+    def wrote(self, file: File) -> File:
         """Note that a file has just been written. Its name is its checksum, so a mended file keeps its name."""
         if file.path in self.manifest.damaged:
             self.manifest.damaged.remove(file.path)
+        if file.path.startswith(DRAFTS):
+            self.spent_files.add(self.root / file.path)
         return file
 
     def add(self, **counts: int) -> None:
@@ -68,12 +72,14 @@ class Job:
         if not tasks:
             return []
         with self.reporter.stage(label, sum(sizes)) as advance:
-            results = self.executor.map(function, tasks, sizes, advance)
+            bounded = partial(memories.within, self.resources.remembered_bytes, function)
+            results = self.executor.map(bounded, tasks, sizes, advance)
         self._tidy()
         return results
 
     def _tidy(self) -> None:
         if self.resources.memory:
+            memories.forget()
             release_memory()
 
 
@@ -92,11 +98,13 @@ def writing(
         ):
             before = manifest.read(root)
             job = Job(root, manifest.read(root), resources, executor, reporter, summary)
+            job.manifest.format_version = manifest.FORMAT_VERSION
             try:
                 yield job
                 with job.timed("commit"):
                     _commit(job, before)
             finally:
+                memories.forget()
                 shutil.rmtree(root / SCRATCH, ignore_errors=True)
     except OSError as error:
         raise CorpusdbError(
@@ -117,12 +125,15 @@ def writing(
 def rehearsing(root: Path, state: Manifest, resources: Resources, reporter: Reporter) -> Iterator[Job]:
     """A job that reads the warehouse's tokens but writes only to a temporary folder, so it needs no lock."""
     with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
-        Path(folder, "tokens").symlink_to(root / "tokens")
+        for name in ("tokens", "tagged"):
+            Path(folder, name).symlink_to(root / name)
         yield Job(Path(folder), state, resources, Threads(resources.workers), reporter, {})
 
 
 def _commit(job: Job, before: Manifest) -> None:
     after = job.manifest
+    for corpus in after.corpora.values():
+        corpus.tidy()
     live = {file.path for file in after.files()}
     after.damaged = [path for path in after.damaged if path in live]
     if msgspec.json.encode(after) != msgspec.json.encode(before):

@@ -11,10 +11,12 @@ import pyarrow as pa
 
 from corpusdb.engine.executors import Executor, Threads
 from corpusdb.errors import UsageError
+from corpusdb.text import memories
 
 MB = 1 << 20
 # Measured peaks with a margin: the libraries and a model, and one worker on one shard.
 BASE_MEMORY, WORKER_MEMORY = 500_000_000, 500_000_000
+REMEMBERED_PARTS = 12  # one memory takes at most this part of a worker's share
 TIGHT_MEMORY = 2_000_000_000
 DEFAULT_SQL_MEMORY = 1536 * MB
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12, "ki": 1 << 10, "mi": MB, "gi": 1 << 30, "ti": 1 << 40}
@@ -63,6 +65,13 @@ class Resources:
     def sql_memory(self) -> int:
         """What a learner's DuckDB may hold before it spills to disk."""
         return DEFAULT_SQL_MEMORY if self.memory is None else (self.memory - BASE_MEMORY) // 2
+
+    @property
+    def remembered_bytes(self) -> int:
+        """What a worker may remember of its vocabulary: so much for the tokeniser, and again for the tagger."""
+        if self.memory is None:
+            return memories.DEFAULT_BYTES
+        return (self.memory - BASE_MEMORY) // self.workers // REMEMBERED_PARTS
 
     @property
     def shard_bytes(self) -> int:

@@ -27,6 +27,7 @@ _LONGEST_SEARCH = 1 << 20  # bytes with no sentence end, after which a block is 
 
 class Apertium(Format):
     name = "apertium"
+    bytes_per_token = 40
     suffixes = (".apertium",)
     keeps_blanks = True
 

@@ -12,6 +12,7 @@ from corpusdb.inputs.streams import Input
 
 class Brackets(Format):
     name = "brackets"
+    bytes_per_token = 25
     suffixes = (".mrg", ".tbf", ".ptb")
 
     def recognises(self, head: str) -> bool:

@@ -22,6 +22,7 @@ _ESCAPES |= {space: rf"\u{ord(space):04X}" for space in SPACES if space not in _
 
 class Conllu(Format):
     name = "conllu"
+    bytes_per_token = 60
     suffixes = (".conllu", ".conll-u", ".conllx")
 
     def recognises(self, head: str) -> bool:

@@ -50,6 +50,10 @@ class Parquet(Format):
         holds_tokens = set(_NEEDED) <= set(names) and not records.find_column(names, "text")
         return TokenRows() if holds_tokens and "text_column" not in options else self
 
+    def unpacked_size(self, file: Input, size: int) -> int:
+        with _opened(file) as data:
+            return sum(data.metadata.row_group(n).total_byte_size for n in range(data.num_row_groups))
+
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         with _opened(file) as data:
             if reason := records.missing_column(reading, data.schema_arrow.names, "column"):
@@ -102,6 +106,11 @@ class TokenRows(Format):
 
     name = "parquet-tokens"
     is_binary = True
+    bytes_per_token = 8
+
+    def unpacked_size(self, file: Input, size: int) -> int:
+        with _opened(file) as data:
+            return 8 * data.metadata.num_rows
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         with _opened(file) as data:

@@ -25,6 +25,7 @@ class Layout:
 
 class Slash(Format):
     name = "slash"
+    bytes_per_token = 9
     suffixes: ClassVar[tuple[str, ...]] = (".slash",)
     separator: ClassVar[str] = "/"
 

@@ -44,6 +44,7 @@ class Layout:
 
 class Vertical(Format):
     name = "vertical"
+    bytes_per_token = 16
     suffixes: ClassVar[tuple[str, ...]] = (".vrt", ".vert", ".vertical")
 
     def recognises(self, head: str) -> bool:

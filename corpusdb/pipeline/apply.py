@@ -15,9 +15,8 @@ from corpusdb.formats.common.base import Passage, Reading
 from corpusdb.formats.common.survey import refuse_binary
 from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input, decompressor_for
 from corpusdb.pipeline.export import tag_column
-from corpusdb.pipeline.models import tokeniser_of
+from corpusdb.pipeline.models import tagger_of, tokeniser_of
 from corpusdb.pipeline.sharding import Cursor, continued, end_of
-from corpusdb.pipeline.tag import with_tags
 from corpusdb.store.manifest import StoredModel
 from corpusdb.text import encodings
 
@@ -77,7 +76,8 @@ def apply(
             batch, flushed = reader.read([block], reading), reader.closes_document(block)
             batch, cursor = batch if block.first else continued(batch, cursor), cursor.then(end_of(batch))
             if len(batch.tokens) or writer.keeps_blanks:
-                yield writer.render(Passage(with_tags(root, model, batch.tokens), batch.documents, tag_column(model)))
+                tokens = tagger_of(root, model).added_to(batch.tokens)
+                yield writer.render(Passage(tokens, batch.documents, tag_column(model)))
                 sink.flush()
 
     writer.write(sink, rendered())

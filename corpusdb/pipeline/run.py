@@ -1,4 +1,4 @@
-"""The main job: load, train unless the model exists, and tag."""
+"""The main job: train unless the model exists, then load and tag in one pass."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,10 @@ from corpusdb import methods
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError, unknown
 from corpusdb.languages.pack import differ
-from corpusdb.pipeline.load import LoadSettings, load
-from corpusdb.pipeline.tag import tag
+from corpusdb.pipeline.load import Loader
+from corpusdb.pipeline.sampling import first_sample
+from corpusdb.pipeline.settings import LoadSettings
+from corpusdb.pipeline.tag import bring_up_to_date, tag
 from corpusdb.pipeline.train import options_for, train
 from corpusdb.store.manifest import Manifest
 
@@ -31,7 +33,7 @@ def run(
     method: str | None,
     retrain: bool,
 ) -> None:
-    load(job, corpus, inputs, settings)
+    loader = Loader(job, corpus, inputs, settings)
     job.summary["trained"] = False
     model, lang = job.manifest.models.get(name), job.manifest.corpus(corpus).lang
     if model and differ(model.lang, lang) and not (retrain and model.corpora == [corpus]):
@@ -40,10 +42,18 @@ def run(
         )
     if model is None or (method and method != model.method):
         method = method or (name if name in methods.NAMES else methods.DEFAULT)
-        train(job, name, method, [corpus], options_for(method, {}), None)
+        sample = None if retrain else first_sample(loader)
+        if sample is None:
+            loader.read(is_draft=True)
+        train(job, name, method, [corpus], options_for(method, {}), None, sample)
     elif retrain or not all(map(job.is_sound, model.tables.values())):
         # The same method and options, on what is left of its corpora and, if asked to retrain, on this one.
         corpora = [known for known in model.corpora if known in job.manifest.corpora]
         corpora += [corpus] if retrain or not corpora else []
+        loader.read(is_draft=True)
         train(job, name, model.method, corpora, options_for(model.method, model.options), settings.lang or model.lang)
+    loader.read(name)
     tag(job, corpus, name)
+    for other in sorted(loader.corpus.tagged.keys() - {name}):
+        with job.timed("tag"):
+            job.summary.setdefault("also_tagged", {})[other] = bring_up_to_date(job, corpus, other)

@@ -18,13 +18,14 @@ from corpusdb.formats.common.base import Batch, Block, Reading
 from corpusdb.formats.common.records import SQL_TYPES
 from corpusdb.formats.common.survey import Survey
 from corpusdb.inputs.discovery import Found, check_unchanged
+from corpusdb.pipeline.storing import Storing
 from corpusdb.store import receipts
 from corpusdb.store.catalog import SPINE
-from corpusdb.store.files import fingerprint, read_table, write_table
+from corpusdb.store.files import File, fingerprint, write_table
 from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
-from corpusdb.text.sentences import bounds_of
 from corpusdb.text.tokeniser import Tokeniser
 
+MAX_FILES_PER_TASK = 5_000
 POLL_SECONDS = 0.01
 _REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
 
@@ -36,6 +37,7 @@ class Pending:
     number: int
     found: Found
     survey: Survey
+    options: dict[str, str]
     fault: InputError | None = None  # why it is skipped as a whole
 
 
@@ -54,6 +56,7 @@ class Cursor(Struct, frozen=True):
 
 class Loaded(Struct):
     shard: Shard
+    counts: File
     cursor: Cursor
     receipt: str
 
@@ -62,7 +65,7 @@ class Loaded(Struct):
 class LoadTask:
     """Files of one format. Several tasks share one huge file by each taking every n-th shard (a stripe)."""
 
-    root: Path
+    storing: Storing
     files: list[Pending]
     tokeniser: Tokeniser
     options: dict[str, str]
@@ -70,6 +73,14 @@ class LoadTask:
     size: int
     stripe: int = 0
     stripes: int = 1
+
+    @property
+    def root(self) -> Path:
+        return self.storing.root
+
+    @property
+    def weight(self) -> int:
+        return sum(file.survey.size for file in self.files) // self.stripes
 
     @property
     def format(self) -> formats.Format:
@@ -81,7 +92,8 @@ class LoadTask:
     def groups(self) -> Iterator[tuple[int, str, list[Block]]]:
         """The shards to be, of all stripes: number, receipt key and blocks."""
         files = [(file.number, file.survey.digest, file.survey.encoding) for file in self.files]
-        key = fingerprint(__version__, self.format.name, files, self.tokeniser, self.options, self.skip, self.size)
+        settings = self.format.name, self.tokeniser, self.options, self.skip, self.size, self.storing.key
+        key = fingerprint(__version__, files, settings)
         return ((number, f"load-{key}-{number}", blocks) for number, blocks in enumerate(self._cut()))
 
     def _cut(self) -> Iterator[list[Block]]:
@@ -102,6 +114,18 @@ class LoadTask:
                 raise
         if held:
             yield held
+
+
+def bundles(sizes: list[int], limit: int) -> Iterator[slice]:
+    """Runs of consecutive items that fit the limit together; a larger item stands alone."""
+    first, total = 0, 0
+    for at, size in enumerate(sizes):
+        if at > first and (total + size > limit or at - first >= MAX_FILES_PER_TASK):
+            yield slice(first, at)
+            first, total = at, 0
+        total += size
+    if sizes:
+        yield slice(first, len(sizes))
 
 
 def load_shards(task: LoadTask) -> dict[int, Loaded]:
@@ -134,7 +158,7 @@ def _load(
     if not blocks[0].first:
         batch = continued(batch, cursor)
     sources = list(dict.fromkeys(block.source for block in blocks))
-    return Loaded(write_shard(task.root, batch, sources, pa.Table.from_pylist(reading.rejects, _REJECTS)), end, key)
+    return Loaded(*write_shard(task.storing, batch, sources, reading.rejects), end, key)
 
 
 def _end_of_other(task: LoadTask, key: str, blocks: list[Block], deadline: float) -> Cursor:
@@ -152,7 +176,7 @@ def _skipped(task: LoadTask) -> Loaded:
     ]
     nothing = formats.RUNNING_TEXT.read([], task.reading())
     numbers = [file.number for file in task.files]
-    return Loaded(write_shard(task.root, nothing, numbers, pa.Table.from_pylist(rejects, _REJECTS)), Cursor(), "")
+    return Loaded(*write_shard(task.storing, nothing, numbers, rejects), Cursor(), "")
 
 
 def end_of(batch: Batch) -> Cursor:
@@ -178,26 +202,17 @@ def continued(batch: Batch, cursor: Cursor) -> Batch:
     return Batch(tokens, batch.documents)
 
 
-def write_shard(root: Path, batch: Batch, sources: list[int], rejects: pa.Table | None) -> Shard:
+def write_shard(
+    storing: Storing, batch: Batch, sources: list[int], rejects: list[dict[str, Any]]
+) -> tuple[Shard, File]:
+    """The shard, and its counts."""
+    stored = storing(batch.tokens)
     return Shard(
-        tokens=write_table(root, "tokens", batch.tokens),
-        documents=write_table(root, "documents", batch.documents),
-        sentences=len(bounds_of(batch.tokens)) - 1,
+        tokens=stored.file,
+        documents=write_table(storing.root, "documents", batch.documents),
+        sentences=stored.sentences,
         sources=sources,
         annotations=batch.tokens.column_names[len(SPINE) :],
         metadata={field.name: SQL_TYPES[field.type] for field in list(batch.documents.schema)[3:]},
-        rejects=write_table(root, "rejects", rejects) if rejects else None,
-    )
-
-
-def without_sources(root: Path, task: tuple[Shard, list[int]]) -> Shard:
-    """A shard of several files, cut down to the given ones. Their own files need not exist any more."""
-    shard, kept = task
-
-    def only_kept(table: pa.Table) -> pa.Table:
-        return table.filter(np.isin(table["doc_id"].to_numpy() // IDS_PER_SOURCE, kept))
-
-    # Read as plain strings, so that no word of a dropped file lingers in a dictionary.
-    batch = Batch(only_kept(read_table(root, shard.tokens)), only_kept(read_table(root, shard.documents)))
-    rejects = read_table(root, shard.rejects) if shard.rejects else None
-    return write_shard(root, batch, kept, rejects and rejects.filter(np.isin(rejects["source"].to_numpy(), kept)))
+        rejects=write_table(storing.root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
+    ), stored.counts

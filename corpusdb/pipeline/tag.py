@@ -1,19 +1,26 @@
-"""Tagging: write a tagged copy of each shard that has none under this model."""
+"""Tagging stored shards: each that a model has not tagged is read, tagged and written again."""
 
 from functools import partial
-from pathlib import Path
-
-import pyarrow as pa
 
 from corpusdb.engine.job import Job
 from corpusdb.languages.pack import differ
+from corpusdb.pipeline.storing import Stored, Storing, record
 from corpusdb.store import receipts
 from corpusdb.store.catalog import SPINE
-from corpusdb.store.files import File, fingerprint, read_table, write_table
-from corpusdb.store.manifest import READINGS, StoredModel
+from corpusdb.store.files import File, fingerprint, read_table
+from corpusdb.store.manifest import READINGS
 
 
 def tag(job: Job, corpus_name: str, model_name: str) -> None:
+    model = job.manifest.model(model_name)
+    with job.timed("tag"):
+        job.add(tokens_tagged=bring_up_to_date(job, corpus_name, model_name))
+    job.summary.setdefault("corpus", corpus_name)
+    job.summary |= {"model": model_name, "method": model.method, "version": model.version}
+
+
+def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:
+    """Returns the tokens tagged. The new file replaces a shard's `tokens`, unless that is another model's file."""
     corpus, model = job.manifest.corpus(corpus_name), job.manifest.model(model_name)
     if differ(model.lang, corpus.lang):
         job.reporter.warn(
@@ -21,29 +28,22 @@ def tag(job: Job, corpus_name: str, model_name: str) -> None:
         )
     tagged = corpus.tagged.setdefault(model_name, {})
     shards = [s for s in corpus.ordered_shards() if s.name not in tagged or not job.is_sound(tagged[s.name])]
-    tasks = [(f"tag-{fingerprint(model.fingerprint, shard.tokens)}", shard.tokens) for shard in shards]
-    with job.timed("tag"):
-        files = job.map("tagging", partial(_tag_shard, job.root, model), tasks, [s.tokens.rows for s in shards])
-    tagged |= {shard.name: job.rebuilt(file) for shard, file in zip(shards, files, strict=True)}
-    job.spent_receipts.update(key for key, _ in tasks)
-    job.summary.setdefault("corpus", corpus_name)
-    job.summary |= {"model": model_name, "method": model.method, "version": model.version}
-    job.add(tokens_tagged=sum(file.rows for file in files))
+    held = {file for name, files in corpus.tagged.items() if name != model_name for file in files.values()}
+    storing, tasks = Storing(job.root, model), []
+    for shard in shards:
+        columns = [*SPINE, *([READINGS] if shard.tokens in held else shard.annotations)]
+        tasks.append((f"tag-{fingerprint(storing.key, shard.tokens, columns)}", shard.tokens, columns))
+    results = job.map("tagging", partial(_tag_shard, storing), tasks, [shard.tokens.rows for shard in shards])
+    for shard, stored in zip(shards, results, strict=True):
+        tagged[shard.name] = record(job, corpus, stored)
+        if shard.tokens not in held:
+            shard.tokens = stored.file
+    job.spent_receipts.update(task[0] for task in tasks)
+    return sum(stored.file.rows for stored in results)
 
 
-def with_tags(root: Path, model: StoredModel, tokens: pa.Table) -> pa.Table:
-    """Token rows with the model's columns added."""
-    # Imported here: a run with nothing to tag should not pay for it.
-    from corpusdb.pipeline.models import tagger_of
-
-    return tagger_of(root, model).added_to(tokens)
-
-
-def _tag_shard(root: Path, model: StoredModel, task: tuple[str, File]) -> File:
-    key, file = task
-
-    def work() -> File:
-        tagged = with_tags(root, model, read_table(root, file, [*SPINE, READINGS], encoded=True))
-        return write_table(root, "tagged", tagged.select([*SPINE, *model.columns]))
-
-    return receipts.once(root, key, File, work)
+def _tag_shard(storing: Storing, task: tuple[str, File, list[str]]) -> Stored:
+    key, file, columns = task
+    return receipts.once(
+        storing.root, key, Stored, lambda: storing(read_table(storing.root, file, columns, encoded=True))
+    )

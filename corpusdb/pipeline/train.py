@@ -14,10 +14,9 @@ from corpusdb.languages.pack import Pack, differ
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common.options import Options
 from corpusdb.pipeline.tag import tag
-from corpusdb.pipeline.training import ShardTraining
 from corpusdb.store import receipts, runs
 from corpusdb.store.files import checksum, fingerprint, write_table
-from corpusdb.store.manifest import StoredModel
+from corpusdb.store.manifest import Shard, StoredModel
 
 
 def options_for(method: str, given: dict[str, Any]) -> Options:
@@ -36,10 +35,21 @@ def options_for(method: str, given: dict[str, Any]) -> Options:
         raise UsageError(f"wrong option for {method}: {str(error).replace('`$.', '`')}.") from None
 
 
-def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Options, lang: str | None) -> None:
-    """Corpora that an earlier version had tagged are tagged again in the same commit, so versions never mix."""
+def train(
+    job: Job,
+    name: str,
+    method: str,
+    corpora: Sequence[str],
+    options: Options,
+    lang: str | None,
+    sample: list[Shard] | None = None,
+) -> None:
+    """Corpora that an earlier version had tagged are tagged again in the same commit, so versions never mix.
+
+    With a `sample`, those shards stand in for the corpora's.
+    """
     corpora = list(dict.fromkeys(corpora))
-    shards = [shard for corpus in corpora for shard in job.manifest.corpus(corpus).ordered_shards()]
+    shards = sample or [shard for corpus in corpora for shard in job.manifest.corpus(corpus).ordered_shards()]
     if not any(shard.tokens.rows for shard in shards):
         raise UsageError(f"{', '.join(corpora) or 'an empty list'} has no tokens to learn from. Load some text first.")
     pack = Pack(lang or job.manifest.corpus(corpora[0]).lang)
@@ -62,9 +72,13 @@ def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Opt
     ]
     # Options can name further corpora, so the key covers them all.
     contents = {corpus: list(stored.shards) for corpus, stored in job.manifest.corpora.items()}
-    key = "train-" + fingerprint(__version__, method, corpora, given, files, pack.lang, pack.digest, contents)
+    key = "train-" + fingerprint(
+        __version__, method, corpora, given, files, pack.lang, pack.digest, contents, [s.name for s in shards]
+    )
 
     def learn() -> StoredModel:
+        from corpusdb.pipeline.training import ShardTraining  # a run that does not train should not pay for it
+
         started, training = time.monotonic(), ShardTraining(job, shards, pack, key)
         with training.db:
             learned = methods.Method(method).learn(training, options)
@@ -91,7 +105,7 @@ def train(job: Job, name: str, method: str, corpora: Sequence[str], options: Opt
         model = receipts.once(job.root, key, StoredModel, learn)
     job.spent_receipts.add(key)
     for file in model.tables.values():
-        job.rebuilt(file)
+        job.wrote(file)
     earlier = job.manifest.models.get(name)
     model.version = earlier.version + 1 if earlier else 1
     job.manifest.models[name] = model

@@ -14,14 +14,13 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.pipeline.gold import gold_column, gold_tags
+from corpusdb.pipeline.storing import counts_for
 from corpusdb.store import receipts
 from corpusdb.store.database import Database
-from corpusdb.store.files import File, fingerprint, read_table, write_table
+from corpusdb.store.files import DRAFTS, File, fingerprint, read_table, write_table
 from corpusdb.store.manifest import READINGS, Manifest, Shard
 from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.sentences import Sentences, bounds_of
-
-COUNTS = "counts"
 
 
 class ShardTraining:
@@ -42,6 +41,10 @@ class ShardTraining:
 
     def count(self, view: str, counter: Callable[[Sentences], pa.Table]) -> None:
         files = self._map("counting", self.shards, partial(_count, counter))
+        self.db.put_files(view, [self.root / file.path for file in files])
+
+    def count_forms(self, view: str) -> None:
+        files = counts_for(self.job, [shard.tokens for shard in self.shards])
         self.db.put_files(view, [self.root / file.path for file in files])
 
     def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
@@ -68,8 +71,7 @@ class ShardTraining:
         tasks = [(f"count-{fingerprint(self.key, self.passes, shard.name)}", shard.tokens) for shard in shards]
         files = self.job.map(label, partial(_keep, self.root, work), tasks, [shard.tokens.rows for shard in shards])
         self.job.spent_receipts.update(key for key, _ in tasks)
-        self.job.spent_files.update(self.root / file.path for file in files)
-        return files
+        return list(map(self.job.wrote, files))
 
 
 def shards_of(manifest: Manifest, corpus: str) -> list[Shard]:
@@ -81,7 +83,7 @@ def shards_of(manifest: Manifest, corpus: str) -> list[Shard]:
 
 def _keep(root: Path, work: Callable[[Path, File], pa.Table], task: tuple[str, File]) -> File:
     key, tokens = task
-    return receipts.once(root, key, File, lambda: write_table(root, COUNTS, work(root, tokens), repetitive=False))
+    return receipts.once(root, key, File, lambda: write_table(root, DRAFTS, work(root, tokens), repetitive=False))
 
 
 def _count(counter: Callable[[Sentences], pa.Table], root: Path, file: File) -> pa.Table:

@@ -14,10 +14,11 @@ from corpusdb.engine.job import Job
 from corpusdb.engine.reporter import Reporter
 from corpusdb.errors import UsageError, unknown
 from corpusdb.store import lock, receipts
-from corpusdb.store.files import DIGEST_LENGTH, File
-from corpusdb.store.manifest import Manifest
+from corpusdb.store import manifest as manifests
+from corpusdb.store.files import DIGEST_LENGTH, DRAFTS, File
+from corpusdb.store.manifest import Corpus, Manifest
 
-_FOLDERS = ("tokens", "documents", "rejects", "sources", "tagged", "models", "counts", receipts.FOLDER)
+_FOLDERS = ("tokens", "documents", "rejects", "sources", "tagged", "models", "counts", DRAFTS, receipts.FOLDER)
 _OURS = re.compile(rf"[0-9a-f]{{{DIGEST_LENGTH}}}\.parquet|(load|count|train|tag)-.*\.json")
 _TEMPORARY = re.compile(r"\..*\.[0-9a-f]{8}\.tmp(\.wal)?")
 
@@ -98,7 +99,7 @@ def drop(job: Job, name: str | None, corpus: str | None, model: str | None) -> N
     if model is not None:
         state.model(model)
         for tagged in [state.corpus(corpus)] if corpus is not None else state.corpora.values():
-            tagged.tagged.pop(model, None)
+            _drop_tags(tagged, model)
         if corpus is None:
             del state.models[model]
     elif corpus is not None:
@@ -107,8 +108,18 @@ def drop(job: Job, name: str | None, corpus: str | None, model: str | None) -> N
     job.summary |= {"corpus": corpus, "model": model}
 
 
+def _drop_tags(corpus: Corpus, model: str) -> None:
+    """Where the model's file holds a shard's tokens, it stays, unless another model's file holds all of them too."""
+    for name, file in corpus.tagged.pop(model, {}).items():
+        shard = corpus.shards[name]
+        if shard.tokens == file and not shard.annotations:
+            shard.tokens = next((files[name] for files in corpus.tagged.values() if name in files), file)
+
+
 def collect_garbage(job: Job, grace: float, dry_run: bool) -> None:
     """Delete the files that the last commit does not list, once they have been out of use for `grace` seconds."""
+    if dry_run:
+        job.manifest.format_version = manifests.read(job.root).format_version
     job.add(files_removed=0, bytes_freed=0, files_spared=0)
     now = time.time()
     for path, size, retired in _garbage(job.root, job.manifest):

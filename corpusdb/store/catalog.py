@@ -13,7 +13,7 @@ import duckdb
 
 from corpusdb.store import runs
 from corpusdb.store.database import SQL_FOLDER, connect, identifier, literal, path_literal, query_text, read_parquet
-from corpusdb.store.files import File, is_in_place, replacing, write_atomically
+from corpusdb.store.files import File, fingerprint, is_in_place, replacing, write_atomically
 from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Manifest
 
 CATALOG, CATALOG_STAMP = "catalog.duckdb", "catalog.stamp"
@@ -117,6 +117,20 @@ class _Views:
             percent = {"confidence": "f.confidence / 100"} if "confidence" in stored else {}
             files = [tagged[shard.name] for shard in shards if shard.name in tagged]
             self._add("tagged", files, [*SPINE, *stored], corpus=label, model=literal(model), **percent)
+            self._add_counts(corpus, files, corpus=label, model=literal(model))
+
+    def _add_counts(self, stored: Corpus, files: list[File], /, **columns: str) -> None:
+        """From the shards' counts. A shard that has none is counted by the query."""
+        counts = [counts for file in files if (counts := stored.counts_of(file)) and counts.rows]
+        uncounted = [file for file in files if file.rows and not stored.counts_of(file)]
+        parts = [
+            f"select f.form, f.tag, {n} as n from {self._scan(some)} as f"
+            for some, n in ((counts, "f.n"), (uncounted, "1"))
+            if some
+        ]
+        if parts:
+            select = self._select("word_counts", columns | {"form": "c.form", "tag": "c.tag", "n": "sum(c.n)"})
+            self.arms["word_counts"].append(f"{select} from ({' union all '.join(parts)}) as c group by c.form, c.tag")
 
     def _add_models(self) -> None:
         for name, model in self.manifest.models.items():
@@ -187,7 +201,13 @@ def open_views(root: Path, manifest: Manifest) -> duckdb.DuckDBPyConnection:
 
 
 def _stamp(root: Path, manifest: Manifest) -> bytes:
-    return f"{manifest.commit} {root}".encode(errors="surrogateescape")
+    return f"{manifest.commit} {_definitions()} {root}".encode(errors="surrogateescape")
+
+
+@cache
+def _definitions() -> str:
+    """Changes with the views and analyses, so that a new release does not keep the catalog of the last."""
+    return fingerprint(schema(), analyses())[:8]
 
 
 def is_current(root: Path, manifest: Manifest) -> bool:

@@ -16,7 +16,10 @@ from corpusdb.errors import CorpusdbError
 
 DIGEST_LENGTH = 32
 # Integer columns that mostly rise in small steps; delta coding stores them in a few bits.
-DELTA_CODED = frozenset({"doc_id", "sentence", "position", "start"})
+DELTA_CODED = frozenset({"sentence", "start"})
+# These repeat so regularly that compression alone does as well, in less time.
+PLAIN = frozenset({"doc_id", "position"})
+DRAFTS = "drafts"  # the folder of files that a job needs only until it commits
 
 
 class File(msgspec.Struct, frozen=True):
@@ -79,9 +82,9 @@ def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = Tru
         row_group_size=max(1, len(table)),
         compression="zstd",
         compression_level=1,
-        use_dictionary=[name for name in table.column_names if repetitive and name not in delta],
+        use_dictionary=[name for name in table.column_names if repetitive and name not in (*delta, *PLAIN)],
         column_encoding=dict.fromkeys(delta, "DELTA_BINARY_PACKED"),
-        write_statistics=[name for name in delta if name in ("doc_id", "sentence")],
+        write_statistics=[name for name in table.column_names if name in ("doc_id", "sentence")],
         dictionary_pagesize_limit=1 << 30,
         write_batch_size=1 << 16,
         max_rows_per_page=1 << 18,

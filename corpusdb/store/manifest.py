@@ -11,7 +11,7 @@ from msgspec import Struct
 from corpusdb.errors import CorpusdbError, UsageError, unknown
 from corpusdb.store.files import File, fingerprint, write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 # doc_id = source number × IDS_PER_SOURCE + the line or row where the document starts.
 IDS_PER_SOURCE = 10**10
@@ -41,17 +41,17 @@ class Source(Struct, omit_defaults=True):
 class Shard(Struct, omit_defaults=True):
     """Whole sentences in corpus order, with the documents that start among them."""
 
-    tokens: File
+    tokens: File  # where a model has tagged the shard, mostly that model's file
     documents: File
     sentences: int
     sources: list[int]
     annotations: list[str] = []  # token columns beyond the six that every shard has
     metadata: dict[str, str] = {}  # the user's document columns and their SQL types
     rejects: File | None = None
+    name: str = ""  # its key in the corpus, which stays when `tokens` is replaced
 
-    @property
-    def name(self) -> str:
-        return fingerprint(*(file.path for file in self.files()))[:20]
+    def __post_init__(self) -> None:
+        self.name = self.name or fingerprint(self.sources, self.files())[:20]
 
     def files(self) -> list[File]:
         return [self.tokens, self.documents] + ([self.rejects] if self.rejects else [])
@@ -63,7 +63,27 @@ class Corpus(Struct):
     shards: dict[str, Shard] = {}
     next_source: int = 0
     source_table: File | None = None  # `sources` again, for SQL
-    tagged: dict[str, dict[str, File]] = {}  # model → shard → its tagged copy
+    tagged: dict[str, dict[str, File]] = {}  # model → shard → its tokens with their tags
+    counts: dict[str, File] = {}  # the path of a file of tokens → its word counts, where they have been made
+
+    def __post_init__(self) -> None:
+        for name, shard in self.shards.items():
+            shard.name = name  # format 1 has only the key
+
+    def counts_of(self, file: File) -> File | None:
+        return self.counts.get(file.path)
+
+    def token_files(self) -> Iterator[File]:
+        yield from (shard.tokens for shard in self.shards.values())
+        for tagged in self.tagged.values():
+            yield from tagged.values()
+
+    def tidy(self) -> None:
+        """Forget the tags and the counts of what the corpus no longer holds."""
+        for tagged in self.tagged.values():
+            for name in tagged.keys() - self.shards.keys():
+                del tagged[name]
+        self.counts = {file.path: counts for file in self.token_files() if (counts := self.counts_of(file))}
 
     @property
     def tokens(self) -> int:
@@ -127,6 +147,7 @@ class Manifest(Struct):
                 yield from shard.files()
             for tagged in corpus.tagged.values():
                 yield from tagged.values()
+            yield from corpus.counts.values()
             if corpus.source_table:
                 yield corpus.source_table
         for model in self.models.values():
@@ -138,7 +159,7 @@ class _Header(Struct):
 
 
 def read(root: Path) -> Manifest:
-    """The last commit; an empty manifest where there is none yet."""
+    """The last commit; an empty manifest where there is none yet. Format 1 reads as format 2 with no counts."""
     path = root / MANIFEST
     try:
         data = path.read_bytes()

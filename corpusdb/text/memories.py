@@ -8,7 +8,7 @@ from typing import Generic, Protocol, TypeVar
 
 DEFAULT_BYTES = 160_000_000
 # What one memory may hold after a shard. Beyond it the worker starts afresh, and soon has the common words again.
-bound = ContextVar("bound", default=DEFAULT_BYTES)
+_bound = ContextVar("bound", default=DEFAULT_BYTES)
 
 
 class Memory(Protocol):
@@ -17,6 +17,8 @@ class Memory(Protocol):
 
 
 M = TypeVar("M", bound=Memory)
+T = TypeVar("T")
+R = TypeVar("R")
 _all: "weakref.WeakSet[Memories]" = weakref.WeakSet()
 
 
@@ -34,8 +36,14 @@ class Memories(Generic[M]):
         except IndexError:
             memory = new()
         yield memory  # after an error it may be half updated, and is not kept
-        if memory.nbytes <= bound.get():
+        if memory.nbytes <= _bound.get():
             self.idle.append(memory)
+
+
+def within(bound: int, function: Callable[[T], R], task: T) -> R:
+    """Run a task under a bound, on whichever thread or machine it has reached."""
+    _bound.set(bound)
+    return function(task)
 
 
 def forget() -> None:

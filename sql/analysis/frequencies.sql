@@ -1,16 +1,10 @@
 -- One row per lower-cased word and tag, the commonest first.
 create macro frequencies(tag := null, corpus := null, model := null) as table
-with forms as (
-    select t.model, t.form, t.tag, count(*) as n
-    from tagged as t
-    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
-    group by t.model, t.form, t.tag
-),
-
-words as (
-    select f.model, lower(f.form) as word, f.tag, sum(f.n)::bigint as n
-    from forms as f
-    group by f.model, lower(f.form), f.tag
+with words as (
+    select c.model, lower(c.form) as word, c.tag, sum(c.n)::bigint as n
+    from word_counts as c
+    where (corpus is null or c.corpus = corpus) and (model is null or c.model = model)
+    group by c.model, lower(c.form), c.tag
 ),
 
 totals as (

@@ -1,7 +1,7 @@
 -- One row per tag that a word gets, in any letter case.
 create macro word_tags(word, corpus := null, model := null) as table
-select t.tag, count(*) as n, round(count(*) / sum(count(*)) over (partition by t.model), 4) as share, t.model
-from tagged as t
-where lower(t.form) = lower(word) and (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
-group by t.model, t.tag
-order by t.model asc, n desc, t.tag asc
+select c.tag, sum(c.n)::bigint as n, round(sum(c.n) / sum(sum(c.n)) over (partition by c.model), 4) as share, c.model
+from word_counts as c
+where lower(c.form) = lower(word) and (corpus is null or c.corpus = corpus) and (model is null or c.model = model)
+group by c.model, c.tag
+order by c.model asc, sum(c.n) desc, c.tag asc

@@ -50,7 +50,7 @@ def job(new_bench, small_shards):
             [signal.SIGKILL], ["before", "after"], ["/tagged/", "manifest.json", "catalog.duckdb", "catalog.stamp"]
         ),
         (signal.SIGKILL, "after", "receipts/load"),
-        (signal.SIGTERM, "after", "/tokens/"),
+        (signal.SIGTERM, "after", "/counts/"),
         (signal.SIGINT, "before", "manifest.json"),
     ],
 )
@@ -106,5 +106,5 @@ def test_a_disk_that_fills_at_any_write_loses_nothing_and_no_shard_is_made_twice
         assert bench.rows(TABLE) in (before, after) and not list(bench.path.rglob("*.tmp"))
         bench.run(folder, method="functional")
         assert bench.rows(TABLE) == after
-        assert len(written) <= len({shard.name for shard in written}) + 1  # only the shard that the disk cut short
+        assert len(written) <= len({shard.name for shard, _ in written}) + 1  # only the shard that the disk cut short
     assert room > 30

@@ -14,7 +14,7 @@ def folder(bench):
     return folder
 
 
-@pytest.mark.parametrize("kind", ["tokens", "tagged", "models", "documents", "sources"])
+@pytest.mark.parametrize("kind", ["counts", "tagged", "models", "documents", "sources"])
 def test_verify_names_a_damaged_file_and_a_rerun_rebuilds_it(bench, folder, kind):
     before, file = bench.rows(TABLE), max((bench.path / kind).iterdir(), key=lambda path: path.stat().st_size)
     data = bytearray(file.read_bytes())
@@ -34,7 +34,7 @@ def test_gc_spares_live_recent_and_foreign_files(bench, folder):
     assert json.loads(bench.cli("gc", "--json").stdout)["files_removed"] == 0
     assert len(reader.fetchall()) == 4
     bench.cli("gc", "--grace", "0")
-    assert list(mine.parent.iterdir()) == [mine] and len(bench.forms("main")) == 4
+    assert mine.exists() and not list((bench.path / "models").iterdir()) and len(bench.forms("main")) == 4
     state = json.loads(bench.cli("status", "--json").stdout)
     assert (state["garbage_bytes"], state["models"], state["corpora"]["main"]["tokens"]) == (0, {}, 4)
 
@@ -53,6 +53,6 @@ def test_a_newer_format_is_refused(bench, folder):
 
 
 def test_verify_names_a_missing_file(bench, folder):
-    next((bench.path / "tokens").iterdir()).unlink()
+    next((bench.path / "tagged").iterdir()).unlink()
     done = bench.cli("verify", code=1)
     assert ": missing" in done.stdout and "1 damaged file" in done.stderr

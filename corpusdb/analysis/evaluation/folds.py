@@ -17,6 +17,7 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
 from corpusdb.pipeline.train import options_for
 from corpusdb.pipeline.training import ShardTraining
+from corpusdb.store.catalog import SPINE
 from corpusdb.store.files import read_table, write_table
 from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
 from corpusdb.text.sentences import bounds_of
@@ -61,12 +62,12 @@ def _cut(root: Path, corpus: Corpus, scratch: Path, count: int) -> list[list[Sha
     folds: list[list[Shard]] = [[] for _ in range(count)]
     sentences = 0
     for shard in corpus.ordered_shards():
-        tokens = read_table(root, shard.tokens)
+        tokens = read_table(root, shard.tokens, [*SPINE, *shard.annotations])
         lengths = np.diff(bounds_of(tokens))
         fold_of = np.repeat((sentences + np.arange(len(lengths))) * count // corpus.sentences, lengths)
         for fold, first, size in zip(*np.unique(fold_of, return_index=True, return_counts=True), strict=True):
             folds[fold].append(
-                msgspec.structs.replace(shard, tokens=write_table(scratch, "folds", tokens.slice(first, size)))
+                msgspec.structs.replace(shard, name="", tokens=write_table(scratch, "folds", tokens.slice(first, size)))
             )
         sentences += shard.sentences
     return folds

@@ -1,10 +1,11 @@
-"""Gathering what the report shows, in one pass over the shards."""
+"""Gathering what the report shows, from the shards' counts or in one pass over their tokens."""
 
 from collections import Counter
 from contextlib import suppress
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from corpusdb.analysis.evaluation import accuracy
 from corpusdb.analysis.evaluation.scoring import Scoring
@@ -30,13 +31,18 @@ def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads
     tagger = tagger_of(tagged.root, tagged.model)
 
     def count(shard: Shard) -> tuple[Counter, ...]:
-        tokens = tagged.read(shard, ["form"])
+        stored = tagged.counts(shard) if tagger.CANDIDATES_BY_FORM else None
+        if stored is None:
+            tokens, weights = tagged.read(shard, ["form"]), None
+        else:  # each form and tag stands as a sentence of one token
+            tokens, weights = stored.append_column("position", pa.repeat(1, len(stored))), stored["n"].to_numpy()
         (ids, names), found = dictionary_of(tokens["tag"]), tagger.candidates(Sentences.of_table(tokens, [READINGS]))
         classes: Counter[str] = Counter()
-        for tags, n in zip(found.classes, np.bincount(found.ids).tolist(), strict=False):
-            classes[" ".join(tags)] += n * (len(tags) > 1)
+        for tags, n in zip(found.classes, np.bincount(found.ids, weights).tolist(), strict=False):
+            classes[" ".join(tags)] += int(n) * (len(tags) > 1)
         rules = dict(pl.Series(tokens["rule"]).value_counts().iter_rows()) if "rule" in tokens.column_names else {}
-        return Counter(dict(zip(names.to_pylist(), np.bincount(ids).tolist(), strict=False))), classes, Counter(rules)
+        by_tag = dict(zip(names.to_pylist(), np.bincount(ids, weights).astype(int).tolist(), strict=False))
+        return Counter(by_tag), classes, Counter(rules)
 
     totals: tuple[Counter, ...] = (Counter(), Counter(), Counter())
     with reporter.stage("reading", tagged.corpus.tokens) as advance:

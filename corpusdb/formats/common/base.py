@@ -75,6 +75,7 @@ class Format:
     name: ClassVar[str]
     suffixes: ClassVar[tuple[str, ...]] = ()
     is_binary: ClassVar[bool] = False
+    bytes_per_token: ClassVar[float] = 5  # roughly, in a file; it sets the size of a sample
     spans_blocks: ClassVar[bool] = True  # whether a document may go on in the next block
     checks_bytes: ClassVar[bool] = False  # whether `read` can skip a record that is not UTF-8
     keeps_blanks: ClassVar[bool] = False  # whether a passage with no tokens still has something to write
@@ -82,6 +83,10 @@ class Format:
     def for_file(self, file: Input, head: str, options: dict[str, str]) -> "Format":
         """The format that reads a file with this format's name or suffix: itself, or a close relative."""
         return self
+
+    def unpacked_size(self, file: Input, size: int) -> int:
+        """About how many bytes its blocks hold, given the size of its decompressed stream."""
+        return size
 
     def closes_document(self, block: Block) -> bool:
         """Whether what follows this block on a live stream starts afresh."""

@@ -74,7 +74,7 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
     if not is_binary and (encoding != "utf-8" or not (check.passed() or can_skip_lines)):
         for _ in replace(file, encoding=encoding).decoded():  # fails at the first bad byte, naming its line
             pass
-    return Survey(chosen.name, encoding, guessed, size, digest.hexdigest()[:DIGEST_LENGTH])
+    return Survey(chosen.name, encoding, guessed, chosen.unpacked_size(file, size), digest.hexdigest()[:DIGEST_LENGTH])
 
 
 class _Utf8Check:

@@ -32,6 +32,7 @@ class Folded:
 
 class Tagger(base.Tagger):
     COLUMNS = ("tag", "confidence")
+    CANDIDATES_BY_FORM = True
 
     def __init__(self, model: Learned) -> None:
         super().__init__(model)

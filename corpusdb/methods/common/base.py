@@ -52,6 +52,9 @@ class Training(Protocol):
     def count(self, view: str, counter: Callable[[Sentences], pa.Table]) -> None:
         """Run `counter` on every shard, perhaps on other machines, and show all the results to `db` as one view."""
 
+    def count_forms(self, view: str) -> None:
+        """Show `db` the shards' stored counts: `form` as it was written, `n` and `middle`, in several rows a form."""
+
     def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
         """About that many tokens, as whole sentences drawn evenly over the corpora, or over one named corpus."""
 
@@ -84,6 +87,7 @@ class Tagger(ABC):
     COLUMNS: ClassVar[tuple[str, ...]] = ("tag", "rule")
     # Whether the tags were found in raw text and given Penn's names by a guess, which holds for English alone.
     BORROWS_NAMES: ClassVar[bool] = False
+    CANDIDATES_BY_FORM: ClassVar[bool] = False  # whether a token's candidates depend on its form alone
 
     def __init__(self, model: Learned) -> None:
         self.model = model
@@ -127,9 +131,9 @@ class Tagger(ABC):
         }
         return {name: columns[name] if name == "tag" else pa.array(columns[name]) for name in self.COLUMNS}
 
-    def added_to(self, tokens: pa.Table) -> pa.Table:
-        """Token rows with those columns added."""
-        for name, column in self.columns(Sentences.of_table(tokens, [READINGS])).items():
+    def added_to(self, tokens: pa.Table, text: Sentences | None = None) -> pa.Table:
+        """Token rows with those columns added. `text` is the same tokens, if the caller has made it."""
+        for name, column in self.columns(text or Sentences.of_table(tokens, [READINGS])).items():
             tokens = tokens.append_column(name, column)
         return tokens
 

@@ -9,16 +9,17 @@ import pyarrow as pa
 from corpusdb.methods.common.base import Training
 from corpusdb.store.database import Database
 from corpusdb.text.arrays import Array
-from corpusdb.text.casing import MIDDLE, places
-from corpusdb.text.sentences import Sentences
+from corpusdb.text.sentences import Sentences, normalise
 
 Encoder = Callable[[Sentences], dict[str, Array]]
 
 
 def count_vocabulary(training: Training, limit: int) -> None:
     """Make the tables `forms` and `words` (lower-cased), for the `limit` commonest forms."""
-    training.count("shard_forms", _shard_forms)
+    training.count_forms("shard_forms")
     forms = training.db.frame("counts/forms", limit=limit)
+    forms = forms.with_columns(normalise(forms["form"])).group_by("form").sum()
+    forms = forms.sort("n", "form", descending=[True, False])
     # Lower-cased by Polars, as the taggers do it: DuckDB treats İ and the final sigma differently.
     training.db.store("forms", forms.with_columns(word=pl.col("form").str.to_lowercase()).with_row_index("id"))
     training.db.materialise("words", "counts/words")
@@ -40,9 +41,3 @@ def _shard_tally(encode: Encoder, text: Sentences) -> pa.Table:
     with Database() as db:
         db.put("tokens", pa.table(encode(text)))
         return db.arrow("counts/tally")
-
-
-def _shard_forms(text: Sentences) -> pa.Table:
-    tokens = pl.DataFrame({"id": text.ids, "middle": places(text) == MIDDLE})
-    counts = tokens.group_by("id").agg(pl.col("middle").sum(), n=pl.len()).sort("id")
-    return counts.with_columns(form=text.forms.gather(counts["id"])).drop("id").to_arrow()

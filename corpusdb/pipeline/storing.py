@@ -1,0 +1,79 @@
+"""Storing a shard's tokens: tagged, counted and written in one go."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pyarrow as pa
+from msgspec import Struct
+
+from corpusdb.engine.job import Job
+from corpusdb.store import receipts
+from corpusdb.store.files import DRAFTS, File, fingerprint, read_table, write_table
+from corpusdb.store.manifest import READINGS, Corpus, StoredModel
+from corpusdb.text.sentences import Sentences
+
+
+class Stored(Struct, frozen=True):
+    """A file of tokens, and its word counts."""
+
+    file: File
+    counts: File
+    sentences: int = 0
+
+
+@dataclass(frozen=True)
+class Storing:
+    root: Path
+    model: StoredModel | None = None  # the model that tags the tokens first
+    is_draft: bool = False  # whether the same job will replace the file
+
+    @property
+    def key(self) -> tuple[str | None, bool]:
+        """What decides the result, besides the tokens."""
+        return self.model.fingerprint if self.model else None, self.is_draft
+
+    def __call__(self, tokens: pa.Table) -> Stored:
+        # Imported here: a run with nothing new should not pay for them.
+        from corpusdb.pipeline.counts import word_counts
+        from corpusdb.pipeline.models import tagger_of
+
+        text = Sentences.of_table(tokens, [READINGS])
+        if self.model:
+            tokens = tagger_of(self.root, self.model).added_to(tokens, text)
+        folder = "tagged" if "tag" in tokens.column_names else "tokens"
+        counts = self._write("counts", word_counts(tokens, text), repetitive=False)
+        return Stored(self._write(folder, tokens), counts, len(text.bounds) - 1)
+
+    def _write(self, folder: str, table: pa.Table, repetitive: bool = True) -> File:
+        return write_table(self.root, DRAFTS if self.is_draft else folder, table, repetitive)
+
+
+def record(job: Job, corpus: Corpus, stored: Stored) -> File:
+    corpus.counts[stored.file.path] = job.wrote(stored.counts)
+    return job.wrote(stored.file)
+
+
+def counts_for(job: Job, files: list[File]) -> list[File]:
+    """The counts of files of tokens. Those that are lacking or damaged are made now, and stored by the commit."""
+    corpora = job.manifest.corpora.values()
+    known = {path: counts for corpus in corpora for path, counts in corpus.counts.items()}
+    lacking = [file for file in dict.fromkeys(files) if file.path not in known or not job.is_sound(known[file.path])]
+    tasks = [(f"count-{fingerprint(file)}", file) for file in lacking]
+    made = job.map("counting", partial(_count, job.root), tasks, [file.rows for file in lacking])
+    job.spent_receipts.update(key for key, _ in tasks)
+    fresh = {file.path: job.wrote(counts) for file, counts in zip(lacking, made, strict=True)}
+    for corpus in corpora:
+        corpus.counts |= fresh  # the commit keeps each only in the corpus that has its file
+    known |= fresh
+    return [known[file.path] for file in files]
+
+
+def _count(root: Path, task: tuple[str, File]) -> File:
+    from corpusdb.pipeline.counts import word_counts
+
+    def work() -> File:
+        tokens = read_table(root, task[1], ["position", "form", "tag"], encoded=True)
+        return write_table(root, "counts", word_counts(tokens, Sentences.of_table(tokens)), repetitive=False)
+
+    return receipts.once(root, task[0], File, work)
