@@ -1,5 +1,6 @@
 """The command line. These modules parse and print; they import the heavy libraries only inside a command."""
 
+import gc
 import os
 import signal
 import sys
@@ -81,6 +82,8 @@ def main() -> None:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.", 1)
     except MemoryError:
         _fail("out of memory. Use fewer --workers, or set --memory-limit.", 1)
+    finally:
+        gc.freeze()  # spares the exit a search of every module for garbage
 
 
 def _fail(message: str, exit_code: int) -> NoReturn:

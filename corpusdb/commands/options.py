@@ -1,10 +1,11 @@
 """The options that several commands share, and opening the warehouse that they describe."""
 
-import os
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
+
+from corpusdb.commands import process
 
 if TYPE_CHECKING:
     from corpusdb.api import Warehouse
@@ -77,8 +78,7 @@ def open_warehouse(
     scheduler: str | None = None,
     wait: bool = False,
 ) -> "Warehouse":
-    if workers and workers > 0:
-        os.environ.setdefault("POLARS_MAX_THREADS", str(workers))  # read once, when Polars is imported
+    process.tune(workers, is_frugal=memory_limit is not None)
     from corpusdb.api import Warehouse
     from corpusdb.commands.console import Console
 

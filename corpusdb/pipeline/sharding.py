@@ -23,6 +23,7 @@ from corpusdb.store import receipts
 from corpusdb.store.catalog import SPINE
 from corpusdb.store.files import File, fingerprint, write_table
 from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
+from corpusdb.text.arrays import empty
 from corpusdb.text.tokeniser import Tokeniser
 
 MAX_FILES_PER_TASK = 5_000
@@ -196,9 +197,10 @@ def continued(batch: Batch, cursor: Cursor) -> Batch:
         return batch
     count = np.searchsorted(doc_ids, doc_ids[0], side="right")
     for name, step in ("doc_id", cursor.doc_id - doc_ids[0]), ("sentence", cursor.sentences), ("start", cursor.chars):
-        values = tokens[name].to_numpy()
-        values = values + step if count == len(values) else np.concatenate([values[:count] + step, values[count:]])
-        tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(values))
+        old, new = tokens[name].to_numpy(), empty(len(tokens), np.int64)
+        np.add(old[:count], step, out=new[:count])
+        new[count:] = old[count:]
+        tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(new))
     return Batch(tokens, batch.documents)
 
 

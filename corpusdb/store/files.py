@@ -72,6 +72,7 @@ def write_atomically(path: Path, data: Any) -> None:
 def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = True) -> File:
     """Store a table as one row group, so that each dictionary is written once. Counts do better with none."""
     delta = [f.name for f in table.schema if f.name in DELTA_CODED and pa.types.is_integer(f.type)]
+    compressed = [name for name in table.column_names if name != "tag"]  # its codes are as good as random
     # Columns that are declared free of nulls are faster to write and to read.
     schema = pa.schema([field.with_nullable(table[field.name].null_count > 0) for field in table.schema])
     table = pa.Table.from_arrays(table.columns, schema=schema)
@@ -80,8 +81,8 @@ def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = Tru
         table,
         sink,
         row_group_size=max(1, len(table)),
-        compression="zstd",
-        compression_level=1,
+        compression={name: "zstd" if name in compressed else "none" for name in table.column_names},
+        compression_level=dict.fromkeys(compressed, 1),
         use_dictionary=[name for name in table.column_names if repetitive and name not in (*delta, *PLAIN)],
         column_encoding=dict.fromkeys(delta, "DELTA_BINARY_PACKED"),
         write_statistics=[name for name in table.column_names if name in ("doc_id", "sentence")],

@@ -1,4 +1,4 @@
-"""A vector of 32 small integers as a Numba type, with what the kernel does to one.
+"""A vector of 16 small integers as a Numba type, with what the kernel does to one.
 
 Numba's loops over tags do not become vector code by themselves. These are LLVM's portable vector operations, which it
 turns into whatever the CPU has. They are exact, or in a fixed order, so every CPU gives the same result.
@@ -13,7 +13,7 @@ from numba.extending import intrinsic, models, register_model
 
 from corpusdb.text.intrinsics import address, call
 
-LANES = 32  # of int16: one cache line
+LANES = 16  # of int16
 SCALE = 64  # integer steps per unit of weight
 HOPELESS = 8 * SCALE  # a tag that trails the best by so much has odds of 0
 _POWER_OF_TWO = (0.013534167, 0.052011464, 0.24144275, 0.69300383, 1.0000026)  # 2^x on [0, 1], to within 3e-6
@@ -72,6 +72,16 @@ def add(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def lower(_: Any, first: Any, second: Any) -> Any:
+    """In each lane, the lower of the two."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.icmp_signed("<", *arguments), *arguments)
+
+    return _lanes(_lanes, _lanes), generate
+
+
+@intrinsic
 def highest(_: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return call(builder, f"llvm.vector.reduce.smax.v{LANES}i16", _SHORT, *arguments)
@@ -85,8 +95,7 @@ def first_with(_: Any, vector: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         equal = builder.icmp_signed("==", arguments[0], _spread(builder, arguments[1]))
-        numbers = builder.select(equal, ir.Constant(_SHORTS, list(range(LANES))), _all(_SHORTS, LANES))
-        return call(builder, f"llvm.vector.reduce.umin.v{LANES}i16", _SHORT, numbers)
+        return call(builder, f"llvm.cttz.i{LANES}", _SHORT, builder.bitcast(equal, _SHORT), ir.IntType(1)(1))
 
     return types.int16(_lanes, types.int16), generate
 

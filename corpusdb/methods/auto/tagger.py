@@ -5,8 +5,6 @@ import polars as pl
 
 from corpusdb.methods.auto import contractions, describing, kernel, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
-from corpusdb.methods.auto.kernel import LIMIT, RULED_OUT
-from corpusdb.methods.auto.lanes import LANES, SCALE
 from corpusdb.methods.common import base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.common.lexicons import classes_of
@@ -22,12 +20,12 @@ CANDIDATE_SHARE, REASONS = 0.02, 3
 class Folded:
     """The forms that a worker has folded. The edge has the first row, and form n row n + 1."""
 
-    def __init__(self, edge_rows: Array, edge_group: Array) -> None:
-        self.forms, self.rows, self.groups = Numbering(), edge_rows, edge_group
+    def __init__(self, edge_rows: Array, edge_facts: Array) -> None:
+        self.forms, self.rows, self.facts = Numbering(), edge_rows, edge_facts
 
     @property
     def nbytes(self) -> int:
-        return self.forms.nbytes + self.forms.count * (self.rows[0].nbytes + self.groups.itemsize)
+        return self.forms.nbytes + self.forms.count * (self.rows[0].nbytes + self.facts[0].nbytes)
 
 
 class Tagger(base.Tagger):
@@ -37,12 +35,12 @@ class Tagger(base.Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         self.tags = pl.Series(model.tags)
-        self.lanes = -(-len(model.tags) // LANES) * LANES
+        self.pinned, self.pins, self.ceilings = _pins(model.tables["pinned"], self.tags)
         self.vocabulary = vocabulary.from_tables(model.tables, model.tags)
         self.layout, self.weights, self.weight_rows = _matrix(model.tables["weights"], self.tags)
         pairs = self.weights[self.layout.pair_starts[0] :]
         used = np.flatnonzero(pairs.any(1))
-        rows = self._quantised(np.concatenate([self.weights[:1], pairs[used]]))
+        rows = kernel.leads(np.concatenate([self.weights[:1], pairs[used]]))
         index = np.zeros((len(PAIRS), len(self.layout.groups), len(self.layout.groups)), np.int32)
         index.ravel()[used] = np.arange(1, len(used) + 1)
         self.pairs, self._memories = kernel.Pairs(index, appended(rows[:0], 0, rows)), Memories[Folded]()
@@ -52,28 +50,16 @@ class Tagger(base.Tagger):
         tags, confidence = empty(len(text), np.int32), empty(len(text), np.uint8)
         with self._memories.borrowed(self._nothing_folded) as folded:
             forms = self._folded(folded, text.forms)
-            kernel.tag(kernel.Text(text.ids, text.bounds, places(text)), forms, self.pairs, tags, confidence)
+            tokens = kernel.Text(text.ids, text.bounds, places(text))
+            kernel.tag(tokens, forms, self.pairs, len(self.tags) - 1, tags, confidence)
         return Tagging(tags[own], confidence=confidence[own])
 
-    def _quantised(self, scores: Array) -> Array:
-        rows = np.zeros((*scores.shape[:-1], self.lanes), np.int16)
-        rows[..., : len(self.tags)] = np.rint(scores * SCALE).clip(-LIMIT, LIMIT)
-        return rows
-
-    def _ruled_out(self, forms: pl.Series) -> tuple[Array, Array]:
-        """The forms that the user pinned, and the tags that they may not take.
-
-        A lower-case entry pins all spellings.
-        """
-        pinned = self.model.tables["pinned"]
-        if pinned.is_empty():
-            return np.zeros(0, np.int64), np.zeros((0, len(self.tags)), bool)
-        words = pinned["word"].unique(maintain_order=True)
-        ruled_out = np.ones((len(words), len(self.tags)), bool)
-        ruled_out[index_in(pinned["word"], words), index_in(pinned["tag"], self.tags)] = False
-        exact = index_in(forms, words)
-        found = np.where(exact >= 0, exact, index_in(forms.str.to_lowercase(), words))
-        return np.flatnonzero(found >= 0), ruled_out[found[found >= 0]]
+    def _pins_of(self, forms: pl.Series) -> Array:
+        """Each form's index in `ceilings`; 0 unless the user pinned it. A lower-case entry pins all spellings."""
+        if not self.pinned.count:
+            return np.zeros(len(forms), np.int32)
+        exact = self.pinned.find(forms)
+        return self.pins[np.where(exact >= 0, exact, self.pinned.find(forms.str.to_lowercase()))]
 
     def _fold(self, described: pl.DataFrame, entries: Array, rows: Array) -> Array:
         """Fill `rows`, and return the groups."""
@@ -83,8 +69,8 @@ class Tagger(base.Tagger):
 
     def _nothing_folded(self) -> Folded:
         described, entries = self.vocabulary.describe(pl.Series("form", [], pl.String))
-        rows = np.empty((1, kernel.WIDTH, self.lanes), np.int16)
-        return Folded(rows, self._fold(with_edge(described), entries, rows))
+        rows = np.empty((1, kernel.WIDTH, kernel.lanes_for(len(self.tags))), np.int16)
+        return Folded(rows, np.array([[0, *self._fold(with_edge(described), entries, rows), 0]], np.int32))
 
     def _folded(self, folded: Folded, forms: pl.Series) -> kernel.Forms:
         """The forms' rows where they lie; those that are new are folded first."""
@@ -93,12 +79,10 @@ class Tagger(base.Tagger):
         if len(new := pl.Series("form", folded.forms.strings()[used - 1 :])):
             if used + len(new) > len(folded.rows):
                 folded.rows = with_room(folded.rows[:used], used + len(new))
-            rows = folded.rows[used : used + len(new)]
-            folded.groups = appended(folded.groups, used, self._fold(*self.vocabulary.describe(new), rows))
-            pinned, ruled_out = self._ruled_out(new)
-            centre = rows[:, REACH, : len(self.tags)]
-            centre[pinned] = np.where(ruled_out, RULED_OUT, centre[pinned])
-        return kernel.Forms(numbers, folded.groups[numbers], folded.rows)
+            groups = self._fold(*self.vocabulary.describe(new), folded.rows[used : used + len(new)])
+            facts = np.column_stack([np.arange(used, used + len(new)), groups, self._pins_of(new)])
+            folded.facts = appended(folded.facts, used, facts)
+        return kernel.Forms(folded.facts.take(numbers, axis=0), folded.rows, self.ceilings)
 
     def evidence(self, text: Sentences) -> tuple[Array, Array, pl.DataFrame]:
         """Unfolded: [token, feature] as rows of `weights`, each token's bias, and the forms' features."""
@@ -120,7 +104,7 @@ class Tagger(base.Tagger):
     def reasons(self, text: Sentences) -> list[str]:
         chosen, scores = self.tag(text).tags, self.exact_scores(text)
         scores[np.arange(len(chosen)), chosen] = -np.inf
-        is_pinned = np.isin(text.ids, self._ruled_out(text.forms)[0])
+        is_pinned = self._pins_of(text.forms)[text.ids] > 0
         text, own = contractions.expand(text, self.model.tables["contractions"])
         rows, bias, described = self.evidence(text)
         window = {offset: text.shifted(text.ids, offset, -1) for offset in range(-REACH, REACH + 1)}
@@ -169,6 +153,15 @@ class Tagger(base.Tagger):
         guessed = np.maximum(self.vocabulary.find(text.words, as_unseen=True) - first, 0) + len(entries)
         classes = [tags.split() for tags in (*entries["tags"], *guesses)]
         return Candidates(np.where(found >= 0, found, guessed)[text.ids], classes, (found >= 0)[text.ids])
+
+
+def _pins(pinned: pl.DataFrame, tags: pl.Series) -> tuple[Numbering, Array, Array]:
+    """The pinned words, the index of each one's ceilings and last that of any other word, and the ceilings."""
+    words = Numbering(pinned["word"].cast(pl.String))
+    allowed = np.zeros((words.count, len(tags)), bool)
+    allowed[words.find(pinned["word"].cast(pl.String)), index_in(pinned["tag"].cast(pl.String), tags)] = True
+    sets, pins = np.unique(allowed, axis=0, return_inverse=True)
+    return words, np.append(pins + 1, 0), kernel.ceilings_of(np.concatenate([np.ones((1, len(tags)), bool), sets]))
 
 
 def _matrix(table: pl.DataFrame, tags: pl.Series) -> tuple[Layout, Array, Array]:
