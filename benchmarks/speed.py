@@ -104,13 +104,9 @@ def main(text: Path, names: list[str]) -> None:
                 times = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in stages.items() if seconds >= 0.5)
                 ratio = cost.wall / yardstick
                 print(f"| {label} | {cost.wall:.1f} | {ratio:.1f} | {cost.memory / 1e9:.2f} | {times} |", flush=True)
-        tokens = json.loads(corpusdb(work / "main", "status", "--json").output)["corpora"]["main"]["tokens"]
-        stored = json.loads((work / "main" / "manifest.json").read_text())["corpora"]["main"]
-        sizes = [sum(shard["tokens"]["size"] for shard in stored["shards"].values())]
-        sizes.append(sum(file["size"] for file in stored["tagged"]["auto"].values()))
-        print(
-            f"\n{tokens:,} tokens; {sizes[0] / tokens:.1f} bytes each in `tokens`, {sizes[1] / tokens:.1f} in `tagged`."
-        )
+        status = corpusdb(work / "main", "status", "--json").summary
+        tokens = status["corpora"]["main"]["tokens"]
+        print(f"\n{tokens:,} tokens; the warehouse takes {status['bytes'] / tokens:.1f} bytes for each.")
 
 
 if __name__ == "__main__":

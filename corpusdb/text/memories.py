@@ -42,8 +42,11 @@ class Memories(Generic[M]):
 
 def within(bound: int, function: Callable[[T], R], task: T) -> R:
     """Run a task under a bound, on whichever thread or machine it has reached."""
-    _bound.set(bound)
-    return function(task)
+    before = _bound.set(bound)
+    try:
+        return function(task)
+    finally:
+        _bound.reset(before)
 
 
 def forget() -> None:

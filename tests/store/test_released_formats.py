@@ -3,22 +3,93 @@
 Each holds the corpus `c`, which is examples/letter.txt, tagged by one model of each method.
 """
 
+import os
 import shutil
 from pathlib import Path
 
 import pytest
 
+from corpusdb.store import catalog
 
-@pytest.mark.parametrize("archive", ["format-1.zip"])
-def test_an_old_warehouse_opens_whole_and_its_models_tag_as_they_did(bench, archive):
-    shutil.unpack_archive(Path(__file__).with_name(archive), bench.path)
-    bench.cli("verify")
-    for view in bench.column("select distinct view_name from descriptions"):
-        bench.rows(f"from {view}")
-    [text] = bench.column("select string_agg(form || space_after, '' order by start) from tokens")
-    models = bench.column("select model from models")
+ANALYSES = {
+    "collocations": "'ADJ NOUN'",
+    "concordance": "'the'",
+    "disagreements": "'auto', 'hmm'",
+    "matches": "'DET * NOUN'",
+    "rule_examples": "1, model := 'functional'",
+    "tag_distribution": "'source'",
+    "word_tags": "'the'",
+}
+
+
+class Killed(BaseException):
+    pass
+
+
+@pytest.fixture
+def old(bench):
+    shutil.unpack_archive(Path(__file__).with_name("format-1.zip"), bench.path)
+    return bench
+
+
+def everything(bench):
+    views = [view for view in catalog.schema() if view != "runs"]
+    calls = [f"{analysis.name}({ANALYSES.get(analysis.name, '')})" for analysis in catalog.analyses()]
+    with bench._connect() as connection:
+        return {
+            name: connection.sql(f"select count(*), sum(hash(t)) from {name} as t").fetchall() for name in views + calls
+        }
+
+
+def on_disk(bench):
+    return {path: path.read_bytes() for path in bench.path.rglob("*") if path.is_file()}
+
+
+def test_an_old_warehouse_is_read_with_no_write_and_its_models_tag_as_they_did(old):
+    before = on_disk(old)
+    old.cli("verify")
+    old.cli("status")
+    [text] = old.column("select string_agg(form || space_after, '' order by start) from tokens")
+    models = old.column("select model from models")
     assert len(models) == 7
     for name in models:
-        stored = bench.rows(f"select form, tag from tagged where model = '{name}' order by start")
-        assert bench.model(name).tag(text) == stored
-    assert bench.run(bench.file("new.txt", "Cats nap."), corpus="c")["tokens_tagged"] == 3
+        stored = old.rows(f"select form, tag from tagged where model = '{name}' order by start")
+        assert old.model(name).tag(text) == stored
+    assert old.rows("select model, form, tag, n from word_counts order by all") == old.rows(
+        "select model, form, tag, count(*) from tagged group by all order by all"
+    )
+    assert on_disk(old) == before
+
+
+def test_the_first_job_upgrades_it_in_one_commit_and_rewrites_no_data(old):
+    rows, state = everything(old), old._snapshot()
+    old.tag("c", "auto")
+    after = old._snapshot()
+    assert (state.format_version, after.format_version, after.commit) == (1, 2, state.commit + 1)
+    assert set(after.files()) - set(after.corpus("c").counts.values()) == set(state.files())
+    assert everything(old) == rows
+    assert old.run(old.file("new.txt", "Cats nap."), corpus="c")["tokens_tagged"] == 3
+
+
+def test_a_kill_at_any_step_of_the_upgrade_loses_nothing(old, monkeypatch):
+    rows, replace = everything(old), os.replace
+    start = shutil.copytree(old.path, old.path.with_name("start"))
+    for steps in range(100):
+        shutil.rmtree(old.path)
+        shutil.copytree(start, old.path)
+        left = iter(range(steps))
+
+        def dying(*paths, left=left):
+            if next(left, None) is None:
+                raise Killed
+            replace(*paths)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "replace", dying)
+            try:
+                old.tag("c", "auto")
+                break
+            except Killed:
+                pass
+        assert everything(old) == rows
+    assert 3 < steps < 99
