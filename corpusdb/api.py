@@ -1,8 +1,8 @@
 """The Python interface. The commands wrap it."""
 
 import os
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
@@ -10,11 +10,11 @@ import duckdb
 
 from corpusdb import methods
 from corpusdb.engine.executors import Threads
-from corpusdb.engine.job import Job, writing
+from corpusdb.engine.job import Job, new_summary, writing
 from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources
 from corpusdb.errors import CorpusdbError, UsageError
-from corpusdb.store import catalog, lock, manifest, runs
+from corpusdb.store import catalog, layout, lock, manifest
 from corpusdb.store.manifest import Manifest, check_name
 
 if TYPE_CHECKING:
@@ -34,8 +34,11 @@ class LoadOptions(TypedDict, total=False):
     encoding: str | Sequence[str] | None
     text_column: str | None
     id_column: str | None
-    on_error: Literal["fail", "skip"]
+    on_error: Literal["fail", "skip"] | None
     prune: bool
+    unique: Literal["id", "text", "none"] | None
+    max_rejects: int | float | str | None
+    max_removed: int | float | str | None
 
 
 class Warehouse:
@@ -57,6 +60,7 @@ class Warehouse:
         self._resources = Resources.of(workers, memory_limit, scheduler)
         self._wait = wait
         self._reporter = Reporter()
+        self._summary: Summary = {}  # of the latest job
 
     def __repr__(self) -> str:
         return f"Warehouse({str(self.path)!r})"
@@ -88,7 +92,9 @@ class Warehouse:
 
         paths, settings = self._load_settings(corpus, inputs, options)
         with self._writing("load", {"corpus": corpus, "inputs": paths} | dict(options)) as job:
-            Loader(job, corpus, paths, settings).read()
+            loader = Loader(job, corpus, paths, settings)
+            loader.read()
+            loader.warn_of_untagged()
         return job.summary
 
     def train(
@@ -116,14 +122,47 @@ class Warehouse:
 
     def tag(self, corpus: str, model: str) -> Summary:
         """Tag whatever of the corpus this model has not tagged yet."""
-        from corpusdb.pipeline.storing import counts_for
         from corpusdb.pipeline.tag import tag
 
         self._require_folder()
         with self._writing("tag", {"corpus": corpus, "model": model}) as job:
             tag(job, corpus, model)
-            counts_for(job, list(job.manifest.corpus(corpus).tagged[model].values()))
         return job.summary
+
+    def restore(self, run_id: str) -> Summary:
+        """Put the warehouse back as it stood before a run. This is a run too, so it can be undone in turn."""
+        from corpusdb.pipeline.restoring import restore
+
+        self._require_folder()
+        with self._writing("restore", {"run_id": run_id}) as job:
+            restore(job, run_id)
+        return job.summary
+
+    def export(
+        self,
+        corpus: str | None = None,
+        path: str | Path | None = None,
+        *,
+        model: str | None = None,
+        format: str | None = None,
+        where: str | None = None,
+        since: str | None = None,
+    ) -> None:
+        """Write a tagged corpus to a file, an `s3://` object or, with no path, stdout.
+
+        `where` is a SQL condition on the view `documents`; `since` is a run's id, and keeps what changed after it.
+        """
+        from corpusdb import formats
+        from corpusdb.pipeline import export, selecting
+        from corpusdb.pipeline.output import output
+
+        writer = formats.writer(format or (formats.by_suffix(str(path or "")) or formats.DEFAULT_WRITER).name)
+        tagged = self._tagged(corpus, model)
+        if path and {source.path for source in tagged.corpus.sources} & {str(path), os.path.realpath(path)}:
+            raise UsageError(f"{path} is one of this corpus's own input files. Name another output.")
+        chosen = selecting.chosen(tagged, where, since)
+        with output(path, self.path) as sink:
+            export.export(tagged, writer, sink, self._threads, self._reporter, chosen)
 
     def evaluate(
         self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None, folds: int | None = None
@@ -154,12 +193,21 @@ class Warehouse:
     def _threads(self) -> Threads:
         return Threads(self._resources.workers)
 
-    def _writing(self, command: str, settings: Summary) -> AbstractContextManager[Job]:
+    @contextmanager
+    def _writing(self, command: str, settings: Summary) -> Iterator[Job]:
         given = {name: value for name, value in settings.items() if value is not None}
-        return writing(self.path, command, given, self._resources, self._reporter, self._wait)
+        self._summary = summary = new_summary(command)
+        try:
+            with writing(self.path, summary, given, self._resources, self._reporter, self._wait) as job:
+                yield job
+        except CorpusdbError as error:
+            error.summary = summary | {"error": str(error)}
+            raise
 
     def _require_folder(self) -> None:
-        if not any((self.path / name).exists() for name in (manifest.MANIFEST, runs.LOG, lock.HOLDER)):
+        if not any(
+            (self.path / name).exists() for name in (layout.MANIFEST, layout.LOG, layout.HOLDER, layout.CATALOG_STAMP)
+        ):
             raise UsageError(
                 f"there is no warehouse at {self.path}. Start one with `corpusdb run`, or name it with -w."
             )
@@ -178,15 +226,18 @@ class Warehouse:
     def _connect(self) -> duckdb.DuckDBPyConnection:
         return catalog.open_views(self.path, self._snapshot())
 
-    def _tagged(self, corpus: str, model: str) -> "TaggedCorpus":
+    def _tagged(self, corpus: str | None, model: str | None) -> "TaggedCorpus":
         from corpusdb.pipeline.reading import TaggedCorpus
 
         return TaggedCorpus.of(self.path, self._snapshot(), corpus, model)
 
     def _load_settings(self, corpus: str, inputs: Inputs, options: LoadOptions) -> tuple[list[str], "LoadSettings"]:
-        from corpusdb.inputs.discovery import expand
+        from corpusdb.inputs.discovery import check_matches, checked
         from corpusdb.pipeline.settings import LoadSettings
 
         check_name("corpus", corpus)
         settings = LoadSettings.of(dict(options))
-        return expand([inputs] if isinstance(inputs, str | Path) else inputs, allow_none=settings.prune), settings
+        paths = checked([inputs] if isinstance(inputs, str | Path) else inputs)
+        if not settings.prune:
+            check_matches(paths)
+        return paths, settings

@@ -1,12 +1,18 @@
 """The errors that a user can act on. Each carries one finished message and an exit code."""
 
 from collections.abc import Iterable
+from typing import Any
 
 
 class CorpusdbError(Exception):
     """A job failed. The message says where, why and what to do."""
 
     exit_code = 1
+    summary: dict[str, Any] | None = None  # of the job that it ended, if one had started
+
+
+class MachineError(CorpusdbError):
+    """The disk, the memory or the network failed. The input is not to blame, so nothing is skipped for it."""
 
 
 class UsageError(CorpusdbError):

@@ -7,7 +7,7 @@ from typing import Any
 import typer
 
 from corpusdb.commands import app
-from corpusdb.store import catalog
+from corpusdb.store import catalog, views
 
 NOTE = "`make reference` generates this page."
 
@@ -31,7 +31,7 @@ def commands() -> str:
 
 def schema() -> str:
     parts = [f"# SQL schema\n\n{NOTE} The [cookbook](cookbook.md) shows these in use.", "## Views"]
-    for name, view in catalog.schema().items():
+    for name, view in views.schema().items():
         rows = "".join(
             f"\n| `{column}` | {kind} | {about.replace('<', '&lt;')} |"
             for column, (kind, about) in view["columns"].items()

@@ -18,6 +18,7 @@ from corpusdb.commands import (
     lexicon,
     pack,
     pipeline,
+    process,
     query,
     report,
     rules,
@@ -25,6 +26,7 @@ from corpusdb.commands import (
     upkeep,
 )
 from corpusdb.commands.options import group
+from corpusdb.commands.printing import say
 from corpusdb.errors import CorpusdbError
 
 app = group(
@@ -32,7 +34,7 @@ app = group(
 )
 _COMMANDS: list[Callable[..., None]] = [
     pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, report.report,
-    fst.fst, upkeep.status, upkeep.verify, upkeep.drop, upkeep.gc,
+    fst.fst, upkeep.status, upkeep.verify, upkeep.drop, upkeep.restore, upkeep.gc,
 ]  # fmt: skip
 for command in _COMMANDS:
     app.command()(command)
@@ -65,12 +67,14 @@ def _main(
 
 def _stop(number: int, _: object) -> NoReturn:
     signal.signal(number, signal.SIG_DFL)  # a second signal ends the process at once
-    print("stopping; the last commit is intact, and the same command resumes the job", file=sys.stderr)
+    process.stopped_by = number
+    say("stopping; the last commit is intact, and the same command resumes a job")
     raise SystemExit(128 + number)
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
+    process.reserve_descriptors()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
@@ -82,10 +86,16 @@ def main() -> None:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.", 1)
     except MemoryError:
         _fail("out of memory. Use fewer --workers, or set --memory-limit.", 1)
+    except Exception:
+        if not process.stopped_by:  # DuckDB turns the exit into an error of its own
+            raise
+        sys.exit(128 + process.stopped_by)
     finally:
         gc.freeze()  # spares the exit a search of every module for garbage
 
 
 def _fail(message: str, exit_code: int) -> NoReturn:
-    print(f"error: {message}", file=sys.stderr)
+    if process.stopped_by:
+        sys.exit(128 + process.stopped_by)
+    say(f"error: {message}")
     sys.exit(exit_code)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from corpusdb.commands.printing import say
 from corpusdb.engine.reporter import Reporter
 
 LOG_EVERY_SECONDS = 10
@@ -14,7 +15,7 @@ LOG_EVERY_SECONDS = 10
 class Console(Reporter):
     def say(self, message: str) -> None:
         stamp = "" if sys.stderr.isatty() else time.strftime("%Y-%m-%d %H:%M:%S ")
-        print(stamp + message, file=sys.stderr, flush=True)
+        say(stamp + message)
 
     def warn(self, message: str) -> None:
         self.say(f"note: {message}")

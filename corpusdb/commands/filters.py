@@ -28,7 +28,7 @@ def apply(
     from corpusdb.pipeline.apply import apply
 
     options = {"format": format, "encoding": encoding, "text_column": text_column, "id_column": id_column}
-    with output(None) as sink:
+    with output(None, opened.path) as sink:
         apply(
             opened.path, stored, sys.stdin.buffer, sink, {name: value for name, value in options.items() if value}, to
         )

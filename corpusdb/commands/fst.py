@@ -30,10 +30,10 @@ def fst(
         )
     final = full.minimised() if minimise else full
     if path:
-        with output(path) as sink:
+        with output(path, opened.path) as sink:
             sink.writelines(final.att())
         for suffix, symbols in (".isyms", final.inputs), (".osyms", final.outputs):
-            with output(str(Path(path).with_suffix(suffix))) as sink:
+            with output(str(Path(path).with_suffix(suffix)), opened.path) as sink:
                 sink.write(final.symbol_table(symbols))
     sizes = {"before": full.size, "after": final.size}
     if as_json:

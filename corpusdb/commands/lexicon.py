@@ -50,7 +50,7 @@ def derive(
     )  # fmt: skip
     if entries.is_empty():
         raise UsageError("no word passes the filters. Lower --min-count or --min-share, or use a larger corpus.")
-    with output(path) as sink:
+    with output(path, opened.path) as sink:
         sink.write(lexicon_text(entries).encode())
 
 
@@ -62,5 +62,5 @@ def export(model: o.Model, path: o.Output = None, warehouse: o.Folder = None) ->
     from corpusdb.methods.common.lexicons import lexicon_text
 
     entries = lexicon.of_model(opened.path, opened._snapshot(), model)
-    with output(path) as sink:
+    with output(path, opened.path) as sink:
         sink.write(lexicon_text(entries).encode())

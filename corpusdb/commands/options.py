@@ -1,11 +1,14 @@
 """The options that several commands share, and opening the warehouse that they describe."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
 
 from corpusdb.commands import process
+from corpusdb.commands.printing import show_json
 
 if TYPE_CHECKING:
     from corpusdb.api import Warehouse
@@ -25,7 +28,11 @@ Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Corpus = Annotated[str, Argument(metavar="CORPUS", help="The corpus's name.")]
 Corpora = Annotated[list[str], Argument(metavar="CORPUS...", help="One or more corpora.")]
 Model = Annotated[str, Option("--model", metavar="MODEL", help="The model's name.")]
-Output = Annotated[str | None, Option("--output", "-o", metavar="PATH", help="Write here instead of to stdout.")]
+AnyModel = Annotated[str | None, Option("--model", metavar="MODEL", help="The model's name. Default: the only one.")]
+Where = Annotated[
+    str | None, Option(metavar="SQL", help='Only the documents that meet this condition, such as "year > 2000".')
+]
+Output = Annotated[str | None, Option("--output", "-o", metavar="PATH", help="Write to this file or s3:// object.")]
 Gold = Annotated[
     Literal["upos", "xpos"] | None, Option(help="The column with the gold tags. Default: the one that fits.")
 ]
@@ -34,7 +41,7 @@ Map = Annotated[
     Option("--map", metavar="MAP", help="A tag map: penn27, penn17, eagles, eagles-complex, upos, or a file."),
 ]
 
-Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders, globs, or - for stdin.")]
+Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders, globs, s3:// names, or - for stdin.")]
 Lang = Annotated[
     str | None,
     Option(metavar="CODE|FOLDER", help="A language code, or a pack's folder. Default: the corpus's, else en."),
@@ -55,7 +62,18 @@ Encoding = Annotated[
 TextColumn = Annotated[str | None, Option(metavar="NAME", help="The field or column with the text. Default: text.")]
 IdColumn = Annotated[str | None, Option(metavar="NAME", help="The field or column with the id. Default: id.")]
 OnError = Annotated[
-    Literal["fail", "skip"], Option(help="On bad input: commit nothing, or note it in rejects and go on.")
+    Literal["fail", "skip"] | None,
+    Option(help="On bad input: commit nothing, or note it in rejects and go on. Default: fail."),
+]
+Unique = Annotated[
+    Literal["id", "text", "none"] | None,
+    Option(help="Hide all but the last document with an id, or the first with a text. The corpus remembers it."),
+]
+MaxRejects = Annotated[
+    str | None, Option(metavar="N|P%", help="Skip bad input, but commit nothing if there is more than this.")
+]
+MaxRemoved = Annotated[
+    str | None, Option(metavar="N|P%", help="Commit nothing if more documents than this would go or be replaced.")
 ]
 Prune = Annotated[bool, Option("--prune", help="Drop the documents of files that no longer exist.")]
 
@@ -85,3 +103,28 @@ def open_warehouse(
     warehouse = Warehouse(folder, workers=workers, memory_limit=memory_limit, scheduler=scheduler, wait=wait)
     warehouse._reporter = Console()
     return warehouse
+
+
+@contextmanager
+def job(
+    command: str,
+    as_json: bool,
+    folder: str | None,
+    workers: int | None = None,
+    memory_limit: str | None = None,
+    scheduler: str | None = None,
+    wait: bool = False,
+) -> Iterator["Warehouse"]:
+    """The warehouse, for a job that writes. With --json, a job that fails still prints its summary."""
+    warehouse = None
+    try:
+        warehouse = open_warehouse(folder, workers, memory_limit, scheduler, wait)
+        yield warehouse
+    except BaseException as error:
+        if as_json:
+            from corpusdb.engine.job import new_summary
+
+            summary = (warehouse and warehouse._summary) or new_summary(command)
+            cause = str(error) if isinstance(error, Exception) else "stopped by a signal"
+            show_json(summary if summary["outcome"] == "succeeded" else summary | {"error": cause})
+        raise

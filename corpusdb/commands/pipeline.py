@@ -21,8 +21,11 @@ def run(
     encoding: o.Encoding = None,
     text_column: o.TextColumn = None,
     id_column: o.IdColumn = None,
-    on_error: o.OnError = "fail",
+    on_error: o.OnError = None,
     prune: o.Prune = False,
+    unique: o.Unique = None,
+    max_rejects: o.MaxRejects = None,
+    max_removed: o.MaxRemoved = None,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
     memory_limit: o.MemoryLimit = None,
@@ -31,10 +34,12 @@ def run(
     as_json: o.Json = False,
 ) -> None:
     """Load what is new, train a model unless it exists, and tag."""
-    summary = o.open_warehouse(warehouse, workers, memory_limit, scheduler, wait).run(
-        inputs, corpus=corpus, model=model, method=method, retrain=retrain, lang=lang, format=format,
-        encoding=encoding, text_column=text_column, id_column=id_column, on_error=on_error, prune=prune,
-    )  # fmt: skip
+    with o.job("run", as_json, warehouse, workers, memory_limit, scheduler, wait) as opened:
+        summary = opened.run(
+            inputs, corpus=corpus, model=model, method=method, retrain=retrain, lang=lang, format=format,
+            encoding=encoding, text_column=text_column, id_column=id_column, on_error=on_error, prune=prune,
+            unique=unique, max_rejects=max_rejects, max_removed=max_removed,
+        )  # fmt: skip
     show_summary(summary, as_json)
 
 
@@ -46,8 +51,11 @@ def load(
     encoding: o.Encoding = None,
     text_column: o.TextColumn = None,
     id_column: o.IdColumn = None,
-    on_error: o.OnError = "fail",
+    on_error: o.OnError = None,
     prune: o.Prune = False,
+    unique: o.Unique = None,
+    max_rejects: o.MaxRejects = None,
+    max_removed: o.MaxRemoved = None,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
     memory_limit: o.MemoryLimit = None,
@@ -56,10 +64,11 @@ def load(
     as_json: o.Json = False,
 ) -> None:
     """Tokenise files into a corpus. Unchanged files cost nothing."""
-    summary = o.open_warehouse(warehouse, workers, memory_limit, scheduler, wait).load(
-        corpus, inputs, lang=lang, format=format, encoding=encoding, text_column=text_column, id_column=id_column,
-        on_error=on_error, prune=prune,
-    )  # fmt: skip
+    with o.job("load", as_json, warehouse, workers, memory_limit, scheduler, wait) as opened:
+        summary = opened.load(
+            corpus, inputs, lang=lang, format=format, encoding=encoding, text_column=text_column, id_column=id_column,
+            on_error=on_error, prune=prune, unique=unique, max_rejects=max_rejects, max_removed=max_removed,
+        )  # fmt: skip
     show_summary(summary, as_json)
 
 
@@ -74,4 +83,6 @@ def tag(
     as_json: o.Json = False,
 ) -> None:
     """Tag whatever of a corpus the model has not tagged yet."""
-    show_summary(o.open_warehouse(warehouse, workers, memory_limit, scheduler, wait).tag(corpus, model), as_json)
+    with o.job("tag", as_json, warehouse, workers, memory_limit, scheduler, wait) as opened:
+        summary = opened.tag(corpus, model)
+    show_summary(summary, as_json)

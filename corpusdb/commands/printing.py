@@ -4,40 +4,24 @@ import json
 import os
 import sys
 import unicodedata
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import IO, Any
 
-from corpusdb.errors import UsageError
+
+def output(path: str | None, warehouse: Path | None = None) -> AbstractContextManager[IO[bytes]]:
+    from corpusdb.pipeline.output import output
+
+    return output(path, warehouse)
 
 
-@contextmanager
-def output(path: str | None) -> Iterator[IO[bytes]]:
-    """A file appears whole or not at all. A pipe that is closed early ends the command quietly."""
-    from corpusdb.store.compression import compressing
-    from corpusdb.store.files import replacing
-
+def say(message: str) -> None:
+    """On stderr. That nobody is listening is no reason to stop a job, or to change its exit code."""
     try:
-        if path in (None, "-"):
-            yield sys.stdout.buffer
-            sys.stdout.flush()
-            return
-        target = Path(str(path))
-        if target.is_dir() or not target.parent.is_dir():
-            raise UsageError(f"cannot write {path}: name a file in a folder that exists.")
-        if target.exists() and not target.is_file():  # a device or a named pipe
-            with target.open("wb") as sink:
-                yield sink
-        else:
-            with (
-                replacing(target.resolve()) as temporary,
-                temporary.open("wb") as file,
-                compressing(file, target.name) as sink,
-            ):
-                yield sink
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        print(message, file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
 
 def show(text: str) -> None:
@@ -88,7 +72,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def show_summary(summary: dict[str, Any], as_json: bool) -> None:
-    """What a run, load, train or tag job did."""
+    """What a job did."""
     if as_json:
         show_json(summary)
         return
@@ -99,10 +83,17 @@ def show_summary(summary: dict[str, Any], as_json: bool) -> None:
         line += f", {summary['files_pruned']:,} pruned" if summary["files_pruned"] else ""
         line += f", {summary['rejects']:,} skipped (see the rejects view)" if summary["rejects"] else ""
         sizes = ", ".join(counted(summary[f"{noun}s"], noun) for noun in ("document", "sentence", "token"))
+        sizes += f", {counted(summary['duplicates'], 'duplicate')}" if summary["duplicates"] else ""
         lines += [line, f"corpus {summary['corpus']}: {sizes}"]
+    if "restored_run" in summary:
+        lines.append(f"restored the warehouse as it stood before the run {summary['restored_run']}")
+    if summary["documents_removed"] or "restored_run" in summary:
+        lines.append(
+            f"{counted(summary['documents_added'], 'document')} added, {summary['documents_removed']:,} removed"
+        )
     if summary.get("trained"):
         sizes = f"{counted(summary['words'], 'word')}, {counted(summary['rules'], 'rule')}"
         lines.append(f"trained model {summary['model']} ({summary['method']}, version {summary['version']}): {sizes}")
     if "tokens_tagged" in summary:
         lines.append(f"tagged {counted(summary['tokens_tagged'], 'token')} with model {summary['model']}")
-    show("\n".join([*lines, f"done in {summary['seconds']:.1f} s"]))
+    show("\n".join([*lines, f"done in {summary['seconds']:.1f} s (run {summary['run_id']})"]))

@@ -2,19 +2,24 @@
 
 import signal
 import sys
-from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated, Literal
+from contextlib import AbstractContextManager, suppress
+from typing import IO, TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
-from corpusdb.commands.printing import output, show, table
+from corpusdb.commands.printing import output, say, show, table
 from corpusdb.errors import CorpusdbError, UsageError
 
 if TYPE_CHECKING:
     import duckdb
 
 MAX_TABLE_ROWS = 1_000
+_WRITING = ("CREATE", "CREATE_FUNC", "INSERT", "UPDATE", "DELETE", "ALTER", "DROP")
+_NOT_KEPT = (
+    "note: nothing that SQL creates or changes is kept once this command ends. To keep a result, write it to a file: "
+    'corpusdb sql "select …" -o result.parquet'
+)
 _BY_SUFFIX = {"": "table", ".txt": "table", ".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
 
 
@@ -52,16 +57,31 @@ def sql(
     if query is None and sys.stdin.isatty():
         _prompt(connection, chosen, exact)
     else:
-        _answer(connection, sys.stdin.read() if query in (None, "-") else str(query), chosen, path, exact)
+        _answer(
+            connection,
+            sys.stdin.read() if query in (None, "-") else str(query),
+            chosen,
+            output(path, opened.path),
+            exact,
+        )
 
 
-def _answer(connection: "duckdb.DuckDBPyConnection", script: str, format: str, path: str | None, exact: bool) -> None:
+def _answer(
+    connection: "duckdb.DuckDBPyConnection",
+    script: str,
+    format: str,
+    target: AbstractContextManager[IO[bytes]],
+    exact: bool,
+) -> None:
     """Every statement is run. Tables are all shown; the other formats hold one result, the last."""
     from corpusdb.formats.common import results
     from corpusdb.store.queries import explained
 
-    with explained(), output(path) as sink:
+    with explained(), target as sink:
         statements = connection.extract_statements(script)
+        is_kept = any(statement.type.name == "ATTACH" for statement in statements)
+        if not is_kept and any(statement.type.name in _WRITING for statement in statements):
+            say(_NOT_KEPT)
         for number, statement in enumerate(statements, 1):
             relation = connection.sql(statement.query)
             if relation is not None and format == "table":
@@ -91,7 +111,7 @@ def _prompt(connection: "duckdb.DuckDBPyConnection", format: str, exact: bool) -
             if script.strip() in (".list", ".help"):
                 show(_listing())
             elif script.strip().endswith(";"):
-                _answer(connection, script, format, None, exact)
+                _answer(connection, script, format, output(None), exact)
             elif script.strip():
                 continue
         except EOFError:
@@ -103,8 +123,9 @@ def _prompt(connection: "duckdb.DuckDBPyConnection", format: str, exact: bool) -
 
 def _listing() -> str:
     from corpusdb.store import catalog
+    from corpusdb.store.views import schema
 
-    views = [f"{name}({', '.join(view['columns'])})\n    {view['about']}" for name, view in catalog.schema().items()]
+    views = [f"{name}({', '.join(view['columns'])})\n    {view['about']}" for name, view in schema().items()]
     analyses = [f"{analysis.call}\n    {analysis.about}" for analysis in catalog.analyses()]
     return "\n".join(
         [

@@ -19,5 +19,5 @@ def report(
     from corpusdb.analysis.report.facts import gather
     from corpusdb.analysis.report.page import page
 
-    with output(path) as sink:
+    with output(path, opened.path) as sink:
         sink.write(page(gather(tagged, gold, tag_map, opened._threads, opened._reporter)).encode())

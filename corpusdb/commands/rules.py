@@ -10,10 +10,11 @@ app = o.group("Write a brill model's rules as text, for `train brill --rules`.")
 @app.command()
 def export(model: o.Model, path: o.Output = None, warehouse: o.Folder = None) -> None:
     """Write the rules in their paper's notation, in the order of learning."""
-    trained = o.open_warehouse(warehouse).model(model)
+    opened = o.open_warehouse(warehouse)
+    trained = opened.model(model)
     if (text := trained._tagger.rules_text()) is None:
         raise UsageError(
             f'"{model}" was trained by {trained.method}, whose rules cannot be edited. Query the view rules instead.'
         )
-    with output(path) as sink:
+    with output(path, opened.path) as sink:
         sink.write(text.encode())

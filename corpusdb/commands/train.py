@@ -46,7 +46,9 @@ def _flag(field: msgspec.structs.FieldInfo) -> inspect.Parameter:
 def _add_command(method: methods.Method) -> None:
     def train(corpora: list[str], as_json: bool, **given: Any) -> None:
         place = [given.pop(name) for name in ("warehouse", "workers", "memory_limit", "scheduler", "wait")]
-        show_summary(o.open_warehouse(*place).train(method.name, corpora, **given), as_json)
+        with o.job("train", as_json, *place) as opened:
+            summary = opened.train(method.name, corpora, **given)
+        show_summary(summary, as_json)
 
     corpora, *shared = inspect.signature(_shared).parameters.values()
     parameters = [corpora, *map(_flag, msgspec.structs.fields(method.Options)), *shared]

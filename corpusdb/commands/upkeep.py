@@ -1,4 +1,4 @@
-"""`status`, `verify`, `drop` and `gc`."""
+"""`status`, `verify`, `drop`, `restore` and `gc`."""
 
 import re
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
-from corpusdb.commands.printing import counted, show, show_json, table
+from corpusdb.commands.printing import counted, show, show_json, show_summary, table
 from corpusdb.errors import CorpusdbError, UsageError
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
@@ -81,19 +81,31 @@ def drop(
     as_json: o.Json = False,
 ) -> None:
     """Remove a corpus or a model. `gc` then frees the space."""
-    if (name is None) == (corpus is None and model is None):
-        raise UsageError("say what to drop: a NAME, or else --corpus NAME and/or --model NAME.")
-    opened = o.open_warehouse(warehouse, wait=wait)
-    from corpusdb.pipeline import upkeep
+    with o.job("drop", as_json, warehouse, wait=wait) as opened:
+        if (name is None) == (corpus is None and model is None):
+            raise UsageError("say what to drop: a NAME, or else --corpus NAME and/or --model NAME.")
+        from corpusdb.pipeline import upkeep
 
-    opened._require_folder()
-    with opened._writing("drop", {"name": name, "corpus": corpus, "model": model}) as job:
-        upkeep.drop(job, name, corpus, model)
+        opened._require_folder()
+        with opened._writing("drop", {"name": name, "corpus": corpus, "model": model}) as job:
+            upkeep.drop(job, name, corpus, model)
     dropped = [f"{kind} {job.summary[kind]}" for kind in ("model", "corpus") if job.summary[kind]]
     if as_json:
         show_json(job.summary)
     else:
         show(f"dropped {'the tags of ' * (len(dropped) - 1)}{' on '.join(dropped)}")
+
+
+def restore(
+    run_id: Annotated[str, Argument(metavar="RUN_ID", help="From a job's summary, or the view runs.")],
+    warehouse: o.Folder = None,
+    wait: o.Wait = False,
+    as_json: o.Json = False,
+) -> None:
+    """Put the warehouse back as it stood before a run. It works until `gc` has removed the files of that time."""
+    with o.job("restore", as_json, warehouse, wait=wait) as opened:
+        summary = opened.restore(run_id)
+    show_summary(summary, as_json)
 
 
 def gc(
@@ -106,15 +118,14 @@ def gc(
     as_json: o.Json = False,
 ) -> None:
     """Delete the files that no longer belong to the warehouse, and that no reader should still hold."""
-    found = re.fullmatch(r"(\d+(?:\.\d+)?)([smhd]?)", grace)
-    if not found:
-        raise UsageError(f'"{grace}" is not a time. Write it like 90s, 30m, 12h or 2d.')
-    opened = o.open_warehouse(warehouse, wait=wait)
-    from corpusdb.pipeline import upkeep
+    with o.job("gc", as_json, warehouse, wait=wait) as opened:
+        if not (found := re.fullmatch(r"(\d+(?:\.\d+)?)([smhd]?)", grace)):
+            raise UsageError(f'"{grace}" is not a time. Write it like 90s, 30m, 12h or 2d.')
+        from corpusdb.pipeline.garbage import collect_garbage
 
-    opened._require_folder()
-    with opened._writing("gc", {"grace": grace, "dry_run": dry_run}) as job:
-        upkeep.collect_garbage(job, float(found[1]) * _SECONDS[found[2]], dry_run)
+        opened._require_folder()
+        with opened._writing("gc", {"grace": grace, "dry_run": dry_run}) as job:
+            collect_garbage(job, float(found[1]) * _SECONDS[found[2]], dry_run)
     done = job.summary
     if as_json:
         show_json(done)

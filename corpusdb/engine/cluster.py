@@ -1,18 +1,20 @@
 """The executor for a dask.distributed cluster whose workers share the driver's file system."""
 
 import pickle
+import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeVar
 
 from corpusdb import __version__
-from corpusdb.engine.executors import Advance
+from corpusdb.engine.executors import Advance, Cancelled, reporting
 from corpusdb.errors import CorpusdbError, UsageError
 
 T = TypeVar("T")
 R = TypeVar("R")
 RETRIES = 2  # for a task that raises; the scheduler itself reruns those of a dead worker
-CONNECT_SECONDS = 15
+CONNECT_SECONDS, POLL_SECONDS = 15, 0.05
 
 
 class Cluster:
@@ -69,11 +71,37 @@ class Cluster:
                 f"the cluster at {self.address} failed ({type(error).__name__}: {error}). Check that it is up and that "
                 "its workers have corpusdb installed, then rerun; finished shards are kept."
             ) from None
+        finally:
+            if len(results) < len(tasks):
+                self._stop(futures)
         return [results[number] for number in range(len(tasks))]
+
+    def _stop(self, futures: list[Any]) -> None:
+        """Dask cannot stop a running task. Each stops itself at a checkpoint, and the lock is held until all have."""
+        keys = {future.key for future in futures}
+        with suppress(Exception):  # a cluster that cannot be reached cannot be waited for
+            self.client.cancel(futures)
+            while any(self.client.run(_holds, keys).values()):
+                time.sleep(POLL_SECONDS)
 
     def close(self) -> None:
         if "client" in self.__dict__:
             self.client.close()
+
+
+def _holds(keys: set[str], dask_worker: Any) -> bool:
+    tasks = dask_worker.state.tasks
+    return any(key in tasks and tasks[key].state not in ("memory", "error", "released") for key in keys)
+
+
+def _stop_if_cancelled(_: float) -> None:
+    """The scheduler also cancels the tasks of a driver that has died."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    if task is None or task.state == "cancelled":
+        raise Cancelled
 
 
 def _run(version: str, function: bytes, task: bytes) -> Any:
@@ -81,6 +109,9 @@ def _run(version: str, function: bytes, task: bytes) -> Any:
     if version != __version__:
         return CorpusdbError(f"a worker has corpusdb {__version__}, and the driver {version}. Install the same on all.")
     try:
-        return pickle.loads(function)(pickle.loads(task))
+        with reporting(_stop_if_cancelled):
+            return pickle.loads(function)(pickle.loads(task))
     except CorpusdbError as error:
         return error
+    except Cancelled:
+        return CorpusdbError("the cluster cancelled a task. Rerun the job; finished shards are kept.")

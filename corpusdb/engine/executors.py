@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 T = TypeVar("T")
@@ -35,6 +36,17 @@ def checkpoint(done: float = 0) -> None:
         report(done)
 
 
+@contextmanager
+def reporting(report: Advance) -> Iterator[None]:
+    """Run a task on this thread. `report` hears of each checkpoint, and may raise `Cancelled`."""
+    _running.report = report
+    try:
+        report(0)
+        yield
+    finally:
+        _running.report = None
+
+
 class Threads:
     """Arrow, Polars, DuckDB and the Numba kernels release the GIL, so threads fill the cores and share one model."""
 
@@ -52,9 +64,8 @@ class Threads:
                 advance(min(done, size))
                 size -= min(done, size)
 
-            _running.report = report
-            report(0)
-            result = function(task)
+            with reporting(report):
+                result = function(task)
             advance(size)
             return result
 

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -17,15 +17,17 @@ import msgspec
 from corpusdb.engine.executors import Executor, Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources, release_memory
-from corpusdb.errors import CorpusdbError
-from corpusdb.store import catalog, lock, manifest, receipts, runs
-from corpusdb.store.files import DRAFTS, File, is_in_place
+from corpusdb.errors import CorpusdbError, MachineError
+from corpusdb.store import catalog, history, layout, lock, manifest, receipts, runs
+from corpusdb.store.files import File, is_in_place
+from corpusdb.store.layout import DRAFTS, SCRATCH
 from corpusdb.store.manifest import Manifest
 from corpusdb.text import memories
 
 T = TypeVar("T")
 R = TypeVar("R")
-SCRATCH = "scratch"
+MAX_WARNINGS = 100  # in a summary
+_SHORTAGES = (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException, duckdb.FatalException)
 
 
 @dataclass
@@ -36,6 +38,7 @@ class Job:
     executor: Executor
     reporter: Reporter
     summary: dict[str, Any]
+    before: Manifest = field(default_factory=Manifest)  # the commit that it started from
     spent_receipts: set[str] = field(default_factory=set)  # discarded after the commit
     spent_files: set[Path] = field(default_factory=set)  # likewise
 
@@ -55,6 +58,11 @@ class Job:
         if file.path.startswith(DRAFTS):
             self.spent_files.add(self.root / file.path)
         return file
+
+    def warn(self, message: str) -> None:
+        self.reporter.warn(message)
+        if len(warnings := self.summary.setdefault("warnings", [])) < MAX_WARNINGS:
+            warnings.append(message)
 
     def add(self, **counts: int) -> None:
         for name, count in counts.items():
@@ -83,55 +91,68 @@ class Job:
             release_memory()
 
 
+def new_summary(command: str) -> dict[str, Any]:
+    """The keys that the summary of every job has, whether or not it fails."""
+    counts = dict.fromkeys(["documents_added", "documents_removed", "duplicates", "rejects"], 0)
+    return {"run_id": None, "outcome": "failed", "command": command, **counts, "warnings": []}
+
+
 @contextmanager
 def writing(
-    root: Path, command: str, settings: dict[str, Any], resources: Resources, reporter: Reporter, wait: bool
+    root: Path, summary: dict[str, Any], settings: dict[str, Any], resources: Resources, reporter: Reporter, wait: bool
 ) -> Iterator[Job]:
-    manifest.read(root)  # refuse a newer format before touching anything
-    summary: dict[str, Any] = {"command": command}
-    try:
+    if not manifest.read(root).commit:  # this also refuses a newer format, before anything is touched
+        layout.check_vacant(root)
+    with _explained(root):
         root.mkdir(parents=True, exist_ok=True)
-        with (
-            lock.writer(root, command, wait=wait, say=reporter.say),
-            runs.recording(root, command, settings, summary),
-            closing(resources.executor(reporter.say)) as executor,
-        ):
+        with lock.writer(root, summary["command"], wait=wait, say=reporter.say):
             before = manifest.read(root)
-            job = Job(root, manifest.read(root), resources, executor, reporter, summary)
-            job.manifest.format_version = manifest.FORMAT_VERSION
-            try:
-                yield job
-                with job.timed("commit"):
-                    _commit(job, before)
-            finally:
-                memories.forget()
-                shutil.rmtree(root / SCRATCH, ignore_errors=True)
+            with runs.recording(root, settings, summary, before.commit), _explained(root):
+                executor = resources.executor(reporter.say)
+                job = Job(root, _upgraded(root, manifest.read(root)), resources, executor, reporter, summary, before)
+                try:
+                    yield job
+                    with job.timed("commit"):
+                        _commit(job)
+                finally:
+                    executor.close()
+                    memories.forget()
+                    shutil.rmtree(root / SCRATCH, ignore_errors=True)
+
+
+@contextmanager
+def _explained(root: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        raise CorpusdbError(
+        raise MachineError(
             f"cannot write {error.filename or root}: {error.strerror or error}. The last commit is intact; "
             "mend that and rerun the same command."
         ) from None
-    except (
-        duckdb.IOException,
-        duckdb.OutOfMemoryException,
-        duckdb.TransactionException,
-        duckdb.FatalException,
-    ) as error:
+    except _SHORTAGES as error:
         reason = str(error).splitlines()[0]
-        raise CorpusdbError(f"{reason}. The last commit is intact; free disk space or raise --memory-limit.") from None
+        raise MachineError(f"{reason}. The last commit is intact; free disk space or raise --memory-limit.") from None
+
+
+def _upgraded(root: Path, state: Manifest) -> Manifest:
+    if state.format_version < manifest.FORMAT_VERSION:
+        state.format_version = manifest.FORMAT_VERSION
+        for corpus in state.corpora.values():
+            corpus.home = catalog.published_at(root)
+    return state
 
 
 @contextmanager
 def rehearsing(root: Path, state: Manifest, resources: Resources, reporter: Reporter) -> Iterator[Job]:
     """A job that reads the warehouse's tokens but writes only to a temporary folder, so it needs no lock."""
     with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
-        for name in ("tokens", "tagged"):
+        for name in ("tokens", "tagged", "hashes"):
             Path(folder, name).symlink_to(root / name)
         yield Job(Path(folder), state, resources, Threads(resources.workers), reporter, {})
 
 
-def _commit(job: Job, before: Manifest) -> None:
-    after = job.manifest
+def _commit(job: Job) -> None:
+    before, after = job.before, job.manifest
     for corpus in after.corpora.values():
         corpus.tidy()
     live = {file.path for file in after.files()}
@@ -147,11 +168,37 @@ def _commit(job: Job, before: Manifest) -> None:
             if file.path not in live:
                 with suppress(FileNotFoundError):
                     os.utime(job.root / file.path)  # `gc` counts its grace period from here
-        after.commit += 1
-        manifest.write(job.root, after)
-    if after.commit and not catalog.is_current(job.root, after):
-        catalog.publish(job.root, after)
-    receipts.discard(job.root, job.spent_receipts)
-    for path in job.spent_files:
-        path.unlink(missing_ok=True)
+        if before.commit:
+            history.keep(job.root, before.commit)
+        manifest.stamp(after, before)
+        try:
+            manifest.write(job.root, after)
+        except BaseException:
+            if manifest.read(job.root).commit == after.commit:  # it was in place already when the fault came
+                job.summary["commit"] = after.commit
+            raise
     job.summary["commit"] = after.commit
+    about = job.summary.get("corpus")
+    job.summary["duplicates"] = sum(c.duplicates for name, c in after.corpora.items() if about in (None, name))
+    _follow_up(job)
+
+
+def _follow_up(job: Job) -> None:
+    """The job has succeeded by now, so nothing here may fail it."""
+    after = job.manifest
+    with suppress(OSError):  # the next job keeps the copy, and gc deletes the rest
+        receipts.discard(job.root, job.spent_receipts)
+        for path in job.spent_files:
+            path.unlink(missing_ok=True)
+        if after.commit > job.before.commit:
+            history.keep(job.root, after.commit)
+    if after.commit and not catalog.is_current(job.root, after):
+        try:
+            catalog.publish(job.root, after)
+        except (OSError, duckdb.Error) as error:
+            with suppress(OSError):
+                catalog.withdraw(job.root)
+            reason = str(error).splitlines()[0]
+            job.warn(
+                f"the job is committed, but {layout.CATALOG} is not written ({reason}). `corpusdb status` tries again."
+            )

@@ -17,6 +17,7 @@ MB = 1 << 20
 # Measured peaks with a margin: the libraries and a model, and one worker on one shard.
 BASE_MEMORY, WORKER_MEMORY = 500_000_000, 500_000_000
 REMEMBERED_PARTS = 12  # one memory takes at most this part of a worker's share
+USUAL_WINDOW = 128 * MB  # the most that zstd itself allows unasked
 TIGHT_MEMORY = 2_000_000_000
 DEFAULT_SQL_MEMORY = 1536 * MB
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12, "ki": 1 << 10, "mi": MB, "gi": 1 << 30, "ti": 1 << 40}
@@ -72,6 +73,13 @@ class Resources:
         if self.memory is None:
             return memories.DEFAULT_BYTES
         return (self.memory - BASE_MEMORY) // self.workers // REMEMBERED_PARTS
+
+    @property
+    def window_bytes(self) -> int | None:
+        """What one worker has to spare for a decompressor."""
+        if self.memory is None:
+            return None
+        return max(USUAL_WINDOW, (self.memory - BASE_MEMORY) // self.workers - WORKER_MEMORY)
 
     @property
     def shard_bytes(self) -> int:

@@ -6,7 +6,7 @@ import re
 from corpusdb.errors import unknown
 from corpusdb.formats.apertium import Apertium
 from corpusdb.formats.brackets import Brackets
-from corpusdb.formats.common.base import Format
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Format
 from corpusdb.formats.conllu import Conllu
 from corpusdb.formats.delimited import Csv, Tsv
 from corpusdb.formats.jsonl import JsonLines
@@ -14,7 +14,8 @@ from corpusdb.formats.parquet import Parquet, TokenRows
 from corpusdb.formats.slash import Slash, Underscore
 from corpusdb.formats.text import PlainText, SentenceLines, Tokenised
 from corpusdb.formats.vertical import Columns, Vertical
-from corpusdb.inputs.streams import COMPRESSED_SUFFIXES, Input
+from corpusdb.inputs.decompressing import COMPRESSED_SUFFIXES
+from corpusdb.inputs.streams import Input
 
 # In the order in which they are asked whether they recognise a file's content.
 _ALL: list[Format] = [
@@ -43,6 +44,11 @@ def writer(name: str) -> Format:
 def by_suffix(name: str) -> Format | None:
     stem, suffix = os.path.splitext(name.lower())  # noqa: PTH122 (pathlib is slow over very many files)
     return by_suffix(stem) if suffix in COMPRESSED_SUFFIXES else _BY_SUFFIX.get(suffix)
+
+
+def is_undecided(head: bytes) -> bool:
+    """Whether more of a file must be seen before its format can be told."""
+    return len(head) < MAX_RECORD_BYTES and any(format.may_open(head) for format in _ALL)
 
 
 def recognise(file: Input, head: str, options: dict[str, str]) -> Format:

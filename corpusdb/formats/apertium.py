@@ -21,6 +21,8 @@ from corpusdb.text.tokeniser import token_table
 _BLANK = r"(?:[^\^\\\[]|\\.|\[(?:[^\]\\]|\\.)*\])*"
 _UNIT = r"\^(?:[^$\^\\]|\\.)+\$"
 _WHOLE_BLANK = re.compile(_BLANK.replace("*", "*+").encode(), re.DOTALL)
+# White space and [superblanks], then perhaps the start of another, or of a unit.
+_ONLY_BLANKS = re.compile(rb"(?s)(?:\s|\[(?:[^\]\\]++|\\.)*+\])*+(?:\[(?:[^\]\\]++|\\.)*+\\?|\^[^$\n]{0,1000})?")
 _SPECIAL = r"([\[\]\\/@<>^${}*])"
 _LONGEST_SEARCH = 1 << 20  # bytes with no sentence end, after which a block is cut between any two units
 
@@ -38,7 +40,10 @@ class Apertium(Format):
         if "^" not in head:
             return False
         unit = r"\^(?:[^$\^\\\n]|\\.)*?(?:<[\w@:-]+>(?:#[^$\^\n]*)?|(?:/|(?<=\^))\*[^$\^\n]+)\$"
-        return bool(re.match(rf"(?s){_BLANK.replace('*', '*+')}{unit}", head[:4000]))
+        return bool(re.match(rf"(?s){_BLANK.replace('*', '*+')}{unit}", head))
+
+    def may_open(self, head: bytes) -> bool:
+        return bool(_ONLY_BLANKS.fullmatch(head))
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         return cut_blocks(file.pieces(), file, source, size, _last_cut, "a unit or a blank")

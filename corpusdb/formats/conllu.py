@@ -15,6 +15,7 @@ from corpusdb.text.arrays import Array
 from corpusdb.text.words import SPACES
 
 FIELDS = ["id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc"]
+_NEW_DOCUMENT = r"^#\s*newdoc\s*(?:$|[\s_]id\s*(?:=|$))"
 # The format's own escapes, then \uXXXX for the white space that it has none for.
 _ESCAPES = {"\\": r"\\", " ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p"}
 _ESCAPES |= {space: rf"\u{ord(space):04X}" for space in SPACES if space not in _ESCAPES}
@@ -27,6 +28,9 @@ class Conllu(Format):
 
     def recognises(self, head: str) -> bool:
         return bool(re.match(r"(?:[ \t]*(?:#.*)?\n)*+(?:1|0\.1|1-\d+)(?:\t[^\t\n]+){9}(?:\n|$)", head))
+
+    def is_cut_off(self, last_line: bytes) -> bool:
+        return last_line.count(b"\t") < len(FIELDS) - 1 or last_line.endswith(b"\t")
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         return annotated.sentence_blocks(file, source, size, rb"\n[0-9][^\n]*+\n[ \t]*\n")
@@ -72,7 +76,7 @@ def _rows(blocks: list[Block]) -> pl.DataFrame:
     )
     # A blank line ends a sentence only after a token line, so comments set apart belong to the next sentence.
     closes = pl.col("blank") & ~(pl.col("comment") | pl.col("blank")).shift(1, fill_value=True)
-    rows = rows.with_columns(sentence=(closes | pl.col("opens")).cum_sum(), new_doc=text.str.contains(r"^#\s*newdoc\b"))
+    rows = rows.with_columns(sentence=(closes | pl.col("opens")).cum_sum(), new_doc=text.str.contains(_NEW_DOCUMENT))
     rows = rows.with_columns(doc_id=annotated.doc_ids(pl.col("new_doc"))).filter(~pl.col("blank"))
     rows = rows.with_columns(text.str.splitn("\t", 10).struct.rename_fields(FIELDS).struct.unnest())
     rows = rows.with_columns(

@@ -14,6 +14,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
 from corpusdb.formats.common.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, Reading
+from corpusdb.formats.common.columns import column_from
 from corpusdb.formats.vertical import Vertical
 from corpusdb.inputs.streams import Input
 
@@ -42,6 +43,9 @@ class Csv(Format):
             and all(re.fullmatch(r" ?[\w.-]*( [\w.-]+)?", name) for name in found[2])
             and not re.match(r".*, ", head)
         )
+
+    def check(self, file: Input, reading: Reading) -> None:
+        next(self.blocks(file, 0, 1, reading))
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_BYTES))
@@ -75,9 +79,7 @@ class Csv(Format):
                 names.index(records.find_column(names, records.wanted(reading, "text"))),
             )
             columns = [pl.Series([row.cells[n] for row in rows], dtype=pl.String) for n in range(len(names))]
-            others = pa.table(
-                [_typed(cells) for n, cells in enumerate(columns) if n != text], names[:text] + names[text + 1 :]
-            )
+            others = [(names[n], column_from(_typed(cells))) for n, cells in enumerate(columns) if n != text]
             parts.append(
                 (
                     pl.Series([block.doc_id(row.line) for row in rows], dtype=pl.Int64).to_numpy(),
@@ -85,7 +87,7 @@ class Csv(Format):
                     others,
                 )
             )
-        return records.tables_batch(parts, reading)
+        return records.documents_batch(parts, reading)
 
 
 class Tsv(Csv):

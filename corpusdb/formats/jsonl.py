@@ -14,6 +14,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
 from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, line_blocks
+from corpusdb.formats.common.columns import Column, column_of, ids_of
 from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import Array
@@ -32,6 +33,13 @@ class JsonLines(Format):
 
     def recognises(self, head: str) -> bool:
         return bool(re.match(r'\s*\{\s*"[^"\n]*"\s*:', head))
+
+    def is_cut_off(self, last_line: bytes) -> bool:
+        try:
+            json.loads(last_line.decode("utf-8-sig"))
+        except (ValueError, RecursionError):
+            return True
+        return False
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         return line_blocks(file, source, size)
@@ -64,8 +72,8 @@ class JsonLines(Format):
                 doc_ids.append(base + number)
                 texts.append(text)
                 rows.append(row)
-        others = {name: records.column_of([row.get(name) for row in rows]) for name in fields}
-        return records.documents_batch(doc_ids, pa.array(texts, pa.string()), others, reading)
+        others = _columns(rows, list(fields), records.wanted(reading, "id"))
+        return records.documents_batch([(doc_ids, pa.array(texts, pa.string()), others)], reading)
 
     def render(self, passage: Passage) -> Array:
         """`start` and `end` count code points in the document; `text` is the sentence's own stretch of it."""
@@ -95,6 +103,24 @@ class JsonLines(Format):
                 Strand(tokens["confidence"].to_numpy(), pl.Series([f',"confidence":{n / 100}' for n in range(101)]))
             )
         return woven_bytes(*strands, Strand.choice(last, "}]}\n", "},"))
+
+
+def _columns(rows: list[dict[str, Any]], fields: list[str], id_field: str) -> list[tuple[str, Column]]:
+    """Fields that differ only in case are one column. A row that has several fills further ones, of the same name."""
+    alike: dict[str, list[str]] = {}
+    for name in fields:
+        alike.setdefault(name.strip().lower(), []).append(name)
+    columns = []
+    for key, names in alike.items():
+        layers = [[row.get(names[0]) for row in rows]]
+        if len(names) > 1:
+            names.sort(key=lambda name: (name != id_field, name.swapcase()))
+            given = [[row[name] for name in names if name in row] for row in rows]
+            layers = [[values[n] if n < len(values) else None for values in given] for n in range(len(names))]
+        if key == id_field.strip().lower():
+            columns.append((id_field, Column(ids_of(layers.pop(0)), "varchar")))
+        columns += [(names[0], column_of(values)) for values in layers]
+    return columns
 
 
 def _member(name: str, values: pl.Series) -> pl.Series:

@@ -1,11 +1,11 @@
 """Parquet: a document a row coming in, a token a row going out."""
 
-import io
-import shutil
-import tempfile
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import PurePosixPath
 from typing import IO
+from urllib.parse import unquote
 
 import numpy as np
 import polars as pl
@@ -16,11 +16,12 @@ import pyarrow.parquet as pq
 from corpusdb.errors import InputError
 from corpusdb.formats.common import annotated, records
 from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.columns import Column, column_from, column_of
 from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import single
 
 MAGIC = b"PAR1"
-MAX_BATCH_ROWS = 8192
+MAX_BATCH_ROWS, CHECKED_BYTES = 8192, 16 << 20
 TOKEN_ROWS = pa.schema(
     {
         "doc_id": pa.int64(),
@@ -35,6 +36,14 @@ TOKEN_ROWS = pa.schema(
         "confidence": pa.float64(),
     }
 )
+# Spark's INT96 times would wrap round before 1677 if they were read in nanoseconds.
+_READING = {
+    "buffer_size": 1 << 20,
+    "pre_buffer": False,
+    "coerce_int96_timestamp_unit": "us",
+    "page_checksum_verification": True,
+    "arrow_extensions_enabled": True,
+}
 _NEEDED = ("doc_id", "sentence", "position", "form")
 
 
@@ -54,38 +63,45 @@ class Parquet(Format):
         with _opened(file) as data:
             return sum(data.metadata.row_group(n).total_byte_size for n in range(data.num_row_groups))
 
+    def identity(self, file: Input) -> bytes:
+        return repr(_partitions(file)).encode() if _partitions(file) else b""
+
+    def check(self, file: Input, reading: Reading) -> None:
+        for block in self.blocks(file, 0, CHECKED_BYTES, reading):
+            _texts(block, reading)
+
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         with _opened(file) as data:
-            if reason := records.missing_column(reading, data.schema_arrow.names, "column"):
+            names = data.schema_arrow.names
+            if reason := records.missing_column(reading, names, "column"):
                 raise InputError(file.name, None, reason)
-            stored = sum(data.metadata.row_group(n).total_byte_size for n in range(data.num_row_groups))
-            rows = min(MAX_BATCH_ROWS, max(1, data.metadata.num_rows * size // (8 * max(1, stored))))
-            held, row = [], 1
-            for batch in data.iter_batches(rows, use_threads=False):
-                held.append(batch)
-                if sum(part.nbytes for part in held) >= size:
-                    table, held = pa.Table.from_batches(held), []
-                    yield Block(source, file.name, row, table, table.nbytes)
-                    row += len(table)
+            constants = {key: value for key, value in _partitions(file).items() if not records.find_column(names, key)}
+            held, used, row = [], 0, 1
+            for group in range(data.num_row_groups):
+                for batch in data.iter_batches(_batch_rows(data, group, size), [group], use_threads=False):
+                    held.append(batch := _decoded(batch))
+                    if (used := used + batch.nbytes) >= size:
+                        yield Block(source, file.name, row, pa.Table.from_batches(held), used, layout=constants)
+                        held, used, row = [], 0, row + sum(map(len, held))
             if held or row == 1:
-                table = pa.Table.from_batches(held, data.schema_arrow)
-                yield Block(source, file.name, row, table, table.nbytes)
+                table = pa.Table.from_batches(held) if held else data.schema_arrow.empty_table()
+                yield Block(source, file.name, row, table, used, layout=constants)
 
     def read(self, blocks: list[Block], reading: Reading) -> Batch:
         parts = []
         for block in blocks:
-            names = block.data.column_names
-            place = names.index(records.find_column(names, records.wanted(reading, "text")))
-            texts = _as_text(block, single(block.data.column(place)), names[place])
+            names, (place, texts) = block.data.column_names, _texts(block, reading)
             usable = pc.less_equal(pc.binary_length(texts), MAX_RECORD_BYTES).fill_null(False)
             keep = usable.to_numpy(zero_copy_only=False)
             for row in np.flatnonzero(~keep).tolist():
                 fault = f"longer than {MAX_RECORD_BYTES >> 20} MB" if texts[row].is_valid else "null"
                 reason = f'"{names[place]}" is {fault} in this row. Mend or remove the row.'
                 reading.reject(block.source, InputError(block.name, block.line + row, reason))
-            others = block.data.remove_column(place).filter(keep)
+            columns = [(name, column_from(single(block.data[n]))) for n, name in enumerate(names) if n != place]
+            columns += [(name, column_of([value] * len(keep))) for name, value in block.layout.items()]
+            others = [(name, Column(values.filter(keep), kind)) for name, (values, kind) in columns]
             parts.append((block.doc_id(block.line + np.flatnonzero(keep)), texts.filter(usable), others))
-        return records.tables_batch(parts, reading)
+        return records.documents_batch(parts, reading)
 
     def render(self, passage: Passage) -> pa.Table:
         tokens, documents = passage.tokens, passage.documents
@@ -111,6 +127,10 @@ class TokenRows(Format):
     def unpacked_size(self, file: Input, size: int) -> int:
         with _opened(file) as data:
             return 8 * data.metadata.num_rows
+
+    def check(self, file: Input, reading: Reading) -> None:
+        for _ in self.blocks(file, 0, CHECKED_BYTES, reading):
+            pass
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         with _opened(file) as data:
@@ -173,25 +193,70 @@ def write_plain(sink: IO[bytes], schema: pa.Schema, parts: Iterable[pa.Table | p
             writer.write(part)
 
 
-def _as_text(block: Block, column: pa.Array, name: str) -> pa.Array:
+def _partitions(file: Input) -> dict[str, str | int | None]:
+    """The columns that Hive and Spark write as folders, such as year=2020/."""
+    values: dict[str, str | int | None] = {}
+    for folder in PurePosixPath(file.path, file.member).parent.parts:
+        if found := re.fullmatch(r"([\w%. -]+)=(.*)", folder):
+            value = None if found[2] == "__HIVE_DEFAULT_PARTITION__" else unquote(found[2])
+            values[unquote(found[1])] = int(found[2]) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", found[2]) else value
+    return values
+
+
+def _batch_rows(data: "_ParquetFile", group: int, size: int) -> int:
+    """So many rows that a batch stays under `size` once decoded, even if each repeats a dictionary's longest entry."""
+    stored = data.metadata.row_group(group)
+    chunks = (stored.column(n) for n in range(stored.num_columns))
+    coded = [c.path_in_schema for c in chunks if c.physical_type == "BYTE_ARRAY" and c.has_dictionary_page]
+    coded = [name for name in coded if name in data.schema_arrow.names]
+    row_bytes = 8 * stored.total_byte_size // max(1, stored.num_rows)
+    if coded and stored.num_rows:
+        with_dictionaries = pq.ParquetFile(data.source, metadata=data.metadata, read_dictionary=coded, **_READING)
+        for column in next(with_dictionaries.iter_batches(1, [group], coded, use_threads=False)):
+            entries = column.dictionary if pa.types.is_dictionary(column.type) else pa.array([], pa.binary())
+            row_bytes += pc.max(pc.binary_length(entries.cast(pa.large_binary()))).as_py() or 0
+    return min(MAX_BATCH_ROWS, max(1, size // max(1, row_bytes)))
+
+
+def _decoded(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """With plain strings for dictionaries and views, whose size in memory says nothing of the text that they hold."""
+
+    def plain(kind: pa.DataType) -> pa.DataType:
+        kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+        return (
+            {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}.get(kind, kind)
+            if "view" in str(kind)
+            else kind
+        )
+
+    return pa.RecordBatch.from_arrays([column.cast(plain(column.type)) for column in batch], batch.schema.names)
+
+
+def _texts(block: Block, reading: Reading) -> tuple[int, pa.Array]:
+    """The place of the text column, and its strings."""
+    names = block.data.column_names
+    name = records.find_column(names, records.wanted(reading, "text"))
+    column = single(block.data.column(names.index(name)))
     kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
     if ("string" not in str(kind) and "binary" not in str(kind) and kind != pa.null()) or pa.types.is_nested(kind):
         raise InputError(block.name, None, f'"{name}" holds {kind}, not text. Name the text with --text-column.')
     try:
-        return column.cast(pa.large_binary()).cast(pa.large_string())
+        return names.index(name), column.cast(pa.large_binary()).cast(pa.large_string())
     except pa.ArrowInvalid:
         raise InputError(block.name, None, f'"{name}" holds bytes that are not UTF-8. Write it as text.') from None
 
 
+class _ParquetFile(pq.ParquetFile):
+    def __init__(self, source: IO[bytes]) -> None:
+        super().__init__(source, **_READING)
+        self.source = source
+
+
 @contextmanager
-def _opened(file: Input) -> Iterator[pq.ParquetFile]:
-    """Parquet needs to seek, so a compressed or zipped file is unpacked first."""
-    with file.open() as stream, tempfile.TemporaryFile() as copy:
-        is_plain = isinstance(stream, io.BufferedReader)
-        if not is_plain:
-            shutil.copyfileobj(stream, copy)
+def _opened(file: Input) -> Iterator[_ParquetFile]:
+    with file.seekable() as stream:
         try:
-            yield pq.ParquetFile(stream if is_plain else copy, buffer_size=1 << 20, pre_buffer=False)
+            yield _ParquetFile(stream)
         except (pa.ArrowException, UnicodeDecodeError) as error:
             reason = str(error).splitlines()[0]
             raise InputError(file.name, None, f"not a whole Parquet file ({reason}). Fetch it again.") from None

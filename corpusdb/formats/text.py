@@ -19,6 +19,7 @@ TAIL_BYTES = 1 << 18  # how much of a block's end is searched for a place to cut
 
 class PlainText(Format):
     name = "text"
+    is_one_document = True
     pretokenised: ClassVar[bool] = False
     by_line: ClassVar[bool] = False
 

@@ -1,10 +1,10 @@
 """Opening an input file as a stream of bytes or of UTF-8 text, whatever its compression and encoding."""
 
-import bz2
 import codecs
-import gzip
-import lzma
+import errno
+import io
 import os
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -13,12 +13,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-import pyarrow as pa
-
-from corpusdb.errors import InputError
+from corpusdb.errors import InputError, MachineError
+from corpusdb.inputs import decompressing, objects
+from corpusdb.inputs.decompressing import COMPRESSED_SUFFIXES, MAGIC_BYTES, decompressor_for
 
 READ_BYTES, HEAD_BYTES = 1 << 20, 1 << 16
-COMPRESSED_SUFFIXES = (".gz", ".gzip", ".zst", ".zstd", ".bz2", ".xz")
+_MACHINE_FAULTS = {
+    errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EMFILE, errno.ENFILE, errno.ENOMEM,
+    errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN,
+}  # fmt: skip
+
+
+def fault_of(name: str, error: OSError, doing: str = "opened") -> InputError:
+    """The input's own fault. One of the machine is raised instead, so that it fails the job and is never skipped."""
+    if error.errno in _MACHINE_FAULTS:
+        raise MachineError(f"{name}: cannot be read: {error.strerror}. Mend the machine, then rerun.") from None
+    return InputError(name, None, f"cannot be {doing}: {error.strerror}. Mend or remove it.")
 
 
 @dataclass(frozen=True)
@@ -31,32 +41,62 @@ class Input:
     encoding: str = "utf-8"
     is_live: bool = False  # a pipe, whose pauses come as empty pieces
     head: str = ""  # its start, if it cannot be read twice
+    stamp: objects.Stamp | None = None  # the version to read, in an object store
+
+    def stored(self) -> IO[bytes]:
+        """The bytes as they lie on the disk or in the store."""
+        return objects.reader(self.path, self.stamp) if objects.is_url(self.path) else Path(self.path).open("rb")
 
     @contextmanager
-    def open(self) -> Iterator[IO[bytes]]:
-        """Its decompressed bytes. Compression is recognised by content, so a wrong file name does no harm."""
+    def open(self, seen: Callable[[bytes], object] = len) -> Iterator[IO[bytes]]:
+        """Its decompressed bytes. Compression is known by the first bytes, which `seen` is shown, not by the name."""
         try:
             with ExitStack() as stack:
-                file: Any = stack.enter_context(Path(self.path).open("rb"))
+                file: Any = stack.enter_context(self.stored())
                 if self.member:
                     file = stack.enter_context(stack.enter_context(zipfile.ZipFile(file)).open(self.member))
-                yield stack.enter_context(_decompressed(file, self.name))
-        except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
-            raise InputError(self.name, None, f"cannot be opened: {error.strerror}.") from None
-        except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
+                seen(magic := file.peek(MAGIC_BYTES)[:MAGIC_BYTES])
+                if decompressor := decompressor_for(magic):
+                    file = stack.enter_context(decompressor(file))
+                elif len(magic) < MAGIC_BYTES and self.name.lower().endswith(COMPRESSED_SUFFIXES):
+                    raise EOFError("too short to be a compressed file")
+                yield file
+        except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, *decompressing.ERRORS) as error:
+            if isinstance(error, OSError) and error.errno and error.errno != errno.EINVAL:
+                raise fault_of(self.name, error) from None
             raise InputError(self.name, None, f"cut off or damaged ({error}). Fetch the file again.") from None
 
-    def raw_pieces(self) -> Iterator[bytes]:
+    @contextmanager
+    def seekable(self) -> Iterator[IO[bytes]]:
+        """For a reader that jumps about: a compressed or zipped file is unpacked into a temporary one."""
+        with self.open() as stream, ExitStack() as stack:
+            if isinstance(stream, io.BufferedReader) and stream.seekable():
+                yield stream
+                return
+            try:
+                copy = stack.enter_context(tempfile.TemporaryFile(buffering=0))
+            except OSError as error:
+                raise MachineError(f"{self.name}: cannot be unpacked: {error.strerror}. Check $TMPDIR.") from None
+            while piece := stream.read(READ_BYTES):
+                try:
+                    while piece:
+                        piece = piece[copy.write(piece) :]
+                except OSError as error:
+                    raise MachineError(f"{self.name}: cannot be unpacked: {error.strerror}. Check $TMPDIR.") from None
+            copy.seek(0)
+            yield copy
+
+    def raw_pieces(self, seen: Callable[[bytes], object] = len) -> Iterator[bytes]:
         if small := self._small_and_plain():
             yield small
             return
-        with self.open() as file:
+        with self.open(seen) as file:
             while piece := file.read(READ_BYTES):
                 yield piece
 
     def _small_and_plain(self) -> bytes | None:
         """A short cut for corpora of very many small files, where opening one costs more than reading it."""
-        if self.member or self.name.lower().endswith(COMPRESSED_SUFFIXES):
+        if self.member or self.stamp or self.name.lower().endswith(COMPRESSED_SUFFIXES):
             return None
         try:
             descriptor = os.open(self.path, os.O_RDONLY)
@@ -67,7 +107,7 @@ class Input:
                 os.close(descriptor)
         except OSError:
             return None  # `open` will say why
-        return data if len(data) == size and not decompressor_for(data[:10]) else None
+        return data if len(data) == size and not decompressor_for(data[:MAGIC_BYTES]) else None
 
     def pieces(self) -> Iterator[bytes]:
         """Its text as UTF-8, with no byte-order mark. A piece may end inside a character."""
@@ -88,22 +128,3 @@ class Input:
             raise InputError(self.name, line, f"{reason} Mend them, or name the encoding with --encoding.") from None
         except UnicodeError as error:
             raise InputError(self.name, line, f"{error}. Name the right encoding with --encoding.") from None
-
-
-def decompressor_for(magic: bytes) -> Callable[[Any], Any] | None:
-    if magic.startswith(b"\x1f\x8b"):
-        return gzip.open
-    if magic.startswith(b"\x28\xb5\x2f\xfd") or magic[1:4] == b"\x2a\x4d\x18":
-        return lambda file: pa.CompressedInputStream(file, "zstd")
-    if magic.startswith(b"BZh") and magic[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
-        return bz2.BZ2File
-    return lzma.LZMAFile if magic.startswith(b"\xfd7zXZ\0") else None
-
-
-def _decompressed(file: Any, name: str) -> Any:
-    magic = file.peek(10)[:10]
-    if decompressor := decompressor_for(magic):
-        return decompressor(file)
-    if len(magic) < 10 and name.lower().endswith(COMPRESSED_SUFFIXES):
-        raise EOFError("too short to be a compressed file")
-    return file

@@ -4,8 +4,9 @@ import itertools
 import os
 import re
 import select
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from operator import not_
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,7 +14,8 @@ from corpusdb import formats
 from corpusdb.errors import UsageError
 from corpusdb.formats.common.base import Passage, Reading
 from corpusdb.formats.common.survey import refuse_binary
-from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input, decompressor_for
+from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
+from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input
 from corpusdb.pipeline.export import tag_column
 from corpusdb.pipeline.models import tagger_of, tokeniser_of
 from corpusdb.pipeline.sharding import Cursor, continued, end_of
@@ -28,7 +30,7 @@ IDLE_SECONDS = 0.05  # after so long with no input, whatever is complete is answ
 class _Pipe(Input):
     stream: Iterator[bytes]
 
-    def raw_pieces(self) -> Iterator[bytes]:
+    def raw_pieces(self, seen: Callable[[bytes], object] = len) -> Iterator[bytes]:
         return self.stream
 
     def pieces(self) -> Iterator[bytes]:
@@ -51,10 +53,14 @@ def apply(
     reader = formats.reader(options["format"]) if "format" in options else None
     bursts = _bursts(source.fileno())
     start = b"".join(itertools.islice(itertools.takewhile(bool, bursts), 16))
+    while not reader and formats.is_undecided(start):
+        if not (more := b"".join(itertools.islice(itertools.takewhile(bool, itertools.dropwhile(not_, bursts)), 16))):
+            break
+        start += more
     encoding = encodings.canonical(
         options.get("encoding") or encodings.declared(start[:HEAD_BYTES].rstrip(b"\0")) or "utf-8"
     )
-    if decompressor_for(start[:10]) or start.startswith(b"PAR1\x15") or (reader and reader.is_binary):
+    if decompressor_for(start[:MAGIC_BYTES]) or start.startswith(b"PAR1\x15") or (reader and reader.is_binary):
         raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
     file = _Pipe(
         "-",
@@ -63,7 +69,7 @@ def apply(
         encoding="utf-8-sig" if encoding == "utf-8" else encoding,
         stream=itertools.chain([start, b""], bursts),
     )
-    file = replace(file, head=re.sub("\r\n?", "\n", start[:HEAD_BYTES].decode(file.encoding, errors="replace")) or " ")
+    file = replace(file, head=re.sub("\r\n?", "\n", start.decode(file.encoding, errors="replace")) or " ")
     reader = reader or formats.recognise(file, file.head, options)
     refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
     writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.DEFAULT_WRITER)

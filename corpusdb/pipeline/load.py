@@ -5,15 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from corpusdb.engine.job import Job
-from corpusdb.errors import UsageError
-from corpusdb.inputs.discovery import discover
+from corpusdb.errors import InputError, UsageError
+from corpusdb.inputs.discovery import Listing
+from corpusdb.inputs.relocating import relocate
 from corpusdb.languages.pack import Pack, differ
-from corpusdb.pipeline import sharding
+from corpusdb.pipeline import duplicates, sharding
 from corpusdb.pipeline.changes import Changes
 from corpusdb.pipeline.settings import LoadSettings
 from corpusdb.pipeline.sharding import LoadTask, Pending, bundles
 from corpusdb.pipeline.storing import Stored, Storing, counts_for, record
-from corpusdb.store.manifest import Corpus
+from corpusdb.store.files import read_table
+from corpusdb.store.manifest import Corpus, Shard
 from corpusdb.text.tokeniser import Tokeniser
 
 MAX_STRIPES = 16  # every stripe streams through the whole file, so more would gain nothing
@@ -25,11 +27,18 @@ class Loader:
     def __init__(self, job: Job, name: str, inputs: Sequence[str], settings: LoadSettings) -> None:
         self.job, self.name, self.settings = job, name, settings
         with job.timed("load"):
-            files = discover(inputs, job.root, job.scratch)
-            if not files and name not in job.manifest.corpora:
+            listing = Listing(job.root, job.scratch)
+            for given in inputs:
+                listing.add(given)
+            files = list(listing.files.values())
+            if listing.empty and not settings.prune:
+                raise UsageError(f"{listing.empty[0]}: no object has that name, prefix or pattern. Check it.")
+            if not files and not listing.faults and name not in job.manifest.corpora:
                 raise UsageError(f"no files in {', '.join(inputs) or 'the input'}. Check the path.")
             settings.check_patterns(files)
             self.corpus = corpus = job.manifest.corpora.setdefault(name, Corpus(settings.lang or "en"))
+            if has_moved := relocate(corpus, job.root, {found.path for found in files}):
+                job.reporter.say("the project has moved; its files are known at their new paths")
             unlisted = {source.key for source in corpus.sources} - {found.key for found in files}
             if differ(corpus.lang, settings.lang or corpus.lang) and unlisted:
                 raise UsageError(
@@ -37,10 +46,16 @@ class Loader:
                     "own, with --corpus."
                 )
             corpus.lang = settings.lang or corpus.lang
-            self.pending = Changes(job, corpus, settings).apply(files)
+            corpus.unique = settings.unique or corpus.unique
+            self.pending = Changes(job, corpus, settings, listing).apply(has_moved)
+        job.summary["corpus"] = name
+        self.is_read = False
 
     def read(self, model: str | None = None, is_draft: bool = False) -> None:
-        job, corpus = self.job, self.corpus
+        """Only the first call does anything."""
+        if self.is_read:
+            return
+        job, corpus, self.is_read = self.job, self.corpus, True
         storing = Storing(job.root, job.manifest.model(model) if model else None, is_draft)
         plans = [self._stripes(task) for task in self.tasks(storing, job.resources.shard_bytes)]
         tasks, self.pending = list(itertools.chain(*plans)), []
@@ -48,14 +63,16 @@ class Loader:
             label = "loading and tagging" if model else "loading"
             results = iter(job.map(label, sharding.load_shards, tasks, [task.weight for task in tasks]))
         by_number = {source.number: source for source in corpus.sources}
-        job.add(tokens_loaded=0, rejects=0)
+        job.add(tokens_loaded=0)
+        fresh = []
         for stripes in plans:
             parts = {number: loaded for _ in stripes for number, loaded in next(results).items()}
             for _, loaded in sorted(parts.items()):
                 shard = corpus.shards[loaded.shard.name] = loaded.shard
                 for number in shard.sources:
                     by_number[number].shards.append(shard.name)
-                for file in shard.files():
+                fresh.append(shard)
+                for file in filter(None, [*shard.files(), shard.hashes]):
                     job.wrote(file)
                 record(job, corpus, Stored(shard.tokens, loaded.counts))
                 if model:
@@ -63,22 +80,61 @@ class Loader:
                     job.add(tokens_tagged=shard.tokens.rows)
                 job.spent_receipts |= {loaded.receipt, f"{loaded.receipt}-end"}
                 job.add(tokens_loaded=shard.tokens.rows, rejects=shard.rejects.rows if shard.rejects else 0)
-        counts_for(job, [file for file in corpus.token_files() if corpus.counts_of(file)])  # mends damaged ones
-        job.summary |= {"corpus": self.name} | {
-            total: getattr(corpus, total) for total in ("documents", "sentences", "tokens")
-        }
+        self._check_rejects(fresh)
+        with job.timed("compare"):
+            duplicates.settle(job, corpus)
+            self._check_removed()
+            counts_for(job, corpus.token_files())
+        job.summary |= {total: getattr(corpus, total) for total in ("documents", "sentences", "tokens", "duplicates")}
+
+    def _check_rejects(self, fresh: list[Shard]) -> None:
+        """A share is of the records read by this job, and leaves out the files that earlier jobs skipped too."""
+        if not (limit := self.settings.max_rejects):
+            return
+        count, skipped = self.job.summary["rejects"], list(self.corpus.skipped.items())
+        if limit.is_share:
+            count = sum(shard.rejects.rows for shard in fresh if shard.rejects)
+            count += sum(self._before.skipped.get(key) != why for key, why in skipped)
+        read = sum(shard.sentences if shard.annotations else shard.documents.rows for shard in fresh)
+        examples = [InputError(key, why.line, why.reason) for key, why in skipped[-1:]]
+        for rejects in [shard.rejects for shard in fresh if shard.rejects][:1]:
+            row = read_table(self.job.root, rejects).slice(0, 1).to_pylist()[0]
+            path = self.corpus.source(row["source"]).key
+            examples.insert(0, InputError(path, row["line"], row["reason"]))
+        remedy = "".join(f"One is {example}" for example in examples[:1])
+        limit.check(count, count + read, f"{count:,} files or records would be skipped", remedy)
+
+    def _check_removed(self) -> None:
+        job, held = self.job, self._before.documents
+        added, removed = duplicates.account(job, self._before, self.corpus)
+        job.add(documents_added=added, documents_removed=removed)
+        what = f"{removed:,} of {held:,} documents"
+        if limit := self.settings.max_removed:
+            limit.check(removed, held, f"{what} would be removed", "Check the input; if it is right, raise the limit.")
+        if job.summary["files_pruned"] and 2 * removed > held:
+            job.warn(f"--prune removes {what}. To undo this run: corpusdb restore {job.summary['run_id']}")
+
+    @property
+    def _before(self) -> Corpus:
+        return self.job.before.corpora.get(self.name) or Corpus("")
 
     def tasks(self, storing: Storing, size: int) -> Iterator[LoadTask]:
         """The pending files in order, with small ones packed together up to `size` bytes."""
 
-        def kind(file: Pending) -> tuple[bool, str, dict[str, str]]:
-            return not file.fault, file.survey.format, {k: v for k, v in file.options.items() if k != "encoding"}
+        def kind(file: Pending) -> tuple[str, dict[str, str]]:
+            return file.survey.format, {k: v for k, v in file.options.items() if k != "encoding"}
 
         tokeniser = Tokeniser(Pack(self.corpus.lang).tokeniser)
-        for (_, _, options), alike in itertools.groupby(self.pending, kind):
+        for (_, options), alike in itertools.groupby(self.pending, kind):
             files = list(alike)
             for group in bundles([file.survey.size for file in files], size):
                 yield LoadTask(storing, files[group], tokeniser, options, self.settings.skip, size)
+
+    def warn_of_untagged(self) -> None:
+        for model in sorted(self.corpus.tagged):
+            if behind := self.corpus.tokens - self.corpus.tokens_tagged_by(model):
+                remedy = f"corpusdb tag {self.name} --model {model}"
+                self.job.warn(f'the model "{model}" is now {behind:,} tokens behind. Catch up with: {remedy}')
 
     def _stripes(self, task: LoadTask) -> list[LoadTask]:
         """Share a file among workers where it would otherwise hold the job up."""

@@ -50,6 +50,8 @@ def _trimmed(root: Path, task: tuple[Shard, list[int], list[File]]) -> tuple[Sha
     return msgspec.structs.replace(
         shard,
         name="",
+        hidden=None,
+        hashes=None,
         tokens=replaced[shard.tokens].file,
         documents=write_table(root, "documents", only_kept(shard.documents)),
         sentences=replaced[shard.tokens].sentences,

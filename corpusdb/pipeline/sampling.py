@@ -9,8 +9,7 @@ from corpusdb.pipeline.load import Loader
 from corpusdb.pipeline.sharding import LoadTask
 from corpusdb.pipeline.storing import Stored, Storing, record
 from corpusdb.store import receipts
-from corpusdb.store.catalog import SPINE
-from corpusdb.store.manifest import Shard
+from corpusdb.store.manifest import SPINE, Shard
 
 SAMPLE_TOKENS = 36_000_000  # beyond this, more text changes no accuracy that we can measure
 PIECE_BYTES = 2 << 20  # a hundred pieces, so that no genre of a sorted corpus is missed
@@ -20,7 +19,7 @@ def first_sample(loader: Loader) -> list[Shard] | None:
     """Shards to learn from, which the corpus will not keep; None if all the input is not much more than a sample."""
     job, corpus = loader.job, loader.corpus
     piece = min(PIECE_BYTES, job.resources.shard_bytes)
-    tasks = [task for task in loader.tasks(Storing(job.root, is_draft=True), piece) if not task.files[0].fault]
+    tasks = list(loader.tasks(Storing(job.root, is_draft=True), piece))
     sizes = [task.weight / task.format.bytes_per_token for task in tasks]  # in tokens, as all that follows
     step = (sum(sizes) + corpus.tokens) / SAMPLE_TOKENS
     if not tasks or step < 1.5:
@@ -35,7 +34,7 @@ def first_sample(loader: Loader) -> list[Shard] | None:
         job.spent_receipts.add(key)
         file = record(job, corpus, drafted)
         shards.append(Shard(file, file, drafted.sentences, [], annotations))
-    return shards if any(shard.tokens.rows for shard in shards) else None
+    return shards if any(shard.size for shard in shards) else None
 
 
 def _is_taken(task: LoadTask, start: float, size: float, step: float) -> bool:

@@ -9,6 +9,7 @@ from corpusdb import formats
 from corpusdb.errors import UsageError
 from corpusdb.inputs.discovery import Found
 from corpusdb.languages.pack import resolve
+from corpusdb.pipeline.guards import Limit
 from corpusdb.store.manifest import Source
 from corpusdb.text import encodings
 
@@ -20,11 +21,18 @@ class LoadSettings:
     encodings: list[tuple[str, str]]  # (file pattern, encoding); the empty pattern matches every file, and comes first
     skip: bool
     prune: bool
+    unique: str | None = None
+    max_rejects: Limit | None = None
+    max_removed: Limit | None = None
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> "LoadSettings":
         """From the options of `Warehouse.load`, checked."""
-        lang, on_error, prune = given.pop("lang", None), given.pop("on_error", "fail"), given.pop("prune", False)
+        lang, prune, unique = given.pop("lang", None), given.pop("prune", False), given.pop("unique", None)
+        limits = [Limit.of(f"--max-{name}", given.pop(f"max_{name}", None)) for name in ("rejects", "removed")]
+        on_error = given.pop("on_error", None) or ("skip" if limits[0] else "fail")
+        if unique not in (None, "id", "text", "none"):
+            raise UsageError(f'--unique is id, text or none, not "{unique}".')
         named = given.pop("encoding", None) or []
         pairs = [text.rpartition("=") for text in ([named] if isinstance(named, str) else named)]
         checked = sorted(((pattern, encodings.canonical(name)) for pattern, _, name in pairs), key=lambda p: bool(p[0]))
@@ -35,7 +43,7 @@ class LoadSettings:
         options = {name: value for name, value in given.items() if value is not None}
         if "format" in options:
             formats.reader(options["format"])
-        return cls(lang and resolve(lang), options, checked, on_error == "skip", prune)
+        return cls(lang and resolve(lang), options, checked, on_error == "skip", prune, unique, *limits)
 
     def options_for(self, found: Found, known: Source | None) -> dict[str, str]:
         """What the user once said about a file holds until they say something else."""

@@ -15,14 +15,12 @@ from corpusdb import __version__, formats
 from corpusdb.engine.executors import checkpoint
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, Reading
-from corpusdb.formats.common.records import SQL_TYPES
 from corpusdb.formats.common.survey import Survey
 from corpusdb.inputs.discovery import Found, check_unchanged
-from corpusdb.pipeline.storing import Storing
+from corpusdb.pipeline.storing import Storing, write_hashes
 from corpusdb.store import receipts
-from corpusdb.store.catalog import SPINE
 from corpusdb.store.files import File, fingerprint, write_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
+from corpusdb.store.manifest import IDS_PER_SOURCE, SPINE, Shard
 from corpusdb.text.arrays import empty
 from corpusdb.text.tokeniser import Tokeniser
 
@@ -39,7 +37,6 @@ class Pending:
     found: Found
     survey: Survey
     options: dict[str, str]
-    fault: InputError | None = None  # why it is skipped as a whole
 
 
 class Cursor(Struct, frozen=True):
@@ -105,6 +102,7 @@ class LoadTask:
             try:
                 for block in self.format.blocks(source, file.number, self.size, self.reading()):
                     check_unchanged(file.found)
+                    checkpoint()
                     if held and (size + block.size > self.size or not block.first):
                         yield held
                         held, size = [], 0
@@ -130,8 +128,6 @@ def bundles(sizes: list[int], limit: int) -> Iterator[slice]:
 
 
 def load_shards(task: LoadTask) -> dict[int, Loaded]:
-    if task.files[0].fault:
-        return {0: _skipped(task)}
     results, cursor, between = {}, Cursor(), list[tuple[str, list[Block]]]()
     for number, key, blocks in task.groups():
         is_own = number % task.stripes == task.stripe
@@ -169,17 +165,6 @@ def _end_of_other(task: LoadTask, key: str, blocks: list[Block], deadline: float
     return receipts.once(task.root, f"{key}-end", Cursor, lambda: end_of(task.format.read(blocks, task.reading())))
 
 
-def _skipped(task: LoadTask) -> Loaded:
-    rejects: list[dict[str, Any]] = [
-        {"source": file.number, "line": file.fault.line, "reason": f"whole file skipped: {file.fault.reason}"}
-        for file in task.files
-        if file.fault
-    ]
-    nothing = formats.RUNNING_TEXT.read([], task.reading())
-    numbers = [file.number for file in task.files]
-    return Loaded(*write_shard(task.storing, nothing, numbers, rejects), Cursor(), "")
-
-
 def end_of(batch: Batch) -> Cursor:
     last = batch.tokens.select(SPINE).slice(max(0, len(batch.tokens) - 1)).to_pylist()
     declared = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
@@ -201,7 +186,7 @@ def continued(batch: Batch, cursor: Cursor) -> Batch:
         np.add(old[:count], step, out=new[:count])
         new[count:] = old[count:]
         tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(new))
-    return Batch(tokens, batch.documents)
+    return replace(batch, tokens=tokens)
 
 
 def write_shard(
@@ -215,6 +200,7 @@ def write_shard(
         sentences=stored.sentences,
         sources=sources,
         annotations=batch.tokens.column_names[len(SPINE) :],
-        metadata={field.name: SQL_TYPES[field.type] for field in list(batch.documents.schema)[3:]},
+        metadata={name: batch.kinds.get(name, "varchar") for name in batch.documents.column_names[3:]},
         rejects=write_table(storing.root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
+        hashes=write_hashes(storing.root, batch.tokens, batch.documents),
     ), stored.counts

@@ -1,5 +1,6 @@
 """Storing a shard's tokens: tagged, counted and written in one go."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,8 +10,9 @@ from msgspec import Struct
 
 from corpusdb.engine.job import Job
 from corpusdb.store import receipts
-from corpusdb.store.files import DRAFTS, File, fingerprint, read_table, write_table
-from corpusdb.store.manifest import READINGS, Corpus, StoredModel
+from corpusdb.store.files import File, fingerprint, write_table
+from corpusdb.store.layout import DRAFTS
+from corpusdb.store.manifest import READINGS, Corpus, Shown, StoredModel
 from corpusdb.text.sentences import Sentences
 
 
@@ -54,26 +56,31 @@ def record(job: Job, corpus: Corpus, stored: Stored) -> File:
     return job.wrote(stored.file)
 
 
-def counts_for(job: Job, files: list[File]) -> list[File]:
-    """The counts of files of tokens. Those that are lacking or damaged are made now, and stored by the commit."""
-    corpora = job.manifest.corpora.values()
-    known = {path: counts for corpus in corpora for path, counts in corpus.counts.items()}
-    lacking = [file for file in dict.fromkeys(files) if file.path not in known or not job.is_sound(known[file.path])]
-    tasks = [(f"count-{fingerprint(file)}", file) for file in lacking]
-    made = job.map("counting", partial(_count, job.root), tasks, [file.rows for file in lacking])
+def write_hashes(root: Path, tokens: pa.Table, documents: pa.Table) -> File:
+    from corpusdb.text.hashing import document_hashes
+
+    return write_table(root, "hashes", document_hashes(tokens, documents), repetitive=False)
+
+
+def counts_for(job: Job, files: Iterable[Shown]) -> list[File]:
+    """The counts of shown tokens. Those that are lacking or damaged are made now, and stored by the commit."""
+    files, corpora = list(files), job.manifest.corpora.values()
+    known = {key: counts for corpus in corpora for key, counts in corpus.counts.items()}
+    lacking = [file for file in dict.fromkeys(files) if file.key not in known or not job.is_sound(known[file.key])]
+    tasks = [(f"count-{fingerprint(shown)}", shown) for shown in lacking]
+    made = job.map("counting", partial(_count, job.root), tasks, [shown.file.rows for shown in lacking])
     job.spent_receipts.update(key for key, _ in tasks)
-    fresh = {file.path: job.wrote(counts) for file, counts in zip(lacking, made, strict=True)}
-    for corpus in corpora:
-        corpus.counts |= fresh  # the commit keeps each only in the corpus that has its file
-    known |= fresh
-    return [known[file.path] for file in files]
+    known |= {shown.key: job.wrote(counts) for shown, counts in zip(lacking, made, strict=True)}
+    for corpus in corpora:  # the commit keeps each only in the corpus that has its file
+        corpus.counts |= {shown.key: known[shown.key] for shown in files}
+    return [known[shown.key] for shown in files]
 
 
-def _count(root: Path, task: tuple[str, File]) -> File:
+def _count(root: Path, task: tuple[str, Shown]) -> File:
     from corpusdb.pipeline.counts import word_counts
 
     def work() -> File:
-        tokens = read_table(root, task[1], ["position", "form", "tag"], encoded=True)
+        tokens = task[1].read(root, ["position", "form", "tag"], encoded=True)
         return write_table(root, "counts", word_counts(tokens, Sentences.of_table(tokens)), repetitive=False)
 
     return receipts.once(root, task[0], File, work)

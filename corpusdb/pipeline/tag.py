@@ -4,11 +4,10 @@ from functools import partial
 
 from corpusdb.engine.job import Job
 from corpusdb.languages.pack import differ
-from corpusdb.pipeline.storing import Stored, Storing, record
+from corpusdb.pipeline.storing import Stored, Storing, counts_for, record
 from corpusdb.store import receipts
-from corpusdb.store.catalog import SPINE
 from corpusdb.store.files import File, fingerprint, read_table
-from corpusdb.store.manifest import READINGS
+from corpusdb.store.manifest import READINGS, SPINE
 
 
 def tag(job: Job, corpus_name: str, model_name: str) -> None:
@@ -23,9 +22,7 @@ def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:
     """Returns the tokens tagged. The new file replaces a shard's `tokens`, unless that is another model's file."""
     corpus, model = job.manifest.corpus(corpus_name), job.manifest.model(model_name)
     if differ(model.lang, corpus.lang):
-        job.reporter.warn(
-            f'the model "{model_name}" is for {model.lang}, but the corpus "{corpus_name}" is {corpus.lang}'
-        )
+        job.warn(f'the model "{model_name}" is for {model.lang}, but the corpus "{corpus_name}" is {corpus.lang}')
     tagged = corpus.tagged.setdefault(model_name, {})
     shards = [s for s in corpus.ordered_shards() if s.name not in tagged or not job.is_sound(tagged[s.name])]
     held = {file for name, files in corpus.tagged.items() if name != model_name for file in files.values()}
@@ -39,7 +36,8 @@ def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:
         if shard.tokens not in held:
             shard.tokens = stored.file
     job.spent_receipts.update(task[0] for task in tasks)
-    return sum(stored.file.rows for stored in results)
+    counts_for(job, corpus.tagged_by(model_name))
+    return sum(shard.size for shard in shards)
 
 
 def _tag_shard(storing: Storing, task: tuple[str, File, list[str]]) -> Stored:

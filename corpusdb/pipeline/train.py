@@ -50,7 +50,7 @@ def train(
     """
     corpora = list(dict.fromkeys(corpora))
     shards = sample or [shard for corpus in corpora for shard in job.manifest.corpus(corpus).ordered_shards()]
-    if not any(shard.tokens.rows for shard in shards):
+    if not any(shard.size for shard in shards):
         raise UsageError(f"{', '.join(corpora) or 'an empty list'} has no tokens to learn from. Load some text first.")
     pack = Pack(lang or job.manifest.corpus(corpora[0]).lang)
     for other in corpora:
@@ -71,7 +71,7 @@ def train(
         if Path(given.get(field) or "").is_file()
     ]
     # Options can name further corpora, so the key covers them all.
-    contents = {corpus: list(stored.shards) for corpus, stored in job.manifest.corpora.items()}
+    contents = {corpus: (list(stored.shards), stored.compared) for corpus, stored in job.manifest.corpora.items()}
     key = "train-" + fingerprint(
         __version__, method, corpora, given, files, pack.lang, pack.digest, contents, [s.name for s in shards]
     )

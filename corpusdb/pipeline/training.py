@@ -17,8 +17,9 @@ from corpusdb.pipeline.gold import gold_column, gold_tags
 from corpusdb.pipeline.storing import counts_for
 from corpusdb.store import receipts
 from corpusdb.store.database import Database
-from corpusdb.store.files import DRAFTS, File, fingerprint, read_table, write_table
-from corpusdb.store.manifest import READINGS, Manifest, Shard
+from corpusdb.store.files import File, fingerprint, read_table, write_table
+from corpusdb.store.layout import DRAFTS
+from corpusdb.store.manifest import READINGS, Manifest, Shard, Shown
 from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.sentences import Sentences, bounds_of
 
@@ -29,22 +30,22 @@ class ShardTraining:
     def __init__(self, job: Job, shards: list[Shard], pack: Pack, key: str) -> None:
         self.job, self.pack, self.key = job, pack, key
         self.root = job.root
-        self.shards = [shard for shard in shards if shard.tokens.rows]
-        self.tokens = sum(shard.tokens.rows for shard in shards)
+        self.shards = [shard for shard in shards if shard.size]
+        self.tokens = sum(shard.size for shard in shards)
         self.has_readings = any(READINGS in shard.annotations for shard in shards)
         self.workers, self.memory = job.resources.workers, job.resources.sql_memory
         self.db = Database(job.resources.workers, self.memory, job.scratch / uuid.uuid4().hex)
         self.passes = 0
 
     def say(self, message: str) -> None:
-        self.job.reporter.warn(message)
+        self.job.warn(message)
 
     def count(self, view: str, counter: Callable[[Sentences], pa.Table]) -> None:
         files = self._map("counting", self.shards, partial(_count, counter))
         self.db.put_files(view, [self.root / file.path for file in files])
 
     def count_forms(self, view: str) -> None:
-        files = counts_for(self.job, [shard.tokens for shard in self.shards])
+        files = counts_for(self.job, [shard.shown() for shard in self.shards])
         self.db.put_files(view, [self.root / file.path for file in files])
 
     def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
@@ -59,40 +60,42 @@ class ShardTraining:
         return Sentences.of_table(table.append_column("gold", tags.to_arrow()), ["gold"])
 
     def _draw(self, shards: list[Shard], tokens: int, seed: int, columns: list[str]) -> pa.Table:
-        share = tokens / sum(shard.tokens.rows for shard in shards)
+        share = tokens / sum(shard.size for shard in shards)
         files = self._map("sampling", shards, partial(_sample, share, seed, columns))
         parts = [pl.DataFrame(read_table(self.root, file)) for file in files]
         if not any(map(len, parts)):  # a few huge sentences, of which none was drawn
             return self._draw(shards, 2 * tokens, seed, columns)
         return pl.concat(parts, how="diagonal").to_arrow()
 
-    def _map(self, label: str, shards: list[Shard], work: Callable[[Path, File], pa.Table]) -> list[File]:
+    def _map(self, label: str, shards: list[Shard], work: Callable[[Path, Shown], pa.Table]) -> list[File]:
         self.passes += 1
-        tasks = [(f"count-{fingerprint(self.key, self.passes, shard.name)}", shard.tokens) for shard in shards]
-        files = self.job.map(label, partial(_keep, self.root, work), tasks, [shard.tokens.rows for shard in shards])
+        tasks = [
+            (f"count-{fingerprint(self.key, self.passes, shard.name, shard.hidden)}", shard.shown()) for shard in shards
+        ]
+        files = self.job.map(label, partial(_keep, self.root, work), tasks, [shard.size for shard in shards])
         self.job.spent_receipts.update(key for key, _ in tasks)
         return list(map(self.job.wrote, files))
 
 
 def shards_of(manifest: Manifest, corpus: str) -> list[Shard]:
-    shards = [shard for shard in manifest.corpus(corpus).ordered_shards() if shard.tokens.rows]
+    shards = [shard for shard in manifest.corpus(corpus).ordered_shards() if shard.size]
     if not shards:
         raise UsageError(f'the corpus "{corpus}" has no tokens. Load some text into it.')
     return shards
 
 
-def _keep(root: Path, work: Callable[[Path, File], pa.Table], task: tuple[str, File]) -> File:
+def _keep(root: Path, work: Callable[[Path, Shown], pa.Table], task: tuple[str, Shown]) -> File:
     key, tokens = task
     return receipts.once(root, key, File, lambda: write_table(root, DRAFTS, work(root, tokens), repetitive=False))
 
 
-def _count(counter: Callable[[Sentences], pa.Table], root: Path, file: File) -> pa.Table:
-    return counter(Sentences.of_table(read_table(root, file, ["position", "form", READINGS], encoded=True), [READINGS]))
+def _count(counter: Callable[[Sentences], pa.Table], root: Path, file: Shown) -> pa.Table:
+    return counter(Sentences.of_table(file.read(root, ["position", "form", READINGS], encoded=True), [READINGS]))
 
 
-def _sample(share: float, seed: int, columns: list[str], root: Path, file: File) -> pa.Table:
+def _sample(share: float, seed: int, columns: list[str], root: Path, file: Shown) -> pa.Table:
     """The sentences whose hash falls under `share`, which does not depend on how the corpus is sharded."""
-    table = read_table(root, file, ["doc_id", "sentence", "position", "form", *columns], encoded=True)
+    table = file.read(root, ["doc_id", "sentence", "position", "form", *columns], encoded=True)
     if share < 1:
         firsts = bounds_of(table)[:-1]
         hashes: Array = np.full(len(firsts), seed, np.int64).astype(np.uint64)

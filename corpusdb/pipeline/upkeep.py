@@ -1,8 +1,6 @@
 """Looking after a warehouse: its status, checking its files, dropping things, and collecting garbage."""
 
 import hashlib
-import re
-import time
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,14 +11,10 @@ from corpusdb.engine.executors import Threads
 from corpusdb.engine.job import Job
 from corpusdb.engine.reporter import Reporter
 from corpusdb.errors import UsageError, unknown
+from corpusdb.pipeline.garbage import unlisted
 from corpusdb.store import lock, receipts
-from corpusdb.store import manifest as manifests
-from corpusdb.store.files import DIGEST_LENGTH, DRAFTS, File
+from corpusdb.store.files import DIGEST_LENGTH, File
 from corpusdb.store.manifest import Corpus, Manifest
-
-_FOLDERS = ("tokens", "documents", "rejects", "sources", "tagged", "models", "counts", DRAFTS, receipts.FOLDER)
-_OURS = re.compile(rf"[0-9a-f]{{{DIGEST_LENGTH}}}\.parquet|(load|count|train|tag)-.*\.json")
-_TEMPORARY = re.compile(r"\..*\.[0-9a-f]{8}\.tmp(\.wal)?")
 
 
 def status(root: Path, manifest: Manifest) -> dict[str, Any]:
@@ -32,7 +26,9 @@ def status(root: Path, manifest: Manifest) -> dict[str, Any]:
             "sentences": corpus.sentences,
             "tokens": corpus.tokens,
             "bytes": sum(file.size for shard in corpus.shards.values() for file in shard.files()),
-            "tagged": {model: sum(file.rows for file in files.values()) for model, files in corpus.tagged.items()},
+            "tagged": {model: corpus.tokens_tagged_by(model) for model in corpus.tagged},
+            "duplicates": corpus.duplicates,
+            "unique": corpus.unique,
         }
         for name, corpus in manifest.corpora.items()
     }
@@ -52,7 +48,7 @@ def status(root: Path, manifest: Manifest) -> dict[str, Any]:
         "commit": manifest.commit,
         "writer": lock.current_writer(root),
         "bytes": sum(file.size for file in set(manifest.files())),
-        "garbage_bytes": sum(size for _, size, _ in _garbage(root, manifest)),
+        "garbage_bytes": sum(size for _, size, _ in unlisted(root, manifest)),
         "damaged": manifest.damaged,
         "corpora": corpora,
         "models": models,
@@ -104,7 +100,7 @@ def drop(job: Job, name: str | None, corpus: str | None, model: str | None) -> N
             del state.models[model]
     elif corpus is not None:
         state.corpus(corpus)
-        del state.corpora[corpus]
+        job.add(documents_removed=state.corpora.pop(corpus).documents)
     job.summary |= {"corpus": corpus, "model": model}
 
 
@@ -114,31 +110,3 @@ def _drop_tags(corpus: Corpus, model: str) -> None:
         shard = corpus.shards[name]
         if shard.tokens == file and not shard.annotations:
             shard.tokens = next((files[name] for files in corpus.tagged.values() if name in files), file)
-
-
-def collect_garbage(job: Job, grace: float, dry_run: bool) -> None:
-    """Delete the files that the last commit does not list, once they have been out of use for `grace` seconds."""
-    if dry_run:
-        job.manifest.format_version = manifests.read(job.root).format_version
-    job.add(files_removed=0, bytes_freed=0, files_spared=0)
-    now = time.time()
-    for path, size, retired in _garbage(job.root, job.manifest):
-        if now - retired < grace and not _TEMPORARY.fullmatch(path.name):
-            job.add(files_spared=1)
-            continue
-        if not dry_run:
-            path.unlink(missing_ok=True)
-        job.add(files_removed=1, bytes_freed=size)
-
-
-def _garbage(root: Path, manifest: Manifest) -> list[tuple[Path, int, float]]:
-    """Path, size and time of retirement. A file that corpusdb did not name is never garbage."""
-    live, found = {root / file.path for file in manifest.files()}, []
-    for path in [*root.glob(".*"), *(path for folder in _FOLDERS for path in (root / folder).glob("*"))]:
-        if path not in live and (_OURS.fullmatch(path.name) or _TEMPORARY.fullmatch(path.name)):
-            try:
-                facts = path.stat()
-            except FileNotFoundError:  # a running job has just renamed it
-                continue
-            found.append((path, facts.st_size, facts.st_mtime))
-    return found

@@ -1,8 +1,7 @@
-"""The SQL views over one commit, for our own connections and for `catalog.duckdb`."""
+"""The views and analyses of one commit, installed in our own connections and in `catalog.duckdb`."""
 
-import json
-import tomllib
-from collections import defaultdict
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -11,20 +10,11 @@ from typing import Any, NamedTuple
 
 import duckdb
 
-from corpusdb.store import runs
-from corpusdb.store.database import SQL_FOLDER, connect, identifier, literal, path_literal, query_text, read_parquet
-from corpusdb.store.files import File, fingerprint, is_in_place, replacing, write_atomically
-from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Manifest
-
-CATALOG, CATALOG_STAMP = "catalog.duckdb", "catalog.stamp"
-SPINE = ["doc_id", "sentence", "position", "form", "start", "space_after"]
-Columns = dict[str, str]  # name → SQL expression, or name → SQL type
-
-
-@cache
-def schema() -> dict[str, dict[str, Any]]:
-    """Each view's `about`, and its `columns` as name → [SQL type, description]."""
-    return tomllib.loads((SQL_FOLDER / "views" / "schema.toml").read_text(encoding="utf-8"))
+from corpusdb.store.database import SQL_FOLDER, connect, identifier, literal, query_text
+from corpusdb.store.files import fingerprint, is_in_place, replacing, write_atomically
+from corpusdb.store.layout import CATALOG, CATALOG_STAMP
+from corpusdb.store.manifest import Manifest
+from corpusdb.store.views import Views, schema
 
 
 class Analysis(NamedTuple):
@@ -53,120 +43,8 @@ def analyses() -> list[Analysis]:
     return sorted(found, key=lambda analysis: "from matches(" in analysis.definition)
 
 
-class _Views:
-    """Builds each view as a union of arms. An arm is a set of files with one layout, plus constants that name them."""
-
-    def __init__(self, root: Path, manifest: Manifest) -> None:
-        self.root, self.manifest = root, manifest
-        self.types = {view: {name: c[0] for name, c in about["columns"].items()} for view, about in schema().items()}
-        self.metadata = _merged_metadata(manifest)
-        self.types["documents"] |= self.metadata
-        self.arms: dict[str, list[str]] = defaultdict(list)
-        for name, corpus in manifest.corpora.items():
-            self._add_corpus(name, corpus)
-        self._add_models()
-        self.arms["descriptions"].append(query_text("views/descriptions"))
-        if (root / runs.LOG).exists():
-            self.arms["runs"].append(query_text("views/runs").replace("$log", path_literal(root / runs.LOG)))
-
-    def query(self, view: str) -> str:
-        return "\nunion all\n".join(self.arms[view]) or f"{self._select(view, {})} where false"
-
-    def _select(self, view: str, columns: Columns) -> str:
-        casts = (f"cast({columns.get(n, 'null')} as {kind}) as {identifier(n)}" for n, kind in self.types[view].items())
-        return "select " + ", ".join(casts)
-
-    def _scan(self, files: list[File]) -> str:
-        return read_parquet([self.root / file.path for file in files])
-
-    def _add(self, view: str, files: list[File], stored: list[str] | None, **columns: str) -> None:
-        """`stored` names the view's columns that the files hold; None means all the rest."""
-        if files := [file for file in files if file.rows]:
-            # Qualified, or they would clash with a macro's parameter of the same name.
-            own = {name: f"f.{identifier(name)}" for name in (self.types[view] if stored is None else stored)}
-            self.arms[view].append(f"{self._select(view, own | columns)} from {self._scan(files)} as f")
-
-    def _add_corpus(self, name: str, corpus: Corpus) -> None:
-        if not corpus.source_table:
-            return
-        label, shards = literal(name), corpus.ordered_shards()
-        tokens, documents = defaultdict(list), defaultdict(list)
-        for shard in shards:
-            tokens[tuple(shard.annotations)].append(shard.tokens)
-            documents[tuple(shard.metadata.items())].append(shard.documents)
-        for annotations, files in tokens.items():
-            self._add("tokens", files, [*SPINE, *annotations], corpus=label)
-        spelling = {column.lower(): column for column in self.metadata}
-        for metadata, files in documents.items():
-            columns = {spelling[column.lower()]: f"d.{identifier(column)}" for column, _ in metadata}
-            columns |= {"corpus": label, "source": "s.source", "encoding": "s.encoding"}
-            columns |= {column: f"d.{column}" for column in ("doc_id", "id", "space_before")}
-            self.arms["documents"].append(
-                f"{self._select('documents', columns)} from {self._scan(files)} as d "
-                f"inner join {self._scan([corpus.source_table])} as s on d.doc_id // {IDS_PER_SOURCE} = s.number"
-            )
-        self._add("sources", [corpus.source_table], None, corpus=label)
-        if rejects := [shard.rejects for shard in shards if shard.rejects]:
-            columns = {"corpus": label, "file": "s.source", "line": "r.line", "reason": "r.reason", "text": "r.text"}
-            self.arms["rejects"].append(
-                f"{self._select('rejects', columns)} from {self._scan(rejects)} as r "
-                f"inner join {self._scan([corpus.source_table])} as s on r.source = s.number"
-            )
-        for model, tagged in corpus.tagged.items():
-            stored = self.manifest.models[model].columns
-            percent = {"confidence": "f.confidence / 100"} if "confidence" in stored else {}
-            files = [tagged[shard.name] for shard in shards if shard.name in tagged]
-            self._add("tagged", files, [*SPINE, *stored], corpus=label, model=literal(model), **percent)
-            self._add_counts(corpus, files, corpus=label, model=literal(model))
-
-    def _add_counts(self, stored: Corpus, files: list[File], /, **columns: str) -> None:
-        """From the shards' counts. A shard that has none is counted by the query."""
-        counts = [counts for file in files if (counts := stored.counts_of(file)) and counts.rows]
-        uncounted = [file for file in files if file.rows and not stored.counts_of(file)]
-        parts = [
-            f"select f.form, f.tag, {n} as n from {self._scan(some)} as f"
-            for some, n in ((counts, "f.n"), (uncounted, "1"))
-            if some
-        ]
-        if parts:
-            select = self._select("word_counts", columns | {"form": "c.form", "tag": "c.tag", "n": "sum(c.n)"})
-            self.arms["word_counts"].append(f"{select} from ({' union all '.join(parts)}) as c group by c.form, c.tag")
-
-    def _add_models(self) -> None:
-        for name, model in self.manifest.models.items():
-            facts = {
-                "model": name,
-                "method": model.method,
-                "version": model.version,
-                "lang": model.lang,
-                "corpora": ", ".join(model.corpora),
-                "settings": json.dumps(model.options),
-                "tokens": model.tokens,
-                "words": model.words,
-                "rules": model.tables["rules"].rows,
-                "trained_at": model.trained_at,
-                "seconds": model.seconds,
-            }
-            self.arms["models"].append(self._select("models", {key: literal(value) for key, value in facts.items()}))
-            for table, file in model.tables.items():
-                if table in self.types:
-                    self._add(table, [file], None, model=literal(name))
-
-
-def _merged_metadata(manifest: Manifest) -> Columns:
-    """The user's document columns. Letter case is ignored, as in SQL; a column with two types becomes text."""
-    merged: dict[str, tuple[str, str]] = {}
-    for corpus in manifest.corpora.values():
-        for shard in corpus.shards.values():
-            for name, kind in shard.metadata.items():
-                spelling, known = merged.setdefault(name.lower(), (name, kind))
-                if known != kind:
-                    merged[name.lower()] = spelling, "double" if {known, kind} == {"bigint", "double"} else "varchar"
-    return dict(merged.values())
-
-
 def _statements(root: Path, manifest: Manifest) -> Iterator[tuple[str, list[str]]]:
-    views = _Views(root, manifest)
+    views = Views(root, manifest)
     for view, about in schema().items():
         notes = {name: column[1] for name, column in about["columns"].items()}
         if view == "documents":
@@ -184,7 +62,7 @@ def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manife
             # One unreadable file must not take the other views down with it.
             lost = [file.path for file in manifest.files() if not is_in_place(root, file)][:1] or ["a file"]
             problem = literal(f"{view} is unreadable: {lost[0]} is missing or damaged. Run `corpusdb verify`.")
-            nothing = _Views(root, Manifest())._select(view, {})
+            nothing = Views(root, Manifest()).select(view, {})
             connection.execute(f"create view {view} as {nothing} from range(1) where error({problem})")
     connection.execute(query_text("views/pattern_items"))
     for analysis in analyses():
@@ -217,11 +95,34 @@ def is_current(root: Path, manifest: Manifest) -> bool:
     return False
 
 
+def published_at(root: Path) -> str:
+    """Where the warehouse stood when its catalog was written."""
+    with suppress(OSError):
+        return "".join((root / CATALOG_STAMP).read_bytes().decode(errors="surrogateescape").partition("/")[1:])
+    return ""
+
+
+def withdraw(root: Path) -> None:
+    """Better no catalog than one of an older commit, whose files may be deleted."""
+    (root / CATALOG).unlink(missing_ok=True)
+
+
 def publish(root: Path, manifest: Manifest) -> None:
     """Write a views-only database that DuckDB 1.x opens too, and rename it into place."""
     with replacing(root / CATALOG) as temporary:
-        config: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstall_known_extensions": False}
-        with duckdb.connect(str(temporary), config=config) as connection:
+        if set("?\\").isdisjoint(str(root)):
+            _build(temporary, root, manifest)
+        else:  # DuckDB cannot create a database at such a path
+            with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
+                _build(Path(folder, CATALOG), root, manifest)
+                shutil.copyfile(Path(folder, CATALOG), temporary)
+    write_atomically(root / CATALOG_STAMP, _stamp(root, manifest))
+
+
+def _build(path: Path, root: Path, manifest: Manifest) -> None:
+    config: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstall_known_extensions": False}
+    try:
+        with duckdb.connect(str(path), config=config) as connection:
             connection.execute("set wal_autocheckpoint = '1GB'; begin")
             try:
                 _install(connection, root, manifest)
@@ -229,4 +130,6 @@ def publish(root: Path, manifest: Manifest) -> None:
             except duckdb.TransactionException:  # a damaged file has spoilt the transaction; without one it is slower
                 connection.execute("rollback")
                 _install(connection, root, manifest)
-    write_atomically(root / CATALOG_STAMP, _stamp(root, manifest))
+            connection.execute("checkpoint")  # closing would do it too, but would not say if it failed
+    finally:
+        path.with_name(f"{path.name}.wal").unlink(missing_ok=True)

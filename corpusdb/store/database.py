@@ -31,7 +31,12 @@ def identifier(name: str) -> str:
 
 
 def path_literal(path: Path) -> str:
-    """A path as DuckDB's readers need it: they would take `[`, `*` and `?` for a glob."""
+    """A path as DuckDB's readers need it: they would take `[`, `*` and `?` for a glob.
+
+    A glob with a backslash matches nothing, and DuckDB then tries it as a plain path.
+    """
+    if "\\" in str(path):
+        return literal(path)
     return literal("".join(f"[{c}]" if c in "[*?" else c for c in str(path)))
 
 
@@ -81,8 +86,8 @@ class Database:
         self.put("incoming", data)
         self.connection.execute(f"create or replace table {name} as from incoming")
 
-    def put_files(self, name: str, paths: list[Path]) -> None:
-        self.connection.execute(f"create or replace view {name} as select * from {read_parquet(paths)}")
+    def put_files(self, name: str, paths: list[Path], columns: str = "*") -> None:
+        self.connection.execute(f"create or replace view {name} as select {columns} from {read_parquet(paths)}")
 
     def materialise(self, table: str, query: str, **parameters: Any) -> None:
         self.connection.execute(f"create or replace table {table} as\n{query_text(query)}", parameters)

@@ -19,7 +19,6 @@ DIGEST_LENGTH = 32
 DELTA_CODED = frozenset({"sentence", "start"})
 # These repeat so regularly that compression alone does as well, in less time.
 PLAIN = frozenset({"doc_id", "position"})
-DRAFTS = "drafts"  # the folder of files that a job needs only until it commits
 
 
 class File(msgspec.Struct, frozen=True):

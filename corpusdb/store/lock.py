@@ -10,8 +10,7 @@ from pathlib import Path
 import filelock
 
 from corpusdb.errors import BusyError
-
-LOCK, HOLDER = "writer.lock", "writer.txt"
+from corpusdb.store.layout import HOLDER, LOCK
 
 
 def _lock(root: Path) -> filelock.BaseFileLock:

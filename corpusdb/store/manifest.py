@@ -1,20 +1,25 @@
 """The manifest: the one file that says what the warehouse holds. Swapping it is the commit."""
 
+import bisect
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
+import pyarrow as pa
 from msgspec import Struct
 
 from corpusdb.errors import CorpusdbError, UsageError, unknown
-from corpusdb.store.files import File, fingerprint, write_atomically
+from corpusdb.store import layout
+from corpusdb.store.files import File, fingerprint, read_table, write_atomically
+from corpusdb.store.layout import MANIFEST
 
 FORMAT_VERSION = 2
-MANIFEST = "manifest.json"
 # doc_id = source number × IDS_PER_SOURCE + the line or row where the document starts.
 IDS_PER_SOURCE = 10**10
+SPINE = ["doc_id", "sentence", "position", "form", "start", "space_after"]  # the token columns that every shard has
 READINGS = "readings"  # the token column with an analyser's readings, which learners and taggers may see
 
 
@@ -23,7 +28,7 @@ class Source(Struct, omit_defaults=True):
 
     number: int
     path: str
-    stamp: tuple[int, int, int]  # size, mtime and ctime when it was last seen
+    stamp: tuple[int, int, int]  # size, mtime and ctime when it was last seen; for an object, size and ETag
     digest: str  # of its decompressed bytes
     format: str
     encoding: str
@@ -32,10 +37,46 @@ class Source(Struct, omit_defaults=True):
     guessed: bool = False  # whether the encoding is a guess
     options: dict[str, str] = {}  # the reading options that the user gave for it
     shards: list[str] = []
+    label: str = ""  # the id of its one document, in a format that has no ids
+    commit: int = 0  # that last changed its documents
 
     @property
     def key(self) -> str:
         return f"{self.path}/{self.member}" if self.member else self.path
+
+
+class Hidden(Struct, frozen=True):
+    """The documents of a shard that `--unique` hides."""
+
+    file: File  # their doc_ids
+    documents: int  # those that start in the shard
+    sentences: int
+    tokens: int
+
+
+class Shown(Struct, frozen=True):
+    """A file of a shard's rows, less those of its hidden documents."""
+
+    file: File
+    hidden: File | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.file.path} {self.hidden.path}" if self.hidden else self.file.path
+
+    def read(self, root: Path, columns: Sequence[str] | None = None, *, encoded: bool = False) -> pa.Table:
+        if not self.hidden:
+            return read_table(root, self.file, columns, encoded=encoded)
+        extra = ["doc_id"] if columns and "doc_id" not in columns else []
+        table = read_table(root, self.file, columns and [*columns, *extra], encoded=encoded)
+        hidden = read_table(root, self.hidden)["doc_id"].to_numpy()
+        return table.drop_columns(extra).filter(~rows_of(hidden, table["doc_id"].to_numpy()))
+
+
+def rows_of(documents: np.ndarray, doc_ids: np.ndarray) -> np.ndarray:
+    """Which rows belong to some documents. Both lists of ids are sorted."""
+    edges = np.stack([np.searchsorted(doc_ids, documents, side=side) for side in ("left", "right")], 1).ravel()
+    return np.repeat(np.arange(len(edges) + 1) % 2 == 1, np.diff(edges, prepend=0, append=len(doc_ids)))
 
 
 class Shard(Struct, omit_defaults=True):
@@ -45,16 +86,34 @@ class Shard(Struct, omit_defaults=True):
     documents: File
     sentences: int
     sources: list[int]
-    annotations: list[str] = []  # token columns beyond the six that every shard has
-    metadata: dict[str, str] = {}  # the user's document columns and their SQL types
+    annotations: list[str] = []  # token columns beyond SPINE
+    metadata: dict[str, str] = {}  # the user's document columns and their kinds
     rejects: File | None = None
     name: str = ""  # its key in the corpus, which stays when `tokens` is replaced
+    hashes: File | None = None  # of its documents' texts, once they have been made
+    hidden: Hidden | None = None
 
     def __post_init__(self) -> None:
         self.name = self.name or fingerprint(self.sources, self.files())[:20]
 
     def files(self) -> list[File]:
         return [self.tokens, self.documents] + ([self.rejects] if self.rejects else [])
+
+    def shown(self, file: File | None = None) -> Shown:
+        """What counts of one of its files, by default of `tokens`."""
+        return Shown(file or self.tokens, self.hidden.file if self.hidden else None)
+
+    @property
+    def size(self) -> int:
+        """Its tokens that are not hidden."""
+        return self.tokens.rows - (self.hidden.tokens if self.hidden else 0)
+
+
+class Skipped(Struct, frozen=True):
+    """Why a whole file was left out."""
+
+    line: int | None
+    reason: str
 
 
 class Corpus(Struct):
@@ -64,38 +123,54 @@ class Corpus(Struct):
     next_source: int = 0
     source_table: File | None = None  # `sources` again, for SQL
     tagged: dict[str, dict[str, File]] = {}  # model → shard → its tokens with their tags
-    counts: dict[str, File] = {}  # the path of a file of tokens → its word counts, where they have been made
+    counts: dict[str, File] = {}  # the key of shown tokens → their word counts, where they have been made
+    home: str = ""  # the warehouse's path when the sources' paths were last checked
+    skipped: dict[str, Skipped] = {}  # by the file's key
+    skipped_table: File | None = None  # `skipped` again, for SQL
+    unique: str = "none"  # or the thing in which no two shown documents are alike: id or text
+    duplicates: int = 0
+    compared: str = ""  # a fingerprint of all that `duplicates` and the shards' `hidden` follow from
+    revived: File | None = None  # the documents that were once hidden, and the commits that showed them again
 
     def __post_init__(self) -> None:
         for name, shard in self.shards.items():
             shard.name = name  # format 1 has only the key
 
-    def counts_of(self, file: File) -> File | None:
-        return self.counts.get(file.path)
+    def source(self, number: int) -> Source:
+        return self.sources[bisect.bisect_left(self.sources, number, key=lambda source: source.number)]
 
-    def token_files(self) -> Iterator[File]:
-        yield from (shard.tokens for shard in self.shards.values())
-        for tagged in self.tagged.values():
-            yield from tagged.values()
+    def counts_of(self, tokens: Shown) -> File | None:
+        return self.counts.get(tokens.key)
+
+    def token_files(self) -> Iterator[Shown]:
+        yield from (shard.shown() for shard in self.shards.values())
+        for model in self.tagged:
+            yield from self.tagged_by(model)
+
+    def tagged_by(self, model: str) -> list[Shown]:
+        return [self.shards[name].shown(file) for name, file in self.tagged[model].items()]
+
+    def tokens_tagged_by(self, model: str) -> int:
+        return sum(self.shards[name].size for name in self.tagged.get(model, {}))
 
     def tidy(self) -> None:
         """Forget the tags and the counts of what the corpus no longer holds."""
         for tagged in self.tagged.values():
             for name in tagged.keys() - self.shards.keys():
                 del tagged[name]
-        self.counts = {file.path: counts for file in self.token_files() if (counts := self.counts_of(file))}
+        self.counts = {file.key: counts for file in self.token_files() if (counts := self.counts_of(file))}
 
     @property
     def tokens(self) -> int:
-        return sum(shard.tokens.rows for shard in self.shards.values())
+        return sum(shard.size for shard in self.shards.values())
 
     @property
     def documents(self) -> int:
-        return sum(shard.documents.rows for shard in self.shards.values())
+        return sum(s.documents.rows - (s.hidden.documents if s.hidden else 0) for s in self.shards.values())
 
     @property
     def sentences(self) -> int:
-        return sum(shard.sentences for shard in self.shards.values())
+        return sum(s.sentences - (s.hidden.sentences if s.hidden else 0) for s in self.shards.values())
 
     def ordered_shards(self) -> list[Shard]:
         names = dict.fromkeys(name for source in self.sources for name in source.shards)
@@ -117,6 +192,7 @@ class StoredModel(Struct):
     words: int
     trained_at: str
     seconds: float
+    commit: int = 0  # that last changed its tags
 
     @property
     def fingerprint(self) -> str:
@@ -140,18 +216,34 @@ class Manifest(Struct):
             raise unknown("model", name, self.models, "Train one with `corpusdb train`.")
         return self.models[name]
 
+    def corpus_name(self, given: str | None) -> str:
+        """A name may be left out where only one is possible."""
+        return given or _only("corpus", list(self.corpora), "Load one with `corpusdb run`.")
+
+    def model_name(self, given: str | None, corpus: str | None = None) -> str:
+        taggers = list(self.corpus(corpus).tagged) if corpus else []
+        return given or _only("model", taggers or list(self.models), "Train one with `corpusdb run`.")
+
     def files(self) -> Iterator[File]:
         """Every live file."""
         for corpus in self.corpora.values():
             for shard in corpus.shards.values():
                 yield from shard.files()
+                yield from filter(None, (shard.hashes, shard.hidden.file if shard.hidden else None))
             for tagged in corpus.tagged.values():
                 yield from tagged.values()
             yield from corpus.counts.values()
-            if corpus.source_table:
-                yield corpus.source_table
+            yield from filter(None, (corpus.source_table, corpus.skipped_table, corpus.revived))
         for model in self.models.values():
             yield from model.tables.values()
+
+
+def _only(kind: str, names: list[str], remedy: str) -> str:
+    if len(names) > 1:
+        raise UsageError(f"say which {kind}, with --{kind}: {', '.join(sorted(names))}.")
+    if not names:
+        raise UsageError(f"the warehouse has no {kind}. {remedy}")
+    return names[0]
 
 
 class _Header(Struct):
@@ -160,25 +252,49 @@ class _Header(Struct):
 
 def read(root: Path) -> Manifest:
     """The last commit; an empty manifest where there is none yet. Format 1 reads as format 2 with no counts."""
-    path = root / MANIFEST
     try:
-        data = path.read_bytes()
+        return decode(root / MANIFEST)
     except FileNotFoundError:
-        return Manifest()
+        if not layout.has_committed(root):
+            return Manifest()
     except NotADirectoryError:
         raise UsageError(f"{root} is a file. A warehouse is a folder; name one with --warehouse.") from None
+    if not (root / MANIFEST).exists():  # or else the first commit has just been made
+        raise layout.lost_manifest(root)
+    return decode(root / MANIFEST)
+
+
+def decode(path: Path) -> Manifest:
+    data = path.read_bytes()
     try:
         version = msgspec.json.decode(data, type=_Header).format_version
         if version > FORMAT_VERSION:
             raise CorpusdbError(
-                f"{root} has format version {version}, newer than the version {FORMAT_VERSION} that this corpusdb "
-                "reads. Upgrade corpusdb."
+                f"{path.parent} has format version {version}, newer than the version {FORMAT_VERSION} that this "
+                "corpusdb reads. Upgrade corpusdb."
             )
         return msgspec.json.decode(data, type=Manifest)
     except msgspec.DecodeError as error:
         raise CorpusdbError(
             f"{path} is damaged or not a corpusdb manifest ({error}). Restore it from a copy."
         ) from None
+
+
+def stamp(after: Manifest, before: Manifest) -> None:
+    """Number a new commit, and mark the sources and models that it changes, for `export --since`."""
+
+    def content(source: Source) -> tuple[Any, ...]:
+        return source.number, source.digest, source.options, source.tokeniser, source.label
+
+    after.commit = before.commit + 1
+    for name, corpus in after.corpora.items():
+        earlier = {source.number: source for source in before.corpora.get(name, Corpus("")).sources}
+        for source in corpus.sources:
+            was = earlier.get(source.number)
+            source.commit = was.commit or before.commit if was and content(was) == content(source) else after.commit
+    for name, model in after.models.items():
+        old = before.models.get(name)
+        model.commit = old.commit or before.commit if old and old.fingerprint == model.fingerprint else after.commit
 
 
 def write(root: Path, manifest: Manifest) -> None:

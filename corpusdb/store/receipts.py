@@ -1,6 +1,5 @@
 """Receipts for work that is finished but not committed, so that a rerun picks it up instead of redoing it."""
 
-import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,15 +7,15 @@ from typing import Any, TypeVar
 import msgspec
 
 from corpusdb.store.files import File, is_in_place, write_atomically
+from corpusdb.store.layout import RECEIPT_NAME, RECEIPTS, named
 
-FOLDER = "receipts"
 T = TypeVar("T")
 
 
 def find(root: Path, key: str, kind: type[T]) -> T | None:
     """The result recorded under `key`, provided that the files it names are still there."""
     try:
-        result = msgspec.json.decode((root / FOLDER / f"{key}.json").read_bytes(), type=kind)
+        result = msgspec.json.decode((root / RECEIPTS / f"{key}.json").read_bytes(), type=kind)
     except (FileNotFoundError, msgspec.DecodeError):
         return None
     return result if all(is_in_place(root, file) for file in _files_in(result)) else None
@@ -27,18 +26,19 @@ def once(root: Path, key: str, kind: type[T], work: Callable[[], T]) -> T:
     result = find(root, key, kind)
     if result is None:
         result = work()
-        (root / FOLDER).mkdir(exist_ok=True)
-        write_atomically(root / FOLDER / f"{key}.json", msgspec.json.encode(result))
+        (root / RECEIPTS).mkdir(exist_ok=True)
+        write_atomically(root / RECEIPTS / f"{key}.json", msgspec.json.encode(result))
     return result
 
 
 def discard(root: Path, keys: set[str]) -> None:
     for key in keys:
-        (root / FOLDER / f"{key}.json").unlink(missing_ok=True)
+        (root / RECEIPTS / f"{key}.json").unlink(missing_ok=True)
 
 
 def discard_all(root: Path) -> None:
-    shutil.rmtree(root / FOLDER, ignore_errors=True)
+    for path in named(root / RECEIPTS, RECEIPT_NAME):
+        path.unlink(missing_ok=True)
 
 
 def _files_in(value: Any) -> Iterator[File]:

@@ -11,7 +11,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-LOG = "runs.jsonl"
+from corpusdb.errors import UsageError
+from corpusdb.store.layout import LOG
+
+MAX_LOGGED_ITEMS = 100  # of one argument: a shell may have expanded a pattern to a great many paths
 
 
 def now() -> str:
@@ -24,27 +27,54 @@ def _append(root: Path, record: dict[str, Any]) -> None:
         log.write("\n" + json.dumps(record, default=str))
 
 
+def _abridged(value: Any) -> Any:
+    if isinstance(value, list) and len(value) > MAX_LOGGED_ITEMS:
+        return [*value[:MAX_LOGGED_ITEMS], f"and {len(value) - MAX_LOGGED_ITEMS:,} more"]
+    return value
+
+
 @contextmanager
-def recording(root: Path, command: str, settings: dict[str, Any], summary: dict[str, Any]) -> Iterator[None]:
-    """Log one job. `summary` is read when the job ends, and gets its `seconds`."""
+def recording(root: Path, settings: dict[str, Any], summary: dict[str, Any], base: int) -> Iterator[None]:
+    """Log a job that starts from the commit `base`. `summary` gets its id and outcome, and is read when it ends."""
+    summary["run_id"] = uuid.uuid4().hex[:12]
     record: dict[str, Any] = {
-        "run_id": uuid.uuid4().hex[:12],
-        "command": command,
-        "settings": settings,
+        "run_id": summary["run_id"],
+        "command": summary["command"],
+        "settings": {name: _abridged(value) for name, value in settings.items()},
         "host": socket.gethostname(),
         "pid": os.getpid(),
         "started_at": now(),
         "outcome": "running",
+        "base": base,
     }
     _append(root, record)
     started = time.monotonic()
     try:
         yield
-        record["outcome"] = "succeeded"
+        summary["outcome"] = "succeeded"
     except BaseException as error:
-        record["outcome"] = "failed" if isinstance(error, Exception) else "interrupted"
-        record["error"] = str(error).encode(errors="replace").decode() or None
+        if "commit" in summary:  # whatever came after, the work is in
+            summary["outcome"] = "succeeded"
+        else:
+            summary["outcome"] = "failed" if isinstance(error, Exception) else "interrupted"
+            summary["error"] = record["error"] = str(error).encode(errors="replace").decode() or None
         raise
     finally:
         summary["seconds"] = round(time.monotonic() - started, 3)
-        _append(root, record | {"finished_at": now(), "seconds": summary["seconds"], "summary": summary})
+        ending = {"outcome": summary["outcome"], "finished_at": now(), "seconds": summary["seconds"]}
+        _append(root, record | ending | {"summary": summary})
+
+
+def commits_around(root: Path, run_id: str) -> tuple[int, int]:
+    """The commit that a run started from, and the one that it left. A run of format 1 logged only the second."""
+    last, found = 0, None
+    with suppress(FileNotFoundError), (root / LOG).open("rb") as log:
+        for line in log:
+            with suppress(ValueError, KeyError):
+                record = json.loads(line)
+                base = record.get("base", last)
+                last = record.get("summary", {}).get("commit", base)
+                found = (base, last) if record["run_id"] == run_id else found
+    if found is None:
+        raise UsageError(f'no run has the id "{run_id}". List them with: corpusdb sql "from runs order by started_at"')
+    return found

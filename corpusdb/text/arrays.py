@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 CACHE_LINE = 64
+HASH_PRIME = 2**61 - 1  # see hashing.py, which is slow to import
 
 
 def empty(length: int, dtype: Any) -> Array:

@@ -2,9 +2,9 @@
 
 import numpy as np
 import polars as pl
-from numba import njit
 
 from corpusdb.text.arrays import Array
+from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import Sentences
 
 MIDDLE, INITIAL, HEADLINE = range(3)
@@ -33,7 +33,7 @@ def places(text: Sentences) -> Array:
     return text.places
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _places(ids: Array, bounds: Array, kinds: Array) -> Array:
     result = np.empty(len(ids), np.int8)
     for sentence in range(len(bounds) - 1):

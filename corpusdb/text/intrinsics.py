@@ -1,4 +1,4 @@
-"""Two machine operations that Numba does not offer. LLVM has both on every CPU."""
+"""Machine operations that Numba does not offer. LLVM has them on every CPU."""
 
 import sys
 from typing import Any
@@ -45,3 +45,15 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, for_reading, keep_close, as_data)
 
     return types.void(array, index), generate
+
+
+@intrinsic
+def high_product(_: Any, left: Any, right: Any) -> Any:
+    """The upper 64 bits of the product of two unsigned numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
+        return builder.trunc(builder.lshr(product, wide(64)), _WORD)
+
+    return types.uint64(types.uint64, types.uint64), generate

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 import pyarrow as pa
-from numba import njit
 
 from corpusdb.text.arrays import Array, empty, string_bytes, with_room
+from corpusdb.text.compiling import kernel
 from corpusdb.text.intrinsics import eight_bytes, prefetch
 
 _U = np.uint64
@@ -75,7 +75,7 @@ def _uniform(data: Array, offsets: Array) -> tuple[Array, Array]:
     return data, offsets
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _word(data: Array, at: int, size: int) -> np.uint64:
     """Up to eight bytes."""
     size = max(0, min(size, 8))
@@ -87,7 +87,7 @@ def _word(data: Array, at: int, size: int) -> np.uint64:
     return word
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _same_ending(table: Table, number: int, data: Array, at: int, size: int) -> bool:
     """Whether a stored string that starts like the one in `data` also ends like it."""
     begin = table.offsets[number]
@@ -99,7 +99,7 @@ def _same_ending(table: Table, number: int, data: Array, at: int, size: int) -> 
     return not differences
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _look_up(
     table: Table, count: int, strings: tuple[Array, Array], numbers: Array, done: int, adding: bool
 ) -> tuple[int, int]:

@@ -6,9 +6,9 @@ Indices are made unsigned, which spares Numba's test for negative ones.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from corpusdb.text.arrays import Array, empty
+from corpusdb.text.compiling import kernel
 from corpusdb.text.intrinsics import prefetch
 
 _U = np.uint64
@@ -50,7 +50,7 @@ def chunk_offsets(data: Array, text_offsets: Array, is_space: Array) -> tuple[Ar
     return offsets[: bounds[-1] + 1], bounds
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _split(data: Array, text_offsets: Array, is_space: Array, offsets: Array) -> Array:
     bounds, chunks = np.zeros(len(text_offsets), np.int64), _U(0)
     for text in range(len(text_offsets) - 1):
@@ -85,7 +85,7 @@ def spread(chunks: Array, text_bounds: Array, cuts: Cuts) -> tuple[Pieces, Array
     return tokens, bounds
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _count(chunks: Array, text_bounds: Array, firsts: Array) -> Array:
     bounds, tokens = np.zeros_like(text_bounds), 0
     for text in range(len(text_bounds) - 1):
@@ -96,7 +96,7 @@ def _count(chunks: Array, text_bounds: Array, firsts: Array) -> Array:
     return bounds
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _spread(chunks: Array, cuts: Cuts, tokens: Pieces) -> None:
     (firsts, pieces), (forms, spaces, widths, roles), token = cuts, tokens, _U(0)
     for at in range(len(chunks)):
@@ -111,7 +111,7 @@ def _spread(chunks: Array, cuts: Cuts, tokens: Pieces) -> None:
             token, piece = token + _U(1), piece + _U(1)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def renumber(ids: Array, limit: int) -> Array:
     """Number the values in `ids`, all below `limit`, afresh in the order in which they come. Returns the old ones."""
     new, old, count = np.full(limit, -1, np.int32), np.empty(limit, np.int32), 0
@@ -133,7 +133,7 @@ def numbered(documents: tuple[Array, Array, Array], bounds: Array, widths: Array
     return numbers
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _number(documents: tuple[Array, Array, Array], bounds: Array, widths: Array, numbers: Numbers) -> None:
     (doc_ids, doc_bounds, indents), (doc_id, sentence, position, start), current = documents, numbers, 0
     for doc in range(len(doc_ids)):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from corpusdb.store import catalog
+from corpusdb.store.views import schema
 
 ANALYSES = {
     "collocations": "'ADJ NOUN'",
@@ -33,7 +34,7 @@ def old(bench):
 
 
 def everything(bench):
-    views = [view for view in catalog.schema() if view != "runs"]
+    views = [view for view in schema() if view != "runs"]
     calls = [f"{analysis.name}({ANALYSES.get(analysis.name, '')})" for analysis in catalog.analyses()]
     with bench._connect() as connection:
         return {

@@ -44,7 +44,7 @@ def _lemmas(tagged: TaggedCorpus) -> pl.DataFrame | None:
     parts = []
     for shard in tagged.corpus.ordered_shards():
         if "lemma" in shard.annotations:
-            tokens = read_table(tagged.root, shard.tokens, ["form", "lemma", "feats"])
+            tokens = shard.shown().read(tagged.root, ["form", "lemma", "feats"])
             word, lemma = (
                 normalise(strings(tokens, name).fill_null("")).str.to_lowercase() for name in ("form", "lemma")
             )

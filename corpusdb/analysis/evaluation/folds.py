@@ -17,9 +17,8 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
 from corpusdb.pipeline.train import options_for
 from corpusdb.pipeline.training import ShardTraining
-from corpusdb.store.catalog import SPINE
-from corpusdb.store.files import read_table, write_table
-from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
+from corpusdb.store.files import write_table
+from corpusdb.store.manifest import SPINE, Corpus, Manifest, Shard, Source
 from corpusdb.text.sentences import bounds_of
 
 
@@ -45,7 +44,7 @@ def cross_validate(
             training = ShardTraining(job, shards, Pack(model.lang), str(held_out))
             with training.db:
                 tagger = method.Tagger(method.learn(training, options))
-            held = (read_table(job.root, shard.tokens, encoded=True) for shard in fold)
+            held = (shard.shown().read(job.root, encoded=True) for shard in fold)
             parts = [scoring.outcomes(tagger, tagger.added_to(tokens)) for tokens in held]
             tables.append(scoring.comparable(outcomes.added(parts)))
             advance(1)
@@ -62,12 +61,14 @@ def _cut(root: Path, corpus: Corpus, scratch: Path, count: int) -> list[list[Sha
     folds: list[list[Shard]] = [[] for _ in range(count)]
     sentences = 0
     for shard in corpus.ordered_shards():
-        tokens = read_table(root, shard.tokens, [*SPINE, *shard.annotations])
+        tokens = shard.shown().read(root, [*SPINE, *shard.annotations])
         lengths = np.diff(bounds_of(tokens))
         fold_of = np.repeat((sentences + np.arange(len(lengths))) * count // corpus.sentences, lengths)
         for fold, first, size in zip(*np.unique(fold_of, return_index=True, return_counts=True), strict=True):
             folds[fold].append(
-                msgspec.structs.replace(shard, name="", tokens=write_table(scratch, "folds", tokens.slice(first, size)))
+                msgspec.structs.replace(
+                    shard, name="", hidden=None, tokens=write_table(scratch, "folds", tokens.slice(first, size))
+                )
             )
-        sentences += shard.sentences
+        sentences += len(lengths)
     return folds

@@ -64,7 +64,7 @@ class Scoring:
         def of_shard(shard: Shard) -> pl.DataFrame:
             return self.outcomes(tagger, tagged.read(shard, [self.column, "lemma"]))
 
-        shards = [s for s in tagged.corpus.ordered_shards() if self.column in s.annotations and s.tokens.rows]
+        shards = [s for s in tagged.corpus.ordered_shards() if self.column in s.annotations and s.size]
         parts: list[pl.DataFrame] = []
         for part in threads.stream(of_shard, shards):
             parts = [outcomes.added([*parts, part])]

@@ -25,7 +25,7 @@ EXCERPT_SENTENCES, REACH = 3_000, 4  # examples come from so many sentences, wit
 
 
 def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads: Threads, reporter: Reporter) -> Facts:
-    shards = [shard for shard in tagged.corpus.ordered_shards() if shard.tokens.rows]
+    shards = [shard for shard in tagged.corpus.ordered_shards() if shard.size]
     if not shards:
         raise UsageError(f'the corpus "{tagged.name}" has no tokens to report on. Load some text into it.')
     tagger = tagger_of(tagged.root, tagged.model)
@@ -49,9 +49,9 @@ def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads
         for shard, counts in zip(shards, threads.stream(count, shards), strict=True):
             for total, part in zip(totals, counts, strict=True):
                 total.update(part)
-            advance(shard.tokens.rows)
+            advance(shard.size)
 
-    text = Sentences.of_table(tagged.read(max(shards, key=lambda shard: shard.tokens.rows), ["form"]), [READINGS])
+    text = Sentences.of_table(tagged.read(max(shards, key=lambda shard: shard.size), ["form"]), [READINGS])
     excerpt = text.select(np.argsort(scramble(np.arange(len(text.lengths))))[:EXCERPT_SENTENCES])
     facts = Facts(
         tagged.name,

@@ -62,12 +62,15 @@ class Batch:
 
     tokens: pa.Table
     documents: pa.Table
+    kinds: dict[str, str] = field(default_factory=dict)  # of the metadata; text unless it is named here
 
 
 @dataclass
-class Passage(Batch):
+class Passage:
     """Tagged rows on their way out. Strings in `tokens` are dictionary arrays."""
 
+    tokens: pa.Table
+    documents: pa.Table
     tag_column: str  # "upos" for a model whose tags are all UD's, otherwise "xpos"
 
 
@@ -78,6 +81,7 @@ class Format:
     bytes_per_token: ClassVar[float] = 5  # roughly, in a file; it sets the size of a sample
     spans_blocks: ClassVar[bool] = True  # whether a document may go on in the next block
     checks_bytes: ClassVar[bool] = False  # whether `read` can skip a record that is not UTF-8
+    is_one_document: ClassVar[bool] = False  # whether the file's path serves as the id
     keeps_blanks: ClassVar[bool] = False  # whether a passage with no tokens still has something to write
 
     def for_file(self, file: Input, head: str, options: dict[str, str]) -> "Format":
@@ -95,6 +99,21 @@ class Format:
     def recognises(self, head: str) -> bool:
         """Whether a file that starts like this is in this format, whatever its name."""
         return False
+
+    def may_open(self, head: bytes) -> bool:
+        """Whether this start, which shows no format yet, may be a long preamble of this one."""
+        return False
+
+    def identity(self, file: Input) -> bytes:
+        """What else than its bytes decides a file's rows."""
+        return b""
+
+    def is_cut_off(self, last_line: bytes) -> bool:
+        """Whether a file whose last line is this, with no line end, has lost its end."""
+        return False
+
+    def check(self, file: Input, reading: Reading) -> None:
+        """Raise now any fault that `blocks` or `read` would find with the file as a whole."""
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         """Cut a file into blocks of about `size` bytes. It must be cheap, and the same each time."""

@@ -1,6 +1,5 @@
 """What the formats with a document a row share: finding the text and id columns, and keeping the rest."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,17 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, Reading
-from corpusdb.text.arrays import single
+from corpusdb.formats.common.columns import Column, as_text, ids_of, joined
 
 RESERVED = frozenset({"corpus", "doc_id", "source", "id", "encoding", "space_before"})
-SQL_TYPES = {
-    pa.bool_(): "boolean",
-    pa.int64(): "bigint",
-    pa.float64(): "double",
-    pa.string(): "varchar",
-    pa.date32(): "date",
-    pa.timestamp("us"): "timestamp",
-}
+Part = tuple[Any, pa.Array, list[tuple[str, Column]]]  # a run of documents: doc_ids, texts, and the other columns
 
 
 def wanted(reading: Reading, role: str) -> str:
@@ -44,70 +36,28 @@ def missing_column(reading: Reading, names: Iterable[str], noun: str) -> str | N
     return None
 
 
-def column_of(values: list[Any]) -> pa.Array:
-    """Python values as one column: of their own type if they share a simple one, otherwise as text or JSON."""
-    kinds = set(map(type, values)) - {type(None)}
-    if kinds <= {str} or kinds in ({bool}, {int}, {float}, {int, float}):
-        try:
-            return pa.array(values, pa.string() if kinds <= {str} else None)
-        except (OverflowError, pa.ArrowInvalid):
-            pass  # integers that neither 64 bits nor a double can hold exactly
-    texts = [v if v is None or isinstance(v, str) else json.dumps(v, ensure_ascii=False, default=str) for v in values]
-    return pa.array(texts, pa.string())
-
-
-def _simple(column: pa.Array) -> pa.Array:
-    """A column in one of `SQL_TYPES`, with no loss."""
-    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
-    targets = [
-        (pa.types.is_boolean, pa.bool_()),
-        (pa.types.is_integer, pa.int64()),
-        (pa.types.is_floating, pa.float64()),
-        (pa.types.is_date, pa.date32()),
-        (pa.types.is_timestamp, pa.timestamp("us")),
-        (lambda _: True, pa.string()),
-    ]
-    for test, target in targets:
-        try:
-            if test(kind):
-                return column.cast(target)
-        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            continue
-    return column_of(column.to_pylist())
-
-
-def documents_batch(doc_ids: Any, texts: pa.Array, others: dict[str, pa.Array], reading: Reading) -> Batch:
+def documents_batch(parts: list[Part], reading: Reading) -> Batch:
     """Tokenise the texts. A metadata column whose name is taken gets the prefix `meta_`."""
-    doc_ids = np.asarray(doc_ids, np.int64)
-    tokens, space_before = reading.tokeniser(texts, doc_ids)
-    id_column = find_column(others, wanted(reading, "id"))
-    ids = _simple(others[id_column]).cast(pa.string()) if id_column else pa.nulls(len(doc_ids), pa.string())
-    columns, taken = {"doc_id": doc_ids, "id": ids, "space_before": space_before}, set(RESERVED)
-    for name, column in others.items():
-        if name != id_column and column.null_count < len(column):
+    ids, spellings, pieces = [], dict[str, str](), dict[str, dict[int, Column]]()
+    for number, (doc_ids, _, others) in enumerate(parts):
+        names = [name for name, _ in others]
+        id_column = find_column(names, wanted(reading, "id"))
+        own = others.pop(names.index(id_column))[1].values if id_column is not None else pa.nulls(len(doc_ids))
+        ids.append(ids_of(own.to_pylist()) if pa.types.is_floating(own.type) else as_text(own))
+        taken = set(RESERVED)
+        for name, column in others:
             name = name.strip().replace("\0", "") or "unnamed"
             while name.lower() in taken:
                 name = f"meta_{name}"
             taken.add(name.lower())
-            columns[name] = _simple(single(column))
-    return Batch(tokens, pa.table(columns))
-
-
-def tables_batch(parts: list[tuple[Any, pa.Array, pa.Table]], reading: Reading) -> Batch:
-    """Tokenise several runs of (doc_ids, texts, other columns) at once. A column with two types becomes text."""
-    columns: dict[str, dict[int, pa.Array]] = {}
-    spellings: dict[str, str] = {}
-    for number, (_, _, table) in enumerate(parts):
-        for name, column in zip(table.column_names, table.columns, strict=True):
-            name = spellings.setdefault(name.strip().lower(), name)
-            while number in columns.setdefault(name, {}):
-                name = f"meta_{name}"
-            columns[name][number] = _simple(single(column))
-    others = {}
-    for name, pieces in columns.items():
-        kinds = {piece.type for piece in pieces.values()}
-        kind = kinds.pop() if len(kinds) == 1 else pa.string()
-        filled = [pieces[n].cast(kind) if n in pieces else pa.nulls(len(part[0]), kind) for n, part in enumerate(parts)]
-        others[name] = pa.concat_arrays(filled)
-    texts = pa.concat_arrays([texts.cast(pa.string()) for _, texts, _ in parts])
-    return documents_batch(np.concatenate([part[0] for part in parts]), texts, others, reading)
+            if not column.is_empty:
+                pieces.setdefault(spellings.setdefault(name.lower(), name), {})[number] = column
+    metadata = {
+        name: joined([found.get(number, len(part[0])) for number, part in enumerate(parts)])
+        for name, found in pieces.items()
+    }
+    doc_ids = np.concatenate([np.asarray(part[0], np.int64) for part in parts])
+    tokens, space_before = reading.tokeniser(pa.concat_arrays([part[1].cast(pa.string()) for part in parts]), doc_ids)
+    columns = {"doc_id": doc_ids, "id": pa.concat_arrays(ids), "space_before": space_before}
+    documents = pa.table(columns | {name: column.values for name, column in metadata.items()})
+    return Batch(tokens, documents, {name: column.kind for name, column in metadata.items()})

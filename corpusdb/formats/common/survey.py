@@ -7,9 +7,11 @@ import re
 from dataclasses import dataclass, replace
 
 from corpusdb import formats
-from corpusdb.errors import InputError
+from corpusdb.errors import InputError, MachineError
 from corpusdb.formats import parquet
-from corpusdb.inputs.streams import HEAD_BYTES, Input
+from corpusdb.formats.common.base import MAX_RECORD_BYTES
+from corpusdb.inputs.decompressing import window_of
+from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input
 from corpusdb.store.files import DIGEST_LENGTH
 from corpusdb.text import encodings
 
@@ -40,12 +42,18 @@ class Survey:
     guessed: bool
     size: int  # decompressed
     digest: str
+    is_cut_off: bool = False  # whether it ends inside a record
 
 
-def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
-    pieces = file.raw_pieces()
+def survey(file: Input, options: dict[str, str], skip: bool = False, allowance: int | None = None) -> Survey:
+    """`allowance` is the memory that a decompressor may take."""
+    windows = [0]
+    pieces = file.raw_pieces(lambda magic: windows.append(window_of(magic)))
     start = next(pieces, b"")
     head = start[:HEAD_BYTES]
+    while len(head) < len(start) and formats.is_undecided(head):
+        start += b"".join(itertools.islice(pieces, 4 * len(head) // READ_BYTES + 1))
+        head = start[: 4 * len(head)]
     named = formats.reader(options["format"]) if "format" in options else None
     if not named and head.startswith(parquet.MAGIC) and b"\0" in head:
         named = parquet.Parquet()
@@ -56,10 +64,16 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
     if not is_binary:
         refuse_binary(file, head, encoding or "", trusting=bool(named))
 
-    digest, size, check = hashlib.sha256(), 0, _Utf8Check()
+    digest, size, check, ending = hashlib.sha256(), 0, _Utf8Check(), list[bytes]()
     for piece in itertools.chain([start], pieces):
         digest.update(piece)
         size += len(piece)
+        ending = [piece] if b"\n" in piece or len(ending) * READ_BYTES > MAX_RECORD_BYTES else [*ending, piece]
+        if allowance and min(size, windows[-1]) > allowance:
+            raise MachineError(
+                f"{file.name}: unpacking it takes {windows[-1] / 1e9:.1f} GB in each worker, more than --memory-limit "
+                f"leaves. Pass --workers 1 --memory-limit {windows[-1] // 10**9 + 2}GB, or compress it without --long."
+            )
         if not is_binary and encoding in (None, "utf-8"):
             check.feed(piece)
 
@@ -74,7 +88,11 @@ def survey(file: Input, options: dict[str, str], skip: bool = False) -> Survey:
     if not is_binary and (encoding != "utf-8" or not (check.passed() or can_skip_lines)):
         for _ in replace(file, encoding=encoding).decoded():  # fails at the first bad byte, naming its line
             pass
-    return Survey(chosen.name, encoding, guessed, chosen.unpacked_size(file, size), digest.hexdigest()[:DIGEST_LENGTH])
+    digest.update(chosen.identity(file))
+    last_line = b"".join(ending).rpartition(b"\n")[2].rpartition(b"\r")[2] if skip else b""
+    is_cut_off = bool(last_line.strip()) and encoding == "utf-8" and chosen.is_cut_off(last_line)
+    size = chosen.unpacked_size(file, size)
+    return Survey(chosen.name, encoding, guessed, size, digest.hexdigest()[:DIGEST_LENGTH], is_cut_off)
 
 
 class _Utf8Check:

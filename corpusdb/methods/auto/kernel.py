@@ -7,11 +7,11 @@ needs no lane. UD's 17 tags then fill one vector.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from corpusdb.methods.auto.features import REACH
 from corpusdb.methods.auto.lanes import HOPELESS, LANES, SCALE, add, first_with, highest, load, lower, store, total_odds
 from corpusdb.text.arrays import Array
+from corpusdb.text.compiling import kernel
 from corpusdb.text.intrinsics import prefetch
 
 LIMIT = 1_500  # the leads of eight rows within the limit cannot overflow
@@ -75,12 +75,12 @@ def ceilings_of(allowed: Array) -> Array:
     return ceilings
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _steps(score: np.float32) -> np.float32:
     return min(np.float32(LIMIT), max(np.float32(-LIMIT), np.rint(score * np.float32(SCALE))))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def fold(features: Array, entries: Array, weights: Weights, rows: Array) -> None:
     """Fill `rows`. A form past the end of `entries` has no bias."""
     (matrix, offsets, bias), tags = weights, weights.matrix.shape[1]
@@ -103,7 +103,7 @@ def fold(features: Array, entries: Array, weights: Weights, rows: Array) -> None
                 rows[form, place, _U(lane)] = 0
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def tag(text: Text, forms: Forms, pairs: Pairs, last_tag: int, tags: Array, confidence: Array) -> None:
     """Fill in each token's best tag, the first of equals, and its probability in percent.
 
@@ -129,7 +129,7 @@ def tag(text: Text, forms: Forms, pairs: Pairs, last_tag: int, tags: Array, conf
         first = end
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _find_rows(text: Text, bounds: Array, forms: Forms, pairs: Pairs, found: Array) -> None:
     """Note where each token's eight rows and its ceilings lie, and start to fetch them."""
     ids, facts, lanes, at = text.ids, forms.facts.ravel(), _U(forms.rows.shape[2]), _U(0)
@@ -155,7 +155,7 @@ def _find_rows(text: Text, bounds: Array, forms: Forms, pairs: Pairs, found: Arr
             at += _U(_FIELDS)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _choose(forms: Forms, pair_rows: Array, batch: _Batch, last_tag: int, tags: Array, odds: Array) -> None:
     """Add each token's rows and take the best tag. `odds` start with those of the last tag."""
     (found, scores, best), lanes, ceilings = batch, forms.rows.shape[2], forms.ceilings.ravel()

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numba import njit
 
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, SLOTS, Layout, Vocabulary, with_edge
 from corpusdb.text.arrays import Array, scramble
 from corpusdb.text.casing import PLACE_NAMES, places
+from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import EDGE, Sentences
 
 LEARNING_RATE = 0.2
@@ -130,7 +130,7 @@ def _commonest(described: pl.DataFrame, feature: str) -> pl.Series:
     return counts.sort("n", feature, descending=[True, False])[feature]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _epoch(examples: Examples, forms: Forms, layout: Slots, state: State, counting: bool) -> None:
     (window, places, target_rows, targets), (features, groups, bias) = examples, forms
     (offsets, pair_starts, group_count), (weights, gradients, support) = layout, state

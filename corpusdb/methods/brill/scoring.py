@@ -2,10 +2,10 @@
 
 import numpy as np
 import polars as pl
-from numba import njit
 
 from corpusdb.methods.brill.workbench import Workbench
 from corpusdb.text.arrays import Array
+from corpusdb.text.compiling import kernel
 
 
 class Scorer:
@@ -56,7 +56,7 @@ def _tally(keys: Array) -> tuple[Array, Array]:
     return counts["key"].to_numpy(), counts["count"].to_numpy().astype(np.int32)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _best(
     candidates: tuple[Array, Array, Array], members: tuple[Array, Array], incontext: Array, freq: Array
 ) -> tuple[int, int, float]:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numba import njit
 
 from corpusdb.methods.brill.rules import FILE_HEADER, TEMPLATES
 from corpusdb.methods.common import base
 from corpusdb.methods.common.ambiguity import Annotator, membership
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.text.arrays import Array, dictionary_of, offsets_of
+from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 FIXED_RULES = pl.DataFrame(
@@ -107,7 +107,7 @@ class Tagger(base.Tagger):
         return self.annotator.annotate(text).candidates()
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _next_turn(rule: int, now: int, turn_firsts: Array, turns: Array, in_sequence: bool) -> int:
     if in_sequence:  # stage s applies rule s at step 0, then each earlier rule r again at step r + 1
         count = len(turn_firsts) - 1
@@ -123,7 +123,7 @@ def _next_turn(rule: int, now: int, turn_firsts: Array, turns: Array, in_sequenc
     return NEVER
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _apply(text: Text, known: States, model: Rules, states: Array, rules: Array) -> None:
     """Change each token's entries in `states` and `rules`."""
     (ids, bounds, words), (firsts, tags, rows) = text, known

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from corpusdb.text.arrays import Array, offsets_of, ranges
+from corpusdb.text.compiling import kernel
 
 
 class Lattice(NamedTuple):
@@ -46,7 +46,7 @@ class Lattice(NamedTuple):
         return posteriors, counts, likelihood
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _total(firsts: Array, states: Array, values: Array, wanted: Array) -> Array:
     totals = np.zeros(len(firsts) - 1, np.float32)
     for token in range(len(totals)):
@@ -55,7 +55,7 @@ def _total(firsts: Array, states: Array, values: Array, wanted: Array) -> Array:
     return totals
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _forward_backward(
     lattice: Lattice, emissions: Array, transitions: Array, posteriors: Array, counts: Array
 ) -> float:

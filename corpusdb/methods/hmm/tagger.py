@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numba import njit
 
 from corpusdb.methods.common import ambiguity, base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.text.arrays import Array, offsets_of
+from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import Sentences, index_in
 
 UNSEEN = 1e-9  # in tagging, the probability of what training never saw
@@ -46,7 +46,7 @@ class Tagger(base.Tagger):
         return self.classes.annotator.annotate(text).candidates()
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def viterbi(observed: Array, bounds: Array, chain: Chain) -> Array:
     """The likeliest tags."""
     firsts, states, emissions, transitions = chain

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from corpusdb.text.arrays import Array, offsets_of
+from corpusdb.text.compiling import kernel
 
 _TABULATED = 1 << 21
 
@@ -101,12 +101,12 @@ class Chain:
         return _log_joint(self.words, self.state, self.priors)
 
 
-@njit(cache=True)
+@kernel()
 def _log_gammas(alpha: float) -> Array:
     return np.array([math.lgamma(alpha + n) for n in range(_TABULATED)])
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _rising(count: int, steps: int, alpha: float, table: Array) -> float:
     """log of (count + alpha)(count + alpha + 1)…, with `steps` factors."""
     if count + steps < _TABULATED:
@@ -116,7 +116,7 @@ def _rising(count: int, steps: int, alpha: float, table: Array) -> float:
     return math.lgamma(count + steps + alpha) - (table[count] if count < _TABULATED else math.lgamma(count + alpha))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _gather(words: Words, state: State, word: int, around: Array) -> None:
     """The tags on the word's left and on its right; around[2, 0] counts the word after itself."""
     around[:] = 0
@@ -128,7 +128,7 @@ def _gather(words: Words, state: State, word: int, around: Array) -> None:
                 around[2, 0] += words.counts[side, at]
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _move(words: Words, state: State, word: int, around: Array, sign: int) -> None:
     tag = state.tags[word]
     for other in range(len(state.transitions)):
@@ -142,13 +142,13 @@ def _move(words: Words, state: State, word: int, around: Array, sign: int) -> No
         state.values[value, tag] += sign
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _emitting(tokens: int, members: int, alpha: float) -> float:
     """A tag's emissions are drawn over its own words only."""
     return math.lgamma(members * alpha) - math.lgamma(tokens + members * alpha) if members else 0.0
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _score(words: Words, state: State, priors: Priors, word: int, around: Array, scores: Array) -> None:
     alpha, beta, table, transitions = priors.alpha, priors.beta, priors.log_gammas, state.transitions
     for tag in range(len(scores)):
@@ -177,7 +177,7 @@ def _score(words: Words, state: State, priors: Priors, word: int, around: Array,
                         )
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _sweep(words: Words, state: State, priors: Priors, temperatures: Array, dice: Array) -> None:
     scores, around = np.zeros(len(state.members)), np.zeros((3, len(state.transitions)), np.int64)
     for word in range(len(dice)):
@@ -192,7 +192,7 @@ def _sweep(words: Words, state: State, priors: Priors, temperatures: Array, dice
         _move(words, state, word, around, 1)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _log_joint(words: Words, state: State, priors: Priors) -> float:
     alpha, beta, total = priors.alpha, priors.beta, 0.0
     for count in state.transitions.ravel():

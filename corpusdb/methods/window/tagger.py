@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numba import njit
 
 from corpusdb.methods.common import base
 from corpusdb.methods.common.ambiguity import Annotator, membership
@@ -12,6 +11,7 @@ from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.window.classes import WordClasses
 from corpusdb.methods.window.machine import Machine
 from corpusdb.text.arrays import Array, offsets_of
+from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import Sentences
 
 ANY = -1
@@ -85,7 +85,7 @@ class Tagger(base.Tagger):
         return self.classes.annotator.annotate(text).candidates()
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _overridden(overrides: Array, left: int, classes: int, before: int, centre: int, after: int) -> int:
     for number in range(len(overrides)):
         holds = True
@@ -99,7 +99,7 @@ def _overridden(overrides: Array, left: int, classes: int, before: int, centre: 
     return -1
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _decide(
     windows: tuple[Array, Array, Array], members: Classes, table: Counts, given: Overrides
 ) -> tuple[Array, Array]:

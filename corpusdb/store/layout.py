@@ -1,0 +1,61 @@
+"""The names in a warehouse's folder. The folder may hold a user's files too, and those are never touched."""
+
+import re
+from pathlib import Path
+
+from corpusdb.errors import CorpusdbError, UsageError
+
+MANIFEST, LOG, EXPORTS = "manifest.json", "runs.jsonl", "exported.jsonl"
+CATALOG, CATALOG_STAMP = "catalog.duckdb", "catalog.stamp"
+LOCK, HOLDER = "writer.lock", "writer.txt"
+RECEIPTS, HISTORY, SCRATCH = "receipts", "history", ".corpusdb-scratch"
+DRAFTS = "drafts"  # files that a job needs only until it commits
+DATA_FOLDERS = ("tokens", "documents", "hashes", "rejects", "sources", "tagged", "models", "counts", DRAFTS)
+
+DATA_NAME = re.compile(r"[0-9a-f]{32}\.parquet")
+RECEIPT_NAME = re.compile(r"(load|count|train|tag)-[0-9a-f]{32}(-\d+(-end|-sample)?)?\.json")
+HISTORY_NAME = re.compile(r"commit-(\d+)\.manifest")
+_REPLACED = [DATA_NAME.pattern, RECEIPT_NAME.pattern, HISTORY_NAME.pattern, MANIFEST, CATALOG, CATALOG_STAMP]
+TEMPORARY_NAME = re.compile(rf"\.({'|'.join(_REPLACED)})\.[0-9a-f]{{8}}\.tmp(\.wal)?")
+_OPENINGS = {LOG: b'\n{"run_id"', EXPORTS: b'\n["', HOLDER: b"`corpusdb "}
+
+
+def named(folder: Path, pattern: re.Pattern[str]) -> list[Path]:
+    return [path for path in folder.glob("*") if pattern.fullmatch(path.name)]
+
+
+def is_ours(relative: Path) -> bool:
+    """Whether a path below the warehouse is the folder itself, or a file that corpusdb keeps there."""
+    if len(relative.parts) == 2:
+        return any(pattern.fullmatch(relative.name) for pattern in (DATA_NAME, RECEIPT_NAME, HISTORY_NAME))
+    return str(relative) in (".", MANIFEST, LOG, EXPORTS, CATALOG, CATALOG_STAMP, LOCK, HOLDER)
+
+
+def has_data(root: Path) -> bool:
+    return any(named(root / folder, DATA_NAME) for folder in DATA_FOLDERS)
+
+
+def has_committed(root: Path) -> bool:
+    """Whether a folder with no manifest once had one. A first job that was killed leaves data too, but with a log."""
+    if (root / CATALOG_STAMP).exists() or named(root / HISTORY, HISTORY_NAME):
+        return True
+    if (root / LOG).is_file():
+        return bool(re.search(rb'"commit": [1-9]', (root / LOG).read_bytes()))
+    return bool(named(root / "sources", DATA_NAME)) and bool(named(root / "documents", DATA_NAME))
+
+
+def lost_manifest(root: Path) -> CorpusdbError:
+    copies = sorted(named(root / HISTORY, HISTORY_NAME), key=lambda path: (len(path.name), path.name))
+    remedy = f"Copy {copies[-1]} to that name" if copies else "Restore it from a copy, or start again in a new folder"
+    return CorpusdbError(f"{root / MANIFEST} is missing, though the folder holds a warehouse's data. {remedy}.")
+
+
+def check_vacant(root: Path) -> None:
+    """Refuse to start a warehouse where it would write over somebody's file."""
+    for name in (CATALOG, LOCK, *_OPENINGS):
+        path, opening = root / name, _OPENINGS.get(name, b"")
+        if not path.exists() or (name == LOCK and (root / LOG).exists()):
+            continue
+        start = path.read_bytes()[: len(opening) or 1] if path.is_file() else b"folder"
+        if not opening.startswith(start):
+            raise UsageError(f"{path} is not corpusdb's, and a warehouse needs that name. Choose another folder.")
