@@ -1,5 +1,8 @@
+import errno
 import io
+import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -39,6 +42,14 @@ class Bench(Warehouse):
     def put(self, name, content, corpus="c", **options):
         return self.load(corpus, self.file(name, content), **options)
 
+    def texts(self):
+        """Each shown document's id and text, by path and line."""
+        return self.rows(
+            "select id, space_before || coalesce(string_agg(form || space_after, '' order by sentence, position), '') "
+            "from documents left join tokens using (corpus, doc_id) group by source, doc_id, id, space_before "
+            "order by source, doc_id"
+        )
+
     def exported(self, corpus, model, format):
         sink = io.BytesIO()
         export(self._tagged(corpus, model), formats.writer(format), sink, self._threads, self._reporter)
@@ -73,6 +84,47 @@ def data():
     if not folder.is_dir():
         pytest.skip(f"no corpora at {folder}; set CORPUSDB_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def trained(new_bench):
+    """A warehouse with the model `auto`, trained on the examples, and no corpus. Copy it before changing it."""
+    bench = new_bench()
+    bench.run(ROOT / "examples", corpus="examples")
+    with bench._writing("drop", {}) as job:
+        del job.manifest.corpora["examples"]
+    return bench
+
+
+@pytest.fixture
+def ready(bench, trained):
+    shutil.copytree(trained.path, bench.path)
+    return bench
+
+
+@pytest.fixture
+def refusing(monkeypatch):
+    """Makes a call fail for the paths that hold a name, as permissions would for a user other than root."""
+
+    def refuse(owner, function, name, number=errno.EACCES):
+        real = getattr(owner, function)
+
+        def call(path=".", *arguments, **options):
+            if name in str(path):
+                raise OSError(number, os.strerror(number), str(path))
+            return real(path, *arguments, **options)
+
+        monkeypatch.setattr(owner, function, call)
+
+    return refuse
+
+
+def jsonl(*rows):
+    """Strings are texts, and pairs are an id and a text."""
+    named = [
+        {"text": r} if isinstance(r, str) else {"id": r[0], "text": r[1]} if isinstance(r, tuple) else r for r in rows
+    ]
+    return "".join(json.dumps(row) + "\n" for row in named)
 
 
 @pytest.fixture

@@ -69,6 +69,8 @@ def _stop(number: int, _: object) -> NoReturn:
     signal.signal(number, signal.SIG_DFL)  # a second signal ends the process at once
     process.stopped_by = number
     say("stopping; the last commit is intact, and the same command resumes a job")
+    if interrupt := getattr(sys.modules.get("corpusdb.store.database"), "interrupt_all", None):
+        interrupt()
     raise SystemExit(128 + number)
 
 

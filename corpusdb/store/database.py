@@ -2,6 +2,8 @@
 
 import tempfile
 import uuid
+import weakref
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 _PACKAGE = Path(__file__).resolve().parent.parent
 # The wheel carries the queries inside the package; a checkout has them beside it.
 SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+_open: weakref.WeakSet[duckdb.DuckDBPyConnection] = weakref.WeakSet()
 
 
 @cache
@@ -58,7 +61,15 @@ def connect(
         config["memory_limit"] = f"{memory}B"
     connection = duckdb.connect(config=config)
     connection.execute("set enable_progress_bar = false")
+    _open.add(connection)
     return connection
+
+
+def interrupt_all() -> None:
+    """DuckDB passes on a signal handler's exit only once the running query has ended."""
+    for connection in list(_open):
+        with suppress(duckdb.Error):
+            connection.interrupt()
 
 
 class Database:

@@ -4,6 +4,9 @@ import time
 import pytest
 
 from corpusdb import CorpusdbError
+from corpusdb.inputs.discovery import Found, stamp_of
+from corpusdb.inputs.streams import Input
+from corpusdb.pipeline.surveying import Surveying
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -53,3 +56,27 @@ def test_bad_input_on_a_worker_is_reported_as_it_is_locally(new_bench, cluster):
     bench = new_bench(scheduler=cluster.scheduler_address)
     with pytest.raises(CorpusdbError, match=r"a\.jsonl, line 2"):
         bench.put("a.jsonl", '{"text": "ok"}\n{broken\n')
+
+
+def test_a_worker_that_cannot_see_the_input_says_so(new_bench, cluster):
+    bench = new_bench(scheduler=cluster.scheduler_address)
+    path = bench.file("a.txt", "Cats nap.")
+    found = Found(Input(f"{path}-on-the-driver-only", "a.txt"), str(path), stamp_of(str(path)))
+    with pytest.raises(CorpusdbError, match="every worker must see the input"), bench._writing("load", {}) as job:
+        Surveying(None, True, None).all(job, [(found, {})])
+
+
+def test_workers_have_stopped_before_a_failed_job_frees_the_lock(new_bench, cluster, tmp_path):
+    script = (
+        "import time\nfrom corpusdb.engine.executors import checkpoint\nfrom corpusdb.errors import CorpusdbError\n"
+    )
+    failing = (
+        script + f"import os\nwhile not os.path.exists('{tmp_path}/log'): time.sleep(0.01)\nraise CorpusdbError('x')"
+    )
+    writing = script + f"for _ in range(600): checkpoint(); time.sleep(0.1); open('{tmp_path}/log', 'a').write('x')"
+    bench = new_bench(scheduler=cluster.scheduler_address)
+    with pytest.raises(CorpusdbError), bench._writing("load", {}) as job:
+        job.map("working", exec, [writing, failing], [1, 1])
+    written = (tmp_path / "log").read_text()
+    time.sleep(0.5)
+    assert (tmp_path / "log").read_text() == written and len(written) < 600

@@ -1,6 +1,10 @@
+import fcntl
 import re
+import struct
 import subprocess
 import sys
+import termios
+import time
 from pathlib import Path
 
 import pytest
@@ -70,3 +74,20 @@ def test_it_stands_in_for_apertium_tagger_in_a_real_pipeline(bench, examples):
     assert (
         shell(f"apertium-destxt | {ours} | apertium-retxt", "The dog is in the house.\n") == "El perro es en la casa.\n"
     )
+
+
+@pytest.mark.parametrize("length", [5_000, 3_000_000])
+def test_a_stream_that_opens_with_a_long_blank_is_recognised(bench, length):
+    bench.put("stream", f"[{'x ' * length}]^cats/cat<n><pl>$")
+    assert bench.forms() == ["cats"]
+
+
+def test_a_stream_that_opens_with_a_pause_is_recognised(ready):
+    command = [sys.executable, "-m", "corpusdb", "apply", "--model", "auto", "-w", ready.path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as filter:
+        filter.stdin.write(b"[<p>]^ca")
+        filter.stdin.flush()
+        while struct.unpack("i", fcntl.ioctl(filter.stdin, termios.FIONREAD, bytes(4)))[0]:
+            time.sleep(0.02)
+        time.sleep(0.3)
+        assert filter.communicate(b"ts/cat<n><pl>$")[0] == b"[<p>]^cat<n><pl>$"
