@@ -8,8 +8,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError
+from corpusdb.formats.common.base import lemmas_of
 from corpusdb.pipeline.models import tagger_of, tokeniser_of
-from corpusdb.store.manifest import StoredModel
+from corpusdb.store.manifest import LEMMA, StoredModel
 from corpusdb.text.sentences import Sentences
 
 BATCH_BYTES = 16 << 20
@@ -61,7 +62,7 @@ class Model:
         return pl.concat(parts)
 
     def explain(self, text: str) -> pl.DataFrame:
-        """A row per token: sentence, position, form, tag, rule or confidence, candidates, and the reason in words."""
+        """A row per token: sentence, position, form, tag, rule or confidence, lemma, candidates, and the reason."""
         tokens, sentences = self._tagged(_column([text]))
         if tokens.is_empty():
             raise UsageError("the text has no tokens. Give a sentence, in quotes.")
@@ -75,7 +76,10 @@ class Model:
     def _tagged(self, texts: pl.Series) -> tuple[pl.DataFrame, Sentences]:
         tokens = self._tokeniser(texts.fill_null("").rechunk().to_arrow().cast(pa.string()), np.arange(len(texts)))[0]
         sentences = Sentences.of_table(tokens)
-        columns = dict(zip(tokens.column_names, tokens.columns, strict=True)) | self._tagger.columns(sentences)
+        tokens = self._tagger.added_to(tokens, sentences)
+        columns = dict(zip(tokens.column_names, tokens.columns, strict=True))
+        columns["lemma"] = lemmas_of(tokens)
+        columns.pop(LEMMA, None)
         plain = {name: c.cast(pa.string()) if pa.types.is_dictionary(c.type) else c for name, c in columns.items()}
         return pl.DataFrame(pa.table(plain)), sentences
 

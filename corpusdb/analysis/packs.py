@@ -3,25 +3,14 @@
 from corpusdb import methods
 from corpusdb.analysis.drafting import UNSET
 from corpusdb.errors import InputError, UsageError
+from corpusdb.languages import lemma_rules
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
 
-_TABLES = [
-    "bans",
-    "capitals",
-    "closed",
-    "context",
-    "contractions",
-    "functional",
-    "inflections",
-    "irregular",
-    "open",
-    "paradigms",
-    "rewrites",
-    "states",
-    "suffixes",
-    "unknown",
-]
+_TABLES = (
+    "bans capitals closed context contractions dictionary functional inflections irregular lemma_rules lemmas open "
+    "paradigms rewrites states suffixes unknown"
+).split()
 
 
 def check(lang: str) -> str:
@@ -32,7 +21,7 @@ def check(lang: str) -> str:
             f'"{lang}" has no pack. Name a folder with a {SETTINGS}, or one of: {", ".join(built_in_codes())}.'
         )
     readers = [method for method in map(methods.Method, methods.NAMES) if method.has_pack_section]
-    sections = ["tokeniser", *(method.name for method in readers)]
+    sections = ["pack", "tokeniser", "lemmas", *(method.name for method in readers)]
     for section in sorted(pack.settings.keys() - set(sections)):
         raise pack.error(section, section, f"no such section. Use {', '.join(sections)}.")
     for path in sorted(pack.folder.glob("*.tsv")):
@@ -41,6 +30,7 @@ def check(lang: str) -> str:
     parts = [f"{len(pack.tokeniser.titles) + len(pack.tokeniser.abbreviations)} abbreviations"]
     for method in readers:
         method.check_pack(pack)
+    lemma_rules.exceptions_of(pack), lemma_rules.rules_of(pack), pack.section("lemmas", lemma_rules.Settings)
     if grammar := Grammar.of(pack):
         parts += [
             f"{len(grammar.states)} states for {len(set(grammar.tag_of_state))} tags",

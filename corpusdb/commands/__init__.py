@@ -22,6 +22,7 @@ from corpusdb.commands import (
     query,
     report,
     rules,
+    sample,
     train,
     upkeep,
 )
@@ -34,7 +35,7 @@ app = group(
 )
 _COMMANDS: list[Callable[..., None]] = [
     pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, report.report,
-    fst.fst, upkeep.status, upkeep.verify, upkeep.drop, upkeep.restore, upkeep.gc,
+    sample.sample, fst.fst, upkeep.status, upkeep.verify, upkeep.drop, upkeep.restore, upkeep.gc,
 ]  # fmt: skip
 for command in _COMMANDS:
     app.command()(command)

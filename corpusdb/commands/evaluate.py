@@ -19,6 +19,7 @@ _GROUPS = {
     "unknown": "unknown",
     "confident": "confidence ≥ 0.9",
     "unsure": "confidence < 0.9",
+    "lemmas": "lemmas",
 }
 
 

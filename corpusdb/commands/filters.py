@@ -45,7 +45,9 @@ def explain(
     if as_json:
         show_json(tokens.to_dicts())
         return
-    columns = [name for name in ("form", "tag", "confidence", "candidates", "reason") if name in tokens.columns]
+    columns = [
+        name for name in ("form", "tag", "lemma", "confidence", "candidates", "reason") if name in tokens.columns
+    ]
     rows = [
         [" ".join(cell) if isinstance(cell, list) else cell for cell in row]
         for row in tokens.select(columns).iter_rows()

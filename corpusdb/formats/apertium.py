@@ -8,11 +8,11 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, cut_blocks
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, cut_blocks, lemmas_of
 from corpusdb.formats.common.weaving import Strand, document_openings, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.store.manifest import IDS_PER_SOURCE, READINGS
+from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, READINGS
 from corpusdb.text import readings
 from corpusdb.text.arrays import Array, dictionary_of, encoded, offsets_of
 from corpusdb.text.boundaries import sentence_bounds
@@ -101,8 +101,9 @@ class Apertium(Format):
         if READINGS in tokens.column_names:
             units = [_chosen(Strand.of(tokens[READINGS]), tag).wrapped("^", "$")]
         else:
+            base = lemmas_of(tokens) if LEMMA in tokens.column_names else tokens["form"]
             form, symbol = (
-                strand.map(lambda v: v.str.replace_all(_SPECIAL, r"\$1")) for strand in (Strand.of(tokens["form"]), tag)
+                strand.map(lambda v: v.str.replace_all(_SPECIAL, r"\$1")) for strand in (Strand.of(base), tag)
             )
             units = [form.wrapped("^"), symbol.wrapped("<", ">$")]
         return woven_bytes(opening, *units, Strand.of(tokens["space_after"]))

@@ -8,9 +8,10 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, lemmas_of
 from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.store.manifest import LEMMA
 from corpusdb.text.arrays import Array
 from corpusdb.text.words import SPACES
 
@@ -52,6 +53,8 @@ class Conllu(Format):
             strands.append(_headers(passage, bounds, form, space.where(last, "")))
         strands += [Strand.counting(tokens["position"].to_numpy()).wrapped(after="\t"), form]
         stored = {name: tokens[name] for name in FIELDS[2:] if name in tokens.column_names}
+        if "lemma" not in stored and LEMMA in tokens.column_names:
+            stored["lemma"] = lemmas_of(tokens)
         stored[passage.tag_column] = tokens["tag"]
         gap = ""  # empty fields ride on the next one
         for name in FIELDS[2:-1]:

@@ -13,10 +13,11 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, line_blocks
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, lemmas_of, line_blocks
 from corpusdb.formats.common.columns import Column, column_of, ids_of
 from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.store.manifest import LEMMA
 from corpusdb.text.arrays import Array
 
 MAX_NESTING = 100
@@ -92,6 +93,8 @@ class JsonLines(Format):
         )
         strands = [Strand.sparse(len(tokens), firsts, opening), form.map(partial(_member, "form")).wrapped("{")]
         strands.append(Strand.of(tokens["tag"]).map(partial(_member, "tag")).wrapped(","))
+        if LEMMA in tokens.column_names:
+            strands.append(Strand.of(lemmas_of(tokens)).map(partial(_member, "lemma")).wrapped(","))
         numbers = {"start": starts, "end": starts + form.values.str.len_chars().to_numpy()[form.ids]}
         numbers |= {"rule": tokens["rule"].to_numpy()} if "rule" in tokens.column_names else {}
         strands += [

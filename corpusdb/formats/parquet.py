@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import annotated, records
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading, lemmas_of
 from corpusdb.formats.common.columns import Column, column_from, column_of
 from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import single
@@ -34,6 +34,7 @@ TOKEN_ROWS = pa.schema(
         "tag": pa.string(),
         "rule": pa.int32(),
         "confidence": pa.float64(),
+        "lemma": pa.string(),
     }
 )
 # Spark's INT96 times would wrap round before 1677 if they were read in nanoseconds.
@@ -107,7 +108,8 @@ class Parquet(Format):
         tokens, documents = passage.tokens, passage.documents
         rows = pc.index_in(tokens["doc_id"], single(documents["doc_id"]))
         columns = {name: tokens[name] for name in TOKEN_ROWS.names if name in tokens.column_names} | {
-            "id": documents["id"].take(rows)
+            "id": documents["id"].take(rows),
+            "lemma": lemmas_of(tokens),
         }
         if "confidence" in columns:
             columns["confidence"] = columns["confidence"].to_numpy() / 100

@@ -10,10 +10,11 @@ import numpy as np
 import polars as pl
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading, lemmas_of
 from corpusdb.formats.common.records import RESERVED
 from corpusdb.formats.common.weaving import Strand, document_openings, sentence_layout, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.store.manifest import LEMMA
 from corpusdb.text.arrays import Array
 
 MAX_COLUMNS = 12  # between spaces; a longer line is prose
@@ -83,6 +84,9 @@ class Vertical(Format):
         is_first = np.zeros(len(tokens), bool)
         is_first[bounds[:-1]] = True
         form, tag = (Strand.of(tokens[name]).map(lambda values: _escaped(values, "\"'")) for name in ("form", "tag"))
+        columns = [tag.wrapped("\t")]
+        if LEMMA in tokens.column_names:  # word, tag, lemma: the order of TreeTagger and the Corpus Workbench
+            columns.append(Strand.of(lemmas_of(tokens)).map(lambda values: "\t" + _escaped(values, "\"'")))
         glue = Strand.of(tokens["space_after"]).map(
             lambda spaces: (spaces == "").replace_strict({True: "<g/>\n", False: ""})
         )
@@ -90,7 +94,8 @@ class Vertical(Format):
             Strand.sparse(len(tokens), firsts, openings),
             Strand.choice(is_first, "<s>\n"),
             form,
-            tag.wrapped("\t", "\n"),
+            *columns[:-1],
+            columns[-1].wrapped(after="\n"),
             Strand.choice(last, "</s>\n"),
             glue,
         )

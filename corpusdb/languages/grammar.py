@@ -8,8 +8,9 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from corpusdb.languages import morphology
-from corpusdb.languages.pack import Pack, Row
+from corpusdb.languages import evidence, morphology
+from corpusdb.languages.evidence import DictionaryRule, Test, condition_of
+from corpusdb.languages.pack import Pack, Row, checked_pattern
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import EDGE, normalise
@@ -25,6 +26,7 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     rivals: tuple[str, ...] = ()  # two sets of states, as "A B | C", of which a word mostly has one
     kept_in_names: tuple[str, ...] = ()  # states that a word keeps when a name capitalises it
+    kept_share: float = 0.9  # how much of a capitalised word has those states
     uncapitalised: float = 0.2  # how likely a capitalised word's readings are when it is written in lower case
 
 
@@ -76,6 +78,7 @@ class Grammar:
 
     def __init__(self, pack: Pack) -> None:
         self.states: list[str] = []
+        self.descriptions: list[str] = []
         self._members: dict[str, list[int]] = {}
         state_tags = self._read_states(pack)
         self.tags = list(UPOS) if set(state_tags) <= set(UPOS) else sorted(set(state_tags))
@@ -92,6 +95,7 @@ class Grammar:
         self.inflections, self.irregular_pairs = morphology.inflection_rules(pack), morphology.irregular_pairs(pack)
         self.paradigms = [self._paradigm(row) for row in pack.rows("paradigms.tsv", "states evidence usual yes no")]
         self.contexts = [self._context(row) for row in pack.rows("context.tsv", "states words condition yes no")]
+        self.dictionary_code, self.dictionary_rules = pack.dictionary_code, self._dictionary_rules(pack)
         self.banned = self._bans(pack)
         self.contractions = _contractions(pack)
         self.settings = pack.section("auto", Settings)
@@ -114,11 +118,14 @@ class Grammar:
         rows = pack.rows(STATES, "state tag groups description", optional=2)
         if not rows:
             raise Row(pack.folder / STATES, 1, []).error("no states. Write a state, a tab, then its tag on each line.")
+        own = {row.fields[0] for row in rows if row.path.parent == pack.folder}
+        rows = [row for row in rows if row.path.parent == pack.folder or row.fields[0] not in own]
         for number, row in enumerate(rows):
-            state, tag, groups, _ = row.fields
+            state, tag, groups, description = row.fields
             if state in self.states or not re.fullmatch(r"[A-Z][A-Z0-9_$]*", state) or len(tag.split()) != 1:
                 raise row.error(f'"{state}" needs a name of its own in capital letters, and one tag.')
             self.states.append(state)
+            self.descriptions.append(description or f"word tagged {tag}")
             for name in {tag, *groups.split()} - {"-"}:
                 self._members.setdefault(name, []).append(number)
         self._members |= {state: [number] for number, state in enumerate(self.states)}
@@ -147,15 +154,17 @@ class Grammar:
         return weights
 
     def _listing(self, pack: Pack, name: str) -> Listing:
-        listing, lines = Listing(), dict[str, int]()
+        listing, lines = Listing(), dict[str, Row]()
         for row in pack.rows(name, "readings words"):
             weights, text = self._readings(row, row.fields[0]), row.fields[1]
             if re.fullmatch(r"/\S+/", text):
                 listing.patterns.append((checked_pattern(row, text), weights / weights.sum()))
                 continue
             for word in _words(text):
-                if lines.setdefault(word, row.line) != row.line:
-                    raise row.error(f'"{word}" is on line {lines[word]} too. Give all its readings on one line.')
+                if (first := lines.setdefault(word, row)).path != row.path:
+                    continue  # a pack's own line overrides the one that it inherits
+                if first is not row:
+                    raise row.error(f'"{word}" is on line {first.line} too. Give all its readings on one line.')
                 listing.words[word] = weights / weights.sum()
         return listing
 
@@ -168,6 +177,21 @@ class Grammar:
             paths.append((found[1] or "", found[2] or ""))
         usual, attested, absent = (_number(row, text) for text in row.fields[2:])
         return ParadigmRule(self._mask(row, row.fields[0].split()), paths, usual, attested, absent)
+
+    def _dictionary_rules(self, pack: Pack) -> list[DictionaryRule]:
+        rules, named = [], dict[str, Test]()
+        for row in pack.rows("dictionary.tsv", "readings condition factor", optional=1):
+            first, text, factor = row.fields
+            condition = condition_of(row, text.removeprefix(evidence.CAPITALISED), named)
+            if re.fullmatch("[a-z_]+", first):
+                named[first] = condition
+            else:
+                weights = self._mask(row, first.split()) if factor else self._readings(row, first)
+                is_for_capitals = text.startswith(evidence.CAPITALISED)
+                rules.append(
+                    DictionaryRule(weights, condition, _number(row, factor) if factor else None, is_for_capitals)
+                )
+        return rules
 
     def _things(self, row: Row, text: str) -> Things:
         items = text.split()
@@ -203,17 +227,6 @@ class Grammar:
             first, second = (np.append(self._mask(row, [n for n in s if n != EDGE]), EDGE in s) for s in sides)
             banned |= np.outer(first, second if row.fields[1] == "never before" else ~second)
         return banned
-
-
-def checked_pattern(row: Row, text: str) -> str:
-    """The regular expression that `text` writes between slashes."""
-    try:
-        if re.fullmatch(r"/.+/", text):
-            pl.Series([""]).str.contains(text[1:-1])
-            return text[1:-1]
-    except pl.exceptions.PolarsError:
-        pass
-    raise row.error(f"{text} is not a regular expression between slashes. Write it like /(ed|ing)$/.")
 
 
 def _words(text: str) -> list[str]:

@@ -5,14 +5,18 @@ import polars as pl
 from corpusdb.languages.pack import Pack, Row
 
 
+def changes_in(row: Row, text: str) -> list[tuple[str, str]]:
+    for change in text.split():
+        if change.count(">") != 1 or change == ">":
+            raise row.error(f'"{change}" is not a change of ending. Write it like y>ies, or >s to add an ending.')
+    return [change.partition(">")[::2] for change in text.split()]
+
+
 def inflection_rules(pack: Pack) -> pl.DataFrame:
     """`inflections.tsv` as one row per way to inflect: the base's ending gives way to the form's."""
     rules = []
     for row in pack.rows("inflections.tsv", "inflection changes"):
-        for change in row.fields[1].split():
-            if change.count(">") != 1 or change == ">":
-                raise row.error(f'"{change}" is not a change of ending. Write it like y>ies, or >s to add an ending.')
-            rules.append((row.fields[0], *change.split(">")))
+        rules += [(row.fields[0], *change) for change in changes_in(row, row.fields[1])]
     return pl.DataFrame(rules, dict.fromkeys(["inflection", "base_ending", "form_ending"], pl.String), orient="row")
 
 

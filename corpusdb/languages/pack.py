@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
+import polars as pl
 
 from corpusdb.errors import InputError, UsageError
 from corpusdb.store.files import checksum, fingerprint
@@ -15,8 +16,17 @@ from corpusdb.text.smallfiles import read_lines
 from corpusdb.text.words import TokeniserRules
 
 BUILT_IN = Path(__file__).resolve().parent
+COMMON = BUILT_IN / "common"
 SETTINGS = "pack.toml"
 T = TypeVar("T")
+
+
+class About(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """`[pack]` in a pack."""
+
+    name: str = ""
+    inherits: bool = False  # whether the lines of the folder `common` follow those of each of its own files
+    dictionary: str | None = None  # simplemma's code for the language
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,17 @@ class Row:
 
     def error(self, reason: str) -> InputError:
         return InputError(self.path, self.line, reason)
+
+
+def checked_pattern(row: Row, text: str) -> str:
+    """The regular expression that `text` writes between slashes."""
+    try:
+        if re.fullmatch(r"/.+/", text):
+            pl.Series([""]).str.contains(text[1:-1])
+            return text[1:-1]
+    except pl.exceptions.PolarsError:
+        pass
+    raise row.error(f"{text} is not a regular expression between slashes. Write it like /(ed|ing)$/.")
 
 
 def built_in_codes() -> list[str]:
@@ -66,7 +87,21 @@ class Pack:
         return BUILT_IN / self.lang  # an absolute path replaces the left side
 
     def has(self, name: str) -> bool:
-        return (self.folder / name).is_file()
+        return any((folder / name).is_file() for folder in self._folders(name))
+
+    def _folders(self, name: str) -> list[Path]:
+        """The pack's own, and then the one whose lines it inherits."""
+        return [self.folder, COMMON] if name != SETTINGS and self.about.inherits else [self.folder]
+
+    @cached_property
+    def about(self) -> About:
+        return self.section("pack", About)
+
+    @property
+    def dictionary_code(self) -> str:
+        """A folder has the dictionary that it names, if any."""
+        own = "" if Path(self.lang).is_absolute() else re.split("[-_]", self.lang.lower())[0]
+        return own if self.about.dictionary is None else self.about.dictionary
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -102,12 +137,11 @@ class Pack:
 
     def rows(self, name: str, columns: str, optional: int = 0) -> list[Row]:
         """The lines of a TSV file, but for blank ones and comments. The last `optional` columns may be left out."""
-        if not self.has(name):
-            return []
         names, rows = columns.split(), []
-        for number, line in enumerate(read_lines(self.folder / name), 1):
+        paths = [folder / name for folder in self._folders(name) if (folder / name).is_file()]
+        for path, number, line in ((p, number, line) for p in paths for number, line in enumerate(read_lines(p), 1)):
             if line.strip() and not line.startswith("#"):
-                row = Row(self.folder / name, number, [field.strip() for field in line.rstrip().split("\t")])
+                row = Row(path, number, [field.strip() for field in line.rstrip().split("\t")])
                 if not len(names) - optional <= len(row.fields) <= len(names):
                     found = len(row.fields)
                     raise row.error(f"found {found} fields, expected {', '.join(names)}. Put one tab between fields.")
@@ -130,5 +164,7 @@ class Pack:
 
     @property
     def digest(self) -> str:
-        files = sorted(path for path in self.folder.glob("*") if path.suffix in (".toml", ".tsv"))
+        files = sorted(
+            path for folder in self._folders("") for path in folder.glob("*") if path.suffix in (".toml", ".tsv")
+        )
         return fingerprint([(path.name, checksum(path.read_bytes())) for path in files])

@@ -1,17 +1,19 @@
 """The main job: train unless the model exists, then load and tag in one pass."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from corpusdb import methods
-from corpusdb.engine.job import Job
+from corpusdb.engine.job import Job, new_summary
 from corpusdb.errors import UsageError, unknown
 from corpusdb.languages.pack import differ
 from corpusdb.pipeline.load import Loader
 from corpusdb.pipeline.sampling import first_sample
 from corpusdb.pipeline.settings import LoadSettings
+from corpusdb.pipeline.staleness import changed_gold_files, warn_if_stale
 from corpusdb.pipeline.tag import bring_up_to_date, tag
 from corpusdb.pipeline.train import options_for, train
-from corpusdb.store.manifest import Manifest
+from corpusdb.store.manifest import Manifest, StoredModel
 
 
 def check_method(state: Manifest, name: str, method: str | None, retrain: bool) -> None:
@@ -24,6 +26,14 @@ def check_method(state: Manifest, name: str, method: str | None, retrain: bool) 
         )
 
 
+def _reload_gold(job: Job, model: StoredModel) -> None:
+    if changed := changed_gold_files(job.manifest, model):
+        aside = replace(job, summary=new_summary("load") | {"warnings": job.summary["warnings"]})
+        Loader(aside, model.options["gold"], changed, LoadSettings.of({})).read()
+        for tagger in job.manifest.corpus(model.options["gold"]).tagged:
+            bring_up_to_date(aside, model.options["gold"], tagger)
+
+
 def run(
     job: Job,
     corpus: str,
@@ -33,6 +43,8 @@ def run(
     method: str | None,
     retrain: bool,
 ) -> None:
+    if retrain and name in job.manifest.models:
+        _reload_gold(job, job.manifest.models[name])
     loader = Loader(job, corpus, inputs, settings)
     job.summary["trained"] = False
     model, lang = job.manifest.models.get(name), job.manifest.corpus(corpus).lang
@@ -52,6 +64,8 @@ def run(
         corpora += [corpus] if retrain or not corpora else []
         loader.read(is_draft=True)
         train(job, name, model.method, corpora, options_for(model.method, model.options), settings.lang or model.lang)
+    else:
+        warn_if_stale(job, name)
     loader.read(name)
     tag(job, corpus, name)
     for other in sorted(loader.corpus.tagged.keys() - {name}):

@@ -77,10 +77,10 @@ def counts_for(job: Job, files: Iterable[Shown]) -> list[File]:
 
 
 def _count(root: Path, task: tuple[str, Shown]) -> File:
-    from corpusdb.pipeline.counts import word_counts
+    from corpusdb.pipeline.counts import COUNTED, word_counts
 
     def work() -> File:
-        tokens = task[1].read(root, ["position", "form", "tag"], encoded=True)
+        tokens = task[1].read(root, ["position", *COUNTED], encoded=True)
         return write_table(root, "counts", word_counts(tokens, Sentences.of_table(tokens)), repetitive=False)
 
     return receipts.once(root, task[0], File, work)

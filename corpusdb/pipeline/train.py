@@ -13,10 +13,11 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common.options import Options
+from corpusdb.pipeline.staleness import checksums, gold_digests
 from corpusdb.pipeline.tag import tag
 from corpusdb.store import receipts, runs
-from corpusdb.store.files import checksum, fingerprint, write_table
-from corpusdb.store.manifest import Shard, StoredModel
+from corpusdb.store.files import fingerprint, write_table
+from corpusdb.store.manifest import LEMMA, Shard, StoredModel
 
 
 def options_for(method: str, given: dict[str, Any]) -> Options:
@@ -65,23 +66,24 @@ def train(
                 f'--{flag.replace("_", "-")} names "{given[flag]}", which is no corpus here. Load it, or '
                 "`train` without it."
             )
-    files = [
-        checksum(Path(given[field]).read_bytes())
-        for field in (*options.FILES, "map")
-        if Path(given.get(field) or "").is_file()
-    ]
-    # Options can name further corpora, so the key covers them all.
+    files = checksums(given, options.FILES)
+    # Options can    # Options can name further corpora, so the key covers them all.
     contents = {corpus: (list(stored.shards), stored.compared) for corpus, stored in job.manifest.corpora.items()}
     key = "train-" + fingerprint(
         __version__, method, corpora, given, files, pack.lang, pack.digest, contents, [s.name for s in shards]
     )
 
     def learn() -> StoredModel:
-        from corpusdb.pipeline.training import ShardTraining  # a run that does not train should not pay for it
+        # Imported here: a run that does not train should not pay for them.
+        from corpusdb.methods.common import lemmas
+        from corpusdb.pipeline.training import ShardTraining
 
         started, training = time.monotonic(), ShardTraining(job, shards, pack, key)
         with training.db:
             learned = methods.Method(method).learn(training, options)
+        if "induced" not in learned.settings:
+            tables, settings = lemmas.learn(pack, learned.tags, training.gold_lemmas)
+            learned.tables, learned.settings = learned.tables | tables, learned.settings | settings
         if tag_map := learned.settings.get("tag_map"):
             learned.tables["tag_maps"] = TagMap.load(tag_map).table()
         return StoredModel(
@@ -94,7 +96,7 @@ def train(
             tables={table: write_table(job.root, "models", rows.to_arrow()) for table, rows in learned.tables.items()},
             tags=learned.tags,
             tokeniser=msgspec.to_builtins(pack.tokeniser),
-            columns=list(methods.Method(method).Tagger.COLUMNS),
+            columns=[*methods.Method(method).Tagger.COLUMNS, *[LEMMA] * (lemmas.SETTING in learned.settings)],
             tokens=training.tokens,
             words=learned.tables["lexicon"]["word"].n_unique(),
             trained_at=runs.now(),
@@ -107,6 +109,11 @@ def train(
     for file in model.tables.values():
         job.wrote(file)
     earlier = job.manifest.models.get(name)
+    model.learned_from = files | gold_digests(job.manifest, given)
+    usual = msgspec.to_builtins(type(options)())
+    for flag, value in earlier.options.items() if earlier else []:
+        if value != usual.get(flag) and given.get(flag) == usual.get(flag) and value is not None:
+            job.warn(f'the last version of "{name}" had --{flag.replace("_", "-")} {value}, and this one has not')
     model.version = earlier.version + 1 if earlier else 1
     job.manifest.models[name] = model
     job.summary |= {"model": name, "method": method, "version": model.version, "trained": True}

@@ -13,7 +13,7 @@ from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.pipeline.gold import gold_column, gold_tags
+from corpusdb.pipeline.gold import gold_column, gold_tags, strings
 from corpusdb.pipeline.storing import counts_for
 from corpusdb.store import receipts
 from corpusdb.store.database import Database
@@ -36,6 +36,7 @@ class ShardTraining:
         self.workers, self.memory = job.resources.workers, job.resources.sql_memory
         self.db = Database(job.resources.workers, self.memory, job.scratch / uuid.uuid4().hex)
         self.passes = 0
+        self.gold_lemmas: pl.DataFrame | None = None  # form, tag and lemma of the gold tokens that the learner took
 
     def say(self, message: str) -> None:
         self.job.warn(message)
@@ -57,7 +58,10 @@ class ShardTraining:
         shards = [shard for shard in shards_of(self.job.manifest, corpus) if column in shard.annotations]
         table = self._draw(shards, tokens, 0, [column, "lemma"])
         tags = gold_tags(table, column, TagMap.load(tag_map) if tag_map else None)
-        return Sentences.of_table(table.append_column("gold", tags.to_arrow()), ["gold"])
+        text = Sentences.of_table(table.append_column("gold", tags.to_arrow()), ["gold"])
+        rows = pl.DataFrame({"form": text.forms.gather(text.ids), "tag": tags, "lemma": strings(table, "lemma")})
+        self.gold_lemmas = rows.drop_nulls() if rows["lemma"].count() else None
+        return text
 
     def _draw(self, shards: list[Shard], tokens: int, seed: int, columns: list[str]) -> pa.Table:
         share = tokens / sum(shard.size for shard in shards)

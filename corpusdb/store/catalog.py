@@ -16,6 +16,8 @@ from corpusdb.store.layout import CATALOG, CATALOG_STAMP
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.views import Views, schema
 
+_FOUNDATIONS = ("matches", "rule_tokens")
+
 
 class Analysis(NamedTuple):
     name: str
@@ -27,7 +29,7 @@ class Analysis(NamedTuple):
 def analyses() -> list[Analysis]:
     """The table macros in `sql/analysis/`.
 
-    Each file opens with a line about it; those that build on `matches` come last.
+    Each file opens with a line about it; those that others build on come first.
     """
     found = []
     for path in sorted((SQL_FOLDER / "analysis").glob("*.sql")):
@@ -40,7 +42,7 @@ def analyses() -> list[Analysis]:
                 text,
             )
         )
-    return sorted(found, key=lambda analysis: "from matches(" in analysis.definition)
+    return sorted(found, key=lambda analysis: analysis.name not in _FOUNDATIONS)
 
 
 def _statements(root: Path, manifest: Manifest) -> Iterator[tuple[str, list[str]]]:

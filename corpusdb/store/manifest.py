@@ -20,6 +20,7 @@ FORMAT_VERSION = 2
 # doc_id = source number × IDS_PER_SOURCE + the line or row where the document starts.
 IDS_PER_SOURCE = 10**10
 SPINE = ["doc_id", "sentence", "position", "form", "start", "space_after"]  # the token columns that every shard has
+LEMMA = "model_lemma"  # the token column with a model's lemmas, which is null where they equal the form
 READINGS = "readings"  # the token column with an analyser's readings, which learners and taggers may see
 
 
@@ -193,6 +194,7 @@ class StoredModel(Struct):
     trained_at: str
     seconds: float
     commit: int = 0  # that last changed its tags
+    learned_from: dict[str, str] = {}  # checksums of the files that its options name, and of its gold corpus
 
     @property
     def fingerprint(self) -> str:

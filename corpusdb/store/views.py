@@ -11,7 +11,7 @@ from typing import Any
 from corpusdb.store.database import SQL_FOLDER, identifier, literal, path_literal, query_text, read_parquet
 from corpusdb.store.files import File
 from corpusdb.store.layout import LOG
-from corpusdb.store.manifest import IDS_PER_SOURCE, SPINE, Corpus, Manifest, Shown
+from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, SPINE, Corpus, Manifest, Shown
 from corpusdb.store.metadata import merged_type
 
 Columns = dict[str, str]  # name → SQL expression, or name → SQL type
@@ -99,23 +99,26 @@ class Views:
             self._add("rejects", [Shown(corpus.skipped_table)], ["file", "line", "reason"], corpus=label)
         for model, tagged in corpus.tagged.items():
             stored = self.manifest.models[model].columns
-            percent = {"confidence": "f.confidence / 100"} if "confidence" in stored else {}
+            derived = {"confidence": "f.confidence / 100"} if "confidence" in stored else {}
+            derived["lemma"] = f"coalesce(f.{LEMMA}, f.form)" if LEMMA in stored else "null"
             files = [shard.shown(tagged[shard.name]) for shard in shards if shard.name in tagged]
-            self._add("tagged", files, [*SPINE, *stored], "", percent, corpus=label, model=literal(model))
-            self._add_counts(corpus, files, corpus=label, model=literal(model))
+            self._add("tagged", files, [*SPINE, *stored], "", derived, corpus=label, model=literal(model))
+            self._add_counts(corpus, files, derived["lemma"], corpus=label, model=literal(model))
 
-    def _add_counts(self, stored: Corpus, files: list[Shown], /, **columns: str) -> None:
+    def _add_counts(self, stored: Corpus, files: list[Shown], lemma: str, /, **columns: str) -> None:
         """From the shards' counts. A shard that has none is counted by the query."""
         counts = [Shown(counts) for file in files if (counts := stored.counts_of(file))]
         uncounted = [file for file in files if not stored.counts_of(file)]
         parts = [
-            f"select f.form, f.tag, {n} as n from {rows}"
+            f"select f.form, f.tag, {lemma} as lemma, {n} as n from {rows}"
             for some, n in ((counts, "f.n"), (uncounted, "1"))
             for rows in self._shown(some)
         ]
         if parts:
-            select = self.select("word_counts", columns | {"form": "c.form", "tag": "c.tag", "n": "sum(c.n)"})
-            self.arms["word_counts"].append(f"{select} from ({' union all '.join(parts)}) as c group by c.form, c.tag")
+            select = self.select(
+                "word_counts", columns | {"form": "c.form", "tag": "c.tag", "lemma": "c.lemma", "n": "sum(c.n)"}
+            )
+            self.arms["word_counts"].append(f"{select} from ({' union all '.join(parts)}) as c group by all")
 
     def _add_models(self) -> None:
         for name, model in self.manifest.models.items():

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
 from corpusdb.text.arrays import Array, dictionary_of, hash_strings, offsets_of, ranges, scramble, single
+
+if TYPE_CHECKING:
+    from corpusdb.text.pairing import Pairs
 
 EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
 
@@ -40,6 +44,7 @@ class Sentences:
     bounds: Array  # each sentence's first token, then the number of tokens
     annotations: dict[str, pa.Array] = field(default_factory=dict)  # further token columns, such as gold tags
     places: Array | None = None  # kept by `casing.places`
+    pairs: "Pairs | None" = None  # of form and tag, kept once the text has been tagged and lemmatised
 
     @classmethod
     def of_table(cls, tokens: pa.Table, annotations: Sequence[str] = ()) -> "Sentences":

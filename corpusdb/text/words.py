@@ -26,6 +26,8 @@ class TokeniserRules(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     letter_words: tuple[str, ...] = ()  # single capitals that are words, not initials
     clitics: tuple[str, ...] = ()  # endings that are tokens of their own
     elisions: tuple[str, ...] = ()  # beginnings that are tokens of their own
+    endings: tuple[str, ...] = ()  # patterns for the end of a word, whose last group is a token of its own
+    before_stops: tuple[str, ...] = ()  # abbreviations whose full stop is a token, and ends no sentence
     splits: tuple[str, ...] = ()  # words to cut, written with a space at the cut
     keep: tuple[str, ...] = ()  # words never to cut
     split_hyphens: bool = False

@@ -2,7 +2,14 @@
 create macro rule_errors(corpus := null, model := null) as table
 with outcomes as (
     select t.model, t.rule, t.tag, g.upos, g.xpos, g.lemma, count(*) as n
-    from tagged as t
+    from (
+        from rule_tokens(corpus, model)
+        union all by name
+        select u.corpus, u.model, u.doc_id, u.sentence, u.position, u.tag
+        from tagged as u
+        anti join rule_conditions as c on u.model = c.model
+        where u.rule is null
+    ) as t
     inner join tokens as g
         on t.corpus = g.corpus and t.doc_id = g.doc_id and t.sentence = g.sentence and t.position = g.position
     where coalesce(g.upos, g.xpos) is not null and (corpus is null or t.corpus = corpus) and (model is null or t.model = model)

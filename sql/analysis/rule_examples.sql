@@ -2,8 +2,7 @@
 create macro rule_examples(rule_number, corpus := null, model := null, examples := 20) as table
 with hits as (
     select t.corpus, t.model, t.doc_id, t.sentence, t.position, t.form, t.tag
-    from tagged as t
-    where t.rule = rule_number and (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+    from rule_tokens(corpus, model, rule_number) as t
     order by t.corpus, t.model, t.doc_id, t.sentence, t.position
     limit examples
 )

@@ -1,9 +1,8 @@
--- One row per rule, by the tokens that it decided. An auto model adds many weights instead, so its rules go by rank.
+-- One row per rule, by the tokens that it decided. In an auto model, several rules may be behind one tag.
 create macro top_rules(corpus := null, model := null) as table
 with firings as (
     select t.model, t.rule, count(*) as tokens
-    from tagged as t
-    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+    from rule_tokens(corpus, model) as t
     group by t.model, t.rule
 )
 select r.rule, f.tokens, r.support, r.description, r.model

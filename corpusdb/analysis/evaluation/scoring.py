@@ -10,13 +10,14 @@ from corpusdb import methods
 from corpusdb.analysis.evaluation import accuracy, acquisition, clusters, findings, outcomes
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
+from corpusdb.formats.common.base import lemmas_of
 from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.methods.common.base import Tagger
 from corpusdb.pipeline.export import tag_column
 from corpusdb.pipeline.gold import gold_column, gold_tags, strings
 from corpusdb.pipeline.models import tagger_of
 from corpusdb.pipeline.reading import TaggedCorpus
-from corpusdb.store.manifest import READINGS, Shard
+from corpusdb.store.manifest import LEMMA, READINGS, Shard
 from corpusdb.text.sentences import Sentences
 
 
@@ -107,11 +108,25 @@ def _borrows_names(tagged: TaggedCorpus) -> bool:
     return methods.Method(tagged.model.method).Tagger.BORROWS_NAMES
 
 
+def _lemma_scores(tagged: TaggedCorpus, threads: Threads) -> dict[str, Any]:
+    """Letter case counts, and the lemmas are those of the model's own tags."""
+
+    def of_shard(shard: Shard) -> tuple[int, int]:
+        tokens = tagged.read(shard, ["lemma"])
+        differs = strings(tokens, "lemma") != pl.Series(lemmas_of(tokens).cast(pa.string()))
+        return differs.count(), int(differs.sum())
+
+    shards = [s for s in tagged.corpus.ordered_shards() if "lemma" in s.annotations and LEMMA in tagged.model.columns]
+    tokens, errors = map(sum, zip((0, 0), *threads.stream(of_shard, shards), strict=True))
+    return {"lemmas": {"tokens": tokens, "errors": errors, "accuracy": 1 - errors / tokens}} if tokens else {}
+
+
 def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
     table = scoring.table(threads)
     unlabelled = {"unlabelled": scoring.tagged.corpus.tokens - int(table["n"].sum())}
     return (
         scoring.scores(table)
         | unlabelled
+        | _lemma_scores(scoring.tagged, threads)
         | (findings.scores(scoring.tagged, table) if "closed_class" in scoring.tagged.model.tables else {})
     )

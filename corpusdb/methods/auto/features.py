@@ -19,13 +19,14 @@ OFFSETS: dict[str, tuple[int, ...]] = {
     "class": WINDOW,
     "treebank class": WINDOW,
     "profile": (-1, 0, 1),
-    "spelling": (0,),
+    "spelling": (-1, 0, 1),
     "capitals": (-1, 0, 1),
-    "shape": (-1, 0, 1),
+    "shape": WINDOW,
+    "dictionary": (-1, 0, 1),
     "prefix": (0,),
     "suffix1": (0,),
     "suffix2": (-1, 0, 1),
-    "suffix3": (0,),
+    "suffix3": (-1, 0, 1),
     "suffix4": (0,),
 }
 SLOTS = [(feature, offset) for feature, offsets in OFFSETS.items() for offset in offsets]
@@ -33,7 +34,7 @@ SLOTS = [(feature, offset) for feature, offsets in OFFSETS.items() for offset in
 PAIRS = [("groups", -1), ("groups", 1), ("group and place", 0)]
 OTHER = "<other>"
 CASE_MARKS = ("", " (capitalised)", " (in capitals)", "")
-WORD_COLUMNS = ["class", "treebank class", "profile", "capitals", "group"]
+WORD_COLUMNS = ["class", "treebank class", "profile", "capitals", "dictionary", "group"]
 FLOOR = 0.002  # added to a word's probabilities before the logarithm, so that context can overrule them
 
 
@@ -83,6 +84,7 @@ class Vocabulary:
             prefix=affix(3, word.str.head(3)),
             spelling=pl.when(mark != "").then(pl.col("word") + mark),
             capitals=pl.col("capitals") + mark,
+            dictionary=pl.col("dictionary") + mark,
             group=pl.when(pl.col("group").str.starts_with("'")).then("group").otherwise(pl.col("group") + mark),
         ), rows  # fmt: skip
 

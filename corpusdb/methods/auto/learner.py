@@ -4,10 +4,11 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
+from corpusdb.languages.dictionaries import dictionary
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.auto import contractions, describing, vocabulary
-from corpusdb.methods.auto.features import Vocabulary
+from corpusdb.methods.auto.features import Vocabulary, with_edge
 from corpusdb.methods.auto.options import Options
 from corpusdb.methods.auto.student import Lesson, Student
 from corpusdb.methods.auto.teacher import Teacher
@@ -20,9 +21,10 @@ BYTES_PER_SAMPLED_TOKEN, BYTES_PER_FORM = 650, 3_250  # of the learner's allowan
 SURE = 0.85  # the student learns from the tokens of which the teacher is this sure
 SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
-GOLD_EPOCHS = 10
+GOLD_EPOCHS, CORRECTION_EPOCHS = 15, 6  # over a treebank, and over a few sentences
 MIN_TREEBANK = 10_000  # fewer gold tokens say too little about which tags a word can take
-FULL_TRUST = 2e6  # divided by the gold tokens: how firmly the student holds to what the teacher taught
+OPEN_TRUST, CLOSED_TRUST = 2, 10  # the gold tokens of a word that weigh as much as what the pack says of it
+FULL_TRUST = 4e11  # divided by the square of the gold tokens: how firmly the student holds to what the teacher taught
 
 
 def check_pack(pack: Pack) -> None:
@@ -44,6 +46,11 @@ def learn(training: Training, options: Options) -> Learned:
         _check_other_tags(training, gold_counts, grammar)
     tags = grammar.tags if grammar and shares_tags else tags
     pinned = lexicons.read_lexicon(options.lexicon, tags) if options.lexicon else lexicons.entries_of({})
+    if len(phrases := pinned.filter(pl.col("word").str.contains(r"\s"))["word"].unique(maintain_order=True)):
+        training.say(
+            f'{options.lexicon}: {len(phrases)} of its entries, such as "{phrases[0]}", have several words, and match '
+            "only a token with a space in it. Give each word a line, or correct some sentences and pass --gold."
+        )
     fused = contractions.table_of(grammar.contractions if grammar and shares_tags else {})
     sample_size = min(options.sample, training.memory // BYTES_PER_SAMPLED_TOKEN)
     if sample_size < min(options.sample, training.tokens):
@@ -54,7 +61,9 @@ def learn(training: Training, options: Options) -> Learned:
     if grammar:
         sample = training.sample(sample_size, options.seed)
         sample = contractions.expand(sample, contractions.table_of(grammar.contractions))[0]
-        teacher = _teach(training, grammar, sample, pinned if shares_tags else pinned.clear())
+        teacher = _teach(
+            training, grammar, sample, pinned if shares_tags else pinned.clear(), gold_counts if shares_tags else None
+        )
         rows, shares = vocabulary.from_teacher(grammar, teacher.prior, teacher.entries())
         tables["transitions"] = _transitions(teacher)
         tables["learning_curve"] = curve_table("the teacher's log score per token", teacher.scores)
@@ -68,13 +77,18 @@ def learn(training: Training, options: Options) -> Learned:
         lessons.append(_gold_lesson(gold, tags, fused))
 
     is_treebank = gold is not None and (len(gold) >= MIN_TREEBANK or not shares_tags)
-    words = vocabulary.finish(rows, shares, gold_counts, is_treebank)
+    words = vocabulary.finish(rows, shares, gold_counts, is_treebank, dictionary(training.pack.dictionary_code))
     student = Student(words, [lesson.text for lesson in lessons])
     for lesson in lessons:
-        student.reopen(max(1, FULL_TRUST / max(1, len(lesson.tokens))))
+        student.reopen(max(1, FULL_TRUST / max(1, len(lesson.tokens)) ** 2))
         student.study(lesson, options.seed)
-    tables |= vocabulary.to_tables(words, tags) | describing.rules(student.table(tags))
-    tables["lexicon"] = _lexicon(words, tables["shares"], gold_counts, pinned)
+    if grammar:
+        tables["states"] = pl.DataFrame({"state": grammar.states, "description": grammar.descriptions})
+    forms = training.db.table("forms").sort("id")["form"].head(describing.MAX_TRAIT_FORMS)
+    described = with_edge(words.describe(forms)[0].with_columns(form=forms)).with_columns(pl.col("form").fill_null(""))
+    tables |= vocabulary.to_tables(words, tags)
+    tables |= describing.rules(student.table(tags), describing.Wording(tables.get("states")), described)
+    tables["lexicon"] = _lexicon(words, tables["shares"], None if shares_tags else gold_counts, pinned)
     return Learned(tables, tags, {"tag_map": options.map})
 
 
@@ -91,10 +105,16 @@ def _check_other_tags(training: Training, gold: pl.DataFrame, grammar: Grammar) 
     training.say(f"the gold tags are not the pack's, so only these {tokens:,} labelled tokens teach them")
 
 
-def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.DataFrame) -> Teacher:
+def _teach(
+    training: Training, grammar: Grammar, sample: Sentences, pinned: pl.DataFrame, gold: pl.DataFrame | None
+) -> Teacher:
     with_states = [grammar.tags[tag] for tag in grammar.tag_of_state]
     pinned = pinned.filter(pl.col("word") == pl.col("word").str.to_lowercase(), pl.col("tag").is_in(with_states))
-    start = prior.estimate(training.db, grammar, [sample.words, pinned["word"]])
+    start = prior.estimate(
+        training.db, grammar, [sample.words, pinned["word"], *([] if gold is None else [gold["word"]])]
+    )
+    if gold is not None:
+        _correct(start, grammar, gold)
     rows, allowed = index_in(pinned["word"], start.words["word"]), np.zeros((len(start.words), len(grammar.tags)), bool)
     allowed[rows, index_in(pinned["tag"], pl.Series(grammar.tags))] = True
     # Within its pinned tags, a word leans to the states that it had, and then to the first of each tag.
@@ -108,6 +128,25 @@ def _teach(training: Training, grammar: Grammar, sample: Sentences, pinned: pl.D
     return teacher
 
 
+def _correct(start: prior.Prior, grammar: Grammar, gold: pl.DataFrame) -> None:
+    """Move each word towards its gold tags, so that the teacher carries a correction into the word's other contexts."""
+    words, rows = np.unique(index_in(gold["word"], start.words["word"]), return_inverse=True)
+    counts = np.zeros((len(words), len(grammar.tags)), np.float32)
+    counts[rows, index_in(gold["tag"], pl.Series(grammar.tags))] = gold["n"].to_numpy()
+    known = start.probabilities[words]
+    within = known + 1e-4 * np.isin(
+        np.arange(len(grammar.states)), np.unique(grammar.tag_of_state, return_index=True)[1]
+    )
+    seen = within / (within @ grammar.to_tags)[:, grammar.tag_of_state] * counts[:, grammar.tag_of_state]
+    weight = np.where(start.is_fixed[words], CLOSED_TRUST, OPEN_TRUST)[:, None]
+    as_name = np.where(
+        known > 0, start.capital[words] / np.maximum(known, 1e-30), grammar.capitals.patterns[-1][1] > 0.5
+    )
+    total = weight + seen.sum(1, keepdims=True)
+    start.plain[words] = (weight * start.plain[words] + seen * (1 - as_name)) / total
+    start.capital[words] = (weight * start.capital[words] + seen * as_name) / total
+
+
 def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
     labels = teacher.labels()
     tokens = np.flatnonzero(labels.max(1) >= (SURE if len(sample) >= SMALL_SAMPLE else 0))
@@ -118,7 +157,12 @@ def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
 def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesson:
     numbers = index_in(pl.Series(gold.annotations["gold"]), pl.Series(tags))
     text, places = contractions.expand(gold, fused)
-    return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], GOLD_EPOCHS)
+    return Lesson(
+        text,
+        np.arange(len(text))[places][numbers >= 0],
+        numbers[numbers >= 0],
+        GOLD_EPOCHS if len(gold) >= MIN_TREEBANK else CORRECTION_EPOCHS,
+    )
 
 
 def _transitions(teacher: Teacher) -> pl.DataFrame:
@@ -129,7 +173,7 @@ def _transitions(teacher: Teacher) -> pl.DataFrame:
 
 
 def _lexicon(words: Vocabulary, shares: pl.DataFrame, gold: pl.DataFrame | None, pinned: pl.DataFrame) -> pl.DataFrame:
-    """For each word, the entries of its most trusted source: the user, the treebank, then the teacher."""
+    """For each word, the entries of its most trusted source: the user, a treebank with tags of its own, the teacher."""
     learned = words.rows[shares["row"]].select("word", "origin").hstack(shares.drop("row")).drop_nulls("word")
     sources = [pinned.with_columns(weight=1.0, origin=pl.lit("user")), learned]
     if gold is not None:

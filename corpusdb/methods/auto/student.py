@@ -14,8 +14,10 @@ from corpusdb.text.sentences import EDGE, Sentences
 
 LEARNING_RATE = 0.2
 UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
+DROPOUT = 0.3  # so often each feature of a gold token is left out, so that the weights do not lean on a few
+FIRST_AVERAGED = 3  # the weights after gold tokens are the mean of those after this epoch and each later one
 MIN_SUPPORT, MAX_GROUPS = 2, 400
-MIN_WEIGHT = 0.08  # smaller weights are dropped from the model
+MIN_WEIGHT = 0.04  # smaller weights are dropped from the model
 NEGLIGIBLE = 1e-5  # a squared gradient that is not worth an update
 
 
@@ -51,7 +53,7 @@ class Slots(NamedTuple):
 class State(NamedTuple):
     weights: Array
     gradients: Array
-    support: Array
+    wins: Array  # [row, tag]: the training tokens that have the feature and the tag
 
 
 class Student:
@@ -68,7 +70,7 @@ class Student:
         self.layout = Layout(values, pl.concat([pl.Series("group", [EDGE, OTHER]), groups]))
         self.weights = np.zeros((self.layout.size, vocabulary.shares.shape[1]), np.float32)
         self.gradients = np.ones(self.layout.size, np.float32)  # AdaGrad's sums of squares
-        self.support = np.zeros(self.layout.size, np.int32)
+        self.wins = np.zeros(self.weights.shape, np.int32)
 
     def _describe(self, text: Sentences) -> tuple[pl.DataFrame, Array]:
         """The forms as they are, the same as if unseen, and the edge."""
@@ -85,13 +87,26 @@ class Student:
         is_hard = lesson.targets.ndim == 1
         targets = np.eye(self.weights.shape[1], dtype=np.float32) if is_hard else lesson.targets
         target_rows = lesson.targets.astype(np.int64) if is_hard else np.arange(len(window))
+        mean, averaged = np.zeros_like(self.weights if is_hard else self.weights[:0]), lesson.epochs - FIRST_AVERAGED
         for epoch in range(lesson.epochs):
             dice = scramble(np.arange(len(window)) + ((seed * 64 + epoch) << 26))
             shown = window.copy()
             shown[dice % np.uint64(1000) < 1000 * UNSEEN_SHARE, 2] += len(text.forms)
             order = np.argsort(dice)
             examples = Examples(shown[order], place[order], target_rows[order], targets)
-            _epoch(examples, forms, slots, State(self.weights, self.gradients, self.support), epoch == 0)
+            _epoch(
+                examples,
+                forms,
+                slots,
+                State(self.weights, self.gradients, self.wins),
+                epoch == 0,
+                DROPOUT * is_hard,
+                seed * 64 + epoch,
+            )
+            if is_hard and epoch >= FIRST_AVERAGED:
+                mean += self.weights / averaged
+        if is_hard:
+            self.weights = mean
 
     def reopen(self, memory: float) -> None:
         """Let the next lesson move weights as if they had seen at most `memory`, and a rarer word's freely."""
@@ -101,13 +116,13 @@ class Student:
 
     def table(self, tags: list[str]) -> pl.DataFrame:
         """One row per feature value, offset and tag with a weight that matters."""
-        layout, keys = self.layout, []
+        layout, keys, support = self.layout, [], self.wins.sum(1, dtype=np.int32)
         for (feature, offset), start in zip(SLOTS, layout.starts, strict=True):
             values = layout.values[feature].rename("value").to_frame().with_row_index("row", start)
             keys.append(values.with_columns(feature=pl.lit(feature), offset=offset, neighbour=pl.lit(None, pl.String)))
         for (feature, offset), start in zip(PAIRS, layout.pair_starts, strict=True):
             size = len(layout.groups)
-            used = np.flatnonzero(self.support[start : start + size**2])
+            used = np.flatnonzero(support[start : start + size**2])
             others = layout.groups if offset else pl.Series(PLACE_NAMES)
             pairs = pl.DataFrame({"row": (used + start).astype(np.uint32), "value": layout.groups.gather(used // size)})
             keys.append(
@@ -119,10 +134,10 @@ class Student:
             "tag": pl.Series(tags).gather(columns),
             "weight": self.weights[rows, columns].round(3),
         }
-        weights = pl.DataFrame(kept | {"support": self.support[rows]}).join(
+        weights = pl.DataFrame(kept | {"support": support[rows], "wins": self.wins[rows, columns]}).join(
             pl.concat(keys), on="row", maintain_order="left"
         )
-        return weights.select("feature", "offset", "value", "neighbour", "tag", "weight", "support")
+        return weights.select("feature", "offset", "value", "neighbour", "tag", "weight", "support", "wins")
 
 
 def _commonest(described: pl.DataFrame, feature: str) -> pl.Series:
@@ -131,11 +146,14 @@ def _commonest(described: pl.DataFrame, feature: str) -> pl.Series:
 
 
 @kernel(error_model="numpy")
-def _epoch(examples: Examples, forms: Forms, layout: Slots, state: State, counting: bool) -> None:
+def _epoch(
+    examples: Examples, forms: Forms, layout: Slots, state: State, counting: bool, dropout: float, seed: int
+) -> None:
     (window, places, target_rows, targets), (features, groups, bias) = examples, forms
-    (offsets, pair_starts, group_count), (weights, gradients, support) = layout, state
+    (offsets, pair_starts, group_count), (weights, gradients, wins) = layout, state
     tags, slots = weights.shape[1], len(offsets)
     rows, scores = np.zeros(slots + 3, np.int64), np.zeros(tags, np.float32)
+    dice = np.uint32(seed)
     for token in range(len(window)):
         for slot in range(slots):
             rows[slot] = features[window[token, 2 + offsets[slot]], slot]
@@ -143,11 +161,15 @@ def _epoch(examples: Examples, forms: Forms, layout: Slots, state: State, counti
         rows[slots] = pair_starts[0] + own + groups[window[token, 1]]
         rows[slots + 1] = pair_starts[1] + own + groups[window[token, 3]]
         rows[slots + 2] = pair_starts[2] + own + places[token]
+        right = targets[target_rows[token]].argmax() if counting else 0
+        for slot in range(len(rows)):
+            wins[rows[slot], right] += counting
+            dice = np.uint32(dice * 1664525 + 1013904223)
+            rows[slot] *= dice >= dropout * 2.0**32
         for tag in range(tags):
             scores[tag] = bias[window[token, 2], tag]
         for row in rows:
             if row:
-                support[row] += counting
                 for tag in range(tags):
                     scores[tag] += weights[row, tag]
 

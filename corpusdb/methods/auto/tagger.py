@@ -35,6 +35,7 @@ class Tagger(base.Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         self.tags = pl.Series(model.tags)
+        self.wording = describing.Wording(model.tables.get("states"))
         self.pinned, self.pins, self.ceilings = _pins(model.tables["pinned"], self.tags)
         self.vocabulary = vocabulary.from_tables(model.tables, model.tags)
         self.layout, self.weights, self.weight_rows = _matrix(model.tables["weights"], self.tags)
@@ -123,7 +124,7 @@ class Tagger(base.Tagger):
                     feature, offset = [*SLOTS, *PAIRS][slot]
                     there = described.row(int(window[offset][token]), named=True)
                     value = there[feature] if feature in OFFSETS else described["group"][int(text.ids[token])]
-                    why = describing.condition(
+                    why = self.wording.condition(
                         feature, offset, value, there["group"] if offset else PLACE_NAMES[place[token]]
                     )
                 parts.append(f"{why} (+{margins[slot]:.1f})")

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from corpusdb.languages.evidence import looked_up, titled
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.features import WORD_COLUMNS, Vocabulary
 from corpusdb.methods.common.prior import GUESSED, ORIGIN_NAMES, SHAPE, UNSEEN_CAPITAL_SHARE, Prior, normalised
@@ -13,6 +14,7 @@ MAX_WORDS = 150_000  # rarer words are tagged by their suffixes, shape and conte
 OWN_GROUPS = 150  # the commonest words, which are each a group
 SECOND_STATE = 0.1  # the probability from which a word's second state is part of its class
 PROFILE_STEPS = [0.03, 0.2, 0.6]
+LISTINGS = ("lacks", "has in lower case only", "has with a capital only", "has with and without a capital")
 MIN_SHARE = 0.002
 MIN_TREEBANK_TOKENS = 4  # a rarer word would give its tag away, and the student would learn nothing else
 
@@ -51,8 +53,10 @@ def from_counts(words: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def finish(rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None, is_treebank: bool) -> Vocabulary:
-    """`gold` has a row per word and gold tag, with its count `n`."""
+def finish(
+    rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None, is_treebank: bool, entries: pl.DataFrame
+) -> Vocabulary:
+    """`gold` has a row per word and gold tag, with its count `n`; `entries` are the dictionary's."""
     rows = pl.concat([pl.DataFrame(schema=dict.fromkeys(WORD_COLUMNS, pl.String)), rows], how="diagonal")
     if gold is not None:
         new = gold.select("word").unique().join(rows, on="word", how="anti").sort("word")
@@ -67,7 +71,11 @@ def finish(rows: pl.DataFrame, shares: Array, gold: pl.DataFrame | None, is_tree
     labels = ["hardly ever", "seldom", "sometimes", "mostly", "nearly always"]
     steps = pl.sum_horizontal(capitals > step for step in (0.03, 0.2, 0.55, 0.85))
     is_common = (pl.int_range(pl.len()) < OWN_GROUPS) & pl.col("word").is_not_null()
+    in_lower_case, with_capital = (looked_up(entries, w).is_not_null() for w in (rows["word"], titled(rows["word"])))
     rows = rows.with_columns(
+        dictionary=pl.when(pl.col("word").is_not_null() & (len(entries) > 0)).then(
+            pl.Series(LISTINGS).gather(in_lower_case.cast(pl.Int8) + 2 * with_capital.cast(pl.Int8))
+        ),
         capitals=pl.when(pl.col("n") > 0)
         .then(steps.replace_strict(range(5), labels))
         .otherwise(pl.lit("at an unknown rate")),
@@ -100,6 +108,7 @@ def to_tables(vocabulary: Vocabulary, tags: list[str]) -> dict[str, pl.DataFrame
 
 def from_tables(tables: dict[str, pl.DataFrame], tags: list[str]) -> Vocabulary:
     rows, given = tables["vocabulary"], tables["shares"]
+    rows = pl.concat([rows, pl.DataFrame(schema=dict.fromkeys(WORD_COLUMNS, pl.String))], how="diagonal")
     shares = np.zeros((len(rows), len(tags)), np.float32)
     shares[given["row"].to_numpy(), index_in(given["tag"], pl.Series(tags))] = given["weight"].to_numpy()
     return Vocabulary(rows, shares)

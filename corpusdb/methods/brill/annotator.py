@@ -4,8 +4,8 @@ import msgspec
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.languages.grammar import Grammar, checked_pattern
-from corpusdb.languages.pack import Pack
+from corpusdb.languages.grammar import Grammar
+from corpusdb.languages.pack import Pack, checked_pattern
 from corpusdb.methods.common import ambiguity
 from corpusdb.methods.common.ambiguity import GUESSES, REWRITES, Annotator
 from corpusdb.methods.common.base import Training

@@ -10,9 +10,10 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.languages.pack import Pack
+from corpusdb.methods.common import lemmas
 from corpusdb.store.database import Database
-from corpusdb.store.manifest import READINGS
-from corpusdb.text.arrays import Array, encoded
+from corpusdb.store.manifest import LEMMA, READINGS
+from corpusdb.text.arrays import Array, dictionary_of, encoded
 from corpusdb.text.sentences import Sentences
 
 _RULE_COLUMNS = {
@@ -91,6 +92,8 @@ class Tagger(ABC):
 
     def __init__(self, model: Learned) -> None:
         self.model = model
+        has_lemmas = lemmas.SETTING in model.settings
+        self.lemmatiser = lemmas.Lemmatiser(model.tables, model.tags, model.settings) if has_lemmas else None
 
     def __reduce__(self) -> tuple[type["Tagger"], tuple[Learned]]:
         return type(self), (self.model,)  # so that a `Model` can be sent to another process
@@ -132,8 +135,13 @@ class Tagger(ABC):
         return {name: columns[name] if name == "tag" else pa.array(columns[name]) for name in self.COLUMNS}
 
     def added_to(self, tokens: pa.Table, text: Sentences | None = None) -> pa.Table:
-        """Token rows with those columns added. `text` is the same tokens, if the caller has made it."""
-        for name, column in self.columns(text or Sentences.of_table(tokens, [READINGS])).items():
+        """Token rows with those columns added, and any lemmas. `text` is the same tokens, if the caller has made it."""
+        text = text or Sentences.of_table(tokens, [READINGS])
+        columns = self.columns(text)
+        if self.lemmatiser:
+            written, tags = dictionary_of(tokens["form"])[1], dictionary_of(columns["tag"])[0]
+            columns[LEMMA] = self.lemmatiser.column(written, text, tags)
+        for name, column in columns.items():
             tokens = tokens.append_column(name, column)
         return tokens
 

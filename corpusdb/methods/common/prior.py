@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from corpusdb.languages.dictionaries import dictionary
+from corpusdb.languages.evidence import Judge, titled
 from corpusdb.languages.grammar import Grammar, Listing
 from corpusdb.store.database import Database
 from corpusdb.text.arrays import Array
@@ -17,6 +19,9 @@ CLOSED, SHAPE, LISTED, IRREGULAR, GUESSED, PINNED = range(6)
 ORIGIN_NAMES = ("closed class", "shape", "word list", "irregular", "corpus", "user")
 MIN_PROBABILITY = 0.001
 UNLISTED_SHARE = 0.02  # what a listed open-class word keeps of the readings that its suffix suggests
+GUESSED_SHARE = 0.03  # and what one keeps that the dictionary has readings for
+# In tokens: a capital that opens a sentence, on a word that a dictionary has or lacks; and the entry itself.
+OPENING_WORD, OPENING_STRANGER, UNSEEN_WORD = 0.05, 1.0, 1.0
 # A paradigm rule has its full effect where the related forms are this much more, or less, frequent than usual.
 FULLY_ATTESTED, FULLY_ABSENT = 6, 50
 UNSEEN_CAPITAL_SHARE, CLOSED_CAPITAL_SHARE = 0.3, 0.2
@@ -65,21 +70,28 @@ def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> Pri
     word, origin = words["word"], np.full(len(words), GUESSED, np.int8)
 
     plain = _look_up(word, grammar.suffixes)[1]
+    capital, entries = _look_up(word, grammar.capitals)[1], dictionary(grammar.dictionary_code)
+    in_lower_case, in_capitals = Judge(entries, word), Judge(entries, titled(word))
+    _weigh_dictionary(grammar, in_lower_case, plain, for_capitals=False)
+    is_named = word.is_in(list(grammar.capitals.words)).to_numpy()
+    capital = np.where(is_named[:, None], capital, _weigh_dictionary(grammar, in_capitals, capital.copy(), True))
     is_irregular, irregular = _look_up(word, Listing(grammar.irregular), len(grammar.states))
     plain[is_irregular], origin[is_irregular] = normalised(irregular[is_irregular]), IRREGULAR
     _weigh_paradigms(db, grammar, words, plain, ~is_irregular)
     is_listed, given = _look_up(word, grammar.open, len(grammar.states))
     plain[is_listed], origin[is_listed] = UNLISTED_SHARE * plain[is_listed] + given[is_listed], LISTED
 
-    capital, share = _look_up(word, grammar.capitals)[1], _capital_share(words)
-    kept = plain * grammar.kept_in_names
-    keeps = (kept.sum(1) > 0.6) & ((share < 0.5) | is_listed) & ~word.is_in(list(grammar.capitals.words)).to_numpy()
-    capital[keeps] = 0.1 * capital[keeps] + 0.9 * normalised(kept[keeps])
+    is_word = is_listed | is_irregular | in_lower_case.lemmas.is_not_null().to_numpy()
+    share = _capital_share(words, is_word if grammar.dictionary_rules else None)
+    is_only_lower = is_word & in_capitals.lemmas.is_null().to_numpy() & bool(grammar.dictionary_rules)
+    kept, firmness = plain * grammar.kept_in_names, grammar.settings.kept_share
+    keeps = (kept.sum(1) > 0.6) & ((share < 0.5) | is_listed | is_only_lower) & ~is_named
+    capital[keeps] = (1 - firmness) * capital[keeps] + firmness * normalised(kept[keeps])
 
     is_closed, closed = _look_up(word, grammar.closed, len(grammar.states))
     plain[is_closed] = closed[is_closed]
     origin[is_closed] = np.where(word.is_in(list(grammar.closed.words)).to_numpy(), CLOSED, SHAPE)[is_closed]
-    share[is_closed] = CLOSED_CAPITAL_SHARE * word.is_in(list(grammar.capitals.words)).to_numpy()[is_closed]
+    share[is_closed] = CLOSED_CAPITAL_SHARE * is_named[is_closed]
 
     plain, capital = normalised(plain) * (1 - share)[:, None], capital * share[:, None]
     likely = plain + capital >= MIN_PROBABILITY
@@ -98,11 +110,32 @@ def _look_up(words: pl.Series, listing: Listing, states: int = 0) -> tuple[Array
     return found >= 0, np.array([*rows, np.zeros(states)] if states else rows, np.float32)[found]
 
 
-def _capital_share(words: pl.DataFrame) -> Array:
-    """How much of each word is the capitalised one. A capital that opens a sentence says little."""
+def _capital_share(words: pl.DataFrame, is_word: Array | None) -> Array:
+    """How much of each word is the capitalised one. `is_word` marks those known in lower case to a dictionary.
+
+    A capital that opens a sentence says little, unless the dictionary lacks the word.
+    """
     n, lower, middle = (words[column].to_numpy().astype(np.float32) for column in ("n", "lower", "capital_middle"))
-    share = 0.9 * (middle + 0.3 * (n > middle + lower) + 0.05) / (middle + lower + 0.5)
+    opening = 0.3 if is_word is None else np.where(is_word, OPENING_WORD, OPENING_STRANGER)
+    unseen = 0.5 if is_word is None else np.where(is_word, UNSEEN_WORD, 0.1)
+    opened = opening * (n > middle + lower)
+    share = 0.9 * (middle + opened + 0.05) / (middle + lower + unseen + (0 if is_word is None else opened))
     return np.where(n > 0, share.clip(0.005, 0.97), UNSEEN_CAPITAL_SHARE)
+
+
+def _weigh_dictionary(grammar: Grammar, judge: Judge, weights: Array, for_capitals: bool) -> Array:
+    """The rules that hold add up their readings, which all but replace the guess; then the factors apply."""
+    rules = [rule for rule in grammar.dictionary_rules if rule.is_for_capitals == for_capitals]
+    found = np.zeros_like(weights)
+    for rule in rules:
+        if rule.factor is None:
+            found[judge.holds(rule.condition)] += rule.weights
+    weights[:] = normalised(GUESSED_SHARE * weights + normalised(found))
+    for rule in rules:
+        if rule.factor is not None:
+            weights[np.ix_(judge.holds(rule.condition), rule.weights)] *= rule.factor
+    weights[:] = normalised(weights)
+    return weights
 
 
 def _weigh_paradigms(db: Database, grammar: Grammar, words: pl.DataFrame, weights: Array, regular: Array) -> None:
