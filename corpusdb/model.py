@@ -8,8 +8,8 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError
-from corpusdb.formats.common.base import lemmas_of
 from corpusdb.pipeline.models import tagger_of, tokeniser_of
+from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA, StoredModel
 from corpusdb.text.sentences import Sentences
 

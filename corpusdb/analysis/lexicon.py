@@ -12,7 +12,7 @@ from corpusdb.pipeline.gold import gold_column, gold_tags, strings
 from corpusdb.store.database import Database
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Manifest
-from corpusdb.text.sentences import normalise
+from corpusdb.text.spelling import normalise
 
 OPEN_UPOS = ["ADJ", "ADV", "INTJ", "NOUN", "PROPN", "VERB", "X"]
 OPEN_SHARE = 0.004  # in a tag set that is neither Penn nor UD, a tag with this share of all entries is open

@@ -23,6 +23,7 @@ from corpusdb.commands import (
     report,
     rules,
     sample,
+    search,
     train,
     upkeep,
 )
@@ -34,7 +35,8 @@ app = group(
     "Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER"
 )
 _COMMANDS: list[Callable[..., None]] = [
-    pipeline.run, pipeline.load, pipeline.tag, query.sql, export.export, filters.apply, filters.explain, report.report,
+    pipeline.run, pipeline.load, pipeline.tag, search.search, search.collocates, search.keywords, query.sql,
+    export.export, filters.apply, filters.explain, report.report,
     sample.sample, fst.fst, upkeep.status, upkeep.verify, upkeep.drop, upkeep.restore, upkeep.gc,
 ]  # fmt: skip
 for command in _COMMANDS:

@@ -28,6 +28,12 @@ Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Corpus = Annotated[str, Argument(metavar="CORPUS", help="The corpus's name.")]
 Corpora = Annotated[list[str], Argument(metavar="CORPUS...", help="One or more corpora.")]
 Model = Annotated[str, Option("--model", metavar="MODEL", help="The model's name.")]
+AnyCorpus = Annotated[str | None, Option("--corpus", metavar="NAME", help="The corpus. Default: the only one.")]
+RowFormat = Annotated[
+    Literal["table", "csv", "jsonl", "parquet"] | None,
+    Option("--format", help="Default: by the name of --output, else table."),
+]
+Exact = Annotated[bool, Option("--exact", help="In CSV, put no apostrophe before text that a spreadsheet would run.")]
 AnyModel = Annotated[str | None, Option("--model", metavar="MODEL", help="The model's name. Default: the only one.")]
 Where = Annotated[
     str | None, Option(metavar="SQL", help='Only the documents that meet this condition, such as "year > 2000".')

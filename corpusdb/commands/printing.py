@@ -37,13 +37,13 @@ def percent(share: float | None) -> str:
     return "-" if share is None else f"{100 * share:.2f}%"
 
 
-def _width(text: str) -> int:
+def width_of(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
-def _cell(value: Any) -> str:
+def cell(value: Any) -> str:
     text = "NULL" if value is None else f"{value:.6g}" if isinstance(value, float) and value % 1 else str(value)
     return (
         text if text.isprintable() else "".join(c if unicodedata.category(c) != "Cc" else repr(c)[1:-1] for c in text)
@@ -52,8 +52,8 @@ def _cell(value: Any) -> str:
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     """Aligned columns, numbers to the right. Nothing is cut off."""
-    cells = [[_cell(value) for value in row] for row in (header, *rows)]
-    widths = [max(_width(row[n]) for row in cells) for n in range(len(header))]
+    cells = [[cell(value) for value in row] for row in (header, *rows)]
+    widths = [max(width_of(row[n]) for row in cells) for n in range(len(header))]
     numeric = [
         all(not isinstance(row[n], str) or row[n].endswith("%") or row[n] == "-" for row in rows)
         for n in range(len(header))
@@ -61,7 +61,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     cells.insert(1, ["-" * width for width in widths])
 
     def padded(text: str, n: int) -> str:
-        padding = " " * (widths[n] - _width(text))
+        padding = " " * (widths[n] - width_of(text))
         return padding + text if numeric[n] else text + padding
 
     return "\n".join("  ".join(padded(text, n) for n, text in enumerate(row)).rstrip() for row in cells)

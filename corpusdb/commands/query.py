@@ -3,12 +3,13 @@
 import signal
 import sys
 from contextlib import AbstractContextManager, suppress
-from typing import IO, TYPE_CHECKING, Annotated, Literal
+from typing import IO, TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
 from corpusdb.commands.printing import output, say, show, table
+from corpusdb.commands.rows import format_for
 from corpusdb.errors import CorpusdbError, UsageError
 
 if TYPE_CHECKING:
@@ -20,37 +21,24 @@ _NOT_KEPT = (
     "note: nothing that SQL creates or changes is kept once this command ends. To keep a result, write it to a file: "
     'corpusdb sql "select …" -o result.parquet'
 )
-_BY_SUFFIX = {"": "table", ".txt": "table", ".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
 
 
 def sql(
     query: Annotated[str | None, Argument(metavar="[QUERY]", help="DuckDB SQL. With none: a prompt, or stdin.")] = None,
     file: Annotated[str | None, Option("--file", "-f", metavar="FILE", help="Read the SQL from this file.")] = None,
-    format: Annotated[
-        Literal["table", "csv", "jsonl", "parquet"] | None, Option(help="Default: by the name of --output, else table.")
-    ] = None,
+    format: o.RowFormat = None,
     path: o.Output = None,
-    exact: Annotated[
-        bool, Option("--exact", help="In CSV, put no apostrophe before text that a spreadsheet would run.")
-    ] = False,
+    exact: o.Exact = False,
     listing: Annotated[bool, Option("--list", help="List the views and the named analyses.")] = False,
     warehouse: o.Folder = None,
 ) -> None:
     """Query the warehouse. It never blocks a running job, and sees only whole commits."""
-    opened = o.open_warehouse(warehouse)
-    from corpusdb.store.compression import inner_suffix
-
-    if not (chosen := format or _BY_SUFFIX.get(inner_suffix(path or ""))):
-        raise UsageError(
-            f"{path} names no format that sql writes. End it in .csv, .jsonl or .parquet, or pass --format."
-        )
+    opened, chosen = o.open_warehouse(warehouse), format_for(path, format)
     if listing:
         show(_listing())
         return
     if file and query:
         raise UsageError("give a query or --file, not both.")
-    if chosen == "parquet" and not path and sys.stdout.isatty():
-        raise UsageError("Parquet is not for a terminal. Name a file with -o.")
     from corpusdb.text.smallfiles import read_lines
 
     query, connection = "\n".join(read_lines(file)) if file else query, opened._connect()
@@ -74,8 +62,7 @@ def _answer(
     exact: bool,
 ) -> None:
     """Every statement is run. Tables are all shown; the other formats hold one result, the last."""
-    from corpusdb.formats.common import results
-    from corpusdb.store.queries import explained
+    from corpusdb.store.queries import explained, printable
 
     with explained(), target as sink:
         statements = connection.extract_statements(script)
@@ -85,7 +72,7 @@ def _answer(
         for number, statement in enumerate(statements, 1):
             relation = connection.sql(statement.query)
             if relation is not None and format == "table":
-                rows = results.printable(relation).limit(MAX_TABLE_ROWS + 1).fetchall()
+                rows = printable(relation).limit(MAX_TABLE_ROWS + 1).fetchall()
                 more = f"\n(the first {MAX_TABLE_ROWS:,} rows; --format csv gives them all)" * (
                     len(rows) > MAX_TABLE_ROWS
                 )
@@ -94,6 +81,8 @@ def _answer(
                     + b"\n" * (number < len(statements))
                 )
             elif relation is not None and number == len(statements):
+                from corpusdb.formats.common import results  # slow to import
+
                 results.write(relation, format, sink, exact)
 
 

@@ -18,10 +18,7 @@ def _size(size: int) -> str:
 
 def status(warehouse: o.Folder = None, as_json: o.Json = False) -> None:
     """Show the corpora and models, what is tagged, and who is writing."""
-    opened = o.open_warehouse(warehouse)
-    from corpusdb.pipeline import upkeep
-
-    state = upkeep.status(opened.path, opened._snapshot())
+    state = o.open_warehouse(warehouse).status()
     if as_json:
         show_json(state)
         return

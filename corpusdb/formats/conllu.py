@@ -8,9 +8,10 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, lemmas_of
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading
 from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA
 from corpusdb.text.arrays import Array
 from corpusdb.text.words import SPACES

@@ -13,10 +13,11 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, lemmas_of, line_blocks
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, line_blocks
 from corpusdb.formats.common.columns import Column, column_of, ids_of
 from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA
 from corpusdb.text.arrays import Array
 

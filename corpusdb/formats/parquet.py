@@ -15,9 +15,10 @@ import pyarrow.parquet as pq
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import annotated, records
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading, lemmas_of
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading
 from corpusdb.formats.common.columns import Column, column_from, column_of
 from corpusdb.inputs.streams import Input
+from corpusdb.store.lemmas import lemmas_of
 from corpusdb.text.arrays import single
 
 MAGIC = b"PAR1"
@@ -188,9 +189,13 @@ class TokenRows(Format):
         return annotated.annotated_batch(blocks, words, rows.filter("new_doc").select("doc_id", "id"))
 
 
-def write_plain(sink: IO[bytes], schema: pa.Schema, parts: Iterable[pa.Table | pa.RecordBatch]) -> None:
+def plain_writer(sink: IO[bytes], schema: pa.Schema) -> pq.ParquetWriter:
     """With no encodings or types that some reader lacks."""
-    with pq.ParquetWriter(pa.PythonFile(sink, "w"), schema, compression="snappy", store_schema=False) as writer:
+    return pq.ParquetWriter(pa.PythonFile(sink, "w"), schema, compression="snappy", store_schema=False)
+
+
+def write_plain(sink: IO[bytes], schema: pa.Schema, parts: Iterable[pa.Table | pa.RecordBatch]) -> None:
+    with plain_writer(sink, schema) as writer:
         for part in parts:
             writer.write(part)
 

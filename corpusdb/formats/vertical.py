@@ -10,10 +10,11 @@ import numpy as np
 import polars as pl
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading, lemmas_of
+from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
 from corpusdb.formats.common.records import RESERVED
 from corpusdb.formats.common.weaving import Strand, document_openings, sentence_layout, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA
 from corpusdb.text.arrays import Array
 

@@ -21,6 +21,7 @@ from corpusdb.inputs.streams import READ_BYTES, Input, fault_of
 from corpusdb.store.layout import is_ours
 
 STDIN = "stdin:"  # piped input is stored as stdin:<checksum>, so the same data is loaded once
+Given = str | IO[bytes]  # an argument, or a table that has been written out
 _CLUTTER = frozenset({"_SUCCESS", "_metadata", "_common_metadata", "__MACOSX", "Thumbs.db", "desktop.ini"})
 
 
@@ -105,8 +106,10 @@ class Listing:
     archives: set[str] = field(default_factory=set)
     empty: list[str] = field(default_factory=list)  # the inputs in object stores that name nothing
 
-    def add(self, given: str) -> None:
-        if given == "-":
+    def add(self, given: Given) -> None:
+        if not isinstance(given, str):
+            self._add(_spool(given, self.scratch, "the table"))
+        elif given == "-":
             self._add(_spool(sys.stdin.buffer, self.scratch))
         elif objects.is_url(given):
             self._add_objects(given)
@@ -194,7 +197,7 @@ def _members(file: Input) -> Counter[str] | None:
     return Counter(name for name in names if not _is_clutter(name))
 
 
-def _spool(pipe: IO[bytes], scratch: Path) -> Found:
+def _spool(pipe: IO[bytes], scratch: Path, name: str = "standard input") -> Found:
     """Copy a pipe to disk: it is read more than once, and perhaps by other machines."""
     digest, copy = hashlib.sha256(), scratch / uuid.uuid4().hex
     with copy.open("wb") as sink:
@@ -204,4 +207,4 @@ def _spool(pipe: IO[bytes], scratch: Path) -> Found:
     with copy.open("rb") as spooled:
         if spooled.read(4) == b"PK\x03\x04":
             copy = copy.rename(copy.with_suffix(".zip"))
-    return Found(Input(str(copy), "standard input"), STDIN + digest.hexdigest()[:16], (copy.stat().st_size, 0, 0))
+    return Found(Input(str(copy), name), STDIN + digest.hexdigest()[:16], (copy.stat().st_size, 0, 0))

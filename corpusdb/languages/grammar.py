@@ -13,7 +13,8 @@ from corpusdb.languages.evidence import DictionaryRule, Test, condition_of
 from corpusdb.languages.pack import Pack, Row, checked_pattern
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.text.arrays import Array
-from corpusdb.text.sentences import EDGE, normalise
+from corpusdb.text.sentences import EDGE
+from corpusdb.text.spelling import normalise
 
 STATES = "states.tsv"
 RANK_DECAY = 0.2  # with no weight given, each reading weighs this much of the one before

@@ -10,7 +10,7 @@ from corpusdb.languages.dictionaries import dictionary, has_dictionary
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack, Row, checked_pattern
 from corpusdb.languages.tagsets import UPOS
-from corpusdb.text.sentences import normalise
+from corpusdb.text.spelling import normalise
 
 LONGEST_ENDING, STUDIED_FORMS = 5, 60_000
 MIN_SUPPORT, MIN_SHARE = 3, 0.6  # of the forms with an ending, for a change to be the usual one

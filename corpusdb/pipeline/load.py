@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError, UsageError
-from corpusdb.inputs.discovery import Listing
+from corpusdb.inputs.discovery import Given, Listing
 from corpusdb.inputs.relocating import relocate
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.pipeline import duplicates, sharding
@@ -24,7 +24,7 @@ MAX_STRIPES = 16  # every stripe streams through the whole file, so more would g
 class Loader:
     """Making one compares the inputs with the corpus; `read` then loads what is pending."""
 
-    def __init__(self, job: Job, name: str, inputs: Sequence[str], settings: LoadSettings) -> None:
+    def __init__(self, job: Job, name: str, inputs: Sequence[Given], settings: LoadSettings) -> None:
         self.job, self.name, self.settings = job, name, settings
         with job.timed("load"):
             listing = Listing(job.root, job.scratch)
@@ -34,7 +34,7 @@ class Loader:
             if listing.empty and not settings.prune:
                 raise UsageError(f"{listing.empty[0]}: no object has that name, prefix or pattern. Check it.")
             if not files and not listing.faults and name not in job.manifest.corpora:
-                raise UsageError(f"no files in {', '.join(inputs) or 'the input'}. Check the path.")
+                raise UsageError(f"no files in {', '.join(map(str, inputs)) or 'the input'}. Check the path.")
             settings.check_patterns(files)
             self.corpus = corpus = job.manifest.corpora.setdefault(name, Corpus(settings.lang or "en"))
             if has_moved := relocate(corpus, job.root, {found.path for found in files}):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from corpusdb import methods
 from corpusdb.engine.job import Job, new_summary
 from corpusdb.errors import UsageError, unknown
+from corpusdb.inputs.discovery import Given
 from corpusdb.languages.pack import differ
 from corpusdb.pipeline.load import Loader
 from corpusdb.pipeline.sampling import first_sample
@@ -37,7 +38,7 @@ def _reload_gold(job: Job, model: StoredModel) -> None:
 def run(
     job: Job,
     corpus: str,
-    inputs: Sequence[str],
+    inputs: Sequence[Given],
     settings: LoadSettings,
     name: str,
     method: str | None,

@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -56,6 +56,10 @@ def _statements(root: Path, manifest: Manifest) -> Iterator[tuple[str, list[str]
         yield view, [f"create view {view} as\n{views.query(view)}", *comments]
 
 
+def _names(names: Iterable[str]) -> str:
+    return f"([{', '.join(map(literal, names))}]::varchar[])"
+
+
 def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manifest) -> None:
     for view, statements in _statements(root, manifest):
         try:
@@ -66,7 +70,9 @@ def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manife
             problem = literal(f"{view} is unreadable: {lost[0]} is missing or damaged. Run `corpusdb verify`.")
             nothing = Views(root, Manifest()).select(view, {})
             connection.execute(f"create view {view} as {nothing} from range(1) where error({problem})")
-    connection.execute(query_text("views/pattern_items"))
+    tags = ", ".join(_names(model.tags) for model in manifest.models.values())
+    helpers = query_text("views/helpers").replace("$corpora", _names(manifest.corpora))
+    connection.execute(helpers.replace("$models", _names(manifest.models)).replace("$tags", f"([{tags}]::varchar[][])"))
     for analysis in analyses():
         connection.execute(
             f"{analysis.definition};\ncomment on macro table {analysis.name} is {literal(analysis.about)}"
@@ -87,7 +93,7 @@ def _stamp(root: Path, manifest: Manifest) -> bytes:
 @cache
 def _definitions() -> str:
     """Changes with the views and analyses, so that a new release does not keep the catalog of the last."""
-    return fingerprint(schema(), analyses())[:8]
+    return fingerprint(schema(), analyses(), query_text("views/helpers"))[:8]
 
 
 def is_current(root: Path, manifest: Manifest) -> bool:

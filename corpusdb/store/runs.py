@@ -1,5 +1,6 @@
 """The log behind the `runs` view: a JSON line when a job starts, and another when it ends."""
 
+import io
 import json
 import os
 import socket
@@ -21,10 +22,14 @@ def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S.%f")
 
 
+def _written(value: Any) -> str:
+    return "a table" if isinstance(value, io.BytesIO) else str(value)
+
+
 def _append(root: Path, record: dict[str, Any]) -> None:
     # Each record opens with a line break, so one that a crash cut short cannot spoil the next.
     with suppress(OSError), (root / LOG).open("a", encoding="utf-8") as log:
-        log.write("\n" + json.dumps(record, default=str))
+        log.write("\n" + json.dumps(record, default=_written))
 
 
 def _abridged(value: Any) -> Any:

@@ -10,19 +10,12 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.text.arrays import Array, dictionary_of, hash_strings, offsets_of, ranges, scramble, single
+from corpusdb.text.spelling import normalise
 
 if TYPE_CHECKING:
     from corpusdb.text.pairing import Pairs
 
 EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
-
-
-def normalise(forms: pl.Series) -> pl.Series:
-    """Composed characters and one kind of apostrophe, so that two spellings of a word are one word."""
-    unusual = (forms.str.len_bytes() != forms.str.len_chars()).arg_true()
-    if not len(unusual):
-        return forms
-    return forms.clone().scatter(unusual, forms.gather(unusual).str.normalize("NFC").str.replace_all("[’ʼ]", "'"))
 
 
 def bounds_of(tokens: pa.Table) -> Array:

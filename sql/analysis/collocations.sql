@@ -1,9 +1,9 @@
 -- One row per phrase that fits a pattern such as 'ADJ NOUN', with its count and its words' mutual information.
 create macro collocations(pattern, corpus := null, model := null) as table
 with phrases as (
-    select m.model, lower(m.match) as phrase, count(*) as n
+    select m.model, lower(spelling(m.match)) as phrase, count(*) as n
     from matches(pattern, corpus := corpus, model := model) as m
-    group by m.model, lower(m.match)
+    group by all
 ),
 
 words as (

@@ -1,21 +1,38 @@
 -- One row per match of a pattern. Its items stand between spaces; each is a tag, a word, or * for any token.
 create macro matches(pattern, corpus := null, model := null) as table
-with items as (
+-- An item that looks like CQL, a wildcard or a tag, and is no tag and no word of the corpus, is a mistake.
+with strangers as (
+    select item
+    from unnest(pattern_items(pattern)) as items (item)
+    where regexp_full_match(item, '[A-Z][A-Z$]+|[\["].+|.*\w[*?].*|[*?]\w.*') and not list_contains(tags_of(model), item)
+    except
+    select c.form
+    from word_counts as c
+),
+
+items as (
     select
         unnest(pattern_items(replace(pattern, '’', ''''))) as item,
         unnest(range(len(pattern_items(pattern)))) as step
+    where not exists (
+        from strangers
+        where error(
+            '"' || item || '" is no tag, and no word here. The tags are: ' || array_to_string(tags_of(model), ' ')
+            || '. For CQL and wildcards, use corpusdb search.'
+        )
+    )
 ),
 
 -- Two scans, since a test on one column runs on its dictionary, and a test on two runs on every token.
 candidates as (
     select t.corpus, t.model, t.doc_id, t.sentence, t.position, t.form, t.tag
     from tagged as t
-    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+    where (corpus is null or t.corpus = a_corpus(corpus)) and (model is null or t.model = a_model(model))
         and list_contains(pattern_words(pattern), lower(t.form))
     union all
     select t.corpus, t.model, t.doc_id, t.sentence, t.position, t.form, t.tag
     from tagged as t
-    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+    where (corpus is null or t.corpus = a_corpus(corpus)) and (model is null or t.model = a_model(model))
         and (list_contains(pattern_items(pattern), '*') or list_contains(pattern_items(pattern), t.tag))
         and not list_contains(pattern_words(pattern), lower(t.form))
 ),

@@ -12,7 +12,7 @@ with outcomes as (
     ) as t
     inner join tokens as g
         on t.corpus = g.corpus and t.doc_id = g.doc_id and t.sentence = g.sentence and t.position = g.position
-    where coalesce(g.upos, g.xpos) is not null and (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+    where coalesce(g.upos, g.xpos) is not null and (corpus is null or t.corpus = a_corpus(corpus)) and (model is null or t.model = a_model(model))
     group by t.model, t.rule, t.tag, g.upos, g.xpos, g.lemma
 ),
 

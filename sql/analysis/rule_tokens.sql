@@ -3,7 +3,7 @@ create macro rule_tokens(corpus := null, model := null, rule_number := null) as 
 with chosen as not materialized (
     select t.corpus, t.model, t.doc_id, t.sentence, t.position, t.form, t.tag, t.rule
     from tagged as t
-    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+    where (corpus is null or t.corpus = a_corpus(corpus)) and (model is null or t.model = a_model(model))
 ),
 
 conditions as (
@@ -40,7 +40,7 @@ groups as (
 grouped as (
     select s.*, g.trait as own
     from sides as s
-    left join groups as g on s.model = g.model and replace(s.form, '’', chr(39)) = g.form
+    left join groups as g on s.model = g.model and spelling(s.form) = g.form
 )
 
 select t.rule, t.form, t.tag, t.corpus, t.model, t.doc_id, t.sentence, t.position
@@ -50,5 +50,5 @@ union all
 select r.rule, s.form, s.tag, s.corpus, s.model, s.doc_id, s.sentence, s.position
 from grouped as s
 inner join triggers as r
-    on s.model = r.model and s.side = r.side and s.tag = r.tag and replace(s.neighbour, '’', chr(39)) = r.form
+    on s.model = r.model and s.side = r.side and s.tag = r.tag and spelling(s.neighbour) = r.form
 where r.own is null or r.own = s.own

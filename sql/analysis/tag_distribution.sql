@@ -8,7 +8,7 @@ with labelled as (
 counts as (
     select t.corpus, t.model, t.doc_id, t.tag, count(*) as n
     from tagged as t
-    where (corpus is null or t.corpus = corpus) and (model is null or t.model = model)
+    where (corpus is null or t.corpus = a_corpus(corpus)) and (model is null or t.model = a_model(model))
     group by t.corpus, t.model, t.doc_id, t.tag
 )
 

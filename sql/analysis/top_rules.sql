@@ -8,5 +8,5 @@ with firings as (
 select r.rule, f.tokens, r.support, r.description, r.model
 from rules as r
 left join firings as f on r.model = f.model and r.rule = f.rule
-where model is null or r.model = model
+where model is null or r.model = a_model(model)
 order by f.tokens desc nulls last, r.model asc, r.rule asc

@@ -1,3 +1,4 @@
+import duckdb
 import pytest
 
 TEXT = [("news", "the/D big/A dog/N runs/V"), ("news", "the/D run/N ends/V"), ("blog", "big/A dog/N run/V")]
@@ -28,7 +29,6 @@ def tagged(new_bench):
             [("big", "dog", "runs"), ("big", "dog", "run")],
         ),
         ("select match, position from concordance(' the  * N ', model := 'm')", [("the big dog", 1)]),
-        ("select count(*) from concordance('dog', corpus := 'other')", [(0,)]),
         (
             "select phrase, n, pmi from collocations('N V', model := 'n')",
             [("dog run", 1, 0.585), ("dog runs", 1, 0.585), ("run ends", 1, 1.585)],
@@ -44,6 +44,26 @@ def tagged(new_bench):
 )
 def test_each_analysis_by_hand(tagged, query, rows):
     assert tagged.rows(query) == rows
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "concordance('dog', corpus := 'other')",
+        "word_tags('dog', model := 'other')",
+        "frequencies('other')",
+        "collocations('A OTHER')",
+        "matches('[other]')",
+        "disagreements('m', 'other')",
+        "top_rules(corpus := 'other')",
+        "rule_examples(1, model := 'other')",
+        "rule_errors(model := 'other')",
+        "tag_distribution('genre', corpus := 'other')",
+    ],
+)
+def test_a_name_that_does_not_exist_is_an_error(tagged, call):
+    with pytest.raises(duckdb.Error, match=r'(?i)"\[?other\]?"'):
+        tagged.rows(f"from {call}")
 
 
 def test_every_view_and_column_has_a_description(tagged):

@@ -10,7 +10,7 @@ from corpusdb.languages.pack import Pack
 from corpusdb.pipeline.gold import strings
 from corpusdb.pipeline.reading import TaggedCorpus
 from corpusdb.store.files import read_table
-from corpusdb.text.sentences import normalise
+from corpusdb.text.spelling import normalise
 
 
 def scores(tagged: TaggedCorpus, table: pl.DataFrame) -> dict[str, Any]:

@@ -9,8 +9,7 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.inputs.streams import Input
-from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA
-from corpusdb.text.arrays import dictionary_of, encoded, single
+from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.tokeniser import Tokeniser
 
 MAX_RECORD_BYTES = 64 << 20  # a line, a row, or a sentence of a tagged format
@@ -73,16 +72,6 @@ class Passage:
     tokens: pa.Table
     documents: pa.Table
     tag_column: str  # "upos" for a model whose tags are all UD's, otherwise "xpos"
-
-
-def lemmas_of(tokens: pa.Table) -> pa.Array:
-    """The model's lemma of each token, as a dictionary array; all null if it has none."""
-    if LEMMA not in tokens.column_names:
-        return pa.nulls(len(tokens), pa.string()).dictionary_encode()
-    (form_ids, forms), given = dictionary_of(tokens["form"]), single(tokens[LEMMA])
-    given = given if pa.types.is_dictionary(given.type) else given.dictionary_encode()
-    own = given.indices.fill_null(-1).to_numpy()
-    return encoded(np.where(own < 0, form_ids, own + len(forms)), pa.concat_arrays([forms, given.dictionary]))
 
 
 class Format:

@@ -1,33 +1,27 @@
 """Writing a query's result, streamed."""
 
+import itertools
 import json
+from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import IO
 
 import duckdb
+import pyarrow as pa
 
-from corpusdb.store.database import identifier, literal
+from corpusdb.formats.parquet import plain_writer, write_plain
+from corpusdb.store.database import connect, identifier, literal
 from corpusdb.text.arrays import string_bytes
 
 BATCH_ROWS = 100_000
 # A spreadsheet would run such a cell, so it gets an apostrophe first. A lone sign or a signed number is harmless.
 _FORMULA, _NUMBER = r"(?s)^\s*[=+@-].", r"[+-]?[0-9]*\.?[0-9]+(e[+-]?[0-9]+)?"
-_PLAIN_TYPES = ("int", "double", "float", "decimal", "varchar")
 
 
-def printable(relation: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
-    """The same rows, with everything but numbers as text."""
-    kinds = [kind.id for kind in relation.types]
-    columns = [
-        f"#{n}" + ("" if kind.removesuffix("eger").endswith(_PLAIN_TYPES) else "::varchar")
-        for n, kind in enumerate(kinds, 1)
-    ]
-    return relation.project(", ".join(columns))
-
-
-def write(relation: duckdb.DuckDBPyRelation, format: str, sink: IO[bytes], exact: bool = False) -> None:
+def write(
+    relation: duckdb.DuckDBPyRelation, format: str, sink: IO[bytes], exact: bool = False, has_header: bool = True
+) -> None:
     if format == "parquet":
-        from corpusdb.formats.parquet import write_plain
-
         columns = [
             f"#{n}{'::bigint' * (kind.id == 'hugeint')} as {identifier(name)}"
             for n, (name, kind) in enumerate(zip(relation.columns, relation.types, strict=True), 1)
@@ -37,9 +31,23 @@ def write(relation: duckdb.DuckDBPyRelation, format: str, sink: IO[bytes], exact
         return
     header, line = _csv(relation, exact) if format == "csv" else _jsonl(relation)
     batches = relation.project(f"{line} || chr(10)").to_arrow_reader(BATCH_ROWS)
-    sink.write(header.encode())
+    sink.write(header.encode() * has_header)
     for batch in batches:
         sink.write(string_bytes(batch.column(0))[0].data)
+
+
+def write_tables(tables: Iterator[pa.Table], format: str, sink: IO[bytes], exact: bool) -> int:
+    """Tables with the same columns, as one result. Returns its rows."""
+    first, rows = next(tables), 0
+    with connect(threads=1) as connection, ExitStack() as stack:
+        writer = stack.enter_context(plain_writer(sink, first.schema)) if format == "parquet" else None
+        for table in itertools.chain([first], tables):
+            if writer:
+                writer.write(table)
+            else:
+                write(connection.from_arrow(table), format, sink, exact, has_header=table is first)
+            rows += len(table)
+    return rows
 
 
 def _csv(relation: duckdb.DuckDBPyRelation, exact: bool) -> tuple[str, str]:

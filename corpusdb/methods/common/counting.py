@@ -9,7 +9,8 @@ import pyarrow as pa
 from corpusdb.methods.common.base import Training
 from corpusdb.store.database import Database
 from corpusdb.text.arrays import Array
-from corpusdb.text.sentences import Sentences, normalise
+from corpusdb.text.sentences import Sentences
+from corpusdb.text.spelling import normalise
 
 Encoder = Callable[[Sentences], dict[str, Array]]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from corpusdb.errors import InputError
-from corpusdb.text.sentences import normalise
 from corpusdb.text.smallfiles import read_lines
+from corpusdb.text.spelling import normalise
 
 _ENTRIES = {"word": pl.String, "tag": pl.String}
 
