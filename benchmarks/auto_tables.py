@@ -22,10 +22,6 @@ def auto(lab: Lab) -> Iterator[str]:
     texts, bosque, rows = english(lab), sentences_of("pt/bosque.conllu.gz"), []
     cut = len(bosque) * 9 // 10
     portuguese = [lab.excerpt("pt-rest", bosque[:cut], "pt"), lab.excerpt("pt-test", bosque[cut:], "pt")]
-    spanish = lab.corpus(
-        "es-other", "es/gsd-dev.conllu.gz", "es/cess.conllu.gz", "es/conll2002.latin1.txt.gz", lang="es"
-    )
-    german = [lab.corpus(f"de-{part}", f"de/gsd-{part}.conllu.gz", lang="de") for part in ("dev", "test")]
     thousand = lab.excerpt("thousand", first_tokens(sentences_of("en/ewt-train.conllu.gz"), 1000))
     for scored, labels, corpora, test, options in [
         ("EWT test, its text alone", "none", ["test"], "test", {}),
@@ -33,15 +29,6 @@ def auto(lab: Lab) -> Iterator[str]:
         ("EWT test", "EWT train's first 1,000 tokens", texts, "test", {"gold": thousand}),
         ("EWT test", "EWT train", texts, "test", {"gold": "train"}),
         ("EWT test, no pack", "EWT train", ["train"], "test", {"gold": "train", "lang": "und"}),
-        (
-            "Spanish GSD test",
-            "none",
-            [spanish, lab.corpus("es-test", "es/gsd-test.conllu.gz", lang="es")],
-            "es-test",
-            {},
-        ),
-        ("German GSD test", "none", german, "de-test", {}),
-        ("Bosque, last tenth", "none", portuguese, "pt-test", {}),
         (
             "Bosque, last tenth, no pack",
             "the other nine",

@@ -10,14 +10,24 @@ from pathlib import Path
 
 from benchmarks import paper_tables as papers
 from benchmarks.auto_tables import auto
+from benchmarks.corrections import corrections
 from benchmarks.lab import Lab
+from benchmarks.languages import languages
 from benchmarks.measuring import DATA
-from benchmarks.tokenising import tokeniser
 
 RESULTS = Path(__file__).resolve().parents[1] / "docs" / "results.md"
 SECTIONS = {
     f.__name__: f
-    for f in (tokeniser, auto, papers.functional, papers.window, papers.brill, papers.bootstrap, papers.types)
+    for f in (
+        languages,
+        auto,
+        corrections,
+        papers.functional,
+        papers.window,
+        papers.brill,
+        papers.bootstrap,
+        papers.types,
+    )
 }
 
 

@@ -1,5 +1,7 @@
 """A trained model in memory, for tagging text that is not in the warehouse."""
 
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import overload
 
@@ -8,6 +10,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError
+from corpusdb.pipeline.model_files import unpack
 from corpusdb.pipeline.models import tagger_of, tokeniser_of
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA, StoredModel
@@ -17,11 +20,28 @@ BATCH_BYTES = 16 << 20
 
 
 class Model:
-    """Get one from `Warehouse.model`. It stays as it is, whatever happens to the warehouse later."""
+    """Get one from `Warehouse.model` or `Model.load`. It stays as it is, whatever happens to the warehouse later."""
 
     def __init__(self, root: Path, name: str, stored: StoredModel) -> None:
         self.name, self.method, self.tags = name, stored.method, list(stored.tags)
         self._tagger, self._tokeniser = tagger_of(root, stored), tokeniser_of(stored)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Model":
+        """Open a file that `corpusdb model export` wrote. It needs no warehouse."""
+        if not Path(path).is_file():
+            raise UsageError(f"{path}: no such file. Check the path.")
+        with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
+            return cls(Path(folder), *unpack(Path(path), Path(folder)))
+
+    def annotate(self, texts: str | Iterable[str | None] | pl.Series) -> pl.DataFrame:
+        """A row per token: text (its number, from 0), sentence, position, form, tag, lemma, start and confidence."""
+        column = _column([texts] if isinstance(texts, str) else texts if isinstance(texts, pl.Series) else list(texts))
+        parts = [self._tagged(some)[0].with_columns(pl.col("doc_id") + first) for first, some in _batches(column)]
+        tokens = pl.concat(parts or [self._tagged(column)[0]])
+        confidence = pl.col("confidence") / 100 if "confidence" in tokens.columns else pl.lit(None, pl.Float64)
+        names = ["sentence", "position", "form", "tag", "lemma", "start"]
+        return tokens.select(pl.col("doc_id").alias("text"), *names, confidence=confidence)
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, method={self.method!r})"
@@ -48,11 +68,9 @@ class Model:
             pairs = [[(found["form"], found["tag"]) for found in row or []] for row in rows]
             return pairs[0] if isinstance(text, str) else pairs
         texts, parts = _column(text), [pl.Series(text.name, [], pl.List(token))]
-        batch = texts.str.len_bytes().fill_null(0).cast(pl.Int64).cum_sum().to_numpy() // BATCH_BYTES
-        for first, size in zip(*np.unique(batch, return_index=True, return_counts=True)[1:], strict=True):
-            some = texts.slice(first, size)
+        for _, some in _batches(texts):
             tokens = self._tagged(some)[0]
-            bounds = np.searchsorted(tokens["doc_id"].to_numpy(), np.arange(size + 1))
+            bounds = np.searchsorted(tokens["doc_id"].to_numpy(), np.arange(len(some) + 1))
             values = tokens.select("form", "tag", "start").to_struct().rechunk().to_arrow()
             parts.append(
                 pl.Series(
@@ -84,7 +102,14 @@ class Model:
         return pl.DataFrame(pa.table(plain)), sentences
 
 
-def _column(texts: list[str] | pl.Series) -> pl.Series:
+def _batches(texts: pl.Series) -> Iterator[tuple[int, pl.Series]]:
+    """Each with the number of its first text."""
+    batch = texts.str.len_bytes().fill_null(0).cast(pl.Int64).cum_sum().to_numpy() // BATCH_BYTES
+    for first, size in zip(*np.unique(batch, return_index=True, return_counts=True)[1:], strict=True):
+        yield int(first), texts.slice(first, size)
+
+
+def _column(texts: Sequence[str | None] | pl.Series) -> pl.Series:
     try:
         return texts.cast(pl.String) if isinstance(texts, pl.Series) else pl.Series(texts, dtype=pl.String)
     except (TypeError, UnicodeError, pl.exceptions.PolarsError):

@@ -6,6 +6,8 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
+from corpusdb.languages.dictionaries import dictionary
+from corpusdb.languages.evidence import looked_up
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.methods.bootstrap import algorithm
 from corpusdb.methods.common import counting
@@ -16,10 +18,13 @@ from corpusdb.text.sentences import Sentences
 
 UNSET = "UNSET"  # the state of what the linguist has yet to name
 CLOSED_WORDS, COMMONEST, CLUSTERS, ROUNDS = 200, 120, 45, 26
-SAMPLE_TOKENS, REACH = 200_000, 3
+SAMPLE_TOKENS, REACH, LEMMA_KINDS = 200_000, 3, 25
 
 _SETTINGS = """\
 # A draft. docs/packs.md explains every key and file; `corpusdb pack check FOLDER` names mistakes.
+
+[pack]
+{dictionary}
 
 [tokeniser]
 titles = ""  # abbreviations that never end a sentence, in lower case and with no full stop
@@ -54,8 +59,11 @@ def draft(training: Training) -> dict[str, str]:
         clusters, on="word", maintain_order="left"
     )
     endings = findings.last("endings").filter(pl.col("element") != "")["element"].to_list()
-    return {
-        "pack.toml": _SETTINGS,
+    entries = dictionary(code := training.pack.dictionary_code)
+    return (_from_dictionary(findings.words["word"], entries) if len(entries) else {}) | {
+        "pack.toml": _SETTINGS.format(
+            dictionary=f'dictionary = "{code}"' if len(entries) else "# There is no dictionary."
+        ),
         "states.tsv": "# state\ttag\tgroups\tdescription\n"
         + "".join(f"{tag}\t{tag}\n" for tag in UPOS)
         + f"{UNSET}\tX\t-\tnot yet named\n",
@@ -84,6 +92,24 @@ def _closed(closed: pl.DataFrame, text: Sentences) -> str:
         ]
         lines += [f"{UNSET}\t{part}" for part in textwrap.wrap(" ".join(rows["word"]), 100, break_long_words=False)]
     return "\n".join(lines) + "\n\n" + _SHAPES
+
+
+def _from_dictionary(words: pl.Series, entries: pl.DataFrame) -> dict[str, str]:
+    """A rule to fill in for each common ending of a lemma that has many forms: that mostly tells its part of speech."""
+    sizes = entries.group_by("lemma").len("forms")
+    lemmas = looked_up(entries, words).drop_nulls().unique(maintain_order=True).to_frame()
+    lemmas = lemmas.join(sizes, on="lemma", maintain_order="left").filter(pl.col("lemma").str.len_chars() > 3)
+    kinds = lemmas.group_by(ending=pl.col("lemma").str.tail(2), maintain_order=True).agg(
+        pl.len(), pl.col("forms").median(), pl.col("lemma").head(8)
+    )
+    lines = ["# readings\tcondition. Give each kind of lemma its readings, and remove the # before them."]
+    for ending, _, forms, examples in kinds.sort("len", descending=True, maintain_order=True).head(LEMMA_KINDS).rows():
+        lines += [
+            "",
+            f"# about {forms:.0f} forms each: {' '.join(examples)}",
+            f"#{UNSET}\tLEMMA /{pl.escape_regex(ending)}$/",
+        ]
+    return {"dictionary.tsv": "\n".join(lines) + "\n"}
 
 
 def _example(word: str, text: Sentences) -> list[str]:

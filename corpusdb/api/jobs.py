@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Union, Unpack, cast
 
 from corpusdb import methods
+from corpusdb.errors import UsageError
 from corpusdb.store import manifest
 from corpusdb.store.manifest import check_name
 
@@ -31,6 +32,8 @@ class LoadOptions(TypedDict, total=False):
     on_error: Literal["fail", "skip"] | None
     prune: bool
     unique: Literal["id", "text", "none"] | None
+    exclude: str | Sequence[str] | None
+    metadata: str | Path | None
     max_rejects: int | float | str | None
     max_removed: int | float | str | None
 
@@ -54,7 +57,7 @@ class Jobs(Base):
         paths, settings = self._load_settings(corpus, inputs, options)
         arguments = {"inputs": paths, "corpus": corpus, "model": name, "method": method, "retrain": retrain}
         with self._writing("run", arguments | dict(options)) as job:
-            run(job, corpus, paths, settings, name, method, retrain)
+            run(job, corpus, paths, settings, name, method, retrain, is_named=model is not None)
         return job.summary
 
     def load(self, corpus: str, inputs: Inputs, **options: Unpack[LoadOptions]) -> Summary:
@@ -107,6 +110,16 @@ class Jobs(Base):
         self._require_folder()
         with self._writing("restore", {"run_id": run_id}) as job:
             restore(job, run_id)
+        return job.summary
+
+    def import_model(self, path: str | Path, *, name: str | None = None) -> Summary:
+        """Add a model from a file that `export_model` wrote, by default under the name that it had."""
+        from corpusdb.pipeline.model_files import import_model
+
+        if not Path(path).is_file():
+            raise UsageError(f"{path}: no such file. Check the path.")
+        with self._writing("model import", {"path": str(path), "name": name}) as job:
+            import_model(job, Path(path), name and check_name("model", name))
         return job.summary
 
     def _load_settings(

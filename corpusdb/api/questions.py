@@ -112,6 +112,15 @@ class Questions(Base):
             raise unknown("view", view, schema())
         return self.sql(f"from {view}").pl(lazy=True)
 
+    def export_model(self, name: str, path: str | Path | None) -> None:
+        """Write a model as one file of tables, for `import_model` or `Model.load`."""
+        from corpusdb.pipeline.model_files import write_model
+        from corpusdb.pipeline.output import output
+
+        model = self._snapshot().model(name)
+        with output(path, self.path) as sink:
+            write_model(self.path, name, model, sink)
+
     def export(
         self,
         corpus: str | None = None,

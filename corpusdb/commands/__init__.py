@@ -16,6 +16,7 @@ from corpusdb.commands import (
     filters,
     fst,
     lexicon,
+    model,
     pack,
     pipeline,
     process,
@@ -43,6 +44,7 @@ for command in _COMMANDS:
     app.command()(command)
 app.command("eval")(evaluate.evaluate)
 app.add_typer(train.app, name="train")
+app.add_typer(model.app, name="model")
 app.add_typer(lexicon.app, name="lexicon")
 app.add_typer(rules.app, name="rules")
 app.add_typer(pack.app, name="pack")

@@ -50,15 +50,15 @@ Map = Annotated[
 Inputs = Annotated[list[str], Argument(metavar="INPUT...", help="Files, folders, globs, s3:// names, or - for stdin.")]
 Lang = Annotated[
     str | None,
-    Option(metavar="CODE|FOLDER", help="A language code, or a pack's folder. Default: the corpus's, else en."),
+    Option(metavar="CODE|FOLDER", help="A language code, or a pack's folder. Default: the corpus's, else detected."),
 ]
 InputFormat = Annotated[
     str | None,
     Option(
         "--format",
         metavar="FORMAT",
-        help="text, lines, tokenised, jsonl, csv, tsv, parquet, conllu, vertical, columns, slash, underscore, "
-        "brackets or apertium. Default: recognised.",
+        help="text, lines, tokenised, jsonl, json, csv, tsv, parquet, html, xml, docx, subtitles, wet, conllu, "
+        "vertical, columns, slash, underscore, brackets or apertium. Default: recognised.",
     ),
 ]
 Encoding = Annotated[
@@ -70,6 +70,13 @@ IdColumn = Annotated[str | None, Option(metavar="NAME", help="The field or colum
 OnError = Annotated[
     Literal["fail", "skip"] | None,
     Option(help="On bad input: commit nothing, or note it in rejects and go on. Default: fail."),
+]
+Exclude = Annotated[
+    list[str] | None, Option(metavar="GLOB", help="Pass over the files and folders that match. It may be repeated.")
+]
+Metadata = Annotated[
+    str | None,
+    Option(metavar="FILE", help="A CSV, TSV or XLSX with a row a document, by id or file name. It is remembered."),
 ]
 Unique = Annotated[
     Literal["id", "text", "none"] | None,

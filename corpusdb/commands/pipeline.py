@@ -23,6 +23,8 @@ def run(
     id_column: o.IdColumn = None,
     on_error: o.OnError = None,
     prune: o.Prune = False,
+    exclude: o.Exclude = None,
+    metadata: o.Metadata = None,
     unique: o.Unique = None,
     max_rejects: o.MaxRejects = None,
     max_removed: o.MaxRemoved = None,
@@ -39,6 +41,7 @@ def run(
             inputs, corpus=corpus, model=model, method=method, retrain=retrain, lang=lang, format=format,
             encoding=encoding, text_column=text_column, id_column=id_column, on_error=on_error, prune=prune,
             unique=unique, max_rejects=max_rejects, max_removed=max_removed,
+            exclude=exclude, metadata=metadata,
         )  # fmt: skip
     show_summary(summary, as_json)
 
@@ -53,6 +56,8 @@ def load(
     id_column: o.IdColumn = None,
     on_error: o.OnError = None,
     prune: o.Prune = False,
+    exclude: o.Exclude = None,
+    metadata: o.Metadata = None,
     unique: o.Unique = None,
     max_rejects: o.MaxRejects = None,
     max_removed: o.MaxRemoved = None,
@@ -68,6 +73,7 @@ def load(
         summary = opened.load(
             corpus, inputs, lang=lang, format=format, encoding=encoding, text_column=text_column, id_column=id_column,
             on_error=on_error, prune=prune, unique=unique, max_rejects=max_rejects, max_removed=max_removed,
+            exclude=exclude, metadata=metadata,
         )  # fmt: skip
     show_summary(summary, as_json)
 

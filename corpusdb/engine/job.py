@@ -4,6 +4,7 @@ import os
 import shutil
 import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources, release_memory
 from corpusdb.errors import CorpusdbError, MachineError
 from corpusdb.store import catalog, history, layout, lock, manifest, receipts, runs
+from corpusdb.store.database import Database
 from corpusdb.store.files import File, is_in_place
 from corpusdb.store.layout import DRAFTS, SCRATCH
 from corpusdb.store.manifest import Manifest
@@ -47,6 +49,10 @@ class Job:
         """For files that no later job needs."""
         (self.root / SCRATCH).mkdir(exist_ok=True)
         return self.root / SCRATCH
+
+    def database(self) -> Database:
+        """Within the job's memory; beyond it, it spills to the scratch folder."""
+        return Database(self.resources.workers, self.resources.sql_memory, self.scratch / uuid.uuid4().hex)
 
     def is_sound(self, file: File) -> bool:
         return file.path not in self.manifest.damaged and is_in_place(self.root, file)

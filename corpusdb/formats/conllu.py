@@ -14,6 +14,7 @@ from corpusdb.inputs.streams import Input
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA
 from corpusdb.text.arrays import Array
+from corpusdb.text.spelling import LINE_BREAK
 from corpusdb.text.words import SPACES
 
 FIELDS = ["id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc"]
@@ -35,7 +36,7 @@ class Conllu(Format):
         return last_line.count(b"\t") < len(FIELDS) - 1 or last_line.endswith(b"\t")
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
-        return annotated.sentence_blocks(file, source, size, rb"\n[0-9][^\n]*+\n[ \t]*\n")
+        return annotated.sentence_blocks(file, source, size, rb"(?:\n|\A)[0-9][^\n]*+\n[ \t]*\n")
 
     def read(self, blocks: list[Block], reading: Reading) -> Batch:
         rows = _rows(blocks)
@@ -46,7 +47,7 @@ class Conllu(Format):
     def render(self, passage: Passage) -> Array:
         tokens = passage.tokens
         bounds, last = sentence_layout(tokens)
-        form = Strand.of(tokens["form"]).map(lambda forms: forms.str.normalize("NFC"))
+        form = Strand.of(tokens["form"]).map(lambda forms: forms.str.replace_all(LINE_BREAK, "").str.normalize("NFC"))
         space = Strand.of(tokens["space_after"])
         passes_through = "lines_before" in tokens.column_names or "head" in tokens.column_names
         strands = [Strand.of(tokens["lines_before"])] if "lines_before" in tokens.column_names else []

@@ -9,16 +9,16 @@ from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
 import polars as pl
-import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
 from corpusdb.formats.common.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, Reading
-from corpusdb.formats.common.columns import column_from
+from corpusdb.formats.common.columns import column_of_cells
 from corpusdb.formats.vertical import Vertical
 from corpusdb.inputs.streams import Input
 
 HEADER_LINES = 50  # a title and notes may stand above the header
+_TOTAL = re.compile(r"(?i)(grand )?totals?:?")
 _ONE_COLUMN = "\x1f"  # as a delimiter it leaves lines whole
 
 
@@ -61,7 +61,7 @@ class Csv(Format):
         held, used = list[Row](), 0
         for row in _rows(itertools.chain(head[skipped:], lines), skipped + 1, delimiter, names):
             if used >= size:
-                yield Block(source, file.name, held[0].line, (names, held), used)
+                yield Block(source, file.name, held[0].line, (names, held), used, last=False)
                 held, used = [], 0
             held.append(row)
             used += sum(map(len, row.cells)) + 50
@@ -74,12 +74,18 @@ class Csv(Format):
             for row in rows:
                 if row.fault:
                     reading.reject(block.source, InputError(block.name, row.line, row.fault), row.cells[0])
-            rows, text = (
-                [row for row in rows if not row.fault],
-                names.index(records.find_column(names, records.wanted(reading, "text"))),
-            )
+            text = names.index(records.find_column(names, records.wanted(reading, "text")))
+            rows = [row for row in rows if not row.fault]
+            aside = {row.line for row in rows if not row.cells[text].strip()}
+            aside |= {row.line for row in rows[-1:] if block.last and _TOTAL.fullmatch(row.cells[text].strip())}
+            if aside:
+                message = (
+                    f"this row has no text, like a row of units or totals, and is no document ({len(aside)} such rows)."
+                )
+                reading.note(block.doc_id(min(aside)), message)
+            rows = [row for row in rows if row.line not in aside]
             columns = [pl.Series([row.cells[n] for row in rows], dtype=pl.String) for n in range(len(names))]
-            others = [(names[n], column_from(_typed(cells))) for n, cells in enumerate(columns) if n != text]
+            others = [(names[n], column_of_cells(cells)) for n, cells in enumerate(columns) if n != text]
             parts.append(
                 (
                     pl.Series([block.doc_id(row.line) for row in rows], dtype=pl.Int64).to_numpy(),
@@ -188,10 +194,3 @@ def _rows(lines: Iterator[str], number: int, delimiter: str, names: list[str]) -
         if not fault and "".join(cells).strip() and [cell.strip("\ufeff ") for cell in cells] != names:
             yield Row(number, cells + [""] * (len(names) - len(cells)))
         number += len(taken)
-
-
-def _typed(cells: pl.Series) -> pa.Array:
-    """Empty cells are null. A column becomes numbers only if that keeps every cell as it is written."""
-    cells = cells.replace("", None)
-    numbers = cells.cast(pl.Int64, strict=False)
-    return (numbers if cells.null_count() < len(cells) and numbers.cast(pl.String).equals(cells) else cells).to_arrow()

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import msgspec
 import numpy as np
@@ -29,7 +29,7 @@ _TOO_DEEP = f"nested more than {MAX_NESTING} levels deep. Flatten the record."
 
 class JsonLines(Format):
     name = "jsonl"
-    suffixes = (".jsonl", ".ndjson", ".json")
+    suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".ndjson")
     spans_blocks = False
     checks_bytes = True
 
@@ -50,11 +50,12 @@ class JsonLines(Format):
         doc_ids, texts, rows = [], [], []
         text_field, id_field = records.wanted(reading, "text"), reading.options.get("id_column")
         fields: dict[str, None] = {}
+        paths = records.nested_columns(reading)
         for block in blocks:
             base = block.doc_id(0)
             for number, line in enumerate(block.data.split(b"\n"), block.line):
                 try:
-                    row = _decode(line)
+                    row = _lifted(_decode(line), paths) if paths else _decode(line)
                     text = row.pop(text_field)
                     usual = type(text) is str and row.keys() <= fields.keys() and (not id_field or id_field in row)
                     usual = usual and (len(line) - len(text) < 2 * MAX_NESTING or _depth(row) <= MAX_NESTING)
@@ -131,6 +132,20 @@ def _member(name: str, values: pl.Series) -> pl.Series:
     return values.rename(name).to_frame().to_struct().struct.json_encode().str.slice(1).str.head(-1)
 
 
+def _lifted(row: dict[str, Any], paths: list[str]) -> dict[str, Any]:
+    """Make a field such as post.body a field of the row itself."""
+    for path in paths:
+        *outer, name = path.split(".")
+        parent: Any = row
+        for key in outer:
+            parent = parent.get(key) if isinstance(parent, dict) else None
+        if path not in row and isinstance(parent, dict) and name in parent:
+            row[path] = parent.pop(name)
+            if row[outer[0]] == {}:
+                del row[outer[0]]
+    return row
+
+
 def _depth(value: Any) -> int:
     level, depth = [value], 0
     while level := [item for item in level if type(item) in (dict, list)]:
@@ -156,9 +171,10 @@ def _read_carefully(line: bytes, reading: Reading) -> tuple[str, dict[str, Any]]
         raise ValueError(f"not valid JSON ({error.msg}: column {error.colno}). Put one object on each line.") from None
     if not isinstance(row, dict):
         raise ValueError("not a JSON object. Put one object on each line.")
+    row = _lifted(row, records.nested_columns(reading))
     if reason := records.missing_column(reading, row, "field"):
         raise ValueError(reason)
     name = records.find_column(row, records.wanted(reading, "text"))
-    if not isinstance(text := row.pop(name), str):
+    if not isinstance(text := row.pop(str(name)), str):
         raise ValueError(f'"{name}" is {json.dumps(text)[:40]}, not a string. Mend the line, or pass --on-error skip.')
     return text, row

@@ -21,7 +21,6 @@ from corpusdb.inputs.streams import Input
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.text.arrays import single
 
-MAGIC = b"PAR1"
 MAX_BATCH_ROWS, CHECKED_BYTES = 8192, 16 << 20
 TOKEN_ROWS = pa.schema(
     {
@@ -74,7 +73,9 @@ class Parquet(Format):
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         with _opened(file) as data:
-            names = data.schema_arrow.names
+            is_nested = not set(records.nested_columns(reading)) <= set(data.schema_arrow.names)
+            empty = _flat(data.schema_arrow.empty_table(), is_nested)
+            names = empty.column_names
             if reason := records.missing_column(reading, names, "column"):
                 raise InputError(file.name, None, reason)
             constants = {key: value for key, value in _partitions(file).items() if not records.find_column(names, key)}
@@ -83,10 +84,17 @@ class Parquet(Format):
                 for batch in data.iter_batches(_batch_rows(data, group, size), [group], use_threads=False):
                     held.append(batch := _decoded(batch))
                     if (used := used + batch.nbytes) >= size:
-                        yield Block(source, file.name, row, pa.Table.from_batches(held), used, layout=constants)
+                        yield Block(
+                            source,
+                            file.name,
+                            row,
+                            _flat(pa.Table.from_batches(held), is_nested),
+                            used,
+                            layout=constants,
+                        )
                         held, used, row = [], 0, row + sum(map(len, held))
             if held or row == 1:
-                table = pa.Table.from_batches(held) if held else data.schema_arrow.empty_table()
+                table = _flat(pa.Table.from_batches(held), is_nested) if held else empty
                 yield Block(source, file.name, row, table, used, layout=constants)
 
     def read(self, blocks: list[Block], reading: Reading) -> Batch:
@@ -223,6 +231,13 @@ def _batch_rows(data: "_ParquetFile", group: int, size: int) -> int:
             entries = column.dictionary if pa.types.is_dictionary(column.type) else pa.array([], pa.binary())
             row_bytes += pc.max(pc.binary_length(entries.cast(pa.large_binary()))).as_py() or 0
     return min(MAX_BATCH_ROWS, max(1, size // max(1, row_bytes)))
+
+
+def _flat(table: pa.Table, is_wanted: bool) -> pa.Table:
+    """With each field of a struct as a column, such as post.body."""
+    while is_wanted and any(map(pa.types.is_struct, table.schema.types)):
+        table = table.flatten()
+    return table
 
 
 def _decoded(batch: pa.RecordBatch) -> pa.RecordBatch:

@@ -12,6 +12,7 @@ from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, 
 from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.text.arrays import Array
+from corpusdb.text.spelling import LINE_BREAK
 
 _FRAME = r"^(?:\[|\]|={5,})$"  # chunk brackets and paragraph rules, which are no tokens
 _INNER_SPACE = "\u00a0"  # stands for a space inside a word
@@ -65,7 +66,9 @@ class Slash(Format):
 
     def render(self, passage: Passage) -> Array:
         form, tag = (
-            Strand.of(passage.tokens[name]).map(lambda v: v.str.replace_all(r"[ \t\r\n]", _INNER_SPACE))
+            Strand.of(passage.tokens[name]).map(
+                lambda v: v.str.replace_all(LINE_BREAK, "").str.replace_all(r"[ \t\r\n]", _INNER_SPACE)
+            )
             for name in ("form", "tag")
         )
         tag = tag.map(lambda tags: self.separator + tags.str.replace_all(self.separator, "-", literal=True))

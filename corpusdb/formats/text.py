@@ -14,6 +14,8 @@ from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.sentences import bounds_of
 from corpusdb.text.tokeniser import Tokeniser
 
+ADVISED_CHARS, MIN_LINES = 4_000, 3
+_ONE_A_LINE = "seems to have one item a line and no full stops, so its lines run together. Try --format lines."
 TAIL_BYTES = 1 << 18  # how much of a block's end is searched for a place to cut
 
 
@@ -28,7 +30,20 @@ class PlainText(Format):
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         tokeniser = self._tokeniser(reading)
-        return cut_blocks(file.pieces(), file, source, size, lambda d: _last_sentence(d, tokeniser), "white space")
+        ending = re.compile(rb"(?s:.*)\n" if self.by_line else rb"(?s:.*)\n\r?\n")
+
+        def last_cut(data: bytes) -> int:
+            found = ending.match(data) if file.is_live and data.strip() else None  # someone may be waiting
+            return found.end() if found else _last_sentence(data, tokeniser)
+
+        return cut_blocks(file.pieces(), file, source, size, last_cut, "white space")
+
+    def advice(self, head: str) -> str | None:
+        lines = [line.strip() for line in head[:ADVISED_CHARS].split("\n")[:-1]]
+        if self.by_line or len(lines) < MIN_LINES or lines.count("") > len(lines) / 10:
+            return None
+        stops = len(re.findall(r"[.!?。…][\"')”]*(?:\s|$)", "\n".join(lines)))
+        return _ONE_A_LINE if stops < len(lines) / 8 else None
 
     def read(self, blocks: list[Block], reading: Reading) -> Batch:
         doc_ids = np.array([block.opening_doc_id for block in blocks], np.int64)
@@ -66,10 +81,12 @@ def _last_sentence(data: bytes, tokeniser: Tokeniser) -> int:
     tokens, _ = tokeniser(pa.array([tail]), np.zeros(1))
     starts, firsts = tokens["start"].to_numpy(), bounds_of(tokens)[:-1]
     # The tail's first and last tokens may be cut short, so a boundary next to them is not to be trusted.
-    safe = firsts[(firsts > 2) & (firsts < len(starts) - 2)]
+    safe = firsts[(firsts > 2) & (firsts < len(starts) - 4)]
     after_space = safe[np.array([tail[at - 1].isspace() for at in starts[safe]], bool)]
+    # How a line ends depends on its length, so a cut between lines is best.
+    after_line = safe[np.array([tail[at - 1] == "\n" for at in starts[safe]], bool) & (starts[safe] < tail.rfind("\n"))]
     if len(safe):
-        token = (after_space if len(after_space) else safe)[-1]
+        token = next(places for places in (after_line, after_space, safe) if len(places))[-1]
     elif begin and len(starts) > 1:
         token = len(starts) - 1  # a sentence longer than the whole tail is split
     else:

@@ -1,6 +1,7 @@
 """A token a line: the vertical format of CWB, Sketch Engine and TreeTagger, and CoNLL-2000 or CoNLL-2002 columns."""
 
 import html
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from typing import IO, ClassVar
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from corpusdb.formats.common import annotated
 from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
@@ -31,6 +33,11 @@ _ESCAPES = {
     "\r": "&#13;",
 }
 _CHUNK_LABEL = re.compile(r"O|[BIES]-\S+")
+_HEADINGS = dict.fromkeys(["word", "form", "token"], "form") | {"lemma": "lemma"}
+_HEADINGS |= dict.fromkeys(["tag", "pos", "upos", "xpos", "postag", "pos_tag"], "tag")
+# A block ends after a sentence and the end tags that follow it, and only if the next block has a word for what is left.
+_SENTENCE_END = rb"\n(?:[ \t]*|</s>[ \t]*)\n(?:</[^\n]*\n)*+(?!<g ?/>)"
+_BEFORE_WORD = rb"(?=(?:<[^\n]*+\n|\s)*+[^\n]++\n)"
 _CLOSE = b"</doc>\n"
 
 
@@ -42,6 +49,8 @@ class Layout:
     fields: list[str]  # form, tag, lemma and misc, in the file's order
     document: str  # the element that opens one
     marks_sentences: bool
+    header: str | None  # the line that names the columns
+    has_markup: bool
 
 
 class Vertical(Format):
@@ -52,6 +61,8 @@ class Vertical(Format):
     def recognises(self, head: str) -> bool:
         if "\t" not in head and "<" not in head[:GLANCE]:
             return False
+        if _named_fields(head):
+            return True
         rows = _token_rows(head, "\t")
         if re.search(r"(?m)^<(s|doc|text)\b[^\t\n]*>$", head):
             return bool(rows) and sum(" " not in row[0].strip() and "<" not in row[0][:1] for row in rows) >= 0.9 * len(
@@ -61,17 +72,34 @@ class Vertical(Format):
 
     def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
         layout = _layout(annotated.head_of(file), self.name)
-        ending = rb"\n(?:[ \t]*|</s>[ \t]*)\n(?!<g ?/>)" if layout.marks_sentences else rb"\n[.!?][ \t][^\n]*\n(?=\w)"
+        ending = _SENTENCE_END if layout.marks_sentences else rb"\n[.!?][ \t][^\n]*\n(?=\w)"
+        ending += _BEFORE_WORD * layout.has_markup
         return (replace(block, layout=layout) for block in annotated.sentence_blocks(file, source, size, ending))
 
     def read(self, blocks: list[Block], reading: Reading) -> Batch:
         return annotated.by_layout(blocks, reading, _read)
 
-    def render(self, passage: Passage) -> Array:
+    def render(self, passage: Passage) -> list[tuple[bool, Array]]:
+        """Stretches of lines, each with whether it has the markup of its input."""
+        tokens = passage.tokens
+        if "markup_before" not in tokens.column_names:
+            return [(False, self._with_our_markup(passage))]
+        is_own = tokens["markup_before"].is_valid().to_numpy()
+        stretches = []
+        for first, last in itertools.pairwise([0, *np.flatnonzero(np.diff(is_own)) + 1, len(tokens)]):
+            part = tokens.slice(first, last - first)
+            if is_own[first]:
+                before, after = (Strand.of(part[name]) for name in ("markup_before", "markup_after"))
+                stretches.append((True, woven_bytes(before, *_columns(part), after)))
+            else:
+                stretches.append((False, self._with_our_markup(replace(passage, tokens=part))))
+        return stretches
+
+    def _with_our_markup(self, passage: Passage) -> Array:
         tokens, (bounds, last) = passage.tokens, sentence_layout(passage.tokens)
         firsts, documents = document_openings(passage)
         documents = documents.with_columns(id=pl.coalesce("id", pl.col("doc_id").cast(pl.String))).drop(
-            "doc_id", "space_before"
+            "doc_id", "space_before", "detected_lang", strict=False
         )
         pairs = [
             f' {re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", c.name)}="' + _escaped(c.cast(pl.String), "'") + '"'
@@ -84,30 +112,25 @@ class Vertical(Format):
         )
         is_first = np.zeros(len(tokens), bool)
         is_first[bounds[:-1]] = True
-        form, tag = (Strand.of(tokens[name]).map(lambda values: _escaped(values, "\"'")) for name in ("form", "tag"))
-        columns = [tag.wrapped("\t")]
-        if LEMMA in tokens.column_names:  # word, tag, lemma: the order of TreeTagger and the Corpus Workbench
-            columns.append(Strand.of(lemmas_of(tokens)).map(lambda values: "\t" + _escaped(values, "\"'")))
         glue = Strand.of(tokens["space_after"]).map(
             lambda spaces: (spaces == "").replace_strict({True: "<g/>\n", False: ""})
         )
         return woven_bytes(
             Strand.sparse(len(tokens), firsts, openings),
             Strand.choice(is_first, "<s>\n"),
-            form,
-            *columns[:-1],
-            columns[-1].wrapped(after="\n"),
+            *_columns(tokens),
             Strand.choice(last, "</s>\n"),
             glue,
         )
 
-    def write(self, sink: IO[bytes], rendered: Iterable[Array]) -> None:
-        """Each document's opening closes the one before, so the first has a closing too many, the last too few."""
-        written = False
-        for data in rendered:
-            sink.write(data[0 if written else len(_CLOSE) :].data)
-            written = True
-        sink.write(_CLOSE * written)
+    def write(self, sink: IO[bytes], rendered: Iterable[list[tuple[bool, Array]]]) -> None:
+        """Each document that we open closes the one before, so the first has a closing too many, the last too few."""
+        is_open = False
+        for is_own, data in itertools.chain.from_iterable(rendered):
+            sink.write(_CLOSE * (is_open and is_own))
+            sink.write(data[0 if is_open or is_own or data[: len(_CLOSE)].tobytes() != _CLOSE else len(_CLOSE) :].data)
+            is_open = not is_own
+        sink.write(_CLOSE * is_open)
 
 
 class Columns(Vertical):
@@ -123,6 +146,31 @@ class Columns(Vertical):
     @property
     def can_write(self) -> bool:
         return False
+
+
+def _columns(tokens: pa.Table) -> list[Strand]:
+    """Word, tag and lemma: the order of TreeTagger and the Corpus Workbench."""
+    columns = [tokens["form"], tokens["tag"], *([lemmas_of(tokens)] if LEMMA in tokens.column_names else [])]
+    strands = [Strand.of(column).map(lambda values: _escaped(values, "\"'")) for column in columns]
+    return [strand.wrapped(after="\t") for strand in strands[:-1]] + [strands[-1].wrapped(after="\n")]
+
+
+def _with_markup(words: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """End tags, and whatever follows a block's last word, go with the word before; other lines with the next."""
+    word_line = pl.when("word").then("line")
+    rows = rows.with_columns(
+        earlier=word_line.forward_fill().over("block"), later=word_line.backward_fill().over("block")
+    )
+    is_ending = pl.col("text").str.contains(r"^ *(</|<g ?/>|$)").cum_min().over("block", "earlier").cast(pl.Boolean)
+    lines = rows.filter(~pl.col("word"), pl.col("markup") | pl.col("later").is_not_null())
+    lines = lines.with_columns(is_after=pl.col("earlier").is_not_null() & (is_ending | pl.col("later").is_null()))
+    for name, anchor, side in (
+        ("markup_before", "later", ~pl.col("is_after")),
+        ("markup_after", "earlier", pl.col("is_after")),
+    ):
+        joined = lines.filter(side).group_by("block", line=anchor).agg((pl.col("text") + "\n").str.join("").alias(name))
+        words = words.join(joined, on=["block", "line"], how="left", maintain_order="left")
+    return words.with_columns(pl.col("markup_before", "markup_after").fill_null(""))
 
 
 def _escaped(values: pl.Series, spared: str) -> pl.Series:
@@ -150,6 +198,14 @@ def _are_columns(rows: list[list[str]]) -> bool:
     return any(annotated.look_like_tags([(row[0], row[n]) for row in alike]) for n in range(1, min(usual, 3)))
 
 
+def _named_fields(head: str) -> list[str] | None:
+    """If the first line is a header with a word and its tag."""
+    fields = [_HEADINGS.get(name.strip().lower(), "") for name in head.partition("\n")[0].split("\t")]
+    if "form" not in fields or "tag" not in fields or "text" in head.partition("\n")[0].lower().split("\t"):
+        return None
+    return [field if field and field not in fields[:n] else f"column{n}" for n, field in enumerate(fields)] + ["misc"]
+
+
 def _layout(head: str, name: str) -> Layout:
     delimiter = "\t" if name == "vertical" or "\t" in head else " "
     rows, fields = [row for row in _token_rows(head, delimiter) if len(row) > 2], ["form", "tag", "misc"]
@@ -159,7 +215,10 @@ def _layout(head: str, name: str) -> Layout:
             fields = ["form", "lemma", "tag", "misc"] if second > third else ["form", "tag", "lemma", "misc"]
     document = re.search(r"(?m)^ *<(doc|text)[ >]", head)
     marks_sentences = bool(re.search(r"(?m)^ *<s[ >]|\S *\n[ \t]*\n\S", head))
-    return Layout(delimiter, fields, document[1] if document else "doc|text", marks_sentences)
+    named, has_markup = _named_fields(head), delimiter == "\t" and bool(re.search(f"(?m){_MARKUP}", head))
+    header = named and head.partition("\n")[0]
+    opener = document[1] if document else "doc|text"
+    return Layout(delimiter, named or fields, opener, marks_sentences, header or None, has_markup)
 
 
 def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -171,7 +230,8 @@ def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.Dat
     rows = rows.with_columns(
         new_doc=opens, doc_id=annotated.doc_ids(opens), glue=pl.col("markup") & text.str.contains("^ *<g ?/>")
     )
-    rows = rows.with_columns(word=~(pl.col("markup") | pl.col("blank") | pl.col("new_doc")))
+    is_header = (text == layout.header) & (pl.col("line") == 1) if layout.header else pl.lit(False)
+    rows = rows.filter(~is_header).with_columns(word=~(pl.col("markup") | pl.col("blank") | pl.col("new_doc")))
     breaks = (
         pl.col("blank")
         | pl.col("new_doc")
@@ -202,6 +262,8 @@ def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.Dat
         words = words.with_columns(
             pl.col(layout.fields).str.replace_many({entity: character for character, entity in _ESCAPES.items()})
         )
+    if layout.has_markup:
+        words = _with_markup(words, rows)
     if not layout.marks_sentences:
         words = annotated.split_at_stops(words)
     faults: annotated.Faults = [(pl.col("form").is_null(), "this line has no word. Put the word in the first column.")]

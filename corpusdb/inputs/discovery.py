@@ -7,17 +7,17 @@ import re
 import socket
 import sys
 import uuid
-import zipfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import IO
 
 from corpusdb.errors import CorpusdbError, InputError, UsageError
-from corpusdb.inputs import objects
+from corpusdb.inputs import archives, objects
 from corpusdb.inputs.objects import Stamp
-from corpusdb.inputs.streams import READ_BYTES, Input, fault_of
+from corpusdb.inputs.streams import READ_BYTES, Input, fault_of, is_tar
 from corpusdb.store.layout import is_ours
 
 STDIN = "stdin:"  # piped input is stored as stdin:<checksum>, so the same data is loaded once
@@ -57,10 +57,10 @@ def is_gone(path: str) -> bool:
 
 def check_unchanged(found: Found) -> None:
     """An object is checked by each request for its bytes."""
-    if found.file.stamp:
+    if objects.is_url(found.path):
         return
     try:
-        if stamp_of(found.file.path) == found.stamp or found.path.startswith(STDIN):
+        if stamp_of(found.file.path) and (found.path.startswith(STDIN) or stamp_of(found.path) == found.stamp):
             return
         reason = "changed while it was being read. Rerun when its writer has finished."
     except OSError as error:
@@ -92,7 +92,9 @@ def _is_pattern(given: str) -> bool:
 
 
 def _is_clutter(path: str) -> bool:
-    return any(part in _CLUTTER or (part.startswith(".") and part not in (".", "..")) for part in path.split("/"))
+    return any(
+        part in _CLUTTER or (part.startswith((".", "~$")) and part not in (".", "..")) for part in path.split("/")
+    )
 
 
 @dataclass
@@ -101,9 +103,12 @@ class Listing:
 
     warehouse: Path
     scratch: Path
+    excluded: Sequence[str] = ()  # patterns
+    tars: dict[str, tuple[Stamp, list[str]]] = field(default_factory=dict)  # the known ones: stamp, members
     files: dict[str, Found] = field(default_factory=dict)  # by key
     faults: dict[str, InputError] = field(default_factory=dict)  # the files and folders that cannot be opened
     archives: set[str] = field(default_factory=set)
+    passed_over: dict[str, str] = field(default_factory=dict)  # key → name, of hidden and excluded files
     empty: list[str] = field(default_factory=list)  # the inputs in object stores that name nothing
 
     def add(self, given: Given) -> None:
@@ -121,21 +126,26 @@ class Listing:
         elif Path(given).is_dir():
             self._walk(os.path.realpath(given), given, "", set())
         elif Path(given).is_file() or not Path(given).exists():
-            self._add_file(os.path.realpath(given), given, Path(given).name, is_named=True)
+            if self._is_excluded(Path(given).name, given):
+                self.passed_over[os.path.realpath(given)] = given
+            else:
+                self._add_file(os.path.realpath(given), given, Path(given).name, is_named=True)
         else:
             with Path(given).open("rb") as pipe:
                 self._add(_spool(pipe, self.scratch))
 
     def _add_objects(self, given: str) -> None:
-        found = [entry for entry in objects.listed(given) if not _is_clutter(entry[1])]
-        for url, label, stamp in found:
+        found = list(objects.listed(given))
+        for url, label, stamp in (entry for entry in found if not self._passes_over(entry[0], entry[0], entry[1])):
             self._add(Found(Input(url, url, stamp=stamp), url, stamp, label or url.rpartition("/")[2], not label))
         self.empty += [] if found else [given]
 
     def _add_path(self, path: str, name: str, label: str, visited: set[str]) -> None:
         if f"{path}/".startswith(f"{self.warehouse}/") and is_ours(Path(path).relative_to(self.warehouse)):
             return
-        if os.path.isdir(path):  # noqa: PTH112
+        if self._is_excluded(label, name):
+            self.passed_over[path] = name
+        elif os.path.isdir(path):  # noqa: PTH112
             self._walk(path, name, f"{label}/" if label else "", visited)
         else:
             self._add_file(path, name, label)
@@ -150,9 +160,22 @@ class Listing:
             self.faults[folder] = fault_of(shown, error, "listed")
             return
         for entry in entries:
-            if not _is_clutter(entry.name) and (entry.is_symlink() or entry.is_dir() or entry.is_file()):
-                path = os.path.realpath(entry.path) if entry.is_symlink() else entry.path
-                self._add_path(path, f"{shown.rstrip('/')}/{entry.name}", below + entry.name, visited)
+            path = os.path.realpath(entry.path) if entry.is_symlink() else entry.path
+            name = f"{shown.rstrip('/')}/{entry.name}"
+            if _is_clutter(entry.name) or not (entry.is_symlink() or entry.is_dir() or entry.is_file()):
+                self.passed_over[path] = name
+            else:
+                self._add_path(path, name, below + entry.name, visited)
+
+    def _is_excluded(self, label: str, name: str) -> bool:
+        """A pattern may match a file or a folder above it, by its own name or by its path."""
+        patterns = (pattern.rstrip("/").removeprefix("**/") for pattern in self.excluded)
+        return any(fnmatch(f"/{label}/", f"*/{pattern}/*") or fnmatch(name, pattern) for pattern in patterns)
+
+    def _passes_over(self, key: str, name: str, label: str) -> bool:
+        if is_passed := _is_clutter(label) or self._is_excluded(label, name):
+            self.passed_over[key] = name
+        return is_passed
 
     def _add_file(self, path: str, name: str, label: str, is_named: bool = False) -> None:
         if not (path + label).isascii() and path + label != (path + label).encode(errors="replace").decode():
@@ -160,41 +183,45 @@ class Listing:
             self.faults[path] = InputError(name, None, "its name is not UTF-8. Rename the file.")
             return
         try:
-            self._add(Found(Input(path, name), path, stamp_of(path), label, is_named))
+            stamp = stamp_of(path)
         except OSError as error:
             self.faults[path] = fault_of(name, error)
+        else:
+            self._add(Found(Input(path, name), path, stamp, label, is_named))
 
     def _add(self, found: Found) -> None:
-        """The files inside a zip archive, or else the file itself."""
-        file, names = found.file, _members(found.file)
-        if names is None:
+        """The files inside an archive, or else the file itself."""
+        try:
+            members = self._members(found)
+        except InputError as fault:
+            self.faults[found.key] = fault
+            return
+        if members is None:
             self._keep(found)
             return
         self.archives.add(found.path)
-        for name, copies in names.items():
-            member = replace(file, name=f"{file.name}/{name}", member=name)
-            inner = replace(found, file=member, label=f"{found.label}/{name}".removeprefix("/"))
-            if copies == 1:
-                self._keep(inner)
-            else:
-                reason = f"the archive has {copies} members of this name. Unpack it, and give each its own."
+        copies = Counter(member.member for member in members)
+        for member in sorted(members, key=lambda member: member.member):
+            inner = replace(found, file=member, label=f"{found.label}/{member.member}".removeprefix("/"))
+            if copies[member.member] > 1:
+                reason = f"the archive has {copies[member.member]} members of this name. Unpack it, and rename them."
                 self.faults[inner.key] = InputError(member.name, None, reason)
+            elif not self._passes_over(inner.key, member.name, member.member):
+                self._keep(inner)
+
+    def _members(self, found: Found) -> list[Input] | None:
+        if not is_tar(found.file.name):
+            return archives.zip_members(found.file) if archives.is_zip(found.file) else None
+        stamp, names = self.tars.get(found.path, (None, []))
+        if stamp == found.stamp:  # it need not be unpacked
+            return [archives.member(found.file, name) for name in names]
+        members = list(archives.tar_members(found.file, found.stamp[0], self.scratch))
+        self.tars[found.path] = found.stamp, [member.member for member in members]
+        return members
 
     def _keep(self, found: Found) -> None:
         if self.files.setdefault(found.key, found) is not found and found.is_named:
             self.files[found.key] = replace(self.files[found.key], is_named=True)
-
-
-def _members(file: Input) -> Counter[str] | None:
-    """None for a file that is no archive, and for a broken one, whose fault the survey names."""
-    if not file.path.lower().endswith(".zip") and not file.name.lower().endswith(".zip"):
-        return None
-    try:
-        with file.stored() as stored, zipfile.ZipFile(stored) as archive:
-            names = sorted(info.filename for info in archive.infolist() if not info.is_dir())
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError, InputError):
-        return None
-    return Counter(name for name in names if not _is_clutter(name))
 
 
 def _spool(pipe: IO[bytes], scratch: Path, name: str = "standard input") -> Found:

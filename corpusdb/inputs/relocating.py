@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Container
 from pathlib import Path
 
+import msgspec
+
 from corpusdb.store.manifest import Corpus, Source
 
 
@@ -29,7 +31,13 @@ def relocate(corpus: Corpus, root: Path, listed: Container[str]) -> bool:
         if not stayed and any(_has_arrived(path, new) for path in paths):
             for source, path in zip(sources, paths, strict=True):
                 source.path, moved = path, True
+            corpus.archives.clear()
             corpus.skipped = {key: why for key, why in corpus.skipped.items() if not key.startswith(old)}
+    for old, new in moves if moved and corpus.sheet else []:
+        if corpus.sheet and corpus.sheet.path.startswith(old):
+            path = new + corpus.sheet.path.removeprefix(old)
+            corpus.sheet = msgspec.structs.replace(corpus.sheet, path=path) if Path(path).exists() else corpus.sheet
+            break
     return moved
 
 

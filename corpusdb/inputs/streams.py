@@ -4,6 +4,8 @@ import codecs
 import errno
 import io
 import os
+import re
+import tarfile
 import tempfile
 import zipfile
 import zlib
@@ -16,12 +18,17 @@ from typing import IO, Any
 from corpusdb.errors import InputError, MachineError
 from corpusdb.inputs import decompressing, objects
 from corpusdb.inputs.decompressing import COMPRESSED_SUFFIXES, MAGIC_BYTES, decompressor_for
+from corpusdb.text.encodings import codec_of
 
 READ_BYTES, HEAD_BYTES = 1 << 20, 1 << 16
 _MACHINE_FAULTS = {
     errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EMFILE, errno.ENFILE, errno.ENOMEM,
     errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN,
 }  # fmt: skip
+
+
+def is_tar(name: str) -> bool:
+    return bool(re.search(r"(?i)\.(tar(\.\w{2,4})?|tgz|tbz2|txz)$", name))
 
 
 def fault_of(name: str, error: OSError, doing: str = "opened") -> InputError:
@@ -33,7 +40,7 @@ def fault_of(name: str, error: OSError, doing: str = "opened") -> InputError:
 
 @dataclass(frozen=True)
 class Input:
-    """A file, or a member of a zip archive."""
+    """A file, or a member of an archive."""
 
     path: str
     name: str  # what messages call it
@@ -42,6 +49,7 @@ class Input:
     is_live: bool = False  # a pipe, whose pauses come as empty pieces
     head: str = ""  # its start, if it cannot be read twice
     stamp: objects.Stamp | None = None  # the version to read, in an object store
+    entry: tarfile.TarInfo | None = None  # where the member lies, if the archive is an unpacked tar
 
     def stored(self) -> IO[bytes]:
         """The bytes as they lie on the disk or in the store."""
@@ -53,7 +61,9 @@ class Input:
         try:
             with ExitStack() as stack:
                 file: Any = stack.enter_context(self.stored())
-                if self.member:
+                if self.member and is_tar(self.name.removesuffix(f"/{self.member}")):
+                    file = stack.enter_context(tarfile.open(fileobj=file)).extractfile(self.entry or self.member)
+                elif self.member:
                     file = stack.enter_context(stack.enter_context(zipfile.ZipFile(file)).open(self.member))
                 seen(magic := file.peek(MAGIC_BYTES)[:MAGIC_BYTES])
                 if decompressor := decompressor_for(magic):
@@ -61,7 +71,15 @@ class Input:
                 elif len(magic) < MAGIC_BYTES and self.name.lower().endswith(COMPRESSED_SUFFIXES):
                     raise EOFError("too short to be a compressed file")
                 yield file
-        except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, *decompressing.ERRORS) as error:
+        except (
+            OSError,
+            EOFError,
+            zlib.error,
+            zipfile.BadZipFile,
+            tarfile.TarError,
+            RuntimeError,
+            *decompressing.ERRORS,
+        ) as error:
             if isinstance(error, OSError) and error.errno and error.errno != errno.EINVAL:
                 raise fault_of(self.name, error) from None
             raise InputError(self.name, None, f"cut off or damaged ({error}). Fetch the file again.") from None
@@ -70,7 +88,7 @@ class Input:
     def seekable(self) -> Iterator[IO[bytes]]:
         """For a reader that jumps about: a compressed or zipped file is unpacked into a temporary one."""
         with self.open() as stream, ExitStack() as stack:
-            if isinstance(stream, io.BufferedReader) and stream.seekable():
+            if type(stream) is io.BufferedReader and stream.seekable():
                 yield stream
                 return
             try:
@@ -116,7 +134,8 @@ class Input:
         yield from pieces
 
     def decoded(self) -> Iterator[str]:
-        decoder, line = codecs.getincrementaldecoder(self.encoding)(), 1
+        codec, errors = codec_of(self.encoding)
+        decoder, line = codecs.getincrementaldecoder(codec)(errors), 1
         try:
             for piece in self.raw_pieces():
                 yield (text := decoder.decode(piece))
@@ -124,7 +143,7 @@ class Input:
             yield decoder.decode(b"", final=True)
         except UnicodeDecodeError as error:
             line += error.object[: error.start].count(b"\n")
-            reason = f"the bytes {error.object[error.start : error.end].hex(' ')} are not valid {self.encoding}."
+            reason = f"the bytes {error.object[error.start : error.end].hex(' ')} are not valid {codec}."
             raise InputError(self.name, line, f"{reason} Mend them, or name the encoding with --encoding.") from None
         except UnicodeError as error:
             raise InputError(self.name, line, f"{error}. Name the right encoding with --encoding.") from None

@@ -18,6 +18,9 @@ from corpusdb.text.words import TokeniserRules
 BUILT_IN = Path(__file__).resolve().parent
 COMMON = BUILT_IN / "common"
 SETTINGS = "pack.toml"
+_NOT_STARTERS = ("NOUN", "PROPN", "NUM", "ADJ", "X", "SYM", "PUNCT")
+# Format 1 fingerprinted a tokeniser that lacked these.
+_LATER_KEYS = ("endings", "before_stops", "conjunctions", "capital_words", "farewells", "colon_before_sentence")
 T = TypeVar("T")
 
 
@@ -151,16 +154,45 @@ class Pack:
 
     @cached_property
     def tokeniser(self) -> TokeniserRules:
+        """Function words join the sentence starters, and coordinators the conjunctions."""
         rules = self.section("tokeniser", TokeniserRules)
         for word in rules.splits:
             if not re.fullmatch(r"[^ ]+ [^ ]+", word):
                 raise self.error("tokeniser", "splits", f'"{word}" needs exactly one space, at the cut.')
-        return rules
+        for ending in rules.endings:
+            if not re.search(r"\((?!\?)[^()]+\)$", ending):
+                raise self.error("tokeniser", "endings", f'"{ending}" must end with the token to cut off, in brackets.')
+            checked_pattern(
+                Row(self.folder / SETTINGS, self.error("tokeniser", "endings", "").line or 1, []), f"/{ending}/"
+            )
+        names = {word for row in self.rows("capitals.tsv", "readings words") for word in row.fields[1].split()}
+        starters = [word for word, tag in self.function_words.items() if word not in names and tag not in _NOT_STARTERS]
+        conjunctions = [word for word, tag in self.function_words.items() if tag == "CCONJ"]
+        return msgspec.structs.replace(
+            rules,
+            sentence_starters=tuple(dict.fromkeys([*rules.sentence_starters, *starters])),
+            conjunctions=(*rules.conjunctions, *conjunctions),
+        )
+
+    @cached_property
+    def function_words(self) -> dict[str, str]:
+        """The alphabetic words of `closed.tsv`, each with its likeliest tag."""
+        tags = {row.fields[0]: row.fields[1] for row in self.rows("states.tsv", "state tag a b", optional=2)[::-1]}
+        return {
+            word: tags.get(row.fields[0].split()[0].partition(":")[0], "X")
+            for row in self.rows("closed.tsv", "readings words")
+            for word in row.fields[1].lower().split()
+            if word.rstrip("'").isalpha() and row.fields[0]
+        }
 
     @property
     def tokeniser_version(self) -> str:
-        """Changes when loaded text must be tokenised again. Upgrading a built-in pack never forces that."""
-        return fingerprint(self.tokeniser)[:8] if Path(self.lang).is_absolute() else self.lang
+        """Changes when loaded text must be tokenised again. Upgrading corpusdb never forces that."""
+        if not Path(self.lang).is_absolute():
+            return self.lang
+        rules = msgspec.to_builtins(self.section("tokeniser", TokeniserRules))
+        given = {key: value for key, value in rules.items() if value or key not in _LATER_KEYS}
+        return fingerprint(msgspec.Raw(msgspec.json.encode(given)))[:8]
 
     @property
     def digest(self) -> str:

@@ -60,7 +60,7 @@ def apply(
     encoding = encodings.canonical(
         options.get("encoding") or encodings.declared(start[:HEAD_BYTES].rstrip(b"\0")) or "utf-8"
     )
-    if decompressor_for(start[:MAGIC_BYTES]) or start.startswith(b"PAR1\x15") or (reader and reader.is_binary):
+    if decompressor_for(start[:MAGIC_BYTES]) or formats.by_magic(start) or (reader and reader.is_binary):
         raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
     file = _Pipe(
         "-",

@@ -11,17 +11,16 @@ from corpusdb.errors import CorpusdbError, InputError
 from corpusdb.formats.common.survey import Survey
 from corpusdb.inputs.discovery import Found, Listing, is_gone
 from corpusdb.inputs.exports import Exports
-from corpusdb.languages.pack import Pack
+from corpusdb.pipeline.language import DEFAULT, tokeniser_of
 from corpusdb.pipeline.retiring import retire
 from corpusdb.pipeline.settings import LoadSettings
 from corpusdb.pipeline.sharding import Pending
 from corpusdb.pipeline.surveying import Surveying
 from corpusdb.store.files import write_table
 from corpusdb.store.manifest import Corpus, Skipped, Source
-from corpusdb.text.tokeniser import Tokeniser
+from corpusdb.text.encodings import usual_for
 
 MAX_NAMED = 20  # files in one kind of warning
-_MARKUP = (".html", ".htm", ".xml")
 _CUT_OFF = "cut off inside its last record. Fetch it again, or end that line."
 _SOURCES = pa.schema(
     {
@@ -41,9 +40,9 @@ _SKIPPED = pa.schema({"file": pa.string(), "line": pa.int64(), "reason": pa.stri
 class Changes:
     def __init__(self, job: Job, corpus: Corpus, settings: LoadSettings, listing: Listing) -> None:
         self.job, self.corpus, self.settings, self.listing = job, corpus, settings, listing
-        pack = Pack(corpus.lang)
-        self.tokeniser = pack.tokeniser_version
-        self.surveying = Surveying(Tokeniser(pack.tokeniser), settings.skip, job.resources.window_bytes)
+        cutting, self.tokeniser = tokeniser_of(corpus)
+        likely = usual_for(settings.lang or (corpus.lang if corpus.sources and corpus.lang != DEFAULT else None))
+        self.surveying = Surveying(cutting, settings.skip, job.resources.window_bytes, likely)
         self.sources = {source.key: source for source in corpus.sources}
         broken = [shard for shard in corpus.shards.values() if not all(map(job.is_sound, shard.files()))]
         self.damaged = {number for shard in broken for number in shard.sources}
@@ -81,9 +80,14 @@ class Changes:
         for key, found in self.listing.files.items():
             is_export = not found.is_named and key not in self.sources and exports.has(found.file.path, found.stamp)
             (passed if is_export else files).append(found)
+        others = list(self.listing.passed_over.values())
+        if others:
+            more = f", and {len(others) - MAX_NAMED:,} more" * (len(others) > MAX_NAMED)
+            self.job.reporter.say(f"passed over as hidden, excluded or not text: {', '.join(others[:MAX_NAMED])}{more}")
+        self.job.summary["passed_over"] = [*(found.file.name for found in passed), *others][:MAX_NAMED]
         for found in passed[:MAX_NAMED]:
             self.job.warn(f"{found.file.name} is passed over, as this warehouse exported it. Name it to load it.")
-        self.job.add(files_passed_over=len(passed))
+        self.job.add(files_passed_over=len(passed) + len(others))
         return files
 
     def _is_current(self, source: Source, options: dict[str, str]) -> bool:
@@ -94,7 +98,10 @@ class Changes:
         return key in self.listing.files or key in self.faults
 
     def _has_vanished(self, source: Source) -> bool:
-        return source.path in self.listing.archives or is_gone(source.path)
+        is_excluded = any(
+            f"{source.key}/".startswith(f"{key}/") for key in self.listing.passed_over if self.settings.exclude
+        )
+        return is_excluded or source.path in self.listing.archives or is_gone(source.path)
 
     def _vanished(self) -> list[Source]:
         for folder, fault in self.listing.faults.items():
@@ -117,8 +124,8 @@ class Changes:
         for key, source in self.sources.items():
             if not self._is_listed(key):
                 unlisted[source.digest].append(source)
-        pending = []
-        for (found, options), facts in zip(doubtful, self.surveying.all(self.job, doubtful), strict=True):
+        pending, legacy = [], [source.encoding for source in self.sources.values() if source.guessed]
+        for (found, options), facts in zip(doubtful, self.surveying.all(self.job, doubtful, legacy), strict=True):
             alike = unlisted[facts.digest] if isinstance(facts, Survey) and found.key not in self.sources else []
             if moved := self._follow(found, alike):
                 remembered = self.settings.options_for(found, moved)
@@ -134,6 +141,8 @@ class Changes:
                 if self._has_vanished(source):
                     alike.remove(source)
                     self.sources[found.key] = self.sources.pop(source.key)
+                    if formats.by_suffix(source.key) != formats.by_suffix(found.key):
+                        source.tokeniser = ""  # its new name asks for another format, so it is read again
                     source.path, source.member = found.path, found.file.member
                     source.label = source.label and found.label
                     return source
@@ -148,7 +157,7 @@ class Changes:
             self.faults[found.key] = facts
             return []
         self.changed = True
-        if known and (known.digest, known.format) == (facts.digest, facts.format) and self._is_current(known, options):
+        if known and known.digest == facts.digest and self._is_current(known, options):
             known.stamp = found.stamp
             return []
         number = known.number if known else self.corpus.next_source
@@ -162,13 +171,10 @@ class Changes:
 
     def _report(self, pending: list[Pending]) -> None:
         warn, guessed = self.job.warn, [file for file in pending if file.survey.guessed]
-        for file in guessed[:MAX_NAMED]:
-            warn(f"{file.found.file.name} is not UTF-8; read as {file.survey.encoding}, which is a guess")
+        for note in [note for file in pending for note in file.survey.notes][:MAX_NAMED]:
+            warn(note)
         if guessed:
             warn(f"{len(guessed)} guessed encodings are in the sources view. Override one with --encoding FILE=NAME.")
-        plain = (file.found for file in pending if file.survey.format == formats.RUNNING_TEXT.name)
-        if marked := next((found for found in plain if found.key.lower().endswith(_MARKUP)), None):
-            warn(f"{marked.file.name} is read as running text, markup and all")
         for key, fault in list(self.faults.items())[:MAX_NAMED]:
             warn(f"skipped {fault}" + " Its last good version stays." * (key in self.sources))
 

@@ -1,6 +1,5 @@
 """Documents that repeat: counting them, hiding them, and telling which documents a job has added and removed."""
 
-import uuid
 from functools import partial
 from pathlib import Path
 
@@ -25,17 +24,13 @@ def settle(job: Job, corpus: Corpus) -> None:
         return
     corpus.compared, corpus.duplicates = compared, 0
     if shards:
-        with _database(job) as db:
+        with job.database() as db:
             _put_keyed(db, job, "keyed", corpus, shards)
             db.materialise("repeats", "duplicates/repeats")
             corpus.duplicates = db.value("duplicates/count")
             hidden = db.arrow("duplicates/hidden", unique=corpus.unique)["doc_id"].to_numpy()
         for shard in shards:
             shard.hidden = _hidden(job, shard, hidden) if len(hidden) else None
-
-
-def _database(job: Job) -> Database:
-    return Database(job.resources.workers, job.resources.sql_memory, job.scratch / uuid.uuid4().hex)
 
 
 def _hash(job: Job, shards: list[Shard]) -> None:
@@ -50,13 +45,17 @@ def _hashes(root: Path, shard: Shard) -> File:
     return write_hashes(root, read_table(root, shard.tokens, SPINE, encoded=True), read_table(root, shard.documents))
 
 
-def _put_keyed(db: Database, job: Job, table: str, corpus: Corpus, shards: list[Shard]) -> None:
+def put_sources(db: Database, corpus: Corpus) -> None:
     sources = {
         "number": pa.array([source.number for source in corpus.sources], pa.int64()),
         "source": pa.array([source.key for source in corpus.sources], pa.string()),
         "label": pa.array([source.label for source in corpus.sources], pa.string()),
     }
     db.put("sources", pa.table(sources))
+
+
+def _put_keyed(db: Database, job: Job, table: str, corpus: Corpus, shards: list[Shard]) -> None:
+    put_sources(db, corpus)
     db.put_files("hashes", [job.root / shard.hashes.path for shard in shards if shard.hashes])
     db.put_files("documents", [job.root / shard.documents.path for shard in shards], "doc_id, id")
     db.materialise(table, "duplicates/documents", prime=HASH_PRIME, ids_per_source=IDS_PER_SOURCE)
@@ -95,7 +94,7 @@ def account(job: Job, before: Corpus, after: Corpus) -> tuple[int, int]:
         added = sum(shard.documents.rows - (shard.hidden.documents if shard.hidden else 0) for shard in later)
         return added, added - growth
     _hash(job, readable + later)
-    with _database(job) as db:
+    with job.database() as db:
         for name, corpus, shards, hidden in (
             ("earlier", before, readable, was_hidden),
             ("later", after, later, is_hidden),

@@ -9,14 +9,15 @@ from corpusdb.errors import InputError, UsageError
 from corpusdb.inputs.discovery import Given, Listing
 from corpusdb.inputs.relocating import relocate
 from corpusdb.languages.pack import Pack, differ
-from corpusdb.pipeline import duplicates, sharding
+from corpusdb.pipeline import duplicates, language, sharding
 from corpusdb.pipeline.changes import Changes
+from corpusdb.pipeline.describing import describe
+from corpusdb.pipeline.remarks import remark
 from corpusdb.pipeline.settings import LoadSettings
 from corpusdb.pipeline.sharding import LoadTask, Pending, bundles
 from corpusdb.pipeline.storing import Stored, Storing, counts_for, record
 from corpusdb.store.files import read_table
-from corpusdb.store.manifest import Corpus, Shard
-from corpusdb.text.tokeniser import Tokeniser
+from corpusdb.store.manifest import Corpus, Shard, StoredModel
 
 MAX_STRIPES = 16  # every stripe streams through the whole file, so more would gain nothing
 
@@ -24,19 +25,25 @@ MAX_STRIPES = 16  # every stripe streams through the whole file, so more would g
 class Loader:
     """Making one compares the inputs with the corpus; `read` then loads what is pending."""
 
-    def __init__(self, job: Job, name: str, inputs: Sequence[Given], settings: LoadSettings) -> None:
+    def __init__(
+        self, job: Job, name: str, inputs: Sequence[Given], settings: LoadSettings, model: StoredModel | None = None
+    ) -> None:
+        """A `model` that learned its cutting from a treebank lends it to a corpus that is new, or has no pack."""
         self.job, self.name, self.settings = job, name, settings
         with job.timed("load"):
-            listing = Listing(job.root, job.scratch)
+            is_new = name not in job.manifest.corpora
+            self.corpus = corpus = job.manifest.corpora.setdefault(name, Corpus(settings.lang or language.DEFAULT))
+            listing = Listing(job.root, job.scratch, settings.exclude, corpus.archives)
             for given in inputs:
                 listing.add(given)
+            if sheet := listing.files.pop(settings.metadata or (corpus.sheet.path if corpus.sheet else ""), None):
+                listing.passed_over[sheet.key] = sheet.file.name
             files = list(listing.files.values())
             if listing.empty and not settings.prune:
                 raise UsageError(f"{listing.empty[0]}: no object has that name, prefix or pattern. Check it.")
-            if not files and not listing.faults and name not in job.manifest.corpora:
+            if not files and not listing.faults and is_new:
                 raise UsageError(f"no files in {', '.join(map(str, inputs)) or 'the input'}. Check the path.")
             settings.check_patterns(files)
-            self.corpus = corpus = job.manifest.corpora.setdefault(name, Corpus(settings.lang or "en"))
             if has_moved := relocate(corpus, job.root, {found.path for found in files}):
                 job.reporter.say("the project has moved; its files are known at their new paths")
             unlisted = {source.key for source in corpus.sources} - {found.key for found in files}
@@ -46,9 +53,18 @@ class Loader:
                     "own, with --corpus."
                 )
             corpus.lang = settings.lang or corpus.lang
+            if model and model.cuts_as_gold and not corpus.tokeniser and (is_new or not Pack(corpus.lang).settings):
+                corpus.lang, corpus.tokeniser = (
+                    (settings.lang or model.lang) if is_new else corpus.lang,
+                    model.tokeniser,
+                )
             corpus.unique = settings.unique or corpus.unique
             self.pending = Changes(job, corpus, settings, listing).apply(has_moved)
-        job.summary["corpus"] = name
+            if is_new and not settings.lang and not corpus.tokeniser:
+                corpus.lang = language.detect(job, self.pending)
+                for source in corpus.sources:
+                    source.tokeniser = corpus.lang
+        job.summary |= {"corpus": name, "lang": corpus.lang}
         self.is_read = False
 
     def read(self, model: str | None = None, is_draft: bool = False) -> None:
@@ -71,7 +87,7 @@ class Loader:
                 shard = corpus.shards[loaded.shard.name] = loaded.shard
                 for number in shard.sources:
                     by_number[number].shards.append(shard.name)
-                fresh.append(shard)
+                fresh.append(loaded)
                 for file in filter(None, [*shard.files(), shard.hashes]):
                     job.wrote(file)
                 record(job, corpus, Stored(shard.tokens, loaded.counts))
@@ -80,10 +96,12 @@ class Loader:
                     job.add(tokens_tagged=shard.tokens.rows)
                 job.spent_receipts |= {loaded.receipt, f"{loaded.receipt}-end"}
                 job.add(tokens_loaded=shard.tokens.rows, rejects=shard.rejects.rows if shard.rejects else 0)
-        self._check_rejects(fresh)
+        remark(job, corpus, fresh)
+        self._check_rejects([loaded.shard for loaded in fresh])
         with job.timed("compare"):
             duplicates.settle(job, corpus)
             self._check_removed()
+            describe(job, corpus, self.settings.metadata)
             counts_for(job, corpus.token_files())
         job.summary |= {total: getattr(corpus, total) for total in ("documents", "sentences", "tokens", "duplicates")}
 
@@ -124,7 +142,7 @@ class Loader:
         def kind(file: Pending) -> tuple[str, dict[str, str]]:
             return file.survey.format, {k: v for k, v in file.options.items() if k != "encoding"}
 
-        tokeniser = Tokeniser(Pack(self.corpus.lang).tokeniser)
+        tokeniser = language.tokeniser_of(self.corpus)[0]
         for (_, options), alike in itertools.groupby(self.pending, kind):
             files = list(alike)
             for group in bundles([file.survey.size for file in files], size):

@@ -43,10 +43,15 @@ def run(
     name: str,
     method: str | None,
     retrain: bool,
+    is_named: bool,
 ) -> None:
+    """A model that the user has not named gets its language in its name, if the plain name is another language's."""
     if retrain and name in job.manifest.models:
         _reload_gold(job, job.manifest.models[name])
-    loader = Loader(job, corpus, inputs, settings)
+    loader = Loader(job, corpus, inputs, settings, job.manifest.models.get(name))
+    if not is_named and name in job.manifest.models and differ(job.manifest.models[name].lang, loader.corpus.lang):
+        is_own = retrain and job.manifest.models[name].corpora == [corpus]
+        name = name if is_own else f"{name}-{loader.corpus.lang}"
     job.summary["trained"] = False
     model, lang = job.manifest.models.get(name), job.manifest.corpus(corpus).lang
     if model and differ(model.lang, lang) and not (retrain and model.corpora == [corpus]):

@@ -24,6 +24,8 @@ class LoadSettings:
     unique: str | None = None
     max_rejects: Limit | None = None
     max_removed: Limit | None = None
+    exclude: tuple[str, ...] = ()
+    metadata: str | None = None
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> "LoadSettings":
@@ -33,6 +35,10 @@ class LoadSettings:
         on_error = given.pop("on_error", None) or ("skip" if limits[0] else "fail")
         if unique not in (None, "id", "text", "none"):
             raise UsageError(f'--unique is id, text or none, not "{unique}".')
+        exclude, metadata = given.pop("exclude", None) or (), given.pop("metadata", None)
+        if metadata and not os.path.isfile(metadata):  # noqa: PTH113
+            raise UsageError(f"{metadata}: no such file. Check --metadata.")
+        more = ((exclude,) if isinstance(exclude, str) else tuple(exclude)), metadata and os.path.realpath(metadata)
         named = given.pop("encoding", None) or []
         pairs = [text.rpartition("=") for text in ([named] if isinstance(named, str) else named)]
         checked = sorted(((pattern, encodings.canonical(name)) for pattern, _, name in pairs), key=lambda p: bool(p[0]))
@@ -43,7 +49,9 @@ class LoadSettings:
         options = {name: value for name, value in given.items() if value is not None}
         if "format" in options:
             formats.reader(options["format"])
-        return cls(lang and resolve(lang), options, checked, on_error == "skip", prune, unique, *limits)
+        return cls(
+            lang and resolve(lang), options, checked, on_error == "skip", prune, unique, limits[0], limits[1], *more
+        )
 
     def options_for(self, found: Found, known: Source | None) -> dict[str, str]:
         """What the user once said about a file holds until they say something else."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 from msgspec import Struct
 
@@ -57,6 +58,8 @@ class Loaded(Struct):
     counts: File
     cursor: Cursor
     receipt: str
+    notes: list[tuple[int, str]]  # by doc_id
+    languages: list[tuple[int, str, int]]  # source, detected language, documents
 
 
 @dataclass(frozen=True)
@@ -155,7 +158,18 @@ def _load(
     if not blocks[0].first:
         batch = continued(batch, cursor)
     sources = list(dict.fromkeys(block.source for block in blocks))
-    return Loaded(*write_shard(task.storing, batch, sources, reading.rejects), end, key)
+    languages = _detect_languages(batch)
+    return Loaded(*write_shard(task.storing, batch, sources, reading.rejects), end, key, reading.notes[:20], languages)
+
+
+def _detect_languages(batch: Batch) -> list[tuple[int, str, int]]:
+    """Adds the column `detected_lang` to the documents, and counts its values."""
+    from corpusdb.languages import detection  # a run with nothing new should not pay for it
+
+    found = detection.of_documents(batch.tokens, batch.documents)
+    batch.documents = batch.documents.append_column("detected_lang", found)
+    rows = pl.DataFrame({"source": batch.documents["doc_id"].to_numpy() // IDS_PER_SOURCE, "lang": found})
+    return rows.drop_nulls().group_by("source", "lang", maintain_order=True).len().rows()
 
 
 def _end_of_other(task: LoadTask, key: str, blocks: list[Block], deadline: float) -> Cursor:

@@ -75,6 +75,7 @@ def train(
 
     def learn() -> StoredModel:
         # Imported here: a run that does not train should not pay for them.
+        from corpusdb.languages import cutting
         from corpusdb.methods.common import lemmas
         from corpusdb.pipeline.training import ShardTraining
 
@@ -86,6 +87,8 @@ def train(
             learned.tables, learned.settings = learned.tables | tables, learned.settings | settings
         if tag_map := learned.settings.get("tag_map"):
             learned.tables["tag_maps"] = TagMap.load(tag_map).table()
+        gold = training.gold_tokens
+        own_rules = None if gold is None or pack.settings else cutting.learned_rules(pack.tokeniser, gold)
         return StoredModel(
             method=method,
             version=1,
@@ -95,7 +98,8 @@ def train(
             settings=learned.settings,
             tables={table: write_table(job.root, "models", rows.to_arrow()) for table, rows in learned.tables.items()},
             tags=learned.tags,
-            tokeniser=msgspec.to_builtins(pack.tokeniser),
+            tokeniser=msgspec.to_builtins(own_rules or pack.tokeniser),
+            cuts_as_gold=own_rules is not None,
             columns=[*methods.Method(method).Tagger.COLUMNS, *[LEMMA] * (lemmas.SETTING in learned.settings)],
             tokens=training.tokens,
             words=learned.tables["lexicon"]["word"].n_unique(),

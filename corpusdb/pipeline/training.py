@@ -1,6 +1,5 @@
 """What a learner sees of the corpora: counts made shard by shard, a sample, and gold tags on request."""
 
-import uuid
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,6 @@ from corpusdb.languages.tagsets import TagMap
 from corpusdb.pipeline.gold import gold_column, gold_tags, strings
 from corpusdb.pipeline.storing import counts_for
 from corpusdb.store import receipts
-from corpusdb.store.database import Database
 from corpusdb.store.files import File, fingerprint, read_table, write_table
 from corpusdb.store.layout import DRAFTS
 from corpusdb.store.manifest import READINGS, Manifest, Shard, Shown
@@ -34,8 +32,9 @@ class ShardTraining:
         self.tokens = sum(shard.size for shard in shards)
         self.has_readings = any(READINGS in shard.annotations for shard in shards)
         self.workers, self.memory = job.resources.workers, job.resources.sql_memory
-        self.db = Database(job.resources.workers, self.memory, job.scratch / uuid.uuid4().hex)
+        self.db = job.database()
         self.passes = 0
+        self.gold_tokens: pl.DataFrame | None = None
         self.gold_lemmas: pl.DataFrame | None = None  # form, tag and lemma of the gold tokens that the learner took
 
     def say(self, message: str) -> None:
@@ -56,11 +55,15 @@ class ShardTraining:
     def gold(self, corpus: str, column: str | None, tag_map: str | None, tokens: int) -> Sentences:
         column = gold_column(corpus, self.job.manifest.corpus(corpus), column)
         shards = [shard for shard in shards_of(self.job.manifest, corpus) if column in shard.annotations]
-        table = self._draw(shards, tokens, 0, [column, "lemma"])
+        table = self._draw(shards, tokens, 0, [column, "lemma", "space_after", "lines_before"])
         tags = gold_tags(table, column, TagMap.load(tag_map) if tag_map else None)
         text = Sentences.of_table(table.append_column("gold", tags.to_arrow()), ["gold"])
         rows = pl.DataFrame({"form": text.forms.gather(text.ids), "tag": tags, "lemma": strings(table, "lemma")})
         self.gold_lemmas = rows.drop_nulls() if rows["lemma"].count() else None
+        self.gold_tokens = pl.DataFrame(
+            {name: strings(table, name) for name in ("form", "space_after", "lines_before")}
+        )
+        self.gold_tokens = self.gold_tokens.with_columns(position=table["position"].to_numpy())
         return text
 
     def _draw(self, shards: list[Shard], tokens: int, seed: int, columns: list[str]) -> pa.Table:

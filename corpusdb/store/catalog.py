@@ -50,7 +50,7 @@ def _statements(root: Path, manifest: Manifest) -> Iterator[tuple[str, list[str]
     for view, about in schema().items():
         notes = {name: column[1] for name, column in about["columns"].items()}
         if view == "documents":
-            notes |= dict.fromkeys(views.metadata, "Metadata from the input.")
+            notes = dict.fromkeys(views.metadata, "Metadata from the input.") | notes
         comments = [f"comment on view {view} is {literal(about['about'])}"]
         comments += [f"comment on column {view}.{identifier(n)} is {literal(note)}" for n, note in notes.items()]
         yield view, [f"create view {view} as\n{views.query(view)}", *comments]

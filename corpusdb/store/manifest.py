@@ -117,6 +117,15 @@ class Skipped(Struct, frozen=True):
     reason: str
 
 
+class Sheet(Struct, frozen=True):
+    """The table that `--metadata` names."""
+
+    path: str
+    matched: str  # a fingerprint of the file and the documents, when they were last matched
+    table: File  # a row per document that it describes
+    kinds: dict[str, str]
+
+
 class Corpus(Struct):
     lang: str
     sources: list[Source] = []
@@ -128,6 +137,9 @@ class Corpus(Struct):
     home: str = ""  # the warehouse's path when the sources' paths were last checked
     skipped: dict[str, Skipped] = {}  # by the file's key
     skipped_table: File | None = None  # `skipped` again, for SQL
+    archives: dict[str, tuple[tuple[int, int, int], list[str]]] = {}  # a tar archive's stamp, and all its members
+    tokeniser: dict[str, Any] | None = None  # learned from a treebank; it stands in for the pack's
+    sheet: Sheet | None = None
     unique: str = "none"  # or the thing in which no two shown documents are alike: id or text
     duplicates: int = 0
     compared: str = ""  # a fingerprint of all that `duplicates` and the shards' `hidden` follow from
@@ -194,6 +206,7 @@ class StoredModel(Struct):
     trained_at: str
     seconds: float
     commit: int = 0  # that last changed its tags
+    cuts_as_gold: bool = False  # whether `tokeniser` was learned from a treebank
     learned_from: dict[str, str] = {}  # checksums of the files that its options name, and of its gold corpus
 
     @property
@@ -235,6 +248,7 @@ class Manifest(Struct):
             for tagged in corpus.tagged.values():
                 yield from tagged.values()
             yield from corpus.counts.values()
+            yield from [corpus.sheet.table] if corpus.sheet else []
             yield from filter(None, (corpus.source_table, corpus.skipped_table, corpus.revived))
         for model in self.models.values():
             yield from model.tables.values()

@@ -88,8 +88,14 @@ class Views:
         own = {"corpus": label, "source": "s.source", "encoding": "s.encoding"}
         own |= {"id": "coalesce(f.id, s.label)"} if any(source.label for source in corpus.sources) else {}
         join = f"inner join {sources} as s on f.doc_id // {IDS_PER_SOURCE} = s.number"
+        sheet = corpus.sheet.kinds if corpus.sheet else {}
+        join += f" left join {self._scan([corpus.sheet.table])} as m on f.doc_id = m.doc_id" if corpus.sheet else ""
         for metadata, files in documents.items():
-            columns = own | {spelling[column.lower()]: f"f.{identifier(column)}" for column, _ in metadata}
+            values = defaultdict(list)  # where both have a column, the sheet's value comes first
+            for table, column in [*(("m", name) for name in sheet), *(("f", name) for name, _ in metadata)]:
+                shown = spelling[column.lower()]
+                values[shown].append(f"cast({table}.{identifier(column)} as {self.types['documents'][shown]})")
+            columns = own | {shown: f"coalesce({', '.join(parts)})" for shown, parts in values.items()}
             self._add("documents", files, ["doc_id", "id", "space_before"], join, columns)
         self._add("sources", [Shown(corpus.source_table)], None, corpus=label)
         rejects = [Shown(shard.rejects) for shard in shards if shard.rejects]
@@ -145,7 +151,10 @@ def _merged_metadata(manifest: Manifest) -> Columns:
     """The user's document columns. Letter case is ignored, as in SQL."""
     merged: dict[str, tuple[str, set[str]]] = {}
     for corpus in manifest.corpora.values():
-        for shard in corpus.ordered_shards():
-            for name, kind in shard.metadata.items():
+        for kinds in [
+            *(shard.metadata for shard in corpus.ordered_shards()),
+            corpus.sheet.kinds if corpus.sheet else {},
+        ]:
+            for name, kind in kinds.items():
                 merged.setdefault(name.lower(), (name, set()))[1].add(kind)
     return {name: merged_type(kinds) for name, kinds in merged.values()}

@@ -1,74 +1,118 @@
 """Deciding where sentences end, from the punctuation, the white space and the next word."""
 
 import numpy as np
-import polars as pl
 
 from corpusdb.text.arrays import Array
-from corpusdb.text.words import TokeniserRules
+from corpusdb.text.lines import mark_line_ends
+from corpusdb.text.roles import (
+    ABBREVIATION,
+    ADDRESS,
+    BEFORE_NUMBER,
+    BULLET,
+    CLOSER,
+    COLON,
+    CONTINUER,
+    DASH,
+    DATE,
+    ELLIPSIS,
+    EMOTICON,
+    EXCLAMATION,
+    FAREWELL,
+    INTRODUCER,
+    JOINER,
+    LAST_QUOTE,
+    LIST_NUMBER,
+    LOWER,
+    NOTE,
+    NUMBER,
+    OPENER,
+    PRONOUN,
+    SHORTENED,
+    SPACED,
+    STARTER,
+    STOP,
+    TIME,
+    UPPER,
+)
 
 MAX_SENTENCE_TOKENS = 5_000  # a longer sentence is split; the longest in edited prose have about a thousand
-MAX_CLOSERS = 4
-
-# What a form can do at a sentence boundary, as bits.
-STOP, ELLIPSIS, ABBREVIATION, EMOTICON, CLOSER, CONTINUER = (1 << n for n in range(6))
-UPPER, LOWER, STARTER, NUMBER, LIST_NUMBER, BEFORE_NUMBER = (1 << n for n in range(6, 12))
-SPACED, FORCED = 1 << 12, 1 << 13  # what the white space after it does
-_LINE_END = r"(?:\r\n|[\n\r\x0b\x85\u2028])"
+MAX_CLOSERS, MAX_NOTE_TOKENS = 4, 12
 
 
-def form_roles(forms: pl.Series, rules: TokeniserRules) -> Array:
-    lower = forms.str.to_lowercase()
-    roles = np.zeros(len(forms), np.int16)
-    roles[forms.str.contains(r"^[\p{Lu}\p{Lt}]").to_numpy()] |= UPPER
-    roles[forms.str.contains(r"^\p{Ll}").to_numpy()] |= LOWER
-    roles[lower.is_in(list(rules.sentence_starters)).to_numpy() & (roles == UPPER)] |= STARTER
-    roles[lower.is_in(list(rules.before_numbers)).to_numpy()] |= BEFORE_NUMBER
-    others = forms.str.contains(r"[^A-Za-z]").arg_true().to_numpy()
-    forms, lower = forms.gather(others), lower.gather(others)
-    ellipsis = forms.str.contains(r"^(?:\.\.+|…+)$")
-    tests = {
-        STOP: forms.str.contains(r"^[.…\p{Sentence_Terminal}]+$") & ~ellipsis,
-        ELLIPSIS: ellipsis,
-        ABBREVIATION: forms.str.contains(r"\p{L}\.$") & ~lower.str.head(-1).is_in(list(rules.titles)),
-        CLOSER: forms.str.contains(r"""^(?:["'\p{Pe}\p{Pf}“«*]+|[:;]-?[()]+)$"""),
-        CONTINUER: forms.str.contains(r"^(?:[,;:.!?\p{Pe}]+|…)$"),
-        EMOTICON: forms.str.contains(r"^[:;=]-?[()DP]+$"),
-        NUMBER: forms.str.contains(r"^[0-9]"),
-        LIST_NUMBER: forms.str.contains(r"^[0-9]{1,2}$"),
-    }
-    for role, test in tests.items():
-        roles[others[test.to_numpy()]] |= role
-    return roles
-
-
-def space_roles(spaces: pl.Series, by_line: bool) -> Array:
-    """A blank line ends a sentence outright, and so on request does any line end."""
-    line_ends = spaces.str.count_matches(_LINE_END) + 2 * spaces.str.count_matches(r"[\x0c\u2029]")
-    return SPACED * (spaces != "").to_numpy() | FORCED * (line_ends >= (1 if by_line else 2)).to_numpy()
-
-
-def sentence_ends(roles: Array, forced: Array) -> Array:
-    """Mark each sentence's last token, given each token's roles and the certain ends."""
+def sentence_ends(roles: Array, widths: Array, bounds: Array, forced: Array) -> Array:
+    """Mark each sentence's last token, given each token's roles, the texts' bounds and the certain ends."""
     ends = forced.copy()
     marks = np.flatnonzero(roles & (STOP | ELLIPSIS | ABBREVIATION | EMOTICON) > 0)
-    last = marks.copy()
-    for _ in range(MAX_CLOSERS):  # quotes and brackets that touch the mark belong to its sentence
-        last += (roles[last] & SPACED == 0) & ~forced[last] & (roles.take(last + 1, mode="clip") & CLOSER > 0)
+    last = _with_closers(roles, forced, marks)
     undecided = ~forced[last]
     marks, last = marks[undecided], last[undecided]
-    mark, following, spaced = roles[marks], roles[last + 1], roles[last] & SPACED > 0
     opens_sentence = (marks == 0) | forced[marks - 1]
-    after_list_number = (roles[marks - 1] & LIST_NUMBER > 0) & ((marks == 1) | forced.take(marks - 2, mode="wrap"))
-    quoted_in_sentence = (last > marks) & (following & LOWER > 0)
-    touching_lower = ~spaced & (following & (LOWER | NUMBER) > 0)
-    numbering = (
-        after_list_number | (roles[marks - 1] & BEFORE_NUMBER > 0) & (following & NUMBER > 0)
-    ) & ~opens_sentence
-    stop = (mark & STOP > 0) & ~quoted_in_sentence & ~touching_lower & ~numbering
-    trailing_off = (mark & (ELLIPSIS | EMOTICON) > 0) & (following & UPPER > 0) & spaced & ~opens_sentence
-    abbreviation = (mark & ABBREVIATION > 0) & (following & STARTER > 0) & spaced
-    ends[last[(stop | trailing_off | abbreviation) & (following & (CONTINUER | EMOTICON) == 0)]] = True
+    mark, before, following = roles[marks], roles[marks - 1] * ~opens_sentence, roles[last + 1]
+    spaced, is_closed = roles[last] & SPACED > 0, last > marks
+
+    def has(role: Array, bits: int) -> Array:
+        return role & bits > 0
+
+    # A word that is seldom capitalised, and is here, starts a sentence.
+    starts = has(following, STARTER) | has(following, OPENER) & spaced
+    is_quoted = is_closed & (has(following, LOWER) | has(mark, EXCLAMATION) & has(following, UPPER) & ~starts)
+    is_quoted |= is_closed & has(mark, EXCLAMATION) & has(following, PRONOUN)
+    is_quoted |= has(mark, EXCLAMATION) & has(following, DASH) & has(roles.take(last + 2, mode="clip"), LOWER)
+    touching_lower = ~spaced & has(following, LOWER | NUMBER)
+    is_numbered = has(before, BEFORE_NUMBER) & has(following, NUMBER)
+    is_numbered |= has(before, LIST_NUMBER) & ((marks == 1) | forced.take(marks - 2, mode="wrap"))
+    is_shortened = (before & (SHORTENED | SPACED) == SHORTENED) & ~has(mark, EXCLAMATION) & ~is_closed & ~starts
+    is_dotted = has(before, STOP) & has(following, LOWER) & ~has(mark, EXCLAMATION)
+    stop = has(mark, STOP) & ~(is_quoted | touching_lower | is_numbered | is_shortened | is_dotted)
+    trailing_off = has(mark, ELLIPSIS | EMOTICON) & has(following, UPPER) & spaced & ~opens_sentence
+    abbreviation = has(mark, ABBREVIATION) & has(following, STARTER) & spaced
+    ends[last[(stop | trailing_off | abbreviation) & ~has(following, CONTINUER | EMOTICON)]] = True
+    _unmarked_ends(roles, forced, ends)
+    mark_line_ends(roles, widths, bounds, ends)
     return ends
+
+
+def _unmarked_ends(roles: Array, forced: Array, ends: Array) -> None:
+    """Where no stop stands: before a function word with a capital, a quotation after a colon, and a signature."""
+    nexts = np.flatnonzero(roles[1:-1] & (STARTER | OPENER) > 0) + 1
+    nexts = nexts[~ends[nexts - 1] & ~forced[nexts] & (roles[nexts - 1] & SPACED > 0)]
+    before, word, after = roles[nexts - 1], roles[nexts], roles[nexts + 1]
+    is_starter = (word & (STARTER | PRONOUN) == STARTER) & (after & LOWER > 0) & (word & SPACED > 0)
+    is_doubtful = (word & SHORTENED > 0) | (before & UPPER > 0)  # vitamin A is; Gone With the Wind
+    is_starter &= ~is_doubtful | (after & JOINER == 0)
+    follows_word = (before & (LOWER | UPPER | NUMBER) > 0) & (before & (JOINER | STARTER | ABBREVIATION | BULLET) == 0)
+    is_quotation = (word & OPENER > 0) & (word & SPACED == 0) & (after & UPPER > 0)
+    ends[nexts[is_starter & follows_word | (before & INTRODUCER > 0) & (is_starter | is_quotation)] - 1] = True
+
+    marks = np.flatnonzero(roles[:-3] & (ADDRESS | FAREWELL | DATE) > 0)
+    marks = marks[~forced[marks]]
+    mark, following = roles[marks], roles[marks + 1]
+    ends[marks[(mark & ADDRESS > 0) & (following & (UPPER | ADDRESS) > 0) & (following & PRONOUN == 0)]] = True
+    # A date and a time after a name stand alone, as in the head of a letter; so does "AM" or "PM" with them.
+    stamps = marks[
+        (mark & DATE > 0) & (following & TIME > 0) & (roles[marks - 1] & (UPPER | JOINER | STARTER) == UPPER)
+    ]
+    ends[stamps[stamps > 0] - 1] = True
+    stamps = marks[(mark & DATE > 0) & (following & TIME > 0)]
+    ends[stamps[(roles[stamps + 2] & roles[stamps + 3] & UPPER > 0) & ~forced[stamps + 1]] + 2] = True
+    is_signed = (mark & (FAREWELL | SPACED) == FAREWELL) & (following & (CONTINUER | STOP | COLON) == CONTINUER)
+    ends[marks[is_signed & (roles[marks + 2] & (UPPER | STARTER) == UPPER)] + 1] = True
+
+
+def _with_closers(roles: Array, forced: Array, marks: Array) -> Array:
+    """The quotes, brackets and note marks that touch a mark belong to its sentence. Returns the last of them."""
+    last, rows, in_note = marks.copy(), np.arange(len(marks)), np.zeros(len(marks), bool)
+    for step in range(MAX_NOTE_TOKENS):
+        at = last[rows]
+        following = roles.take(at + 1, mode="clip")
+        in_note = in_note | (following & NOTE > 0) & (roles[at] & SPACED == 0)
+        touches = (roles[at] & SPACED == 0) | in_note & (roles[at] & CLOSER == 0)
+        touches |= following & (LAST_QUOTE | SPACED) == LAST_QUOTE | SPACED
+        goes_on = touches & ~forced[at] & (in_note | (following & CLOSER > 0) & (step < MAX_CLOSERS))
+        rows, in_note = rows[goes_on], (in_note & (following & CLOSER == 0))[goes_on]
+        last[rows] += 1
+    last[rows] = marks[rows]  # too long for a note
+    return last
 
 
 def sentence_bounds(ends: Array) -> Array:

@@ -8,11 +8,12 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text import scanning
-from corpusdb.text.arrays import Array, appended, encoded, offsets_of, string_bytes
-from corpusdb.text.boundaries import form_roles, space_roles
+from corpusdb.text import joining, scanning
+from corpusdb.text.arrays import Array, appended, encoded, offsets_of, ranges, string_bytes
+from corpusdb.text.lines import list_numbers
 from corpusdb.text.numbering import Numbering
-from corpusdb.text.words import MAX_TOKEN_CHARS, SPACES, TokeniserRules, cut_chunks
+from corpusdb.text.roles import BULLET, NUMBER, SPACED, form_roles, space_roles
+from corpusdb.text.words import INNER_SPACE, MAX_TOKEN_CHARS, SPACES, TokeniserRules, cut_chunks
 
 _IS_SPACE = np.zeros(1 << 16, np.uint8)
 _IS_SPACE[[ord(space) for space in SPACES]] = 1
@@ -48,7 +49,8 @@ class _Strings:
 
 class Cutter:
     def __init__(self, rules: TokeniserRules, pretokenised: bool, by_line: bool) -> None:
-        self.rules, self.pretokenised = rules, pretokenised
+        self.rules, self.pretokenised, self.by_line = rules, pretokenised, by_line
+        self.kinds, self.has_kinds = np.zeros(0, np.int8), False  # see joining.py
         self.chunks, self.cuts = Numbering(), scanning.Cuts(np.zeros(1, np.int32), np.zeros((0, 4), np.int32))
         self.forms = _Strings(partial(form_roles, rules=rules))
         self.spaces = _Strings(partial(space_roles, by_line=by_line))
@@ -57,15 +59,21 @@ class Cutter:
     @property
     def nbytes(self) -> int:
         strings = sum(part.numbering.nbytes + 8 * part.numbering.count for part in (self.forms, self.spaces))
-        return strings + self.chunks.nbytes + 4 * self.chunks.count + 16 * int(self.cuts.firsts[self.chunks.count])
+        return strings + self.chunks.nbytes + 5 * self.chunks.count + 16 * int(self.cuts.firsts[self.chunks.count])
 
     def cut(self, texts: pa.Array) -> Cut:
         data, text_offsets = string_bytes(texts)
         offsets, text_bounds = scanning.chunk_offsets(data, text_offsets, _IS_SPACE)
-        known, chunks = self.chunks.count, self.chunks.add(data, offsets)
-        if self.chunks.count > known:
-            self._learn(known, pl.Series(self.chunks.strings()[known:]))
+        chunks = self._numbered(data, offsets)
+        if self.has_kinds and (kinds := self.kinds.take(chunks)).any():
+            taken = joining.absorbed(data, offsets, text_bounds, kinds, self.rules.conjunctions)
+            chunks, text_bounds = (
+                self._joined(data, offsets, chunks, taken),
+                text_bounds - np.searchsorted(taken, text_bounds),
+            )
         tokens, bounds = scanning.spread(chunks, text_bounds, self.cuts)
+        if not self.pretokenised:
+            tokens, bounds = self._with_list_numbers(tokens, bounds)
 
         filled = np.flatnonzero(np.diff(text_bounds))
         opening, indented = np.zeros(len(texts), np.int32), np.zeros(len(texts), bool)
@@ -75,9 +83,43 @@ class Cutter:
         forms, spaces = self.forms.column(tokens.forms), self.spaces.column(tokens.spaces)
         return Cut(forms, spaces, tokens.widths, tokens.roles, bounds, before)
 
+    def _numbered(self, data: Array, offsets: Array) -> Array:
+        known, chunks = self.chunks.count, self.chunks.add(data, offsets)
+        if self.chunks.count > known:
+            self._learn(known, pl.Series(self.chunks.strings()[known:]))
+        return chunks
+
+    def _joined(self, data: Array, offsets: Array, chunks: Array, taken: Array) -> Array:
+        if not len(taken):
+            return chunks
+        firsts, lasts = taken[np.diff(taken, prepend=-2) > 1] - 1, taken[np.diff(taken, append=taken[-1] + 2) > 1]
+        sizes = offsets[lasts + 1] - offsets[firsts]
+        chunks[firsts] = self._numbered(data[ranges(offsets[firsts], sizes)], offsets_of(sizes))
+        return np.delete(chunks, taken)
+
+    def _with_list_numbers(self, tokens: scanning.Pieces, bounds: Array) -> tuple[scanning.Pieces, Array]:
+        """The number of a list's item is one token with its full stop."""
+        numbers = list_numbers(tokens.roles, tokens.widths, bounds)
+        forms = pl.Series(self.forms.numbering.strings().take(tokens.forms[numbers + 1]))
+        if not len(numbers := numbers[(forms == ".").to_numpy()]):
+            return tokens, bounds
+        tokens.forms[numbers] = self.forms.add(
+            pl.Series(self.forms.numbering.strings().take(tokens.forms[numbers])) + "."
+        )
+        tokens.spaces[numbers] = tokens.spaces[numbers + 1]
+        tokens.widths[numbers] += tokens.widths[numbers + 1]
+        tokens.roles[numbers] = BULLET | NUMBER | SPACED
+        kept = np.ones(len(tokens.forms), bool)
+        kept[numbers + 1] = False
+        return scanning.Pieces(*(column[kept] for column in tokens)), bounds - np.searchsorted(numbers + 1, bounds)
+
     def _learn(self, known: int, chunks: pl.Series) -> None:
-        bare = chunks.str.strip_chars_end(SPACES)
-        cut = bare if self.pretokenised else cut_chunks(bare, self.rules)
+        kinds = joining.kinds_of(chunks) & (joining.BLANK if self.pretokenised or self.by_line else -1)
+        self.kinds, self.has_kinds = appended(self.kinds, known, kinds), self.has_kinds or bool(kinds.any())
+        bare = joining.without_blanks(chunks)
+        cut = (
+            bare if self.pretokenised else cut_chunks(bare.str.replace_all(" ", INNER_SPACE, literal=True), self.rules)
+        )
         if len(overlong := (cut.str.len_bytes() > MAX_TOKEN_CHARS).arg_true()):
             cut = cut.clone().scatter(overlong, [_cut_overlong(chunk) for chunk in cut.gather(overlong)])
         filled = (bare != "").to_numpy()
@@ -85,7 +127,7 @@ class Cutter:
         counts = np.zeros(len(chunks), np.int32)
         counts[filled] = lists.list.len().to_numpy()
         ends = offsets_of(counts)[1:]
-        forms = self.forms.add(lists.explode())
+        forms = self.forms.add(lists.explode().str.replace_all(INNER_SPACE, " ", literal=True))
         spaces = np.zeros(len(forms), np.int32)
         spaces[ends[filled] - 1] = self.spaces.add(chunks.str.slice(bare.str.len_chars()).filter(filled))
         # A form's roles and a space's are different bits, so they add up as the widths do.

@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
 
 from corpusdb.errors import UsageError
 
@@ -17,6 +19,23 @@ _MARKS = [
 _ALWAYS_TRIED = ["cp1252", "big5", "gb18030", "cp932"]
 # Windows-1252 is by far the commonest legacy encoding, so it wins near-ties with the detector's first choice.
 _WESTERN_HEAD_START = 0.03
+MIXED = "utf-8+cp1252"  # UTF-8, with each byte that is not valid in it read as Windows-1252
+SHORT_SAMPLE = 400  # bytes, below which the detector is often wrong
+_RIVALS = ["cp1251", "cp949"]
+_SUPERSETS = {"iso8859-1": "cp1252", "ascii": "cp1252", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949"}
+_USUAL = {
+    "ru uk bg be sr mk": "cp1251 koi8-r cp866",
+    "pl cs sk hu hr sl ro": "cp1250 iso8859-2",
+    "en es pt de fr it nl sv da id no nb fi ca": "cp1252",
+    "zh": "gb18030 big5",
+    "ko": "cp949",
+    "ja": "cp932 euc_jp",
+    "el": "cp1253",
+    "tr": "cp1254",
+    "he": "cp1255",
+    "ar fa": "cp1256",
+    "th": "cp874",
+}
 _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _INSIDE_WORDS = "’‘´–—…·\u00ad\u00a0"
 
@@ -48,12 +67,45 @@ def is_damaged_utf8(sample: bytes) -> bool:
     return (len(_NON_ASCII.findall(text)) - bad) * 2 >= bad
 
 
-def guess(sample: bytes) -> str | None:
-    """The most plausible legacy encoding for lines that are not UTF-8; None if none reads them."""
+def stated(head: bytes) -> str | None:
+    """The encoding that a page or an XML file says it has. It counts only where the bytes are not UTF-8."""
+    found = re.search(rb"""(?i)<(?:\?xml[^>]+encoding|meta[^>]+charset)\s*=\s*["']?([\w-]+)""", head[:4096])
+    with suppress(UsageError):
+        name = canonical(found[1].decode()) if found else "utf-8"
+        return None if name.startswith("utf") else _SUPERSETS.get(name, name)
+    return None
+
+
+def usual_for(lang: str | None) -> tuple[str, ...]:
+    code = re.split("[-_]", (lang or "").lower())[0]
+    return next((tuple(names.split()) for codes, names in _USUAL.items() if code in codes.split()), ())
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError) or (
+        error.reason == "unexpected end of data" and error.end - error.start > 1
+    ):
+        raise error
+    try:
+        return error.object[error.start : error.start + 1].decode("cp1252"), error.start + 1
+    except UnicodeDecodeError:
+        raise error from None
+
+
+codecs.register_error(MIXED, _as_cp1252)
+
+
+def codec_of(encoding: str) -> tuple[str, str]:
+    """Python's name for it, and for its handling of errors."""
+    return ("utf-8", MIXED) if encoding == MIXED else (encoding, "strict")
+
+
+def guesses(sample: bytes, likely: Sequence[str] = ()) -> list[str]:
+    """The plausible legacy encodings for lines that are not UTF-8, the best first; a `likely` one alone if it fits."""
     import chardet
 
     detected = chardet.detect_all(sample, ignore_threshold=True, encoding_era=chardet.EncodingEra.ALL)
-    confidence = dict.fromkeys(_ALWAYS_TRIED, 0.0)
+    confidence = dict.fromkeys([*_ALWAYS_TRIED, *likely, *_RIVALS * (len(sample) < SHORT_SAMPLE)], 0.0)
     for rank, result in enumerate(detected):
         if result["encoding"] and ((name := canonical(result["encoding"])) in confidence or rank < 5):
             confidence[name] = result["confidence"]
@@ -66,10 +118,13 @@ def guess(sample: bytes) -> str | None:
         except UnicodeError:
             continue
     if not scored:
-        return None
+        return []
     # The detector decides among the readings that look about as sane as the sanest.
-    sanest = min(scored)[0]
-    return min((score, name) for oddity, score, name in scored if oddity <= sanest * 1.5)[1]
+    sane = [name for _, name in sorted((score, name) for odd, score, name in scored if odd <= min(scored)[0] * 1.5)]
+    if fitting := [name for name in sane if name in likely]:
+        return [min(fitting, key=likely.index)] if len(sample) < SHORT_SAMPLE else fitting[:1]
+    distinct = {sample.decode(name): name for name in reversed(sane)}
+    return sorted(distinct.values(), key=sane.index)[: 5 if len(sample) < SHORT_SAMPLE else 1]
 
 
 def _oddity(text: str) -> int:

@@ -80,7 +80,7 @@ def _split(data: Array, text_offsets: Array, is_space: Array, offsets: Array) ->
 def spread(chunks: Array, text_bounds: Array, cuts: Cuts) -> tuple[Pieces, Array]:
     """Replace each chunk by its pieces. Also returns each text's first token."""
     bounds = _count(chunks, text_bounds, cuts.firsts)
-    tokens = Pieces(*(empty(bounds[-1], kind) for kind in (np.int32, np.int32, np.int32, np.int16)))
+    tokens = Pieces(*(empty(bounds[-1], kind) for kind in [np.int32] * 4))
     _spread(chunks, cuts, tokens)
     return tokens, bounds
 

@@ -8,7 +8,7 @@ import polars as pl
 # Soft hyphen, word joiner, marks of direction and the like. The zero-width joiners are part of some scripts' spelling.
 INVISIBLE = r"\u00ad\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\u061c\u180e\u034f"
 ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});"
-LINE_BREAK = r"[-\u2010\u00ad][ \t]*\r?\n[ \t]*"  # inside a word that is broken at a line's end
+LINE_BREAK = r"[-\u2010\u00ad][ \t\x1f]*\r?\n[ \t\x1f]*"  # inside a word that is broken at a line's end
 _LIGATURES = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "’": "'", "ʼ": "'"}
 
 
@@ -20,9 +20,8 @@ def normalise(forms: pl.Series) -> pl.Series:
     written = spelled = forms.gather(unusual)
     if len(marked := spelled.str.contains(ENTITY).arg_true()):
         spelled = spelled.clone().scatter(marked, [unescaped(form) for form in spelled.gather(marked)])
-    spelled = (
-        spelled.str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "").str.normalize("NFC").str.replace_many(_LIGATURES)
-    )
+    spelled = spelled.str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "").str.normalize("NFC")
+    spelled = spelled.str.replace_many(_LIGATURES).str.strip_chars()
     return forms.clone().scatter(unusual, spelled.zip_with(spelled != "", written))
 
 

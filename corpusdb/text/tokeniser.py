@@ -11,8 +11,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.text.arrays import Array
-from corpusdb.text.boundaries import FORCED, sentence_bounds, sentence_ends
+from corpusdb.text.boundaries import sentence_bounds, sentence_ends
 from corpusdb.text.memories import Memories
+from corpusdb.text.roles import FORCED
 from corpusdb.text.words import TokeniserRules
 
 
@@ -30,7 +31,7 @@ class Tokeniser:
             cut = cutter.cut(texts)
         ends = cut.roles & FORCED > 0
         ends[cut.bounds[cut.bounds > 0] - 1] = True
-        bounds = sentence_bounds(ends if self.by_line else sentence_ends(cut.roles, ends))
+        bounds = sentence_bounds(ends if self.by_line else sentence_ends(cut.roles, cut.widths, cut.bounds, ends))
         indents = pl.Series(cut.space_before).str.len_chars().to_numpy()
         return token_table(doc_ids, cut.bounds, bounds, cut.widths, indents, cut.forms, cut.spaces), cut.space_before
 

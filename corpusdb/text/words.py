@@ -9,6 +9,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.text.arrays import offsets_of
+from corpusdb.text.spelling import ENTITY, INVISIBLE, LINE_BREAK, character_of
 
 MAX_TOKEN_CHARS = 100_000  # a longer token is split
 # Unicode's white space, and the two invisible characters that only ever separate: zero-width space and the BOM.
@@ -33,6 +34,10 @@ class TokeniserRules(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     split_hyphens: bool = False
     hyphen_prefixes: tuple[str, ...] = ()  # these keep their hyphen where others are split
     units: tuple[str, ...] = ()  # split from a number that they follow
+    capital_words: tuple[str, ...] = ()  # function words that may have a capital anywhere
+    farewells: tuple[str, ...] = ()  # with a comma, these end the sentence before a signature
+    conjunctions: tuple[str, ...] = ()  # before one of these, a hyphen that ends a line breaks no word
+    colon_before_sentence: bool = False  # whether a quotation or a capital after a colon starts a sentence
     ordinal_stop: bool = False  # a full stop after one or two digits makes an ordinal
 
 
@@ -47,6 +52,7 @@ _DOMAINS = "com|org|net|edu|gov|mil|info|biz|io|co\\.uk|docx?|xlsx?|pptx?|pdf|ht
 _ADDRESSES = [
     rf"(?i-u:(?:https?|ftp)://|www\.|mailto:){_URL_TAIL}",
     r"[A-Za-z0-9][A-Za-z0-9._%+-]{0,63}@[A-Za-z0-9][A-Za-z0-9_-]*(?:\.[A-Za-z0-9-]+)*",
+    r"^[a-z]{2,20}(?:\.[a-z]{2,20}){2,5}$",
     rf"[A-Za-z0-9][A-Za-z0-9._-]{{0,63}}\.(?i-u:{_DOMAINS}){_END}(?:/{_URL_TAIL})?",
 ]
 _NUMBERS = [
@@ -56,7 +62,16 @@ _NUMBERS = [
     r"[0-9]+(?:[.,:/][0-9]+)+|^\.[0-9]+",
     rf"^['’][0-9]{{2}}s?{_END}|[0-9]+['’]s{_END}",
 ]
+_VALUE = r"""(?:"[^"<>\n]*"|'[^'<>\n]*'|[A-Za-z0-9]+)"""
+TAG = rf"</?[A-Za-z][A-Za-z0-9]{{0,15}}(?:[ \x1f]+[A-Za-z:-]+={_VALUE})*[ \x1f]?/?>"
+INNER_SPACE = "\x1f"  # stands for a space inside a chunk, since a real one marks a cut
+_SIGNS = [
+    r"[A-Z]{1,3}\$|^[CcGg]\+\+|^[CFJ]#",
+    rf"\p{{Lu}}\p{{L}}+(?:[:*]|/-?)in(?:nen)?{_END}",  # both genders in one German word
+    r"(?:[0-9]+|\p{L}{1,4})\.[ºª]s?",
+]
 _EMOTICONS = r"^[:;=][-^']?[DPpOo/\\|]$|[:;]-?[()]+$|^=[()]$|\^_*\^|^<3+$|^[-oO]_+[-oO]$"
+_DISGUISED = re.compile(f"{ENTITY}|{LINE_BREAK}|[{INVISIBLE}]")
 _PUNCTUATION = r"[.!?…]+|-+|\*+|=+|_+|~+|\++|<+|>+|\$+|#+|,+|''|``|’’|‘’"
 
 
@@ -77,13 +92,17 @@ def _token_pattern(rules: TokeniserRules) -> str:
     capitalised = "|".join(pl.escape_regex(w.capitalize()) for w in rules.capital_abbreviations) or r"[^\s\S]"
     kept = [_any_of([word]) + (_END if re.search("[a-z0-9]$", word) else "") for word in rules.keep]
     initial = "".join(pl.escape_regex(letter.upper()) for letter in rules.letter_words)
+    abbreviations = rules.titles + rules.abbreviations
     kinds = [
+        TAG,
         *_ADDRESSES,
+        *_SIGNS,
         _EMOTICONS,
         *kept,
+        rf"(?:{_any_of(w for w in abbreviations if '.' in w)})\.",
         rf"(?:[A-Za-z]\.){{2,}}(?:[A-Za-z]{_END})?|[A-Za-z]\.[A-Za-z]{_END}",
-        rf"(?:{_any_of(rules.titles + rules.abbreviations)}|{capitalised})\.(?:\.\.+)?",
-        rf"^[\p{{Lu}}--[0{initial}]]\p{{M}}*\.$",
+        rf"(?:{_any_of(abbreviations)}|{capitalised})\.(?:\.\.+)?",
+        *([] if rules.before_stops else [rf"^[\p{{Lu}}--[0{initial}]]\p{{M}}*\.$"]),
         *_NUMBERS,
         *([r"^[0-9]{1,2}\.$"] if rules.ordinal_stop else []),
         rf"^{_any_of(c for c in rules.clitics if c.startswith(chr(39)))}{_END}",
@@ -99,12 +118,15 @@ def _token_pattern(rules: TokeniserRules) -> str:
 def _cut_words(tokens: pl.Series, rules: TokeniserRules) -> pl.Series:
     """Put a space at each cut inside a word: before clitics and units, after elisions, and in listed splits."""
     lower = tokens.str.to_lowercase()
-    whole = lower.str.replace_all(_APOSTROPHE, "'").is_in(list(rules.keep)) | tokens.str.contains("[/@]")
+    whole = lower.str.replace_all(_APOSTROPHE, "'").is_in(list(rules.keep)) | tokens.str.contains("[/@<]")
     cut = tokens.str.replace(r"^(.*[^.])(\.\.\.+)$", "$1 $2")
     cut = cut.str.replace(rf"^([0-9]+)({_any_of(rules.units)})$", "$1 $2")
     clitic = _any_of(rules.clitics)
     cut = cut.str.replace(rf"^(\p{{L}}.*?|.*?\p{{L}})({clitic})({clitic})?$", "$1 $2 $3").str.strip_chars_end(" ")
     cut = cut.str.replace(rf"^({_any_of(rules.elisions)})(\p{{L}})", "$1 $2")
+    for ending in rules.endings:
+        found = cut.str.extract(f"(?i){ending}$")
+        cut = (cut.str.strip_suffix(found) + " " + found).fill_null(cut)
     place = lower.replace_strict(
         {w.replace(" ", ""): w.index(" ") for w in rules.splits}, default=None, return_dtype=pl.Int64
     )
@@ -116,19 +138,57 @@ def _cut_words(tokens: pl.Series, rules: TokeniserRules) -> pl.Series:
 
 def cut_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
     """Each chunk with a space between its tokens. No character is changed, added or dropped besides those spaces."""
+    if not len(rows := chunks.str.contains(_DISGUISED.pattern).arg_true()):
+        return _cut_plain(chunks, rules)
+    written = [re.findall(f"(?s){_DISGUISED.pattern}|.", chunk) for chunk in chunks.gather(rows)]
+    read = [[_as_read(unit) for unit in units] for units in written]
+    cut = _cut_plain(chunks.clone().scatter(rows, ["".join(letters) or "_" for letters in read]), rules)
+    return cut.scatter(rows, list(map(_cut_alike, written, read, cut.gather(rows))))
+
+
+def _as_read(unit: str) -> str:
+    """The character that an entity stands for; nothing for a line break or an invisible mark."""
+    if unit.startswith("&") and len(unit) > 1:
+        character = character_of(unit)
+        return (
+            "_"
+            if character == unit
+            else ""
+            if re.match(f"[{INVISIBLE}]", character)
+            else character.replace(" ", "\xa0")
+        )
+    return "" if _DISGUISED.fullmatch(unit) else unit
+
+
+def _cut_alike(written: list[str], read: list[str], cut: str) -> str:
+    """Cut the written units where their reading is cut. What is not seen stays with a neighbour."""
+    pieces, at, is_seen = [], 0, False
+    for unit, letter in zip(written, read, strict=True):
+        if letter and cut[at] == " ":
+            at += 1
+            pieces += [" "] * (is_seen and letter not in SPACES)
+        pieces.append(unit)
+        at, is_seen = at + len(letter), is_seen or letter not in SPACES
+    return "".join(pieces)
+
+
+def _cut_plain(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
     # Most chunks are a plain word, perhaps with one mark after it, and need none of the patterns.
     words = chunks.str.strip_chars_end(".,;:")
     marks = chunks.str.len_bytes() - words.str.len_bytes()
     special = [*rules.titles, *rules.abbreviations, *rules.capital_abbreviations, *rules.keep]
     listed = words.str.to_lowercase().is_in([word.replace(" ", "").rstrip(".") for word in (*rules.splits, *special)])
     plain = words.str.contains(r"^\p{L}\p{L}+$") & (marks <= 1) & ~listed
+    endings = "|".join(f"(?i:{ending})$" for ending in rules.endings) or r"[^\s\S]"
+    if rules.endings:
+        plain &= ~words.str.contains(endings)
     chunks = (words + " " + chunks.str.tail(1)).zip_with(plain & (marks == 1), chunks)
     hard = (~plain).arg_true()
     if not len(hard):
         return chunks
     lists = chunks.gather(hard).str.extract_all(_token_pattern(rules))
     tokens = lists.explode()
-    candidates = tokens.str.contains(rf"{_APOSTROPHE}|^[0-9]+[^0-9]|[^.]\.\.\.")
+    candidates = tokens.str.contains(rf"{_APOSTROPHE}|^[0-9]+[^0-9]|[^.]\.\.\.|\p{{L}}-\p{{L}}|{endings}")
     candidates |= tokens.str.to_lowercase().is_in([word.replace(" ", "") for word in rules.splits])
     if len(inner := candidates.arg_true()):
         tokens = tokens.scatter(inner, _cut_words(tokens.gather(inner), rules))

@@ -1,4 +1,7 @@
+import re
+
 import numpy as np
+import polars as pl
 import pyarrow as pa
 import pytest
 from hypothesis import given
@@ -7,6 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.tokenising import scores
 from corpusdb.languages.pack import Pack
 from corpusdb.text.boundaries import MAX_SENTENCE_TOKENS
+from corpusdb.text.spelling import INVISIBLE, normalise
 from corpusdb.text.tokeniser import Tokeniser
 from corpusdb.text.words import MAX_TOKEN_CHARS, SPACES
 
@@ -61,10 +65,64 @@ def test_overlong_tokens_and_sentences_are_split():
     assert (last["sentence"], last["position"]) == (2, 5)
 
 
+ODDITIES = ["-\n", "\xad", "\u200e", "&amp;", "&#39;", "&nbsp;", "<br />", "<a", "[", "]", "\n1. ", "\n* ", "re"]
 PIECES = st.sampled_from(
-    [*SPACES, *".,'’-\"@/:\0", "n't", "Mr.", "http://", "can", "not", "1", "İ", "\u0301", "\u200d"]
+    [*SPACES, *".,'’-\"@/:\0", "n't", "Mr.", "http://", "can", "not", "1", "İ", "\u0301", "\u200d", *ODDITIES]
 )
 TEXTS = st.lists(PIECES | st.text(max_size=5), max_size=40).map("".join)
+
+
+@pytest.mark.parametrize(
+    ("lang", "text", "expected"),
+    [
+        ("en", "Lee et al. found it. See Sec. 2 below.", "Lee et al. found it . | See Sec. 2 below ."),
+        ("en", "See fig. 3 and Eq. 4, ibid. too.", "See fig . 3 and Eq. 4 , ibid. too ."),
+        ("de", "Das ist u. a. teuer, d. h. zu teuer.", "Das ist u. a. teuer , d. h. zu teuer ."),
+        ("es", "Vino D.ª Ana al n.º 4.", "Vino D.ª Ana al n.º 4 ."),
+        ("pt", "Mora no 2.º andar da 3.ª rua.", "Mora no 2.º andar da 3.ª rua ."),
+        ("pl", "W 1990 r. ks. Jan był tu. To wiemy.", "W 1990 r . ks . Jan był tu . | To wiemy ."),
+        ("en", '"Is it late?" Mary asked.', '" Is it late ? " Mary asked .'),
+        ("en", '"Go!" I said. "Why?" He left.', '" Go ! " I said . | " Why ? " | He left .'),
+        ("en", "Well . . . that was odd.", "Well . . . that was odd ."),
+        ("fr", "Eh bien . . . tant pis.", "Eh bien . . . tant pis ."),
+        ("en", "Steps:\n1. Open the box\n2. Remove the lid", "Steps : | 1. Open the box | 2. Remove the lid"),
+        ("en", "Steps:\n* Open it\n* Shut it\nThen go.", "Steps : | * Open it | * Shut it | Then go ."),
+        ("it", "Passi\n- apri\n- chiudi", "Passi | - apri | - chiudi"),
+        ("en", "Steps:\na) open\nb) shut", "Steps : | a ) open | b ) shut"),
+        ("en", "Results\nThe first trial went well enough.", "Results | The first trial went well enough ."),
+        ("en", "They all went on to visit\nParis - and then on to see\n- of all places - Rome.", None),
+        ("en", "It fell.[2] We left.", "It fell . [ 2 ] | We left ."),
+        ("en", "It fell.[2][13] We left.² Why?", "It fell . [ 2 ] [ 13 ] | We left . ² | Why ?"),
+        ("en", "It fell.[citation needed] We left.", "It fell . [ citation needed ] | We left ."),
+        ("en", "\u200eThe cat \u200f is with\u00adout it\u2060.", "\u200eThe cat is with\u00adout it\u2060 ."),
+        ("en", "They re-\njected the pro- \r\n  posal.", "They re-\njected the pro- \r\n  posal ."),
+        ("de", "Ein-\nund Aus-\ngänge", "Ein - und Aus-\ngänge"),
+        ("en", "Tea &amp; cake aren&#39;t free.<br />Sad.", "Tea &amp; cake are n&#39;t free . <br /> | Sad ."),
+        ("en", '&quot;Hi&quot;&nbsp;<a href="a b">x</a>', '&quot; Hi &quot;&nbsp; <a href="a b"> x </a>'),
+        ("en", "a <b and c> d", "a < b and c > d"),
+        ("en", "US$40 for C++, HK$5 for C#.", "US$ 40 for C++ , HK$ 5 for C# ."),
+        ("de", "Lehrer:innen, Schüler*innen, Autor_in", "Lehrer:innen , Schüler*innen , Autor_in"),
+        ("pt", "Ela deu-me o livro. Quer vendê-lo.", "Ela deu -me o livro . | Quer vendê -lo ."),
+        ("fr", "L'homme a-t-il vu qu'aujourd'hui", "L' homme a -t-il vu qu' aujourd'hui"),
+        ("it", "Dell'arte di farlo", "Dell' arte di far lo"),
+    ],
+)
+def test_text_as_it_is_found(lang, text, expected):
+    assert shown(text, lang=lang) == (expected or " ".join(text.split()).replace(".", " ."))
+
+
+@pytest.mark.parametrize(
+    ("written", "word"),
+    [
+        ("re-\njected", "rejected"),
+        ("n&#39;t", "n't"),
+        ("\u200eIt\u2060", "It"),
+        ("cafe\u0301", "café"),
+        ("ﬁn’s", "fin's"),
+    ],
+)
+def test_two_spellings_are_one_word_in_polars_and_in_sql(ready, written, word):
+    assert normalise(pl.Series([written]))[0] == word == ready.sql("select spelling(?)", [written]).fetchall()[0][0]
 
 
 @given(st.lists(TEXTS, min_size=1, max_size=25), st.sampled_from(["en", "xx"]))
@@ -74,7 +132,8 @@ def test_any_text_is_rebuilt_exactly_from_its_tokens(texts, lang):
         own = [t for t in tokens if t["doc_id"] == number]
         assert before[number] + "".join(t["form"] + t["space_after"] for t in own) == text
         assert all(t["form"] and text.startswith(t["form"], t["start"]) for t in own)
-        assert not any(set(t["form"]) & set(SPACES) or t["space_after"].strip(SPACES) for t in own)
+        assert not any(set(normalise(pl.Series([t["form"]]))[0]) & set(SPACES) for t in own if "<" not in t["form"])
+        assert all(re.fullmatch(f"([{SPACES}{INVISIBLE}]|&nbsp;)*", t["space_after"]) for t in own)
 
 
 @given(TEXTS, TEXTS)
@@ -83,5 +142,5 @@ def test_a_text_is_cut_the_same_alone_and_among_others(text, other):
 
 
 def test_f1_on_raw_ewt(data):
-    tokens, sentences = scores(data / "en/ewt-dev.conllu.gz", "en")
+    tokens, sentences = scores(data / "en/ewt-dev.conllu.gz", Pack("en").tokeniser)
     assert tokens > 98.5 and sentences > 85

@@ -19,6 +19,7 @@ from corpusdb.text.boundaries import sentence_bounds
 from corpusdb.text.tokeniser import token_table
 
 ANNOTATIONS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc", "lines_before", "lines_after"]
+ANNOTATIONS += ["markup_before", "markup_after"]
 Faults = list[tuple[pl.Expr, pl.Expr | str]]
 EMPTY_ELEMENT = "-NONE-"
 

@@ -47,6 +47,11 @@ class Reading:
     options: dict[str, str] = field(default_factory=dict)
     skip: bool = False
     rejects: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[tuple[int, str]] = field(default_factory=list)
+
+    def note(self, doc_id: int, message: str) -> None:
+        """Something that the user should know of a document, though it is no fault."""
+        self.notes.append((doc_id, message))
 
     def reject(self, source: int, error: InputError, text: str | bytes = "") -> None:
         if not self.skip:
@@ -99,6 +104,10 @@ class Format:
     def recognises(self, head: str) -> bool:
         """Whether a file that starts like this is in this format, whatever its name."""
         return False
+
+    def advice(self, head: str) -> str | None:
+        """What to tell a user whose file starts like this, and who has named no format."""
+        return None
 
     def may_open(self, head: bytes) -> bool:
         """Whether this start, which shows no format yet, may be a long preamble of this one."""

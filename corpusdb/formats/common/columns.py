@@ -5,12 +5,14 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 import duckdb
+import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from corpusdb.store.metadata import MAX_EXACT, MIXED, WIDE, merged_kind
 from corpusdb.text.arrays import single
 
+NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?"
 _KINDS = {
     pa.bool_(): "boolean",
     pa.int64(): "bigint",
@@ -105,3 +107,28 @@ def joined(parts: list[Column | int]) -> Column:
         for part in parts
     ]
     return Column(pa.concat_arrays(arrays), kind)
+
+
+def first_stray(column: Column) -> int | None:
+    """In a column of text that is mostly numbers, the first row that is not one."""
+    if column.kind != "varchar":
+        return None
+    is_number = pc.match_substring_regex(column.values, f"^{NUMBER}$")
+    numbers = pc.sum(is_number).as_py() or 0
+    if not 0 < numbers < pc.count(is_number).as_py() <= 2 * numbers:
+        return None
+    return pc.index(is_number, False).as_py()
+
+
+def made_text(name: str, value: object) -> str:
+    return f'"{name}" is "{str(value)[:40]}" here, so that column is text. In SQL, use try_cast("{name}" as double).'
+
+
+def column_of_cells(cells: pl.Series) -> Column:
+    """From a table in text. Empty cells are null, and a code with a leading zero is no number."""
+    cells = cells.replace("", None)
+    numbers = cells.cast(pl.Int64, strict=False)
+    if cells.count() and numbers.cast(pl.String).equals(cells):
+        return column_from(numbers.to_arrow())
+    is_number = cells.count() and cells.str.contains(f"^{NUMBER}$").all() and (numbers.abs() <= MAX_EXACT).all()
+    return Column(cells.to_arrow().cast(pa.string()), MIXED if is_number else "varchar")

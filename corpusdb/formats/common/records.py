@@ -7,15 +7,19 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, Reading
-from corpusdb.formats.common.columns import Column, as_text, ids_of, joined
+from corpusdb.formats.common.columns import Column, as_text, first_stray, ids_of, joined, made_text
 
-RESERVED = frozenset({"corpus", "doc_id", "source", "id", "encoding", "space_before"})
+RESERVED = frozenset({"corpus", "doc_id", "source", "id", "encoding", "space_before", "detected_lang"})
 Part = tuple[Any, pa.Array, list[tuple[str, Column]]]  # a run of documents: doc_ids, texts, and the other columns
 
 
 def wanted(reading: Reading, role: str) -> str:
     """The name of the `text` or `id` column."""
     return reading.options.get(f"{role}_column", role)
+
+
+def nested_columns(reading: Reading) -> list[str]:
+    return [name for role in ("text", "id") if "." in (name := wanted(reading, role))]
 
 
 def find_column(names: Iterable[str], name: str) -> str | None:
@@ -57,6 +61,9 @@ def documents_batch(parts: list[Part], reading: Reading) -> Batch:
         for name, found in pieces.items()
     }
     doc_ids = np.concatenate([np.asarray(part[0], np.int64) for part in parts])
+    for name, column in metadata.items():
+        if (row := first_stray(column)) is not None:
+            reading.note(int(doc_ids[row]), made_text(name, column.values[row].as_py()))
     tokens, space_before = reading.tokeniser(pa.concat_arrays([part[1].cast(pa.string()) for part in parts]), doc_ids)
     columns = {"doc_id": doc_ids, "id": pa.concat_arrays(ids), "space_before": space_before}
     documents = pa.table(columns | {name: column.values for name, column in metadata.items()})

@@ -4,11 +4,11 @@ import codecs
 import hashlib
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from corpusdb import formats
 from corpusdb.errors import InputError, MachineError
-from corpusdb.formats import parquet
 from corpusdb.formats.common.base import MAX_RECORD_BYTES
 from corpusdb.inputs.decompressing import window_of
 from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input
@@ -43,10 +43,14 @@ class Survey:
     size: int  # decompressed
     digest: str
     is_cut_off: bool = False  # whether it ends inside a record
+    notes: tuple[str, ...] = ()  # for the user, each a sentence that starts with the file's name
+    is_doubtful: bool = False  # whether the encoding is guessed from few bytes
 
 
-def survey(file: Input, options: dict[str, str], skip: bool = False, allowance: int | None = None) -> Survey:
-    """`allowance` is the memory that a decompressor may take."""
+def survey(
+    file: Input, options: dict[str, str], skip: bool = False, allowance: int | None = None, likely: Sequence[str] = ()
+) -> Survey:
+    """`allowance` is the memory that a decompressor may take, and `likely` the encodings to prefer in a guess."""
     windows = [0]
     pieces = file.raw_pieces(lambda magic: windows.append(window_of(magic)))
     start = next(pieces, b"")
@@ -55,8 +59,8 @@ def survey(file: Input, options: dict[str, str], skip: bool = False, allowance: 
         start += b"".join(itertools.islice(pieces, 4 * len(head) // READ_BYTES + 1))
         head = start[: 4 * len(head)]
     named = formats.reader(options["format"]) if "format" in options else None
-    if not named and head.startswith(parquet.MAGIC) and b"\0" in head:
-        named = parquet.Parquet()
+    if not named and (found := formats.by_magic(head)):
+        named = found
     if named and named.is_binary:
         named = named.for_file(file, "", options)
     is_binary = (named or formats.by_suffix(file.name) or formats.RUNNING_TEXT).is_binary
@@ -77,22 +81,46 @@ def survey(file: Input, options: dict[str, str], skip: bool = False, allowance: 
         if not is_binary and encoding in (None, "utf-8"):
             check.feed(piece)
 
-    guessed = False
-    if not is_binary and not encoding and not check.passed():
+    rivals, notes, is_doubtful = list[str](), list[str](), False
+    if not is_binary and encoding in (None, "utf-8") and "encoding" not in options and not check.passed():
         sample = _non_ascii_passages(file, check.first_bad_piece)
-        if not encodings.is_damaged_utf8(sample) and check.good_extra_bytes < MIN_UTF8_EVIDENCE:
-            encoding, guessed = encodings.guess(sample), True
+        if encoding or encodings.is_damaged_utf8(sample) or check.good_extra_bytes >= MIN_UTF8_EVIDENCE:
+            encoding = _mixed(file, notes)
+        elif not (encoding := encodings.stated(head)):
+            rivals, is_doubtful = encodings.guesses(sample, likely), len(sample) < encodings.SHORT_SAMPLE
+            encoding = rivals[0] if rivals else None
+            others = f"; {', '.join(rivals[1:])} would fit too" * (len(rivals) > 1)
+            notes += [f"{file.name} is not UTF-8; read as {encoding}, which is a guess{others}"] * bool(rivals)
     encoding = encoding or "utf-8"
-    chosen = named or formats.recognise(file, head.decode(encoding, errors="replace").removeprefix("\ufeff"), options)
+    opening = head.decode(encodings.codec_of(encoding)[0], errors="replace").removeprefix("\ufeff")
+    chosen = named or formats.recognise(file, opening, options)
     can_skip_lines = skip and chosen.checks_bytes
     if not is_binary and (encoding != "utf-8" or not (check.passed() or can_skip_lines)):
         for _ in replace(file, encoding=encoding).decoded():  # fails at the first bad byte, naming its line
             pass
+    if not named and (advice := chosen.advice(opening)):
+        notes.append(f"{file.name} {advice}")
     digest.update(chosen.identity(file))
     last_line = b"".join(ending).rpartition(b"\n")[2].rpartition(b"\r")[2] if skip else b""
     is_cut_off = bool(last_line.strip()) and encoding == "utf-8" and chosen.is_cut_off(last_line)
     size = chosen.unpacked_size(file, size)
-    return Survey(chosen.name, encoding, guessed, size, digest.hexdigest()[:DIGEST_LENGTH], is_cut_off)
+    checksum, guessed = digest.hexdigest()[:DIGEST_LENGTH], bool(rivals) or encoding == encodings.MIXED
+    return Survey(chosen.name, encoding, guessed, size, checksum, is_cut_off, tuple(notes), is_doubtful)
+
+
+def _mixed(file: Input, notes: list[str]) -> str:
+    """For UTF-8 with stray bytes: the encoding that reads those as Windows-1252, if it can."""
+    lines = []
+    for encoding in ("utf-8", encodings.MIXED):
+        try:
+            for _ in replace(file, encoding=encoding).decoded():
+                pass
+        except InputError as fault:
+            lines.append(fault.line)
+    if len(lines) != 1:
+        return "utf-8"
+    notes.append(f"{file.name}, line {lines[0]}: a byte is not UTF-8; it and any like it are read as Windows-1252")
+    return encodings.MIXED
 
 
 class _Utf8Check:
@@ -134,7 +162,7 @@ def refuse_binary(file: Input, head: bytes, encoding: str, trusting: bool) -> No
     """`trusting` lets control characters pass in good UTF-8, for a file whose format the user has named."""
     kind = next((kind for magic, kind in _NOT_TEXT.items() if head.startswith(magic)), None)
     if head[257:263] in (b"ustar\0", b"ustar "):
-        raise InputError(file.name, None, "a tar archive. Unpack it, and load the folder.")
+        raise InputError(file.name, None, "a tar archive. End its name in .tar, or unpack it.")
     controls = len(head) - len(head.translate(None, _CONTROLS))
     if not kind and not encoding.startswith(("utf-16", "utf-32")) and controls > 2 + len(head) // 100:
         kind = None if trusting and "\ufffd" not in head.decode(errors="replace")[:-1] else "a binary file"

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
+from corpusdb.languages import cutting
 from corpusdb.languages.dictionaries import dictionary
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack
@@ -51,7 +52,8 @@ def learn(training: Training, options: Options) -> Learned:
             f'{options.lexicon}: {len(phrases)} of its entries, such as "{phrases[0]}", have several words, and match '
             "only a token with a space in it. Give each word a line, or correct some sentences and pass --gold."
         )
-    fused = contractions.table_of(grammar.contractions if grammar and shares_tags else {})
+    taught = {} if training.gold_tokens is None or grammar else cutting.contractions(training.gold_tokens)
+    fused = contractions.table_of(grammar.contractions if grammar and shares_tags else dict(sorted(taught.items())))
     sample_size = min(options.sample, training.memory // BYTES_PER_SAMPLED_TOKEN)
     if sample_size < min(options.sample, training.tokens):
         training.say(f"learning from {sample_size:,} tokens, to fit in memory. A higher --memory-limit allows more.")
@@ -89,7 +91,7 @@ def learn(training: Training, options: Options) -> Learned:
     tables |= vocabulary.to_tables(words, tags)
     tables |= describing.rules(student.table(tags), describing.Wording(tables.get("states")), described)
     tables["lexicon"] = _lexicon(words, tables["shares"], None if shares_tags else gold_counts, pinned)
-    return Learned(tables, tags, {"tag_map": options.map})
+    return Learned(tables, tags, {"tag_map": options.map, "reads_headlines": True})
 
 
 def _check_other_tags(training: Training, gold: pl.DataFrame, grammar: Grammar) -> None:

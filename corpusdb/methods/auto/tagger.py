@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.auto import contractions, describing, kernel, vocabulary
+from corpusdb.languages.dictionaries import EMPTY
+from corpusdb.methods.auto import contractions, describing, headlines, kernel, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
 from corpusdb.methods.common import base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
@@ -47,13 +48,23 @@ class Tagger(base.Tagger):
         self.pairs, self._memories = kernel.Pairs(index, appended(rows[:0], 0, rows)), Memories[Folded]()
 
     def tag(self, text: Sentences) -> Tagging:
-        text, own = contractions.expand(text, self.model.tables["contractions"])
+        text, own = self._as_read(text)
         tags, confidence = empty(len(text), np.int32), empty(len(text), np.uint8)
         with self._memories.borrowed(self._nothing_folded) as folded:
             forms = self._folded(folded, text.forms)
             tokens = kernel.Text(text.ids, text.bounds, places(text))
             kernel.tag(tokens, forms, self.pairs, len(self.tags) - 1, tags, confidence)
         return Tagging(tags[own], confidence=confidence[own])
+
+    def _as_read(self, text: Sentences) -> tuple[Sentences, Array | slice]:
+        """With contractions written out and headlines in their usual case; and where each token now stands."""
+        tables = self.model.tables
+        text, own = contractions.expand(text, tables["contractions"])
+        if self.model.settings.get("reads_headlines"):
+            text = headlines.in_usual_case(
+                text, self.vocabulary, tables.get("dictionary", EMPTY), tables["pinned"]["word"]
+            )
+        return text, own
 
     def _pins_of(self, forms: pl.Series) -> Array:
         """Each form's index in `ceilings`; 0 unless the user pinned it. A lower-case entry pins all spellings."""
@@ -98,7 +109,7 @@ class Tagger(base.Tagger):
 
     def exact_scores(self, text: Sentences) -> Array:
         """[token, tag] in floating point: what `tag` approximates, but for pinned words."""
-        text, own = contractions.expand(text, self.model.tables["contractions"])
+        text, own = self._as_read(text)
         rows, bias, _ = self.evidence(text)
         return sum((self.weights[column] for column in rows.T), bias)[own]
 
@@ -106,7 +117,7 @@ class Tagger(base.Tagger):
         chosen, scores = self.tag(text).tags, self.exact_scores(text)
         scores[np.arange(len(chosen)), chosen] = -np.inf
         is_pinned = self._pins_of(text.forms)[text.ids] > 0
-        text, own = contractions.expand(text, self.model.tables["contractions"])
+        text, own = self._as_read(text)
         rows, bias, described = self.evidence(text)
         window = {offset: text.shifted(text.ids, offset, -1) for offset in range(-REACH, REACH + 1)}
         place, reasons = places(text), []
@@ -134,7 +145,7 @@ class Tagger(base.Tagger):
     def decided_by(self, text: Sentences, rules: list[int]) -> list[Array]:
         """No feature decides alone, so these are the tokens where the rule's feature holds and its tag won."""
         chosen, weights = self.tag(text).tags, self.model.tables["weights"]
-        text, own = contractions.expand(text, self.model.tables["contractions"])
+        text, own = self._as_read(text)
         rows, lines = self.evidence(text)[0][own], [weights["rule"].index_of(rule) or 0 for rule in rules]
         return [
             np.flatnonzero((rows == self.weight_rows[n]).any(1) & (chosen == self.tags.index_of(weights["tag"][n])))

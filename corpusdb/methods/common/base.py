@@ -46,6 +46,7 @@ class Training(Protocol):
     tokens: int
     workers: int  # threads that the learner may use; its result must not depend on them
     memory: int  # bytes that the learner may use
+    gold_tokens: pl.DataFrame | None  # once `gold` has been asked for: form, position, space_after, lines_before
     has_readings: bool  # whether the input came with an analyser's readings
 
     def say(self, message: str) -> None: ...

@@ -1,0 +1,42 @@
+"""Common Crawl's WET files: each conversion record is a document, with its URL and date."""
+
+from collections.abc import Iterator
+
+from corpusdb.errors import InputError
+from corpusdb.formats.common.base import MAX_RECORD_BYTES
+from corpusdb.formats.common.extracted import Document, Extracted
+from corpusdb.inputs.streams import Input
+
+_HEADERS = {"id": "WARC-Record-ID", "url": "WARC-Target-URI", "date": "WARC-Date"}
+
+
+class Wet(Extracted):
+    name = "wet"
+    suffixes = (".wet", ".warc")
+    is_binary = True  # its records are counted in bytes, and each is decoded by itself
+    is_one_document = reflows = False
+    bytes_per_token = 6
+
+    def documents(self, file: Input) -> Iterator[Document]:
+        from warcio.archiveiterator import WARCIterator
+        from warcio.exceptions import ArchiveLoadFailed
+
+        number = 0
+        try:
+            with file.open() as stream:
+                records = WARCIterator(stream, no_record_parse=True)
+                for record in records:
+                    number += 1
+                    if record.rec_type == "response":
+                        raise InputError(file.name, None, "a WARC file of whole pages. Load its WET file instead.")
+                    data = record.raw_stream.read(MAX_RECORD_BYTES)
+                    if len(data) != record.length:
+                        raise ArchiveLoadFailed(f"it is cut off, or over {MAX_RECORD_BYTES >> 20} MB")
+                    if record.rec_type == "conversion":
+                        facts = {name: record.rec_headers.get_header(header) for name, header in _HEADERS.items()}
+                        yield Document(data.decode(errors="replace"), facts)
+                if records.err_count:
+                    raise ArchiveLoadFailed("a record is longer than its Content-Length")
+        except ArchiveLoadFailed as error:
+            reason = f"not a whole WET file, near record {number} ({str(error)[:80].strip()}). Fetch it again."
+            raise InputError(file.name, None, reason) from None
