@@ -14,17 +14,14 @@ DEMO = $(BIN)/corpusdb --warehouse build/demo
 	touch $@
 
 demo: .venv/installed
-	@$(DEMO) run examples
-	@printf '\nA tagged sentence:\n\n'
-	@$(DEMO) sql "select position, form, tag from tagged where doc_id = 1 and sentence = 2 order by position"
-	@printf '\nSome learned rules:\n\n'
-	@$(DEMO) sql "select score, support, description from rules order by rule limit 8"
-	@printf '\nTry next:\n\n'
-	@echo '  source .venv/bin/activate; export CORPUSDB_WAREHOUSE=build/demo'
-	@echo '  corpusdb sql "select tag, count(*) as n from tagged group by tag order by n desc"'
-	@echo '  corpusdb explain "They can book a table." --model auto'
-	@echo '  corpusdb report main --model auto -o build/report.html'
-	@echo '  corpusdb run YOUR_FOLDER --corpus mine'
+	@$(DEMO) run examples 2>&1 | grep -v ' done in '
+	@printf '\nA sentence, with tags and lemmas:\n\n'
+	@$(DEMO) apply --to vertical < examples/bees.txt | awk -F'\t' '/<s>/ {n++} n == 2 && NF == 3 {printf "%s/%s%s ", $$1, $$2, (tolower($$1) == $$3 ? "" : "(" $$3 ")")} END {print ""}' | fold -s -w 100
+	@printf '\nA search for a verb and its particle:\n\n'
+	@$(DEMO) search '[tag="VERB"] "up|out|off"' --limit 4 --width 4
+	@printf '\nSome of the rules that it learned, with no labels:\n\n'
+	@$(DEMO) sql "select tokens, description from top_rules() where contains(description, ', ') limit 4"
+	@printf '\nNext:  source .venv/bin/activate; corpusdb run YOUR_FOLDER; corpusdb report main -o report.html\n'
 
 test: .venv/installed-dev
 	$(BIN)/pytest --quiet --numprocesses auto

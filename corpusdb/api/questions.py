@@ -148,7 +148,13 @@ class Questions(Base):
             export.export(tagged, writer, sink, self._threads, self._reporter, chosen)
 
     def evaluate(
-        self, corpus: str, model: str, *, gold: str | None = None, map: str | None = None, folds: int | None = None
+        self,
+        corpus: str,
+        model: str | None = None,
+        *,
+        gold: str | None = None,
+        map: str | None = None,
+        folds: int | None = None,
     ) -> Summary:
         """Score a model against a corpus's gold tags; the result is what `corpusdb eval --json` prints."""
         from corpusdb.analysis.evaluation.folds import cross_validate

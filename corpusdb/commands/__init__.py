@@ -28,6 +28,7 @@ from corpusdb.commands import (
     train,
     upkeep,
 )
+from corpusdb.commands.examples import example_of
 from corpusdb.commands.options import group
 from corpusdb.commands.printing import say
 from corpusdb.errors import CorpusdbError
@@ -48,6 +49,9 @@ app.add_typer(model.app, name="model")
 app.add_typer(lexicon.app, name="lexicon")
 app.add_typer(rules.app, name="rules")
 app.add_typer(pack.app, name="pack")
+for prefix, commands in [("", app), *((f"{known.name} ", known.typer_instance) for known in app.registered_groups)]:
+    for info in commands.registered_commands if commands else []:
+        info.epilog = example_of(prefix + (info.name or getattr(info.callback, "__name__", "")))
 
 
 def _show_version(wanted: bool) -> None:

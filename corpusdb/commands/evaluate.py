@@ -25,7 +25,7 @@ _GROUPS = {
 
 def evaluate(
     corpus: o.Corpus,
-    model: o.Model,
+    model: o.AnyModel = None,
     gold: o.Gold = None,
     tag_map: o.Map = None,
     folds: Annotated[

@@ -10,7 +10,7 @@ from corpusdb.commands.printing import output, show, show_json, table
 
 
 def apply(
-    model: o.Model,
+    model: o.AnyModel = None,
     format: o.InputFormat = None,
     to: Annotated[
         str | None, Option("--to", metavar="FORMAT", help="Default: the input's format if it holds tags, else conllu.")
@@ -24,7 +24,8 @@ def apply(
 ) -> None:
     """Tag stdin to stdout, storing nothing. In an Apertium pipeline it replaces `apertium-tagger -g`."""
     opened = o.open_warehouse(warehouse)
-    stored = opened._snapshot().model(model)
+    state = opened._snapshot()
+    stored = state.model(state.model_name(model))
     from corpusdb.pipeline.apply import apply
 
     options = {"format": format, "encoding": encoding, "text_column": text_column, "id_column": id_column}
@@ -36,12 +37,13 @@ def apply(
 
 def explain(
     text: Annotated[str, Argument(metavar="TEXT", help="A sentence or a few.")],
-    model: o.Model,
+    model: o.AnyModel = None,
     warehouse: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
     """Show each token's candidate tags, the winner, and why it won."""
-    tokens = o.open_warehouse(warehouse).model(model).explain(text)
+    opened = o.open_warehouse(warehouse)
+    tokens = opened.model(opened._snapshot().model_name(model)).explain(text)
     if as_json:
         show_json(tokens.to_dicts())
         return

@@ -62,7 +62,9 @@ class Input:
             with ExitStack() as stack:
                 file: Any = stack.enter_context(self.stored())
                 if self.member and is_tar(self.name.removesuffix(f"/{self.member}")):
-                    file = stack.enter_context(tarfile.open(fileobj=file)).extractfile(self.entry or self.member)
+                    archive = stack.enter_context(tarfile.open(fileobj=file, errors="replace"))
+                    names = (entry for entry in archive if entry.name.removeprefix("./") == self.member)
+                    file = archive.extractfile(self.entry or next(names))
                 elif self.member:
                     file = stack.enter_context(stack.enter_context(zipfile.ZipFile(file)).open(self.member))
                 seen(magic := file.peek(MAGIC_BYTES)[:MAGIC_BYTES])

@@ -1,6 +1,7 @@
 """What a dictionary of forms says about a word's part of speech: the rules of a pack's `dictionary.tsv`."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,16 +12,17 @@ from corpusdb.languages.morphology import changes_in
 from corpusdb.languages.pack import Row, checked_pattern
 from corpusdb.text.arrays import Array
 
-_CLAUSE = re.compile(r"(NOT )?(?:(LEMMA |FAMILY )?(/\S+/)|(BASE|KNOWN)|(HAS|FROM) (.+)|([a-z_]+))")
+_CLAUSE = re.compile(r"(NOT )?(?:(LEMMA |FAMILY )?(/\S+/)|(BASE|KNOWN)|(HAS|FROM|LISTED) (.+)|([a-z_]+))")
 CAPITALISED = "CAPITALISED "
 
 
 @dataclass(frozen=True)
 class Test:
-    kind: str  # WORD, LEMMA, FAMILY, BASE, KNOWN, HAS, FROM, or ALL for a named condition
+    kind: str  # WORD, LEMMA, FAMILY, BASE, KNOWN, HAS, FROM, LISTED, or ALL for a named condition
     is_negated: bool
     pattern: str = ""
     changes: tuple[tuple[str, str], ...] = ()
+    words: tuple[str, ...] = ()
     parts: tuple["Test", ...] = ()
 
 
@@ -32,7 +34,8 @@ class DictionaryRule:
     is_for_capitals: bool
 
 
-def condition_of(row: Row, text: str, named: dict[str, Test]) -> Test:
+def condition_of(row: Row, text: str, named: dict[str, Test], listed: Callable[[list[str]], tuple[str, ...]]) -> Test:
+    """`listed` gives the words that the pack lists with some of these states."""
     tests = []
     for clause in " ".join(text.split()).split(" AND "):
         found = _CLAUSE.fullmatch(clause)
@@ -40,6 +43,8 @@ def condition_of(row: Row, text: str, named: dict[str, Test]) -> Test:
             raise row.error(f'"{clause}" is no test. Write it like: /ed$/ AND NOT BASE AND FAMILY /ing$/ AND HAS ed>s')
         if found[3]:
             tests.append(Test((found[2] or "WORD").strip(), bool(found[1]), checked_pattern(row, found[3])))
+        elif found[5] == "LISTED":
+            tests.append(Test("LISTED", bool(found[1]), words=listed(found[6].split())))
         elif found[7]:
             tests.append(Test("ALL", bool(found[1]), parts=named[found[7]].parts))
         else:
@@ -95,6 +100,8 @@ class Judge:
         if test.kind == "FAMILY":
             lemmas = self.relatives.filter(pl.col("form").str.contains(test.pattern))["lemma"]
             result = self.lemmas.is_in(lemmas.unique().implode())
+        elif test.kind == "LISTED":
+            result = self.lemmas.is_in(list(test.words))
         elif test.pattern:
             result = (self.lemmas if test.kind == "LEMMA" else self.words).str.contains(test.pattern)
         else:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 import msgspec
 import numpy as np
@@ -18,6 +19,7 @@ from corpusdb.text.spelling import normalise
 
 STATES = "states.tsv"
 RANK_DECAY = 0.2  # with no weight given, each reading weighs this much of the one before
+LISTED_SHARE = 0.1  # of a listed word's readings, for LISTED to hold
 CAPITALISED, LOWER_CASE, NAME = "<capital>", "<lower>", "<name>"
 TESTS = (EDGE, CAPITALISED, LOWER_CASE, NAME)
 
@@ -183,7 +185,7 @@ class Grammar:
         rules, named = [], dict[str, Test]()
         for row in pack.rows("dictionary.tsv", "readings condition factor", optional=1):
             first, text, factor = row.fields
-            condition = condition_of(row, text.removeprefix(evidence.CAPITALISED), named)
+            condition = condition_of(row, text.removeprefix(evidence.CAPITALISED), named, partial(self._listed, row))
             if re.fullmatch("[a-z_]+", first):
                 named[first] = condition
             else:
@@ -193,6 +195,10 @@ class Grammar:
                     DictionaryRule(weights, condition, _number(row, factor) if factor else None, is_for_capitals)
                 )
         return rules
+
+    def _listed(self, row: Row, names: list[str]) -> tuple[str, ...]:
+        states, known = self._mask(row, names), self.irregular | self.open.words
+        return tuple(word for word, weights in known.items() if weights[states].sum() > LISTED_SHARE * weights.sum())
 
     def _things(self, row: Row, text: str) -> Things:
         items = text.split()

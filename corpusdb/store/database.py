@@ -60,7 +60,8 @@ def connect(
     if memory:
         config["memory_limit"] = f"{memory}B"
     connection = duckdb.connect(config=config)
-    connection.execute("set enable_progress_bar = false")
+    with suppress(duckdb.InvalidInputException):  # in Jupyter with no ipywidgets, where there is no bar
+        connection.execute("set enable_progress_bar = false")
     _open.add(connection)
     return connection
 

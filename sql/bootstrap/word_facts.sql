@@ -1,6 +1,6 @@
 -- One row per alphabetic word: its two diversities, and how often it follows F and the two halves of F.
 with diversities as (
-    select element as word, count(*) filter (where n >= $least) as types
+    select element as word, count(*) filter (where n >= $least) as types, sum(n)::bigint as before_word
     from bigrams
     group by element
 ),
@@ -20,7 +20,9 @@ select
     words.n as "tokenC",
     coalesce(diversities.types, 0) as "typeC",
     coalesce(followers.after_functional, 0) as after_functional,
-    coalesce(followers.after_modal, 0) as after_modal
+    coalesce(followers.after_modal, 0) as after_modal,
+    coalesce(diversities.before_word, 0) as before_word,
+    words.capital_middle
 from words
 left join diversities on words.word = diversities.word
 left join followers on words.word = followers.word

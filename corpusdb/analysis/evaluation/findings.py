@@ -19,7 +19,14 @@ def scores(tagged: TaggedCorpus, table: pl.DataFrame) -> dict[str, Any]:
         Pack(tagged.corpus.lang),
         {name: pl.DataFrame(read_table(tagged.root, file)) for name, file in tagged.model.tables.items()},
     )
-    counts = table.group_by(word=pl.col("form").str.to_lowercase(), tag="gold").agg(pl.col("n").sum())
+    # Brown's tags have marks for titles, headlines and foreign words, and its own name for a proper noun.
+    tag = (
+        pl.col("gold")
+        .str.replace(r"(-tl|-hl|-nc)+$", "")
+        .str.replace(r"^(nps?|nrs?|fw-.*|jjt)$", "nn")
+        .str.to_uppercase()
+    )
+    counts = table.group_by(word=pl.col("form").str.to_lowercase(), tag=tag).agg(pl.col("n").sum())
     gold = set(
         lexicon.derive(counts, pack, closed=True, coverage=1, min_share=0.01, min_count=None, open_tags=[])["word"]
     )

@@ -2,33 +2,62 @@
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
 from corpusdb.analysis.evaluation import accuracy
+from corpusdb.analysis.evaluation.outcomes import CONFIDENT
 from corpusdb.analysis.evaluation.scoring import Scoring
-from corpusdb.analysis.report.page import Facts, Line
+from corpusdb.analysis.report import vocabulary
+from corpusdb.analysis.report.vocabulary import Vocabulary
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.errors import UsageError
 from corpusdb.methods.common.base import Tagger
 from corpusdb.pipeline.models import tagger_of
 from corpusdb.pipeline.reading import TaggedCorpus
-from corpusdb.store.manifest import READINGS, Shard
+from corpusdb.store.manifest import READINGS, Corpus, Shard, StoredModel
 from corpusdb.text.arrays import dictionary_of, scramble
 from corpusdb.text.sentences import Sentences
 
-TOP_RULES, EXAMPLES, SAMPLE_SENTENCES = 15, 2, 10
+TOP_RULES, EXAMPLES, SAMPLE_SENTENCES, UNSURE_WORDS = 12, 2, 5, 8
 EXCERPT_SENTENCES, REACH = 3_000, 4  # examples come from so many sentences, with so many words on either side
 
 
-def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads: Threads, reporter: Reporter) -> Facts:
+class Line(NamedTuple):
+    tokens: list[tuple[str, str]]
+    marked: int
+
+
+@dataclass
+class Facts:
+    corpus_name: str
+    corpus: Corpus
+    model_name: str
+    model: StoredModel
+    tags: list[tuple[str, int]]  # the commonest first
+    classes: list[tuple[str, int]]  # the ambiguous ones, likewise
+    words: Vocabulary
+    unsure_share: float | None = None
+    unsure: list[tuple[str, int, Line]] = field(default_factory=list)  # word, confidence in percent, example
+    curve: tuple[str, str, list[float]] = ("", "", [])
+    rules: list[tuple[int, str, int, list[Line]]] = field(default_factory=list)  # number, description, tokens, examples
+    sentences: list[Line] = field(default_factory=list)
+    scores: dict[str, Any] | None = None
+    confusion: pl.DataFrame | None = None
+
+
+def gather(
+    tagged: TaggedCorpus, gold: str | None, map_name: str | None, by: str | None, threads: Threads, reporter: Reporter
+) -> Facts:
     shards = [shard for shard in tagged.corpus.ordered_shards() if shard.size]
     if not shards:
         raise UsageError(f'the corpus "{tagged.name}" has no tokens to report on. Load some text into it.')
-    tagger = tagger_of(tagged.root, tagged.model)
+    words, tagger = vocabulary.gather(tagged, by, threads), tagger_of(tagged.root, tagged.model)
 
     def count(shard: Shard) -> tuple[Counter, ...]:
         stored = tagged.counts(shard) if tagger.CANDIDATES_BY_FORM else None
@@ -60,6 +89,7 @@ def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads
         tagged.model,
         (+totals[0]).most_common(),
         (+totals[1]).most_common(),
+        words,
     )
     _add_examples(facts, tagger, excerpt, totals[2])
     _add_curve(facts, tagger.model.tables)
@@ -72,21 +102,33 @@ def gather(tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads
 
 
 def _add_examples(facts: Facts, tagger: Tagger, text: Sentences, fired: Counter[int]) -> None:
-    forms, tags = text.forms.gather(text.ids), pl.Series(tagger.model.tags).gather(tagger.tag(text).tags)
+    tagging = tagger.tag(text)
+    forms, tags = text.forms.gather(text.ids), pl.Series(tagger.model.tags).gather(tagging.tags)
 
     def line(first: int, last: int, marked: int = -1) -> Line:
         return Line(list(zip(forms[first:last], tags[first:last], strict=True)), marked - first)
 
+    def around(token: int) -> Line:
+        begin, end = text.bounds[np.searchsorted(text.bounds, token, side="right") - 1 :][:2].tolist()
+        return line(max(begin, token - REACH), min(end, token + REACH + 1), token)
+
+    if tagging.confidence is not None:
+        unsure = pl.DataFrame({"word": text.words.gather(text.ids), "tag": tags, "confidence": tagging.confidence})
+        unsure = unsure.with_row_index().filter(pl.col("confidence") < CONFIDENT)
+        words = unsure.group_by("word", maintain_order=True).agg(
+            pl.len(), pl.col("index").get(pl.col("confidence").arg_min())
+        )
+        facts.unsure_share = len(unsure) / len(text)
+        for word, _, token in words.sort("len", descending=True, maintain_order=True).head(UNSURE_WORDS).rows():
+            facts.unsure.append((word, int(tagging.confidence[token]), around(token)))
     readable = np.argsort((text.lengths < 8) | (text.lengths > 30), kind="stable")[:SAMPLE_SENTENCES]
     facts.sentences = [line(*text.bounds[n : n + 2].tolist()) for n in readable]
     rules = tagger.model.tables["rules"]
-    numbers = [number for number, _ in fired.most_common(TOP_RULES)] or rules["rule"].head(TOP_RULES).to_list()
+    numbers = [number for number, _ in fired.most_common(TOP_RULES)] or rules["rule"].head(2 * TOP_RULES).to_list()
     for number, tokens in zip(numbers, tagger.decided_by(text, numbers), strict=True):
-        examples, rule = [], rules.row(number - 1, named=True)
-        for token in tokens[:EXAMPLES].tolist():
-            begin, end = text.bounds[np.searchsorted(text.bounds, token, side="right") - 1 :][:2].tolist()
-            examples.append(line(max(begin, token - REACH), min(end, token + REACH + 1), token))
+        examples, rule = list(map(around, tokens[:EXAMPLES].tolist())), rules.row(number - 1, named=True)
         facts.rules.append((number, rule["description"], fired.get(number) or int(rule["support"] or 0), examples))
+    facts.rules = ([rule for rule in facts.rules if rule[3]] or facts.rules)[:TOP_RULES]
 
 
 def _add_curve(facts: Facts, tables: dict[str, pl.DataFrame]) -> None:

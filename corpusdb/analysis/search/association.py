@@ -102,12 +102,17 @@ def keywords(scope: Scope, against: Scope | None, items: Items, executor: Execut
     """The items that are commoner in the scope than in the other one, or else than in the rest of its corpus."""
     for side in scope, against or scope:
         items.check(side)
-    own, tokens = totals(scope, items, executor)
-    other, reference_tokens = totals(against or replace(scope, chosen=None), items, executor)
+    reference = totals(against or replace(scope, chosen=None), items, executor)
+    return compared(totals(scope, items, executor), reference, is_part=not against)
+
+
+def compared(target: tuple[pl.DataFrame, int], reference: tuple[pl.DataFrame, int], is_part: bool) -> pl.DataFrame:
+    """Each is what `totals` gives. If the target is a part of the reference, it is taken out of it."""
+    (own, tokens), (other, reference_tokens) = target, reference
     counts = own.join(other, on="item", how="left").select(
         "item", n="total", reference_n=pl.col("total_right").fill_null(0)
     )
-    if not against:
+    if is_part:
         counts, reference_tokens = counts.with_columns(pl.col("reference_n") - pl.col("n")), reference_tokens - tokens
     if not tokens or not reference_tokens:
         raise UsageError("one side of the comparison has no tokens. --where must choose some documents, but not all.")

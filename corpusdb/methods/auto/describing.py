@@ -52,7 +52,7 @@ class Wording:
             return f"a less common word{mark}"
         names = [self.states.get(state, f"word tagged {state}") for state in value.split()]
         kinds = [name if re.match(r'"|an? |the ', name) else f"a{'n' * (name[0] in 'aeiou')} {name}" for name in names]
-        return (kinds[0] if len(kinds) == 1 else f"a word that may be {' or else '.join(kinds)}") + mark
+        return (kinds[0] if len(kinds) == 1 else f"a word that can be {' or '.join(kinds)}") + mark
 
     def place(self, feature: str, offset: int, value: str) -> str:
         if value == EDGE:
@@ -105,17 +105,13 @@ def rules(weights: pl.DataFrame, wording: Wording, forms: pl.DataFrame) -> dict[
 
 def _weightiest(weights: pl.DataFrame) -> pl.DataFrame:
     """For each feature of a word or the one next to it: the tag that it most speaks for, and the one most against."""
-    # What a word is in itself only repeats the lexicon.
-    repeats = (pl.col("offset") == 0) & ~pl.col("feature").str.contains("^(suffix|prefix|shape)")
-    ranked = weights.filter(pl.col("offset").abs() <= 1, ~repeats).sort("weight", descending=True, maintain_order=True)
+    # What a word is in itself only repeats the lexicon, and the vaguer features overlap with these.
+    feature = pl.col("feature")
+    is_form = feature.is_in(["suffix2", "suffix3", "suffix4"]) | (feature == "shape") & (pl.col("value") != "x")
+    is_plain = is_form | (pl.col("offset") != 0) & feature.is_in(["word", "class", "treebank class", "groups"])
+    ranked = weights.filter(pl.col("offset").abs() <= 1, is_plain).sort("weight", descending=True, maintain_order=True)
     ranked = ranked.with_columns(rival=pl.col("tag").last().over(_KEYS), least=pl.col("weight").last().over(_KEYS))
     best = ranked.filter(pl.col("weight") > 0, pl.col("least") < 0, pl.col("wins") >= MIN_WINS)
     best = best.unique(_KEYS, keep="first", maintain_order=True).with_columns(margin=pl.col("weight") - pl.col("least"))
-    # Endings and lists of shares overlap with plainer rules, so they come later.
-    plainness = (
-        pl.when(pl.col("feature").is_in(["profile", "capitals", "dictionary", "spelling", "suffix1", "prefix"]))
-        .then(0.5)
-        .otherwise(1)
-    )
-    order = pl.col("margin") * pl.col("wins").log1p() * plainness
+    order = pl.col("margin") * pl.col("wins").log1p()
     return best.sort(order, descending=True, maintain_order=True).head(MAX_RULES)

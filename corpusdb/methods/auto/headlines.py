@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.evidence import looked_up
+from corpusdb.languages.evidence import looked_up, titled
 from corpusdb.methods.auto.features import Vocabulary
 from corpusdb.text.arrays import ranges
 from corpusdb.text.casing import HEADLINE, INITIAL, MIDDLE, places
@@ -26,7 +26,13 @@ def in_usual_case(text: Sentences, vocabulary: Vocabulary, dictionary: pl.DataFr
     forms = text.forms.gather(used)
     words = forms.str.to_lowercase()
     rows = vocabulary.rows[vocabulary.find(words)]
-    is_listed = looked_up(dictionary, words).is_not_null()
+    # Where the corpus does not tell, a word is in lower case if the dictionary has it so and not as a name, or if the
+    # pack lists it.
+    lemmas, is_name = looked_up(dictionary, words), looked_up(dictionary, titled(words)).is_not_null()
+    is_listed = (
+        lemmas.is_not_null() & (~is_name | (lemmas != words) & (lemmas == lemmas.str.to_lowercase()))
+    ).fill_null(False)
+    is_listed |= rows["origin"].is_in(["closed class", "word list", "irregular"]).fill_null(False)
     is_lower = rows["capitals"].is_in(_MOSTLY_LOWER) | rows["capitals"].is_in(_UNDECIDED) & is_listed
     is_lower &= ~forms.is_in(pinned.implode())
     is_capitalised, is_inside = (forms != words).to_numpy()[ids], place[tokens] != INITIAL

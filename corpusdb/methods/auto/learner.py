@@ -23,8 +23,10 @@ SURE = 0.85  # the student learns from the tokens of which the teacher is this s
 SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
 GOLD_EPOCHS, CORRECTION_EPOCHS = 15, 6  # over a treebank, and over a few sentences
+DROPOUT = 0.3  # so often each feature of a treebank's token is left out, so that the weights do not lean on a few
 MIN_TREEBANK = 10_000  # fewer gold tokens say too little about which tags a word can take
-OPEN_TRUST, CLOSED_TRUST = 2, 10  # the gold tokens of a word that weigh as much as what the pack says of it
+OPEN_TRUST, CLOSED_TRUST = 6, 40  # the gold tokens of a word that weigh as much as what the pack says of it
+NEWS = 0.1
 FULL_TRUST = 4e11  # divided by the square of the gold tokens: how firmly the student holds to what the teacher taught
 
 
@@ -83,6 +85,8 @@ def learn(training: Training, options: Options) -> Learned:
     student = Student(words, [lesson.text for lesson in lessons])
     for lesson in lessons:
         student.reopen(max(1, FULL_TRUST / max(1, len(lesson.tokens)) ** 2))
+        if lesson.epochs == CORRECTION_EPOCHS:
+            student.open_words(lesson.text)
         student.study(lesson, options.seed)
     if grammar:
         tables["states"] = pl.DataFrame({"state": grammar.states, "description": grammar.descriptions})
@@ -140,7 +144,8 @@ def _correct(start: prior.Prior, grammar: Grammar, gold: pl.DataFrame) -> None:
         np.arange(len(grammar.states)), np.unique(grammar.tag_of_state, return_index=True)[1]
     )
     seen = within / (within @ grammar.to_tags)[:, grammar.tag_of_state] * counts[:, grammar.tag_of_state]
-    weight = np.where(start.is_fixed[words], CLOSED_TRUST, OPEN_TRUST)[:, None]
+    expected = (known @ grammar.to_tags * (counts > 0)).sum(1)  # the pack is trusted less where the gold is news to it
+    weight = (np.where(start.is_fixed[words], CLOSED_TRUST, OPEN_TRUST) * np.minimum(1, NEWS + 4 * expected))[:, None]
     as_name = np.where(
         known > 0, start.capital[words] / np.maximum(known, 1e-30), grammar.capitals.patterns[-1][1] > 0.5
     )
@@ -159,6 +164,7 @@ def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
 def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesson:
     numbers = index_in(pl.Series(gold.annotations["gold"]), pl.Series(tags))
     text, places = contractions.expand(gold, fused)
+    course = (GOLD_EPOCHS, DROPOUT) if len(gold) >= MIN_TREEBANK else (CORRECTION_EPOCHS, 0.0)
     return Lesson(
         text,
         np.arange(len(text))[places][numbers >= 0],

@@ -12,9 +12,8 @@ from corpusdb.text.casing import PLACE_NAMES, places
 from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import EDGE, Sentences
 
-LEARNING_RATE = 0.2
+LEARNING_RATE, CORRECTION_PACE = 0.2, 0.6
 UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
-DROPOUT = 0.3  # so often each feature of a gold token is left out, so that the weights do not lean on a few
 FIRST_AVERAGED = 3  # the weights after gold tokens are the mean of those after this epoch and each later one
 MIN_SUPPORT, MAX_GROUPS = 2, 400
 MIN_WEIGHT = 0.04  # smaller weights are dropped from the model
@@ -29,6 +28,7 @@ class Lesson:
     tokens: Array
     targets: Array  # [those tokens, tag] as probabilities; or their tags as numbers
     epochs: int
+    dropout: float = 0.0
 
 
 class Examples(NamedTuple):
@@ -53,6 +53,7 @@ class Slots(NamedTuple):
 class State(NamedTuple):
     weights: Array
     gradients: Array
+    pace: Array  # each row's learning rate
     wins: Array  # [row, tag]: the training tokens that have the feature and the tag
 
 
@@ -70,6 +71,7 @@ class Student:
         self.layout = Layout(values, pl.concat([pl.Series("group", [EDGE, OTHER]), groups]))
         self.weights = np.zeros((self.layout.size, vocabulary.shares.shape[1]), np.float32)
         self.gradients = np.ones(self.layout.size, np.float32)  # AdaGrad's sums of squares
+        self.pace = np.full(self.layout.size, LEARNING_RATE, np.float32)
         self.wins = np.zeros(self.weights.shape, np.int32)
 
     def _describe(self, text: Sentences) -> tuple[pl.DataFrame, Array]:
@@ -98,9 +100,9 @@ class Student:
                 examples,
                 forms,
                 slots,
-                State(self.weights, self.gradients, self.wins),
+                State(self.weights, self.gradients, self.pace, self.wins),
                 epoch == 0,
-                DROPOUT * is_hard,
+                lesson.dropout,
                 seed * 64 + epoch,
             )
             if is_hard and epoch >= FIRST_AVERAGED:
@@ -113,6 +115,12 @@ class Student:
         np.minimum(self.gradients, memory, out=self.gradients)
         start, words = self.layout.starts[SLOTS.index(("word", 0))], self.layout.values["word"]
         self.gradients[start + np.flatnonzero(~self.vocabulary.is_familiar[self.vocabulary.find(words)])] = 1
+
+    def open_words(self, texts: Sentences) -> None:
+        """Let a few corrections move what is peculiar to their words quickly, so that they stick."""
+        start, words = self.layout.starts[SLOTS.index(("word", 0))], self.layout.values["word"]
+        self.gradients[start + np.flatnonzero(words.is_in(texts.words.implode()))] = 1
+        self.pace[start : start + len(words)] = CORRECTION_PACE
 
     def table(self, tags: list[str]) -> pl.DataFrame:
         """One row per feature value, offset and tag with a weight that matters."""
@@ -150,7 +158,7 @@ def _epoch(
     examples: Examples, forms: Forms, layout: Slots, state: State, counting: bool, dropout: float, seed: int
 ) -> None:
     (window, places, target_rows, targets), (features, groups, bias) = examples, forms
-    (offsets, pair_starts, group_count), (weights, gradients, wins) = layout, state
+    (offsets, pair_starts, group_count), (weights, gradients, pace, wins) = layout, state
     tags, slots = weights.shape[1], len(offsets)
     rows, scores = np.zeros(slots + 3, np.int64), np.zeros(tags, np.float32)
     dice = np.uint32(seed)
@@ -185,6 +193,6 @@ def _epoch(
         for row in rows:
             if row:
                 gradients[row] += squares
-                step = np.float32(LEARNING_RATE) / np.sqrt(gradients[row])
+                step = pace[row] / np.sqrt(gradients[row])
                 for tag in range(tags):
                     weights[row, tag] += step * scores[tag]

@@ -20,7 +20,7 @@ MIN_DIVERSITY = 2
 EXCLUDING_RATE = 0.15
 COMMONEST, LEADING_RATE = 10, 0.2
 TOKENS_PER_ACCIDENT = 2_000_000  # a pair must be seen once more for each so many tokens
-MAX_AFTER_FUNCTIONAL = 0.05  # a closed-class word has no more of its tokens after F
+AFTER_FUNCTIONAL, ANALYSABLE, CAPITALISED = 1.5, 0.5, 3  # penalties on log diversity, chosen on English and Spanish
 OFTEN, MODAL_LIKENESS = 0.05, 0.5
 
 
@@ -28,21 +28,28 @@ OFTEN, MODAL_LIKENESS = 0.05, 0.5
 class Findings:
     rounds: pl.DataFrame  # task, round, rank, element, diversity, contexts
     first_order: pl.DataFrame  # word, is_modal
-    words: pl.DataFrame  # word, tokenC, typeC, after_functional, after_modal, prefix, stem, ending
+    words: pl.DataFrame  # word, tokenC, typeC, after_functional, after_modal, prefix, stem, ending, …
+    tokens: int
 
     def last(self, task: str) -> pl.DataFrame:
         rounds = self.rounds.filter(pl.col("task") == task)
         return rounds.filter(pl.col("round") == pl.col("round").max())
 
     def ranked(self, measure: str, size: int, filtered: bool) -> pl.DataFrame:
-        """The most diverse words. The filter keeps F, and drops the analysable words and those that often follow F."""
-        words = self.words
+        """The most diverse words. The filter lowers a word's rank by degrees, so it has no threshold to suit a corpus.
+
+        A function word seldom follows F, has no ending, goes on to another word, and has no capital.
+        """
+        tokens, score = pl.col("tokenC"), pl.col(measure).log1p()
         if filtered:
-            is_bare = pl.col("ending").is_null() & (
-                pl.col("after_functional") <= MAX_AFTER_FUNCTIONAL * pl.col("tokenC")
+            chance = (
+                self.words.filter(pl.col("word").is_in(self.first_order["word"].implode()))["tokenC"].sum()
+                / self.tokens
             )
-            words = words.filter(is_bare | pl.col("word").is_in(self.first_order["word"].implode()))
-        top = words.sort(measure, descending=True, maintain_order=True).head(size)
+            score -= AFTER_FUNCTIONAL * (pl.col("after_functional") / tokens / chance).clip(0, 10).log1p()
+            score -= ANALYSABLE * pl.col("ending").is_not_null() + CAPITALISED * pl.col("capital_middle") / tokens
+            score += (pl.col("before_word") / tokens + 0.01).log()
+        top = self.words.sort(score, descending=True, maintain_order=True).head(size)
         return top.select("word", diversity=measure).with_row_index("rank", 1)
 
 
@@ -102,7 +109,7 @@ def find(training: Training, rounds: int, by_type: bool) -> Findings:
     words = words.join(
         analyses["prefixes"].select("word", prefix="affix"), on="word", how="left", maintain_order="left"
     )
-    return Findings(pl.concat(histories), first_order, words)
+    return Findings(pl.concat(histories), first_order, words, training.tokens)
 
 
 def _pairs(words: pl.Series, text: Sentences) -> dict[str, Array]:
