@@ -102,11 +102,11 @@ class Apertium(Format):
         if READINGS in tokens.column_names:
             units = [_chosen(Strand.of(tokens[READINGS]), tag).wrapped("^", "$")]
         else:
-            base = lemmas_of(tokens) if LEMMA in tokens.column_names else tokens["form"]
-            form, symbol = (
-                strand.map(lambda v: v.str.replace_all(_SPECIAL, r"\$1")) for strand in (Strand.of(base), tag)
+            columns = [tokens["form"], *([lemmas_of(tokens)] if LEMMA in tokens.column_names else [])]
+            form, *lemma, symbol = (
+                strand.map(lambda v: v.str.replace_all(_SPECIAL, r"\$1")) for strand in (*map(Strand.of, columns), tag)
             )
-            units = [form.wrapped("^"), symbol.wrapped("<", ">$")]
+            units = [form.wrapped("^"), *(strand.wrapped("/") for strand in lemma), symbol.wrapped("<", ">$")]
         return woven_bytes(opening, *units, Strand.of(tokens["space_after"]))
 
 

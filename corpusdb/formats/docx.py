@@ -37,8 +37,11 @@ class Docx(Extracted):
 def _part(file: Input, archive: zipfile.ZipFile, name: str) -> markup.Element:
     if name not in archive.namelist():
         return None
-    with archive.open(name) as member:
-        data = whole(file, iter(partial(member.read, READ_BYTES), b""), MAX_XML_BYTES)
+    try:
+        with archive.open(name) as member:
+            data = whole(file, iter(partial(member.read, READ_BYTES), b""), MAX_XML_BYTES)
+    except ValueError:
+        raise zipfile.BadZipFile(f"the header of {name} is damaged") from None
     return markup.parse_xml(f"{file.name}/{name}", data, None)
 
 

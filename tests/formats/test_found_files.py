@@ -129,6 +129,11 @@ def test_a_file_that_is_broken_or_past_a_limit_is_refused(bench, name, content, 
         bench.put(name, content)
 
 
+def test_control_characters_in_a_page_are_kept(bench):
+    bench.put("a.html", "<html><h1>Do\x11gs</h1>&#2;<p>bark")
+    assert bench.texts() == [("a.html", "Do\x11gs\n\n\x02\n\nbark")]
+
+
 def test_an_archive_that_expands_too_far_is_refused(bench, monkeypatch):
     monkeypatch.setattr("corpusdb.inputs.archives.FREE_BYTES", 1000)
     with pytest.raises(CorpusdbError, match="expands over 200-fold"):

@@ -57,8 +57,8 @@ def test_a_guess_can_be_overridden_for_one_file(bench):
 
 
 def test_a_bad_byte_deep_in_a_large_file_is_named(bench):
-    with pytest.raises(CorpusdbError, match=r"line 300001: the bytes ff"):
-        bench.put("a.txt", "café crème\n".encode() * 300_000 + b"\xff")
+    with pytest.raises(CorpusdbError, match=r"line 300001: the bytes 81"):
+        bench.put("a.txt", "café crème\n".encode() * 300_000 + b"\x81")
 
 
 @pytest.mark.parametrize(("data", "kind"), [(b"%PDF-1.4 text", "a PDF"), (b"\x89PNG\r\n\x1a\n\0\0", "a PNG")])

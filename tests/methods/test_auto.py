@@ -69,7 +69,7 @@ def test_the_model_is_tables(trained):
     assert trained.column("select tag from lexicon where word = 'the' and model = 'auto'") == ["DET"]
     after_article = "select state from transitions where before = '<edge>' and previous = 'DT' order by support desc"
     assert trained.column(after_article)[0] in ("NN", "NNS", "JJ")
-    unexplained = "select count(*) from rules r anti join weights w on r.tag = w.tag and abs(r.score - w.weight) < 1e-4"
+    unexplained = "select count(*) from rules r anti join weights w on (r.rule, r.tag) = (w.rule, w.tag)"
     assert trained.column(unexplained) == [0] != trained.column("select count(*) from rules")
 
 

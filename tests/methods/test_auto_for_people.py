@@ -36,7 +36,7 @@ def test_lemmas_reach_the_counts_and_the_exports(tagged):
         "conllu": b"\twere\tbe\tAUX",
         "vertical": b"were\tAUX\tbe\n",
         "jsonl": b'"form":"were","tag":"AUX","lemma":"be"',
-        "apertium": b"^be<AUX>$",
+        "apertium": b"^were/be<AUX>$",
     }.items():
         assert written in tagged.exported("main", "auto", format)
 

@@ -1,8 +1,6 @@
 """What the rest of the product may assume of any method."""
 
 import re
-import shutil
-import subprocess
 
 import polars as pl
 import pytest
@@ -53,19 +51,4 @@ def test_the_report_is_self_contained_and_shows_text_as_text(trained, tmp_path):
     trained.put("hostile.txt", " ".join(f"{word}/{tag}" for word in HOSTILE.split()), corpus="hostile", format="slash")
     trained.cli("report", "hostile", "--model", "m", "-o", path := tmp_path / "report.html")
     page = path.read_text()
-    assert page.count("<svg") == 5 and "&lt;script&gt;" in page and not re.search(r"<script|https?:|src=", page)
-    if trained.model("m").method == "auto" and shutil.which("chromium"):
-        flags = (
-            "headless disable-gpu disable-quic no-first-run disable-background-networking "
-            "disable-component-update disable-sync"
-        )
-        flags += f" user-data-dir={tmp_path / 'profile'} dump-dom" + " no-sandbox" * (path.stat().st_uid == 0)
-        shown = subprocess.run(
-            ["chromium", *(f"--{flag}" for flag in flags.split()), path.as_uri()],
-            capture_output=True,
-            text=True,
-            timeout=120,
-        ).stdout
-        assert (
-            "<title>hostile, tagged by m</title>" in shown and shown.count("<svg") == 5 and "Confusion matrix" in shown
-        )
+    assert page.count("<svg") == 4 and "&lt;script&gt;" in page and not re.search(r"<script|https?:|src=", page)

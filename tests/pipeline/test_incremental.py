@@ -92,5 +92,5 @@ def test_languages_are_not_mixed_by_accident(bench):
     with pytest.raises(CorpusdbError, match="a corpus of its own"):
         bench.run(spanish, lang="es")
     with pytest.raises(CorpusdbError, match="--model auto-es"):
-        bench.run(spanish, lang="es", corpus="es")
-    assert bench.run(spanish, lang="es", corpus="es", model="auto-es")["trained"]
+        bench.run(spanish, lang="es", corpus="es", model="auto")
+    assert bench.run(spanish, lang="es", corpus="es")["trained"] and bench.model("auto-es")

@@ -69,8 +69,8 @@ def _about(facts: Facts) -> str:
     return (
         f"{corpus.documents:,} documents{language}, from {len(corpus.sources):,} files: {corpus.sentences:,} sentences "
         f"and {corpus.tokens:,} tokens, which are words and punctuation marks. corpusdb has given each token a tag, "
-        f"its part of speech, with the model “{facts.model_name}” (method {model.method}, version {model.version}). That "
-        f"model learned from {model.tokens:,} tokens, {labels}."
+        f"its part of speech, with the model “{facts.model_name}” (method {model.method}, version {model.version}). "
+        f"That model learned from {model.tokens:,} tokens, {labels}."
     )
 
 

@@ -39,11 +39,15 @@ def text_of(root: Element, dropped: Collection[str], blocks: Collection[str], br
     from lxml import etree
 
     etree.strip_elements(root, *dropped, with_tail=False)
-    for element in root.iter(*blocks) if blocks else []:
-        element.text, element.tail = PARAGRAPH + (element.text or ""), PARAGRAPH + (element.tail or "")
-    for element in root.iter(*breaks):
-        element.tail = LINE + (element.tail or "")
-    return etree.tostring(root, method="text", encoding="unicode", with_tail=False)
+    marks = dict.fromkeys(root.iter(*breaks), LINE) | dict.fromkeys(root.iter(*blocks) if blocks else [], PARAGRAPH)
+    pieces = []
+    for event, element in etree.iterwalk(root, ("start", "end")):
+        mark = marks.get(element, "")
+        if event == "start":
+            pieces += [mark * (mark == PARAGRAPH), element.text or ""]
+        elif element is not root:
+            pieces += [mark, element.tail or ""]
+    return "".join(pieces)
 
 
 def first_text(root: Element, *paths: str) -> str | None:

@@ -23,10 +23,10 @@ SURE = 0.85  # the student learns from the tokens of which the teacher is this s
 SMALL_SAMPLE = 5_000  # below this it learns from every token, having nothing else to go by
 TEACHER_STEPS, MAX_TEACHER_EPOCHS = 1_500_000, 4
 GOLD_EPOCHS, CORRECTION_EPOCHS = 15, 6  # over a treebank, and over a few sentences
-DROPOUT = 0.3  # so often each feature of a treebank's token is left out, so that the weights do not lean on a few
+DROPOUT = 0.15  # so often each feature of a treebank's token is left out, so that the weights do not lean on a few
 MIN_TREEBANK = 10_000  # fewer gold tokens say too little about which tags a word can take
 OPEN_TRUST, CLOSED_TRUST = 6, 40  # the gold tokens of a word that weigh as much as what the pack says of it
-NEWS = 0.1
+NEWS = 0.1  # the part of that trust that is left where the pack did not expect the gold tag at all
 FULL_TRUST = 4e11  # divided by the square of the gold tokens: how firmly the student holds to what the teacher taught
 
 
@@ -83,6 +83,8 @@ def learn(training: Training, options: Options) -> Learned:
     is_treebank = gold is not None and (len(gold) >= MIN_TREEBANK or not shares_tags)
     words = vocabulary.finish(rows, shares, gold_counts, is_treebank, dictionary(training.pack.dictionary_code))
     student = Student(words, [lesson.text for lesson in lessons])
+    if grammar and shares_tags:
+        student.expect_names(grammar.capitals.patterns[-1][1] @ grammar.to_tags)
     for lesson in lessons:
         student.reopen(max(1, FULL_TRUST / max(1, len(lesson.tokens)) ** 2))
         if lesson.epochs == CORRECTION_EPOCHS:
@@ -169,7 +171,7 @@ def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesso
         text,
         np.arange(len(text))[places][numbers >= 0],
         numbers[numbers >= 0],
-        GOLD_EPOCHS if len(gold) >= MIN_TREEBANK else CORRECTION_EPOCHS,
+        *course,
     )
 
 

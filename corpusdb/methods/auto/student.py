@@ -12,8 +12,9 @@ from corpusdb.text.casing import PLACE_NAMES, places
 from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import EDGE, Sentences
 
-LEARNING_RATE, CORRECTION_PACE = 0.2, 0.6
+LEARNING_RATE, CORRECTION_PACE = 0.3, 0.6
 UNSEEN_SHARE = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
+CAPITAL_LEAN, LOWER_CASE_LEAN = 2.0, 2.5
 FIRST_AVERAGED = 3  # the weights after gold tokens are the mean of those after this epoch and each later one
 MIN_SUPPORT, MAX_GROUPS = 2, 400
 MIN_WEIGHT = 0.04  # smaller weights are dropped from the model
@@ -78,6 +79,12 @@ class Student:
         """The forms as they are, the same as if unseen, and the edge."""
         frames, rows = zip(*(self.vocabulary.describe(text.forms, unseen) for unseen in (False, True)), strict=True)
         return with_edge(pl.concat(frames)), np.concatenate(rows)
+
+    def expect_names(self, tags: Array) -> None:
+        """Start out leaning to `tags` on a capitalised word, and away on others: a small text hardly shows this."""
+        start, shapes = self.layout.starts[SLOTS.index(("shape", 0))], self.layout.values["shape"]
+        self.weights[start + np.flatnonzero(shapes.str.starts_with("X"))] += CAPITAL_LEAN * tags
+        self.weights[start + np.flatnonzero(shapes == "x")] -= LOWER_CASE_LEAN * tags
 
     def study(self, lesson: Lesson, seed: int) -> None:
         text, layout = lesson.text, self.layout
