@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +18,7 @@ import psutil
 
 DATA = Path(os.environ.get("CORPUSDB_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
-POLL_SECONDS = 0.05
+POLL_SECONDS, STEADY_SECONDS = 0.05, 15
 
 
 @dataclass
@@ -31,6 +31,9 @@ class Cost:
     @property
     def summary(self) -> dict[str, Any]:
         return json.loads(self.output)
+
+
+Costs = Iterator[tuple[str, Cost]]
 
 
 def measure(command: Sequence[object], keep_output: bool = True, **environment: str) -> Cost:
@@ -57,10 +60,19 @@ def corpusdb(warehouse: Path, *arguments: object, keep_output: bool = True) -> C
     return measure([sys.executable, "-m", "corpusdb", "-w", warehouse, *arguments], keep_output)
 
 
-def word_count(folder: Path, repeats: int = 3) -> float:
-    """The median wall time of `LC_ALL=C wc -w`, the yardstick of every ratio."""
+def fastest(warehouse: Path, commands: dict[str, list[str]], turns: int = 3) -> Costs:
+    """The commands take turns, and the best time of each counts."""
+    costs = [[corpusdb(warehouse, *command, keep_output=False) for command in commands.values()] for _ in range(turns)]
+    for label, *tries in zip(commands, *costs, strict=True):
+        yield label, min(tries, key=lambda cost: cost.wall)
+
+
+def word_count(folder: Path) -> float:
+    """The wall time of `LC_ALL=C wc -w`, the yardstick of every ratio. A short time is the median of three."""
     command = ["wc", "-w", *sorted(folder.iterdir())]
-    return statistics.median(measure(command, LC_ALL="C").wall for _ in range(repeats))
+    times = [measure(command, LC_ALL="C").wall]
+    times += [measure(command, LC_ALL="C").wall for _ in range(2 if times[0] < STEADY_SECONDS else 0)]
+    return statistics.median(times)
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

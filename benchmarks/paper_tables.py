@@ -13,6 +13,29 @@ might each whose your every""".split()
 ENDINGS = ["", *"s ing ed e er ly ion es y ers al ies or ive ity ist man ic est on en ism ors ant ial".split()]
 
 
+def both(treebank: str) -> list[str]:
+    return [f"{treebank}-{part}.conllu.gz" for part in ("dev", "test")]
+
+
+BOOTSTRAP_CORPORA = {  # each with the language that its gold list is for
+    "WSJ": ["en", *WSJ],
+    "Brown": ["en", "en/brown.slash.gz"],
+    "EWT train": ["en", "en/ewt-train.conllu.gz"],
+    "Spanish CESS": ["es", "es/cess.conllu.gz"],
+    "Spanish GSD": ["es", *both("es/gsd")],
+    "Portuguese": ["pt", "pt/bosque.conllu.gz"],
+    "German": ["de", *both("de/gsd")],
+    "French": ["fr", *both("fr/gsd")],
+    "Italian": ["it", *both("it/isdt")],
+    "Dutch": ["nl", *both("nl/alpino")],
+    "Swedish": ["sv", *both("sv/talbanken")],
+    "Danish": ["da", *both("da/ddt")],
+    "Russian": ["ru", *both("ru/gsd")],
+    "Polish": ["pl", *both("pl/pdb")],
+    "Indonesian": ["id", *both("id/gsd")],
+}
+
+
 def functional(lab: Lab) -> Iterator[str]:
     wsj, rows = lab.corpus("wsj", WSJ[0]), []
     closed, full = (lab.lexicon(kind, wsj, f"--{kind}", "--gold", "xpos") for kind in ("closed", "full"))
@@ -165,30 +188,19 @@ def bootstrap(lab: Lab) -> Iterator[str]:
         f"{pc(found['recall'])}; "
         "the paper has 78.7 and 83.3 against CELEX."
     )
-    rows = []
-    for label, files in {
-        "WSJ": WSJ,
-        "Brown": ["en/brown.slash.gz"],
-        "Spanish CESS": ["es/cess.conllu.gz"],
-        "Bosque": ["pt/bosque.conllu.gz"],
-    }.items():
-        lab.train("bootstrap", lab.corpus(label.split()[0], *files, lang="und"), name="m")
-        closed = lab.column("select word from closed_class order by rank limit 20")
-        rows.append(
-            [
-                label,
-                " ".join(last_round("words")),
-                " ".join(f"-{e}" for e in last_round("endings") if e),
-                " ".join(closed),
-            ]
-        )
-    yield markdown(["corpus", "first-order words", "endings", "the closed-class list's first 20"], rows)
+    rows, lists = [], []
+    for label, (lang, *files) in BOOTSTRAP_CORPORA.items():
+        corpus = lab.corpus(label.replace(" ", "_") + "_text", *files, lang=lang)
+        scores = lab.score("bootstrap", corpus, corpus, lang="und")
+        found = [pc(scores["closed_class_precision"][name]["100"], 0) for name in ("model", "baseline typeC")]
+        rows.append([label, f"{scores['tokens']:,}", *found])
+        if label in ("WSJ", "Spanish CESS", "Portuguese"):
+            lists.append([label, *(" ".join(last_round(task)).strip() for task in ("words", "endings", "prefixes"))])
+    yield markdown(["corpus", "tokens", "precision at 100", "baseline, typeC"], rows)
+    yield markdown(["corpus", "first-order words", "endings", "prefixes"], lists)
 
 
 def types(lab: Lab) -> Iterator[str]:
-    def both(name: str) -> list[str]:
-        return [f"{name}-{part}.conllu.gz" for part in ("dev", "test")]
-
     rows = []
     for language, files, paper in [
         ("English", WSJ, "50.9 / 66.4"),

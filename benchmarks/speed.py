@@ -2,23 +2,26 @@
 
 Usage: python -m benchmarks.speed FOLDER_OF_TEXT [PART ...]
 
-The part `pipeline` always runs, since the others use its warehouse.
+The part `pipeline` always runs, since the others use its warehouse. `wc -w` is timed again before each part.
 """
 
 import json
-import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
-import polars as pl
+from benchmarks.measuring import EXAMPLES, Costs, corpusdb, fastest, markdown, word_count
+from benchmarks.shapes import inputs, pages, repeats, vocabulary
 
-from benchmarks.measuring import EXAMPLES, Cost, corpusdb, markdown, word_count
-
-Costs = Iterator[tuple[str, Cost]]
 METHODS = ["auto", "functional", "window", "hmm", "brill", "bootstrap", "types"]
-SMALL_FILES = 100_000
+QUERIES = [
+    '"drought"',
+    '[word="free.*"%c] [tag="ADJ"]* [tag="NOUN"]',
+    '[tag="ADJ"] [tag="NOUN"]',
+    '[tag="DET"] [tag="ADV"]? [tag="ADJ"]+ [tag="NOUN"]',
+    '[tag="VERB"] []{0,3} "up|down"',
+]
 
 
 def pipeline(text: Path, work: Path) -> Costs:
@@ -29,11 +32,22 @@ def pipeline(text: Path, work: Path) -> Costs:
     with next(text.iterdir()).open("rb") as first:
         (work / "more.txt").write_bytes(b"".join(first.readlines(size // 100)))
     yield "`run` with 1% more", corpusdb(main, "run", text, work / "more.txt", "--json")
+    corpusdb(main, "model", "export", "auto", "-o", work / "auto.model")
 
 
-def tagging(text: Path, work: Path) -> Costs:
-    yield "load, and tag with that model", corpusdb(work / "main", "run", text, "--corpus", "again", "--json")
-    corpusdb(work / "main", "drop", "again")
+def search(_: Path, work: Path) -> Costs:
+    counts = {f"count `{query}`".replace("|", "\\|"): ["search", query, "--count"] for query in QUERIES}
+    yield from fastest(work / "main", counts | {"a first page": ["search", QUERIES[-1]]})
+
+
+def words(_: Path, work: Path) -> Costs:
+    commands = {
+        "`frequencies('NOUN')`": ["sql", "from frequencies('NOUN') limit 20"],
+        "`collocates water`": ["collocates", "water"],
+        "`collocates the`": ["collocates", "the"],
+        "`keywords` of one file": ["keywords", "--where", "doc_id < 1e10"],
+    }
+    yield from fastest(work / "main", commands)
 
 
 def memory(text: Path, work: Path) -> Costs:
@@ -53,33 +67,9 @@ def methods(_: Path, work: Path) -> Costs:
         corpusdb(work / "main", "drop", "m")
 
 
-def inputs(text: Path, work: Path) -> Costs:
-    """The same text in other shapes. A document is what stands between blank lines."""
-    files = sorted(text.iterdir())
-    folders = {name: work / name for name in ("JSONL", "Parquet", "one file", f"{SMALL_FILES:,} files")}
-    jsonl, parquet, whole, small = folders.values()
-    for folder in folders.values():
-        folder.mkdir()
-    for file in files:
-        content = file.read_text(encoding="utf-8")
-        documents, lines = pl.DataFrame({"text": content.split("\n\n")}).with_row_index("id"), content.splitlines(True)
-        documents.write_ndjson(jsonl / f"{file.stem}.jsonl")
-        documents.write_parquet(parquet / f"{file.stem}.parquet")
-        with (whole / "all.txt").open("a", encoding="utf-8") as sink:
-            sink.write(content)
-        parts = SMALL_FILES // len(files)
-        for n in range(parts):
-            some = lines[n * len(lines) // parts : (n + 1) * len(lines) // parts]
-            (small / f"{file.stem}-{n:05}.txt").write_text("".join(some), encoding="utf-8")
-    for name, folder in ({"plain text": text} | folders).items():
-        yield f"`load` {name}", corpusdb(work / "inputs", "load", "c", folder, "--json")
-        shutil.rmtree(work / "inputs")
-
-
 def analysis(_: Path, work: Path) -> Costs:
     for label, command in {
         "`export` as CoNLL-U": ["export", "main", "--model", "auto"],
-        "`frequencies()`": ["sql", "from frequencies()", "--format", "csv"],
         "`concordance('water')`": ["sql", "from concordance('water')", "--format", "csv"],
         "`report`": ["report", "main", "--model", "auto"],
     }.items():
@@ -87,7 +77,8 @@ def analysis(_: Path, work: Path) -> Costs:
 
 
 PARTS: dict[str, Callable[[Path, Path], Costs]] = {
-    part.__name__: part for part in (pipeline, tagging, memory, analysis, inputs, methods)
+    part.__name__: part
+    for part in (pipeline, search, words, analysis, memory, vocabulary, repeats, pages, inputs, methods)
 }
 
 
@@ -96,17 +87,19 @@ def main(text: Path, names: list[str]) -> None:
         work = Path(folder)
         for method in METHODS if not names or "methods" in names else ["auto"]:  # compiles the kernels
             corpusdb(work / "warm", "run", EXAMPLES, "--method", method)
-        yardstick = word_count(text)
-        print(f"`wc -w` takes {yardstick:.1f} s.\n\n" + markdown(["job", "seconds", "× wc", "GB", "stages, s"], []))
+        print(markdown(["job", "seconds", "× wc", "GB", "stages, s"], []))
+        yardsticks = []
         for name in dict.fromkeys(["pipeline", *(names or PARTS)]):
+            yardsticks.append(yardstick := word_count(text))
             for label, cost in PARTS[name](text, work):
                 stages = json.loads(cost.output or "{}").get("stages", {})
                 times = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in stages.items() if seconds >= 0.5)
                 ratio = cost.wall / yardstick
-                print(f"| {label} | {cost.wall:.1f} | {ratio:.1f} | {cost.memory / 1e9:.2f} | {times} |", flush=True)
+                print(f"| {label} | {cost.wall:.1f} | {ratio:.2f} | {cost.memory / 1e9:.2f} | {times} |", flush=True)
         status = corpusdb(work / "main", "status", "--json").summary
         tokens = status["corpora"]["main"]["tokens"]
-        print(f"\n{tokens:,} tokens; the warehouse takes {status['bytes'] / tokens:.1f} bytes for each.")
+        print(f"\n`wc -w` takes {min(yardsticks):.1f} to {max(yardsticks):.1f} s.")
+        print(f"{tokens:,} tokens; the warehouse takes {status['bytes'] / tokens:.1f} bytes for each.")
 
 
 if __name__ == "__main__":

@@ -147,7 +147,9 @@ def _correct(start: prior.Prior, grammar: Grammar, gold: pl.DataFrame) -> None:
     )
     seen = within / (within @ grammar.to_tags)[:, grammar.tag_of_state] * counts[:, grammar.tag_of_state]
     expected = (known @ grammar.to_tags * (counts > 0)).sum(1)  # the pack is trusted less where the gold is news to it
-    weight = (np.where(start.is_fixed[words], CLOSED_TRUST, OPEN_TRUST) * np.minimum(1, NEWS + (3 * expected) ** 2))[:, None]
+    weight = (np.where(start.is_fixed[words], CLOSED_TRUST, OPEN_TRUST) * np.minimum(1, NEWS + (3 * expected) ** 2))[
+        :, None
+    ]
     as_name = np.where(
         known > 0, start.capital[words] / np.maximum(known, 1e-30), grammar.capitals.patterns[-1][1] > 0.5
     )
