@@ -16,7 +16,7 @@ from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, READINGS
 from corpusdb.text import readings
 from corpusdb.text.arrays import Array, dictionary_of, encoded, offsets_of
-from corpusdb.text.boundaries import sentence_bounds
+from corpusdb.text.sentences import sentence_bounds
 from corpusdb.text.tokeniser import token_table
 
 _BLANK = r"(?:[^\^\\\[]|\\.|\[(?:[^\]\\]|\\.)*\])*"

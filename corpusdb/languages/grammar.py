@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import compress
 
 import msgspec
 import numpy as np
@@ -198,7 +199,8 @@ class Grammar:
 
     def _listed(self, row: Row, names: list[str]) -> tuple[str, ...]:
         states, known = self._mask(row, names), self.irregular | self.open.words
-        return tuple(word for word, weights in known.items() if weights[states].sum() > LISTED_SHARE * weights.sum())
+        weights = np.array(list(known.values())).reshape(len(known), len(states))
+        return tuple(compress(known, weights[:, states].sum(1) > LISTED_SHARE * weights.sum(1)))
 
     def _things(self, row: Row, text: str) -> Things:
         items = text.split()
@@ -237,7 +239,8 @@ class Grammar:
 
 
 def _words(text: str) -> list[str]:
-    return normalise(pl.Series(text.lower().split(), dtype=pl.String)).to_list()
+    words = text.lower().split()
+    return words if text.isascii() and "&" not in text else normalise(pl.Series(words, dtype=pl.String)).to_list()
 
 
 def _number(row: Row, text: str) -> float:

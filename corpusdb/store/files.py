@@ -17,8 +17,8 @@ from corpusdb.errors import CorpusdbError
 DIGEST_LENGTH = 32
 # Integer columns that mostly rise in small steps; delta coding stores them in a few bits.
 DELTA_CODED = frozenset({"sentence", "start"})
-# These repeat so regularly that compression alone does as well, in less time.
-PLAIN = frozenset({"doc_id", "position"})
+# It repeats so regularly that compression alone does as well, in less time.
+PLAIN = frozenset({"position"})
 
 
 class File(msgspec.Struct, frozen=True):

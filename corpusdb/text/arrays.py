@@ -42,6 +42,11 @@ def offsets_of(lengths: Array) -> Array:
     return offsets
 
 
+def distinct(ordered: Array) -> Array:
+    """Of a sorted array. `np.unique` would hash it."""
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+
+
 def ranges(firsts: Array, lengths: Array) -> Array:
     """The runs firsts[i], firsts[i] + 1, … of lengths[i] numbers each, end to end."""
     offsets = offsets_of(lengths)

@@ -34,15 +34,15 @@ from corpusdb.text.roles import (
     TIME,
     UPPER,
 )
+from corpusdb.text.scanning import having
 
-MAX_SENTENCE_TOKENS = 5_000  # a longer sentence is split; the longest in edited prose have about a thousand
 MAX_CLOSERS, MAX_NOTE_TOKENS = 4, 12
 
 
 def sentence_ends(roles: Array, widths: Array, bounds: Array, forced: Array) -> Array:
     """Mark each sentence's last token, given each token's roles, the texts' bounds and the certain ends."""
     ends = forced.copy()
-    marks = np.flatnonzero(roles & (STOP | ELLIPSIS | ABBREVIATION | EMOTICON) > 0)
+    marks = having(roles, STOP | ELLIPSIS | ABBREVIATION | EMOTICON)
     last = _with_closers(roles, forced, marks)
     undecided = ~forced[last]
     marks, last = marks[undecided], last[undecided]
@@ -74,7 +74,7 @@ def sentence_ends(roles: Array, widths: Array, bounds: Array, forced: Array) -> 
 
 def _unmarked_ends(roles: Array, forced: Array, ends: Array) -> None:
     """Where no stop stands: before a function word with a capital, a quotation after a colon, and a signature."""
-    nexts = np.flatnonzero(roles[1:-1] & (STARTER | OPENER) > 0) + 1
+    nexts = having(roles[1:-1], STARTER | OPENER) + 1
     nexts = nexts[~ends[nexts - 1] & ~forced[nexts] & (roles[nexts - 1] & SPACED > 0)]
     before, word, after = roles[nexts - 1], roles[nexts], roles[nexts + 1]
     is_starter = (word & (STARTER | PRONOUN) == STARTER) & (after & LOWER > 0) & (word & SPACED > 0)
@@ -84,7 +84,7 @@ def _unmarked_ends(roles: Array, forced: Array, ends: Array) -> None:
     is_quotation = (word & OPENER > 0) & (word & SPACED == 0) & (after & UPPER > 0)
     ends[nexts[is_starter & follows_word | (before & INTRODUCER > 0) & (is_starter | is_quotation)] - 1] = True
 
-    marks = np.flatnonzero(roles[:-3] & (ADDRESS | FAREWELL | DATE) > 0)
+    marks = having(roles[:-3], ADDRESS | FAREWELL | DATE)
     marks = marks[~forced[marks]]
     mark, following = roles[marks], roles[marks + 1]
     ends[marks[(mark & ADDRESS > 0) & (following & (UPPER | ADDRESS) > 0) & (following & PRONOUN == 0)]] = True
@@ -113,11 +113,3 @@ def _with_closers(roles: Array, forced: Array, marks: Array) -> Array:
         last[rows] += 1
     last[rows] = marks[rows]  # too long for a note
     return last
-
-
-def sentence_bounds(ends: Array) -> Array:
-    """Each sentence's first token, then the number of tokens; overlong sentences are split."""
-    bounds = np.append(0, np.flatnonzero(ends) + 1)
-    overlong = np.flatnonzero(np.diff(bounds) > MAX_SENTENCE_TOKENS)
-    cuts = [np.arange(bounds[n], bounds[n + 1], MAX_SENTENCE_TOKENS) for n in overlong]
-    return np.unique(np.concatenate([bounds, *cuts])) if cuts else bounds

@@ -109,9 +109,7 @@ class Cutter:
         tokens.spaces[numbers] = tokens.spaces[numbers + 1]
         tokens.widths[numbers] += tokens.widths[numbers + 1]
         tokens.roles[numbers] = BULLET | NUMBER | SPACED
-        kept = np.ones(len(tokens.forms), bool)
-        kept[numbers + 1] = False
-        return scanning.Pieces(*(column[kept] for column in tokens)), bounds - np.searchsorted(numbers + 1, bounds)
+        return scanning.without(tokens, numbers + 1), bounds - np.searchsorted(numbers + 1, bounds)
 
     def _learn(self, known: int, chunks: pl.Series) -> None:
         kinds = joining.kinds_of(chunks) & (joining.BLANK if self.pretokenised or self.by_line else -1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corpusdb.text.arrays import Array
+from corpusdb.text.arrays import Array, distinct
 from corpusdb.text.roles import (
     BULLET,
     CLOSER,
@@ -17,6 +17,7 @@ from corpusdb.text.roles import (
     STOP,
     UPPER,
 )
+from corpusdb.text.scanning import having
 
 SHORT_LINE = 45  # characters; no text is wrapped so early
 HEADING_SHARE = 0.6  # a heading and the next word fill no more of a line than this
@@ -24,15 +25,15 @@ HEADING_SHARE = 0.6  # a heading and the next word fill no more of a line than t
 
 def _line_starts(roles: Array, bounds: Array) -> Array:
     """The first token of each line, then the number of tokens."""
-    return np.union1d(np.flatnonzero(roles & LINE_END > 0) + 1, bounds)
+    return distinct(np.sort(np.concatenate([having(roles, LINE_END) + 1, bounds]), kind="stable"))
 
 
-def _items(roles: Array, widths: Array, starts: Array, bounds: Array, is_marked: Array) -> Array:
+def _items(roles: Array, lengths: Array, starts: Array, bounds: Array, is_marked: Array) -> Array:
     """Which of the lines that start with a marker are items of a list, and not running text wrapped there."""
-    lengths, before = np.add.reduceat(widths, starts[:-1]), roles[starts[:-1] - 1]
-    is_fresh = np.isin(starts[:-1], bounds) | (before & (FORCED | COLON | STOP) > 0)
-    has_fellow = np.roll(is_marked, 1) & ~np.isin(starts[:-1], bounds)
-    has_fellow |= np.roll(is_marked, -1) & ~np.isin(starts[1:], bounds)
+    is_bound = np.zeros(len(starts), bool)
+    is_bound[np.searchsorted(starts, bounds)] = True
+    is_fresh = is_bound[:-1] | (roles[starts[:-1] - 1] & (FORCED | COLON | STOP) > 0)
+    has_fellow = np.roll(is_marked, 1) & ~is_bound[:-1] | np.roll(is_marked, -1) & ~is_bound[1:]
     return is_marked & (is_fresh | has_fellow | (np.roll(lengths, 1) < HEADING_SHARE * lengths))
 
 
@@ -42,7 +43,9 @@ def list_numbers(roles: Array, widths: Array, bounds: Array) -> Array:
     firsts = starts[:-1]
     is_marked = (roles[firsts] & (LIST_NUMBER | SPACED) == LIST_NUMBER) & (np.diff(starts) > 2)
     is_marked &= roles.take(firsts + 1, mode="clip") & (STOP | SPACED) == STOP | SPACED
-    return firsts[_items(roles, widths, starts, bounds, is_marked)] if is_marked.any() else firsts[:0]
+    if not is_marked.any():
+        return firsts[:0]
+    return firsts[_items(roles, np.add.reduceat(widths, firsts, dtype=np.int32), starts, bounds, is_marked)]
 
 
 def mark_line_ends(roles: Array, widths: Array, bounds: Array, ends: Array) -> None:
@@ -50,14 +53,14 @@ def mark_line_ends(roles: Array, widths: Array, bounds: Array, ends: Array) -> N
     starts = _line_starts(roles, bounds)
     if len(starts) < 3:
         return
-    firsts, lasts, lengths = starts[:-1], starts[1:] - 1, np.add.reduceat(widths, starts[:-1])
+    firsts, lasts, lengths = starts[:-1], starts[1:] - 1, np.add.reduceat(widths, starts[:-1], dtype=np.int32)
     is_marked = roles[firsts] & (BULLET | SPACED) == BULLET | SPACED
     is_marked |= (
         (roles[firsts] & (LIST_NUMBER | SHORTENED) > 0)
         & (roles[firsts] & SPACED == 0)
         & (roles.take(firsts + 1, mode="clip") & (CLOSER | CONTINUER | SPACED) == CLOSER | CONTINUER | SPACED)
     )
-    is_item = _items(roles, widths, starts, bounds, is_marked & (lasts > firsts))
+    is_item = _items(roles, lengths, starts, bounds, is_marked & (lasts > firsts))
     ends[firsts[is_item & (firsts > 0)] - 1] = True
     is_short = lengths[:-1] + widths[firsts[1:]] < HEADING_SHARE * lengths[1:]
     is_whole = ends[firsts[:-1] - 1] & ((roles[lasts[:-1]] & (CONTINUER | JOINER) == 0) | is_item[:-1])

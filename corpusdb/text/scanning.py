@@ -125,6 +125,34 @@ def renumber(ids: Array, limit: int) -> Array:
     return old[:count]
 
 
+def having(roles: Array, bits: int) -> Array:
+    """The tokens that have any of some roles."""
+    found = empty(len(roles) + 1, np.int64)
+    return found[: _having(roles, bits, found)]
+
+
+@kernel()
+def _having(roles: Array, bits: int, found: Array) -> int:
+    count = _U(0)
+    for token in range(len(roles)):
+        found[count] = token
+        count += _U(roles[token] & bits != 0)
+    return int(count)
+
+
+def without(tokens: Pieces, rows: Array) -> Pieces:
+    """Close up the gaps that the sorted rows leave, in place."""
+    return Pieces(*(column[: _close_up(column, np.append(rows, len(column)))] for column in tokens))
+
+
+@kernel()
+def _close_up(column: Array, gaps: Array) -> int:
+    for gap in range(len(gaps) - 1):
+        for at in range(_U(gaps[gap] + 1), _U(gaps[gap + 1])):
+            column[at - _U(gap + 1)] = column[at]
+    return len(column) - len(gaps) + 1
+
+
 def numbered(documents: tuple[Array, Array, Array], bounds: Array, widths: Array) -> Numbers:
     """From the documents' ids, first tokens and indents, the sentences' first tokens, and the tokens' widths."""
     numbers = Numbers(*(empty(len(widths), kind) for kind in (np.int64, np.int64, np.int32, np.int64)))

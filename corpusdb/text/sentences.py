@@ -16,11 +16,20 @@ if TYPE_CHECKING:
     from corpusdb.text.pairing import Pairs
 
 EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
+MAX_SENTENCE_TOKENS = 5_000  # a longer sentence is split; the longest in edited prose have about a thousand
 
 
 def bounds_of(tokens: pa.Table) -> Array:
     """Each sentence's first row among token rows, then the number of rows."""
     return np.append(np.flatnonzero(tokens["position"].to_numpy() == 1), len(tokens))
+
+
+def sentence_bounds(ends: Array) -> Array:
+    """Each sentence's first token, then the number of tokens; overlong sentences are split."""
+    bounds = np.append(0, np.flatnonzero(ends) + 1)
+    overlong = np.flatnonzero(np.diff(bounds) > MAX_SENTENCE_TOKENS)
+    cuts = [np.arange(bounds[n], bounds[n + 1], MAX_SENTENCE_TOKENS) for n in overlong]
+    return np.unique(np.concatenate([bounds, *cuts])) if cuts else bounds
 
 
 def index_in(words: pl.Series, known: pl.Series, missing: int = -1) -> Array:

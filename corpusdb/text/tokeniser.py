@@ -7,13 +7,14 @@ back over the text.
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
+import numpy as np
 import polars as pl
 import pyarrow as pa
 
 from corpusdb.text.arrays import Array
-from corpusdb.text.boundaries import sentence_bounds, sentence_ends
 from corpusdb.text.memories import Memories
 from corpusdb.text.roles import FORCED
+from corpusdb.text.sentences import sentence_bounds
 from corpusdb.text.words import TokeniserRules
 
 
@@ -25,13 +26,16 @@ class Tokeniser:
 
     def __call__(self, texts: pa.Array, doc_ids: Array) -> tuple[pa.Table, pa.Array]:
         """The token rows of the texts, and the white space before each text's first token."""
-        from corpusdb.text import chunks  # Numba is slow to import, and a run with nothing new never gets here
+        from corpusdb.text import boundaries, chunks, scanning  # Numba is slow to import, and a rerun never gets here
 
         with _memories(self).borrowed(partial(chunks.Cutter, self.rules, self.pretokenised, self.by_line)) as cutter:
             cut = cutter.cut(texts)
-        ends = cut.roles & FORCED > 0
+        ends = np.zeros(len(cut.roles), bool)
+        ends[scanning.having(cut.roles, FORCED)] = True
         ends[cut.bounds[cut.bounds > 0] - 1] = True
-        bounds = sentence_bounds(ends if self.by_line else sentence_ends(cut.roles, cut.widths, cut.bounds, ends))
+        bounds = sentence_bounds(
+            ends if self.by_line else boundaries.sentence_ends(cut.roles, cut.widths, cut.bounds, ends)
+        )
         indents = pl.Series(cut.space_before).str.len_chars().to_numpy()
         return token_table(doc_ids, cut.bounds, bounds, cut.widths, indents, cut.forms, cut.spaces), cut.space_before
 

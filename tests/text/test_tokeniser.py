@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.tokenising import scores
 from corpusdb.languages.pack import Pack
-from corpusdb.text.boundaries import MAX_SENTENCE_TOKENS
+from corpusdb.text.sentences import MAX_SENTENCE_TOKENS
 from corpusdb.text.spelling import INVISIBLE, normalise
 from corpusdb.text.tokeniser import Tokeniser
 from corpusdb.text.words import MAX_TOKEN_CHARS, SPACES

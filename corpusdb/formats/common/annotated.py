@@ -15,7 +15,7 @@ from corpusdb.inputs.streams import HEAD_BYTES, Input
 from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.arrays import dictionary_of, encoded
-from corpusdb.text.boundaries import sentence_bounds
+from corpusdb.text.sentences import sentence_bounds
 from corpusdb.text.tokeniser import token_table
 
 ANNOTATIONS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc", "lines_before", "lines_after"]

@@ -5,7 +5,7 @@ import polars as pl
 
 from corpusdb.languages.evidence import looked_up, titled
 from corpusdb.methods.auto.features import Vocabulary
-from corpusdb.text.arrays import ranges
+from corpusdb.text.arrays import distinct, ranges
 from corpusdb.text.casing import HEADLINE, INITIAL, MIDDLE, places
 from corpusdb.text.sentences import Sentences
 
@@ -19,7 +19,7 @@ def in_usual_case(text: Sentences, vocabulary: Vocabulary, dictionary: pl.DataFr
     marked = np.flatnonzero(place == HEADLINE)
     if not len(marked):
         return text
-    sentences = np.unique(np.searchsorted(text.bounds, marked, side="right") - 1)
+    sentences = distinct(np.searchsorted(text.bounds, marked, side="right") - 1)
     lengths = text.bounds[sentences + 1] - text.bounds[sentences]
     tokens, owners = ranges(text.bounds[sentences], lengths), np.repeat(np.arange(len(sentences)), lengths)
     used, ids = np.unique(text.ids[tokens], return_inverse=True)

@@ -20,6 +20,7 @@ from corpusdb.text.pairing import pairs_of
 from corpusdb.text.sentences import Sentences
 
 SETTING = "lemmas"
+_SLOTS_PER_FORM = 12
 _NAMING = ("ADJ", "NOUN")
 _AS_WRITTEN = ("PUNCT", "SYM", "X")
 Tables = dict[str, pl.DataFrame]
@@ -66,11 +67,55 @@ class _Remembered:
         return 4 * (self.pairs.nbytes + self.lemmas.nbytes)  # so that it takes a quarter of what the tagger may
 
 
+class _Dictionary:
+    """Most words that are new to a worker are in no dictionary, and a table of hashes says so without a search."""
+
+    def __init__(self, entries: pl.DataFrame) -> None:
+        self.entries, self.is_taken = entries, np.zeros(_SLOTS_PER_FORM * len(entries) + 1, bool)
+        self.is_taken[self._slots(entries["form"])] = True
+
+    def _slots(self, words: pl.Series) -> Array:
+        return (words.hash() % len(self.is_taken)).to_numpy()
+
+    def __getitem__(self, words: pl.Series) -> pl.Series:
+        """Each word's lemma, or null."""
+        rows = np.flatnonzero(self.is_taken[self._slots(words)])
+        return _scattered(len(words), rows, looked_up(self.entries, words.gather(rows)))
+
+
+class _UsualChanges:
+    """One rule's changes, by the ending that each is usual for."""
+
+    def __init__(self, usual: pl.DataFrame) -> None:
+        self.endings, self.changes = Numbering(usual["ending"]), usual.select("cut", "add").unique(maintain_order=True)
+        numbered = usual.join(self.changes.with_row_index(), on=["cut", "add"], maintain_order="left")
+        self.numbers = np.append(numbered["index"].cast(pl.Int32).to_numpy(), np.int32(-1))
+
+    def guesses(self, words: pl.Series) -> tuple[Array, pl.Series]:
+        """The words' distinct guesses, each with its word's row; a word's first comes from its longest ending."""
+        lengths, found = words.str.len_chars().cast(pl.Int32).to_numpy(), list[Array]()
+        for size in range(LONGEST_ENDING, 0, -1):
+            numbers = np.where(lengths > size, self.numbers[self.endings.find(words.str.tail(size))], -1)
+            for longer in found:
+                numbers[numbers == longer] = -1
+            found.append(numbers)
+        rows, places = np.nonzero((numbers := np.column_stack(found)) >= 0)
+        changes = self.changes[numbers[rows, places]]
+        return rows, words.gather(rows).str.head(pl.Series(lengths[rows]) - changes["cut"]) + changes["add"]
+
+
+def _scattered(length: int, rows: Array, values: pl.Series) -> pl.Series:
+    """For each row, the first of its values, or null. `rows` are sorted."""
+    firsts, places = np.flatnonzero(np.diff(rows, prepend=-1)), np.full(length, len(values))
+    places[rows[firsts]] = firsts
+    return values.extend_constant(None, 1).gather(places)
+
+
 class Lemmatiser:
     def __init__(self, tables: Tables, tags: list[str], settings: dict[str, Any]) -> None:
         self.settings, self.tags = msgspec.convert(settings[SETTING], Settings), pl.Series(tags)
-        self.dictionary, self.listed = tables["dictionary"], tables["listed_lemmas"]
-        self.usual = [tables["usual_changes"].filter(rule=number) for number in range(len(self.settings.rules))]
+        self.dictionary, self.listed = _Dictionary(tables["dictionary"]), tables["listed_lemmas"]
+        self.usual = [_UsualChanges(tables["usual_changes"].filter(rule=n)) for n in range(len(self.settings.rules))]
         self._memories = Memories[_Remembered]()
 
     def column(self, written: pa.Array, text: Sentences, tags: Array) -> pa.Array:
@@ -100,12 +145,12 @@ class Lemmatiser:
         # An abbreviation in capitals stays so, unless it is only a word that is shouted.
         is_acronym = forms.str.contains(r"^\p{Lu}[\p{Lu}\p{N}&.-]+$")
         acronyms = forms.gather(rows := is_acronym.arg_true())
-        is_word = looked_up(self.dictionary, lower.gather(rows)).is_not_null()
-        is_acronym.scatter(rows, ~is_word | looked_up(self.dictionary, acronyms).eq_missing(acronyms))
+        is_word = self.dictionary[lower.gather(rows)].is_not_null()
+        is_acronym.scatter(rows, ~is_word | self.dictionary[acronyms].eq_missing(acronyms))
         # So does a word that the dictionary lacks without its capital, such as one derived from a name.
         rows, is_derived = (forms != lower).arg_true(), pl.repeat(False, len(forms), eager=True)
-        as_lower, as_written = (looked_up(self.dictionary, words.gather(rows)) for words in (lower, forms))
-        lemma = as_lower.fill_null(as_written).fill_null(forms.gather(rows) if len(self.dictionary) else "")
+        as_lower, as_written = (self.dictionary[words.gather(rows)] for words in (lower, forms))
+        lemma = as_lower.fill_null(as_written).fill_null(forms.gather(rows) if len(self.dictionary.entries) else "")
         is_derived.scatter(
             rows, (lemma.str.contains(r"^\p{Lu}[\p{L}-]+$")).fill_null(False) & coarse.gather(rows).is_in(_NAMING)
         )
@@ -123,28 +168,28 @@ class Lemmatiser:
         ]
         return listed[0].fill_null(listed[1]).fill_null(result)
 
-    def _by_rule(self, rule: Rule, usual: pl.DataFrame, words: pl.Series, are_names: pl.Series) -> pl.Series:
+    def _by_rule(self, rule: Rule, usual: _UsualChanges, words: pl.Series, are_names: pl.Series) -> pl.Series:
         """The dictionary's lemma if it suits the tag; else a change that leads to a known word; else a guess."""
-        entries = looked_up(self.dictionary, words)
+        entries = self.dictionary[words]
         if are_names.any():  # it may be known only in the other case
             lower = words.str.to_lowercase()
-            spare = titled(looked_up(self.dictionary, titled(words).zip_with(words == lower, lower)))
+            spare = titled(self.dictionary[titled(words).zip_with(words == lower, lower)])
             entries = entries.fill_null(spare.zip_with(are_names, entries))
-        result = pl.select(pl.when(rule.accepts(words, entries)).then(entries)).to_series()
-        rows = result.is_null().arg_true()
-        rest, is_new = words.gather(rows), entries.gather(rows).is_null()
-        guesses = [self._guess(usual, rest, size) for size in range(LONGEST_ENDING, 0, -1)]
-        tries = [changed(rest, old, new) for old, new in rule.changes]
-        known = [pl.when(looked_up(self.dictionary, other).is_not_null()).then(other) for other in tries]
-        for base in guesses * rule.tries_usual:
-            known.append(pl.when(rule.accepts(base, lemmas := looked_up(self.dictionary, base))).then(lemmas))
-        guess = pl.when(is_new & rule.tries_usual & rest.str.contains(r"^\p{L}[\p{L}-]+$")).then(pl.coalesce(guesses))
-        return result.scatter(rows, pl.select(pl.coalesce(*known, guess, rest)).to_series()) if len(rows) else result
+        choices = [_accepted(rule, np.arange(len(words)), words, entries, len(words))]
+        for old, new in rule.changes:
+            rows = (words.str.ends_with(old) & choices[0].is_null()).arg_true().to_numpy()
+            is_known = self.dictionary[bases := changed(words.gather(rows), old, new)].is_not_null()
+            choices.append(_scattered(len(words), rows[is_known.to_numpy()], bases.filter(is_known)))
+        if rule.tries_usual:
+            rows, bases = usual.guesses(words)
+            choices.append(_accepted(rule, rows, bases, self.dictionary[bases], len(words)))
+            is_new = (entries.is_null() & words.str.contains(r"^\p{L}[\p{L}-]+$")).to_numpy()[rows]
+            choices.append(_scattered(len(words), rows[is_new], bases.filter(is_new)))
+        return pl.select(pl.coalesce(*choices, words)).to_series()
 
-    @staticmethod
-    def _guess(usual: pl.DataFrame, words: pl.Series, size: int) -> pl.Series:
-        frame = pl.DataFrame({"word": words, "ending": words.str.tail(size)})
-        frame = frame.join(usual, on="ending", how="left", maintain_order="left")
-        length = pl.col("word").str.len_chars().cast(pl.Int32)
-        guess = pl.when(length > size).then(pl.col("word").str.head(length - pl.col("cut")) + pl.col("add"))
-        return frame.select(guess.alias(str(size))).to_series()
+
+def _accepted(rule: Rule, rows: Array, forms: pl.Series, lemmas: pl.Series, length: int) -> pl.Series:
+    """For each row, the first of the dictionary's lemmas for its forms that suits the rule, or null."""
+    known = lemmas.is_not_null().arg_true().to_numpy()
+    suited = known[rule.accepts(forms.gather(known), lemmas.gather(known)).to_numpy()]
+    return _scattered(length, rows[suited], lemmas.gather(suited))

@@ -51,11 +51,19 @@ def normalised(weights: Array) -> Array:
 
 def first_match(words: pl.Series, patterns: list[str]) -> Array:
     """For each word, the first pattern that it matches, or -1."""
-    found, left = np.full(len(words), -1, np.int32), np.arange(len(words))
-    for number, pattern in enumerate(patterns):
-        matches = words.str.contains(pattern)
-        found[left[matches.to_numpy()]] = number
-        words, left = words.filter(~matches), left[~matches.to_numpy()]
+    found = np.full(len(words), -1, np.int32)
+
+    def search(rows: Array, words: pl.Series, first: int, end: int) -> None:
+        """By halves, since one pass with several patterns costs what one with a single pattern does."""
+        if end - first == 1 or not len(rows):
+            found[rows] = first if first < len(patterns) else -1
+            return
+        middle = (first + end) // 2
+        matches = words.str.contains("|".join(f"(?:{pattern})" for pattern in patterns[first:middle]))
+        search(rows[matches.to_numpy()], words.filter(matches), first, middle)
+        search(rows[~matches.to_numpy()], words.filter(~matches), middle, end)
+
+    search(np.arange(len(words)), words, 0, len(patterns) + 1)
     return found
 
 
