@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from corpusdb.engine.job import Job
 from corpusdb.store import receipts
-from corpusdb.store.files import File, fingerprint, write_table
+from corpusdb.store.files import File, fingerprint, write_table, write_tokens
 from corpusdb.store.layout import DRAFTS
 from corpusdb.store.manifest import READINGS, Corpus, Shown, StoredModel
 from corpusdb.text.sentences import Sentences
@@ -44,11 +44,11 @@ class Storing:
         if self.model:
             tokens = tagger_of(self.root, self.model).added_to(tokens, text)
         folder = "tagged" if "tag" in tokens.column_names else "tokens"
-        counts = self._write("counts", word_counts(tokens, text), repetitive=False)
-        return Stored(self._write(folder, tokens), counts, len(text.bounds) - 1)
+        counts = write_table(self.root, self._folder("counts"), word_counts(tokens, text), repetitive=False)
+        return Stored(write_tokens(self.root, self._folder(folder), tokens), counts, len(text.bounds) - 1)
 
-    def _write(self, folder: str, table: pa.Table, repetitive: bool = True) -> File:
-        return write_table(self.root, DRAFTS if self.is_draft else folder, table, repetitive)
+    def _folder(self, usual: str) -> str:
+        return DRAFTS if self.is_draft else usual
 
 
 def record(job: Job, corpus: Corpus, stored: Stored) -> File:

@@ -16,7 +16,7 @@ from corpusdb.errors import CorpusdbError
 
 DIGEST_LENGTH = 32
 # Integer columns that mostly rise in small steps; delta coding stores them in a few bits.
-DELTA_CODED = frozenset({"sentence", "start"})
+DELTA_CODED = frozenset({"doc_id", "sentence", "start"})
 # It repeats so regularly that compression alone does as well, in less time.
 PLAIN = frozenset({"position"})
 
@@ -91,8 +91,18 @@ def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = Tru
         write_page_checksum=True,
         store_schema=False,
     )
-    data = sink.getvalue()
-    file = File(f"{folder}/{checksum(data)}.parquet", data.size, len(table))
+    return _store(root, folder, sink.getvalue(), len(table))
+
+
+def write_tokens(root: Path, folder: str, tokens: pa.Table) -> File:
+    from corpusdb.store.pages import parquet_of  # Numba is slow to import
+
+    data = parquet_of(tokens)
+    return write_table(root, folder, tokens) if data is None else _store(root, folder, data, len(tokens))
+
+
+def _store(root: Path, folder: str, data: Any, rows: int) -> File:
+    file = File(f"{folder}/{checksum(data)}.parquet", len(data), rows)
     (root / folder).mkdir(parents=True, exist_ok=True)
     write_atomically(root / file.path, data)
     return file

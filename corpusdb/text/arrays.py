@@ -16,6 +16,13 @@ def empty(length: int, dtype: Any) -> Array:
     return np.frombuffer(pa.allocate_buffer(length * np.dtype(dtype).itemsize), dtype, length)
 
 
+def frozen(array: Array, dtype: Any) -> Array:
+    """Contiguous and read-only: one array type for a kernel, so one compilation."""
+    array = np.ascontiguousarray(array, dtype).view()
+    array.flags.writeable = False
+    return array
+
+
 def with_room(array: Array, rows: int) -> Array:
     """The array, or a copy with at least so many rows. Spare rows cost no memory until they are written."""
     if rows <= len(array):

@@ -36,6 +36,17 @@ def eight_bytes(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def put_eight_bytes(_: Any, array: Any, index: Any, word: Any) -> Any:
+    """The reverse of `eight_bytes`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        ordered = arguments[2] if sys.byteorder == "little" else builder.bswap(arguments[2])
+        builder.store(ordered, address(context, builder, signature, arguments, _WORD), align=1)
+
+    return types.void(array, index, types.uint64), generate
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring an element of the flattened array into the cache. Any index is harmless."""
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text.arrays import Array, empty, string_bytes, with_room
+from corpusdb.text.arrays import Array, empty, frozen, string_bytes, with_room
 from corpusdb.text.compiling import kernel
 from corpusdb.text.intrinsics import eight_bytes, prefetch
 
@@ -57,6 +57,14 @@ class Numbering:
         numbers[(numbers < 0) | strings.is_null().to_numpy()] = missing
         return numbers
 
+    def find_affixes(self, words: tuple[Array, Array], size: int) -> Array:
+        """The number of each word's last `size` characters, or first if it is negative; -1 also for a shorter word."""
+        affixes = _affixes(*_uniform(*words), size)
+        numbers = np.empty(len(words[1]) - 1, np.int32)
+        _look_up(self.table, self.count, _uniform(*affixes), numbers, 0, False)
+        numbers[np.diff(affixes[1]) == 0] = -1
+        return numbers
+
     def _grow(self, size: int) -> None:
         """Make room for a string of `size` bytes, and many more."""
         slots, offsets, data = self.table
@@ -69,10 +77,27 @@ class Numbering:
 
 
 def _uniform(data: Array, offsets: Array) -> tuple[Array, Array]:
-    """One array type for each, so one compilation."""
-    data, offsets = data.view(), offsets.astype(np.int64, copy=False).view()
-    data.flags.writeable = offsets.flags.writeable = False
-    return data, offsets
+    return frozen(data, np.uint8), frozen(offsets, np.int64)
+
+
+@kernel()
+def _affixes(data: Array, offsets: Array, size: int) -> tuple[Array, Array]:
+    """Of UTF-8 strings; empty where a string is too short."""
+    out, ends = np.empty(4 * abs(size) * len(offsets), np.uint8), np.zeros(len(offsets), np.int64)
+    for row in range(len(offsets) - 1):
+        begin, end, found = offsets[row], offsets[row + 1], 0
+        at = end if size > 0 else begin
+        while found < size and at > begin:
+            at -= 1
+            found += data[_U(at)] & 0xC0 != 0x80
+        while found > size and at < end:
+            at += 1
+            found -= at == end or data[_U(at)] & 0xC0 != 0x80
+        begin, end = (at, at) if found != size else (at, end) if size > 0 else (begin, at)
+        for byte in range(end - begin):
+            out[_U(ends[row] + byte)] = data[_U(begin + byte)]
+        ends[row + 1] = ends[row] + end - begin
+    return out[: ends[-1]], ends
 
 
 @kernel(inline="always")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.text.arrays import Array, empty
+from corpusdb.text.arrays import Array, empty, frozen
 from corpusdb.text.compiling import kernel
 
 _U = np.uint64
@@ -19,20 +19,13 @@ class Pairs(NamedTuple):
 
 def pairs_of(forms: Array, form_count: int, tags: Array) -> Pairs:
     ids, chains = empty(len(forms), np.int32), empty(3 * len(forms), np.int32).reshape(-1, 3)
-    count = _pair(_frozen(forms), _frozen(tags), np.full(form_count, -1, np.int32), ids, chains)
+    count = _pair(frozen(forms, np.int32), frozen(tags, np.int32), np.full(form_count, -1, np.int32), ids, chains)
     return Pairs(ids, chains[:count, 2].copy())
 
 
 def counts_of(pairs: Pairs, is_marked: Array) -> Array:
     """Per pair: all its tokens, and the marked ones."""
     return _count(pairs.ids, is_marked, len(pairs.firsts))
-
-
-def _frozen(numbers: Array) -> Array:
-    """One array type, so one compilation."""
-    numbers = np.ascontiguousarray(numbers, np.int32).view()
-    numbers.flags.writeable = False
-    return numbers
 
 
 @kernel()

@@ -26,13 +26,18 @@ def form_roles(forms: pl.Series, rules: TokeniserRules) -> Array:
     roles = np.zeros(len(forms), np.int32)
     roles[forms.str.contains(r"^[\p{Lu}\p{Lt}]").to_numpy()] |= UPPER
     roles[forms.str.contains(r"^\p{Ll}").to_numpy()] |= LOWER
-    roles[lower.is_in(list(rules.sentence_starters)).to_numpy() & (roles == UPPER)] |= STARTER
-    roles[lower.is_in(list(rules.before_numbers)).to_numpy()] |= BEFORE_NUMBER
-    roles[lower.is_in(list(rules.before_stops)).to_numpy()] |= SHORTENED
-    roles[lower.is_in([*rules.letter_words, *rules.capital_words]).to_numpy()] |= PRONOUN
-    roles[lower.is_in(list(rules.sentence_starters)).to_numpy() & (roles & LOWER > 0)] |= JOINER
+    lists = {
+        STARTER | JOINER: rules.sentence_starters,
+        BEFORE_NUMBER: rules.before_numbers,
+        SHORTENED: rules.before_stops,
+        PRONOUN: rules.letter_words + rules.capital_words,
+        FAREWELL: rules.farewells,
+    }
+    listed = lower.is_in([word for words in lists.values() for word in words]).arg_true().to_numpy()
+    for role, words in lists.items():
+        roles[listed[lower.gather(listed).is_in(list(words)).to_numpy()]] |= role
+    roles &= ~(STARTER * (roles & UPPER == 0) | JOINER * (roles & LOWER == 0))
     roles[(forms.str.len_chars() == 1).to_numpy() & (roles & (UPPER | LOWER) > 0) & (roles & PRONOUN == 0)] |= SHORTENED
-    roles[lower.is_in(list(rules.farewells)).to_numpy()] |= FAREWELL
     others = forms.str.contains(r"[^A-Za-z]").arg_true().to_numpy()
     forms, lower = forms.gather(others), lower.gather(others)
     ellipsis = forms.str.contains(r"^(?:\.\.+|…+)$")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.text.arrays import Array, empty
+from corpusdb.text.arrays import Array, empty, frozen
 from corpusdb.text.compiling import kernel
 from corpusdb.text.intrinsics import prefetch
 
@@ -43,10 +43,8 @@ def chunk_offsets(data: Array, text_offsets: Array, is_space: Array) -> tuple[Ar
 
     Returns where each chunk starts, and each text's first chunk; both are followed by their end.
     """
-    data = data.view()
-    data.flags.writeable = False  # one array type, so one compilation
     offsets = empty(len(data) // 2 + len(text_offsets) + 1, np.int64)  # untouched pages cost no memory
-    bounds = _split(data, text_offsets.astype(np.int64), is_space, offsets)
+    bounds = _split(frozen(data, np.uint8), text_offsets.astype(np.int64), is_space, offsets)
     return offsets[: bounds[-1] + 1], bounds
 
 

@@ -71,6 +71,8 @@ _SIGNS = [
     r"(?:[0-9]+|\p{L}{1,4})\.[ºª]s?",
 ]
 _EMOTICONS = r"^[:;=][-^']?[DPpOo/\\|]$|[:;]-?[()]+$|^=[()]$|\^_*\^|^<3+$|^[-oO]_+[-oO]$"
+# Every tag, address and number has one of these. Without those kinds the pattern's automaton is far smaller.
+_NOT_PROSE = r"[0-9@</]|\.[A-Za-z]|(?i-u:www\.|mailto:)"
 _DISGUISED = re.compile(f"{ENTITY}|{LINE_BREAK}|[{INVISIBLE}]")
 _PUNCTUATION = r"[.!?…]+|-+|\*+|=+|_+|~+|\++|<+|>+|\$+|#+|,+|''|``|’’|‘’"
 
@@ -82,7 +84,7 @@ def _any_of(words: Iterable[str]) -> str:
 
 
 @cache
-def _token_pattern(rules: TokeniserRules) -> str:
+def _token_pattern(rules: TokeniserRules, is_prose: bool) -> str:
     """One alternative per kind of token; the first that matches wins, and the last matches anything."""
     word = rf"{_RUN}(?:(?:{_APOSTROPHE}|_+|·){_RUN})*"
     if rules.split_hyphens:
@@ -112,6 +114,7 @@ def _token_pattern(rules: TokeniserRules) -> str:
         _PICTURE,
         "(?s:.)",
     ]
+    kinds = [kind for kind in kinds if not is_prose or kind not in (TAG, *_ADDRESSES, *_NUMBERS)]
     return rf"\p{{gcb=Prepend}}*(?:{'|'.join(kinds)})[{_MARK}]*"
 
 
@@ -186,7 +189,12 @@ def _cut_plain(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
     hard = (~plain).arg_true()
     if not len(hard):
         return chunks
-    lists = chunks.gather(hard).str.extract_all(_token_pattern(rules))
+    is_prose = ~chunks.gather(hard).str.contains(_NOT_PROSE)
+    parts = {kind: hard.filter(is_prose == kind) for kind in (True, False)}
+    lists = pl.concat(
+        [chunks.gather(rows).str.extract_all(_token_pattern(rules, kind)) for kind, rows in parts.items()]
+    )
+    hard = pl.concat(parts.values())
     tokens = lists.explode()
     candidates = tokens.str.contains(rf"{_APOSTROPHE}|^[0-9]+[^0-9]|[^.]\.\.\.|\p{{L}}-\p{{L}}|{endings}")
     candidates |= tokens.str.to_lowercase().is_in([word.replace(" ", "") for word in rules.splits])

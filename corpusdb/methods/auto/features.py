@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from corpusdb.methods.common.prior import first_match
-from corpusdb.text.arrays import Array
+from corpusdb.text.arrays import Array, string_bytes
 from corpusdb.text.casing import cases
 from corpusdb.text.numbering import Numbering
 from corpusdb.text.sentences import EDGE
@@ -32,6 +33,7 @@ OFFSETS: dict[str, tuple[int, ...]] = {
 SLOTS = [(feature, offset) for feature, offsets in OFFSETS.items() for offset in offsets]
 # The word's group together with the one before, the one after, and its place in the sentence.
 PAIRS = [("groups", -1), ("groups", 1), ("group and place", 0)]
+AFFIXES = {"prefix": -3, "suffix1": 1, "suffix2": 2, "suffix3": 3, "suffix4": 4}  # letters from the end, or the start
 OTHER = "<other>"
 CASE_MARKS = ("", " (capitalised)", " (in capitals)", "")
 WORD_COLUMNS = ["class", "treebank class", "profile", "capitals", "dictionary", "group"]
@@ -70,23 +72,25 @@ class Vocabulary:
     def describe(self, forms: pl.Series, as_unseen: bool = False) -> tuple[pl.DataFrame, Array]:
         """A column per feature, and `group`; and the forms' rows."""
         words = forms.str.to_lowercase()
-        rows, word, mark = self.find(words, as_unseen), pl.col("lower"), pl.col("mark")
-        frame = self.rows[rows].with_columns(
-            lower=words, mark=pl.Series(CASE_MARKS).gather(cases(forms)), shape=_shapes(forms)
-        )
+        rows = self.find(words, as_unseen)
+        affixes = {
+            name: pl.when(pl.Series(~self.is_familiar[rows]), words.str.len_chars() >= abs(size)).then(
+                words.str.tail(size) if size > 0 else words.str.head(-size)
+            )
+            for name, size in AFFIXES.items()
+        }
+        return self.of_rows(rows, cases(forms)).with_columns(shape=_shapes(forms), **affixes), rows
 
-        def affix(size: int, letters: pl.Expr) -> pl.Expr:
-            return pl.when(pl.Series(~self.is_familiar[rows]), word.str.len_chars() >= size).then(letters)
-
-        return frame.select(
-            "word", "class", "treebank class", "profile", "shape",
-            *(affix(size, word.str.tail(size)).alias(f"suffix{size}") for size in (1, 2, 3, 4)),
-            prefix=affix(3, word.str.head(3)),
+    def of_rows(self, rows: Array, letter_cases: Array) -> pl.DataFrame:
+        """The features that follow from a form's row and letter case alone."""
+        mark = pl.lit(pl.Series(CASE_MARKS).gather(letter_cases))
+        return self.rows[rows].select(
+            "word", "class", "treebank class", "profile",
             spelling=pl.when(mark != "").then(pl.col("word") + mark),
             capitals=pl.col("capitals") + mark,
             dictionary=pl.col("dictionary") + mark,
             group=pl.when(pl.col("group").str.starts_with("'")).then("group").otherwise(pl.col("group") + mark),
-        ), rows  # fmt: skip
+        )  # fmt: skip
 
 
 def _shapes(forms: pl.Series) -> pl.Series:
@@ -111,12 +115,27 @@ class Layout:
 
     def encode(self, described: pl.DataFrame) -> tuple[Array, Array]:
         """[form, slot] as rows of the matrix, and each form's group."""
-        found = {feature: self._numberings[feature].find(described[feature]) for feature in self.values}
-        rows = [
-            np.where(found[f] < 0, 0, found[f] + np.int32(start))
-            for (f, _), start in zip(SLOTS, self.starts, strict=True)
-        ]
-        return np.stack(rows, 1), self._numberings["group"].find(described["group"], missing=1)
+        return self._slotted(self._found(described))
+
+    def encode_forms(self, vocabulary: Vocabulary, forms: pl.Series) -> tuple[Array, Array, Array]:
+        """`encode` of `describe`, and the forms' rows. It is quicker, since most new forms share a few rows."""
+        words, kinds = forms.str.to_lowercase(), len(CASE_MARKS)
+        rows, letters = vocabulary.find(words), string_bytes(words.to_arrow())
+        keys = pa.array(rows * kinds + cases(forms)).dictionary_encode()
+        shared = self._found(vocabulary.of_rows(*np.divmod(keys.dictionary.to_numpy(), kinds)))
+        found = {name: numbers[keys.indices.to_numpy()] for name, numbers in shared.items()}
+        found["shape"], is_familiar = self._numberings["shape"].find(_shapes(forms)), vocabulary.is_familiar[rows]
+        for name, size in AFFIXES.items():
+            found[name] = np.where(is_familiar, -1, self._numberings[name].find_affixes(letters, size))
+        return *self._slotted(found), rows
+
+    def _found(self, described: pl.DataFrame) -> dict[str, Array]:
+        return {name: self._numberings[name].find(described[name]) for name in described.columns}
+
+    def _slotted(self, found: dict[str, Array]) -> tuple[Array, Array]:
+        rows = np.stack([found[feature] for feature, _ in SLOTS])
+        rows = (rows + self.starts.astype(np.int32)[:, None]) * (rows >= 0)
+        return np.ascontiguousarray(rows.T), np.where(found["group"] < 0, 1, found["group"])
 
 
 def with_edge(described: pl.DataFrame) -> pl.DataFrame:

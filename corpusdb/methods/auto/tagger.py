@@ -73,16 +73,15 @@ class Tagger(base.Tagger):
         exact = self.pinned.find(forms)
         return self.pins[np.where(exact >= 0, exact, self.pinned.find(forms.str.to_lowercase()))]
 
-    def _fold(self, described: pl.DataFrame, entries: Array, rows: Array) -> Array:
-        """Fill `rows`, and return the groups."""
-        features, groups = self.layout.encode(described)
+    def _fold(self, features: Array, entries: Array, rows: Array) -> None:
         kernel.fold(features, entries, kernel.Weights(self.weights, self.layout.offsets, self.vocabulary.bias), rows)
-        return groups
 
     def _nothing_folded(self) -> Folded:
         described, entries = self.vocabulary.describe(pl.Series("form", [], pl.String))
         rows = np.empty((1, kernel.WIDTH, kernel.lanes_for(len(self.tags))), np.int16)
-        return Folded(rows, np.array([[0, *self._fold(with_edge(described), entries, rows), 0]], np.int32))
+        features, groups = self.layout.encode(with_edge(described))
+        self._fold(features, entries, rows)
+        return Folded(rows, np.array([[0, *groups, 0]], np.int32))
 
     def _folded(self, folded: Folded, forms: pl.Series) -> kernel.Forms:
         """The forms' rows where they lie; those that are new are folded first."""
@@ -91,7 +90,8 @@ class Tagger(base.Tagger):
         if len(new := pl.Series("form", folded.forms.strings()[used - 1 :])):
             if used + len(new) > len(folded.rows):
                 folded.rows = with_room(folded.rows[:used], used + len(new))
-            groups = self._fold(*self.vocabulary.describe(new), folded.rows[used : used + len(new)])
+            features, groups, entries = self.layout.encode_forms(self.vocabulary, new)
+            self._fold(features, entries, folded.rows[used : used + len(new)])
             facts = np.column_stack([np.arange(used, used + len(new)), groups, self._pins_of(new)])
             folded.facts = appended(folded.facts, used, facts)
         return kernel.Forms(folded.facts.take(numbers, axis=0), folded.rows, self.ceilings)

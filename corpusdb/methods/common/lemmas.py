@@ -94,8 +94,9 @@ class _UsualChanges:
     def guesses(self, words: pl.Series) -> tuple[Array, pl.Series]:
         """The words' distinct guesses, each with its word's row; a word's first comes from its longest ending."""
         lengths, found = words.str.len_chars().cast(pl.Int32).to_numpy(), list[Array]()
+        letters = string_bytes(words.to_arrow())
         for size in range(LONGEST_ENDING, 0, -1):
-            numbers = np.where(lengths > size, self.numbers[self.endings.find(words.str.tail(size))], -1)
+            numbers = np.where(lengths > size, self.numbers[self.endings.find_affixes(letters, size)], -1)
             for longer in found:
                 numbers[numbers == longer] = -1
             found.append(numbers)
