@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from benchmarks.measuring import Costs, corpusdb
+from benchmarks.measuring import Cost, Costs, corpusdb
 
 SMALL_FILES, DOCUMENTS, NEW_FORMS = 100_000, 500_000, 10_000_000
 
@@ -73,11 +73,17 @@ def repeats(text: Path, work: Path) -> Costs:
         texts = _pieces(file, DOCUMENTS // len(files))
         texts[9::10] = texts[8::10][: len(texts) // 10]
         pl.DataFrame({"text": texts}).write_ndjson(folder / f"{file.stem}.jsonl")
-    pl.DataFrame({"text": texts[: DOCUMENTS // 100]}).select("Also: " + pl.col("text")).write_ndjson(work / "1.jsonl")
-    for unique in "none", "text":
-        warehouse, options = work / f"unique-{unique}", ["--unique", unique, "--memory-limit", "2GB", "--json"]
+    pl.DataFrame({"text": texts[: DOCUMENTS // 100]}).select(text="Also: " + pl.col("text")).write_ndjson(
+        work / "1.jsonl"
+    )
+    costs: dict[str, list[Cost]] = {"none": [], "text": []}
+    for unique in list(costs) * 2:
+        shutil.rmtree(warehouse := work / "unique", ignore_errors=True)
+        options = ["--unique", unique, "--memory-limit", "2GB", "--json"]
         corpusdb(warehouse, "model", "import", work / "auto.model")
-        yield f"{DOCUMENTS:,} documents, `--unique {unique}`", corpusdb(warehouse, "run", folder, *options)
+        costs[unique].append(corpusdb(warehouse, "run", folder, *options))
+    for unique, turns in costs.items():
+        yield f"{DOCUMENTS:,} documents, `--unique {unique}`", min(turns, key=lambda cost: cost.wall)
     yield "the same, with 1% more", corpusdb(warehouse, "run", folder, work / "1.jsonl", *options)
 
 
