@@ -1,5 +1,6 @@
 """What a pack says about lemmas: a rule for each tag that inflects, and the words that follow no rule."""
 
+import re
 from functools import lru_cache
 
 import msgspec
@@ -26,6 +27,8 @@ class Rule(msgspec.Struct, frozen=True):
     is_negated: bool = False
     changes: tuple[tuple[str, str], ...] = ()  # to try where it is not
     tries_usual: bool = False  # whether the change that is usual for an ending is tried too, and made to a new word
+    sure_changes: tuple[tuple[str, str], ...] = ()  # made even if they lead to no known word
+    has_compounds: bool = False  # whether a new word inflects as its longest known ending does
 
     def accepts(self, forms: pl.Series, lemmas: pl.Series) -> pl.Series:
         return ((forms + " " + lemmas).str.contains(self.pattern) ^ self.is_negated).fill_null(False)
@@ -35,6 +38,7 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """`[lemmas]` in a pack."""
 
     capitalised: tuple[str, ...] = ("PROPN",)  # the tags whose lemmas keep their capitals
+    derived: tuple[str, ...] = ("ADJ", "NOUN")  # those that keep one where the dictionary lacks the word without it
 
 
 def _tags(row: Row) -> tuple[str, ...]:
@@ -43,13 +47,20 @@ def _tags(row: Row) -> tuple[str, ...]:
     return tuple(row.fields[0].split())
 
 
+def _expanded(change: str) -> list[str]:
+    """a{b,c}>d stands for ab>d and ac>d."""
+    found = re.fullmatch(r"(.*?)\{(.*?)\}(.*)", change)
+    return [c for part in found[2].split(",") for c in _expanded(found[1] + part + found[3])] if found else [change]
+
+
 def rules_of(pack: Pack) -> list[Rule]:
     rules = []
     for row in pack.rows("lemma_rules.tsv", "tags test changes", optional=1):
-        test, changes = row.fields[1], row.fields[2].split()
-        pattern = checked_pattern(row, test.removeprefix("NOT "))
-        listed = morphology.changes_in(row, " ".join(change for change in changes if change != "*"))
-        rules.append(Rule(_tags(row), pattern, test.startswith("NOT "), tuple(listed), "*" in changes))
+        test, changes = row.fields[1], [change for item in row.fields[2].split() for change in _expanded(item)]
+        pattern, plain = checked_pattern(row, test.removeprefix("NOT ")), [c for c in changes if c not in ("*", "+")]
+        listed = tuple(morphology.changes_in(row, " ".join(change.removesuffix("!") for change in plain)))
+        sure = tuple(change for change, text in zip(listed, plain, strict=True) if text.endswith("!"))
+        rules.append(Rule(_tags(row), pattern, test.startswith("NOT "), listed, "*" in changes, sure, "+" in changes))
     return rules or ([Rule(OPEN, tries_usual=True)] if has_dictionary(pack.dictionary_code) else [])
 
 

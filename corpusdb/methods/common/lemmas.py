@@ -21,7 +21,7 @@ from corpusdb.text.sentences import Sentences
 
 SETTING = "lemmas"
 _SLOTS_PER_FORM = 12
-_NAMING = ("ADJ", "NOUN")
+_MIN_HEAD, _MIN_MODIFIER, _MAX_MODIFIER = 4, 3, 18  # letters in the parts of a compound
 _AS_WRITTEN = ("PUNCT", "SYM", "X")
 Tables = dict[str, pl.DataFrame]
 
@@ -30,6 +30,7 @@ class Settings(msgspec.Struct):
     coarse: list[str]  # for each of the model's tags, the one of UD that it stands for
     rules: list[Rule]
     capitalised: list[str]
+    derived: list[str]
 
 
 def learn(pack: Pack, tags: list[str], gold: pl.DataFrame | None) -> tuple[Tables, dict[str, Any]]:
@@ -52,7 +53,8 @@ def learn(pack: Pack, tags: list[str], gold: pl.DataFrame | None) -> tuple[Table
         "listed_lemmas": pl.concat(entries).unique(["form", "tag"], keep="first", maintain_order=True),
         "usual_changes": pl.concat(part.with_columns(rule=number) for number, part in enumerate(usual)),
     }
-    settings = Settings(coarse, rules, list(pack.section("lemmas", lemma_rules.Settings).capitalised))
+    casing = pack.section("lemmas", lemma_rules.Settings)
+    settings = Settings(coarse, rules, list(casing.capitalised), list(casing.derived))
     return tables, {SETTING: msgspec.to_builtins(settings)}
 
 
@@ -129,7 +131,9 @@ class Lemmatiser:
             known = memory.pairs.add(*string_bytes((spelled + " " + self.tags.gather(tags)).to_arrow()))
             if len(new := np.flatnonzero(known >= used)):
                 lemmas = self.lemmas(text.forms.gather(forms[new]), tags[new])
-                numbers, differs = np.full(len(new), -1, np.int32), lemmas != spelled.gather(new)
+                is_mark = pl.Series(self.settings.coarse).gather(tags[new]).is_in(_AS_WRITTEN)
+                differs = (lemmas != spelled.gather(new)) & ~(is_mark & (lemmas == text.forms.gather(forms[new])))
+                numbers = np.full(len(new), -1, np.int32)
                 numbers[differs.to_numpy()] = memory.lemmas.add(*string_bytes(lemmas.filter(differs).to_arrow()))
                 memory.numbers = appended(memory.numbers, used, numbers)
             numbers = memory.numbers[known]
@@ -153,7 +157,9 @@ class Lemmatiser:
         as_lower, as_written = (self.dictionary[words.gather(rows)] for words in (lower, forms))
         lemma = as_lower.fill_null(as_written).fill_null(forms.gather(rows) if len(self.dictionary.entries) else "")
         is_derived.scatter(
-            rows, (lemma.str.contains(r"^\p{Lu}[\p{L}-]+$")).fill_null(False) & coarse.gather(rows).is_in(_NAMING)
+            rows,
+            (lemma.str.contains(r"^\p{Lu}[\p{L}-]+$")).fill_null(False)
+            & coarse.gather(rows).is_in(self.settings.derived),
         )
         words = forms.zip_with(keeps_capitals | is_derived | coarse.is_in(_AS_WRITTEN) | is_acronym, lower)
         result = words.clone()
@@ -181,12 +187,27 @@ class Lemmatiser:
             rows = (words.str.ends_with(old) & choices[0].is_null()).arg_true().to_numpy()
             is_known = self.dictionary[bases := changed(words.gather(rows), old, new)].is_not_null()
             choices.append(_scattered(len(words), rows[is_known.to_numpy()], bases.filter(is_known)))
+        if rule.has_compounds:
+            choices.append(self._as_compounds(rule, words, entries.is_null().arg_true().to_numpy()))
+        choices += [changed(words, old, new) for old, new in rule.sure_changes]
         if rule.tries_usual:
             rows, bases = usual.guesses(words)
             choices.append(_accepted(rule, rows, bases, self.dictionary[bases], len(words)))
             is_new = (entries.is_null() & words.str.contains(r"^\p{L}[\p{L}-]+$")).to_numpy()[rows]
             choices.append(_scattered(len(words), rows[is_new], bases.filter(is_new)))
         return pl.select(pl.coalesce(*choices, words)).to_series()
+
+    def _as_compounds(self, rule: Rule, words: pl.Series, rows: Array) -> pl.Series:
+        """For some rows, what stands before the longest ending that the dictionary knows, and that ending's lemma."""
+        cuts = np.arange(_MIN_MODIFIER, _MAX_MODIFIER + 1)
+        which, places = np.nonzero(words.gather(rows).str.len_chars().to_numpy()[:, None] >= cuts + _MIN_HEAD)
+        wholes, cut = words.gather(rows := rows[which]), pl.Series(cuts[places])
+        heads = wholes.str.slice(cut)
+        is_lower = wholes.str.contains(r"^\p{Ll}") | heads.str.contains(r"^\p{Lu}")
+        spelled = heads.zip_with(is_lower, titled(heads))
+        lemmas = _accepted(rule, np.arange(len(rows)), spelled, self.dictionary[spelled], len(rows))
+        lemmas = wholes.str.head(cut) + lemmas.zip_with(is_lower, lemmas.str.to_lowercase())
+        return _scattered(len(words), rows[lemmas.is_not_null().to_numpy()], lemmas.drop_nulls())
 
 
 def _accepted(rule: Rule, rows: Array, forms: pl.Series, lemmas: pl.Series, length: int) -> pl.Series:
