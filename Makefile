@@ -1,17 +1,23 @@
 PYTHON ?= python3
 BIN = .venv/bin
 DEMO = $(BIN)/corpusdb --warehouse build/demo
+PIP = $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable
 
 .PHONY: demo test lint reproduce reference
 
-.venv/installed: pyproject.toml constraints.txt
+# Bytecode is compiled on first use instead, and only for what is used.
+unexport PYTHONDONTWRITEBYTECODE
+
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) '.[dev]'
+	touch .venv/installed $@
 
 demo: .venv/installed
 	@$(DEMO) run examples 2>&1 | grep -v ' done in '
@@ -24,7 +30,7 @@ demo: .venv/installed
 	@printf '\nNext:  source .venv/bin/activate; corpusdb run YOUR_FOLDER; corpusdb report main -o report.html\n'
 
 test: .venv/installed-dev
-	$(BIN)/pytest --quiet --numprocesses auto
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

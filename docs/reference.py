@@ -8,6 +8,7 @@ import typer
 
 from corpusdb.commands import app
 from corpusdb.store import catalog, views
+from corpusdb.store.manifest import Manifest
 
 NOTE = "`make reference` generates this page."
 
@@ -29,6 +30,14 @@ def commands() -> str:
     return "\n\n".join([about, *_helps(typer.main.get_command(app), "corpusdb")]) + "\n"
 
 
+def analysis_columns() -> Iterator[tuple[catalog.Analysis, list[str]]]:
+    with catalog.open_views(Path(), Manifest()) as connection:
+        for analysis in catalog.analyses():
+            needed = [name for name in analysis.call[len(analysis.name) + 1 : -1].split(", ") if ":=" not in name]
+            given = ", ".join("1" if name == "rule_number" else "'source'" for name in needed)
+            yield analysis, connection.sql(f"from {analysis.name}({given})").columns
+
+
 def schema() -> str:
     parts = [f"# SQL schema\n\n{NOTE} The [cookbook](cookbook.md) shows these in use.", "## Views"]
     for name, view in views.schema().items():
@@ -37,8 +46,14 @@ def schema() -> str:
             for column, (kind, about) in view["columns"].items()
         )
         parts.append(f"### {name}\n\n{view['about']}\n\n| column | type | meaning |\n| --- | --- | --- |{rows}")
-    parts.append("## Analyses\n\nEach is a table macro. Left out, `corpus` and `model` mean all of them.")
-    parts.append("\n".join(f"- `{analysis.call}`: {analysis.about}" for analysis in catalog.analyses()))
+    parts.append(
+        "## Analyses\n\nEach is a table macro. Left out, `corpus` and `model` mean all of them; a name or a tag that "
+        "does not exist is an error."
+    )
+    rows = "".join(
+        f"\n| `{analysis.call}` | {analysis.about} | {', '.join(columns)} |" for analysis, columns in analysis_columns()
+    )
+    parts.append(f"| call | gives | columns |\n| --- | --- | --- |{rows}")
     return "\n\n".join(parts) + "\n"
 
 

@@ -1,5 +1,6 @@
 """The manual's commands, queries and programs run as written, and its reference is complete."""
 
+import ast
 import os
 import re
 import shutil
@@ -15,27 +16,52 @@ ROOT = Path(__file__).resolve().parent.parent
 MANUAL = [ROOT / "README.md", ROOT / "warehouse/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
+def environment_of_a_user():
+    environment = {name: value for name, value in os.environ.items() if name != "CORPUSDB_WAREHOUSE"}
+    return environment | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"}
+
+
 @pytest.mark.parametrize(
-    "pages", [["README.md"], ["docs/tutorial.md", "docs/cookbook.md"], ["docs/packs.md"]], ids=" ".join
+    "pages",
+    [
+        "README.md docs/search.md docs/python.md",
+        "docs/tutorial.md docs/cookbook.md",
+        "docs/packs.md docs/operations.md",
+    ],
 )
 def test_what_the_manual_shows_runs(pages, examples, tmp_path):
     shutil.copytree(examples, tmp_path / "examples")
-    environment = {name: value for name, value in os.environ.items() if name != "CORPUSDB_WAREHOUSE"}
-    environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"
     runners = {
         "sh": ["bash", "-e", "-o", "pipefail", "-c"],
         "sql": ["corpusdb", "sql"],
         "python": [sys.executable, "-c"],
     }
-    for page in pages:
+    for page in pages.split():
         blocks = re.findall(r"(?ms)^```(sh|sql|python)\n(.*?)^```", (ROOT / page).read_text())
         assert blocks
         for language, code in blocks:
             code = re.sub(r"(?m)^(make|source) .*", "", code)  # the set-up, which this test already runs in
             done = subprocess.run(
-                [*runners[language], code], cwd=tmp_path, env=environment, capture_output=True, text=True
+                [*runners[language], code], cwd=tmp_path, env=environment_of_a_user(), capture_output=True, text=True
             )
             assert done.returncode == 0, f"{page}:\n{code}\n{done.stderr}"
+
+
+def test_the_cron_line_and_the_airflow_task_run_and_their_guards_trip(examples, trained, tmp_path):
+    page = (ROOT / "docs/operations.md").read_text().replace("/data/", f"{tmp_path}/").replace("/opt/corpusdb/bin/", "")
+    cron, airflow = re.search(r"(?m)^15 2 \* \* \* +(.*)", page)[1], re.search(r"(?s)bash_command=(\(.*?\))", page)[1]
+    commands = cron.replace("\\%", "%"), ast.literal_eval(airflow)
+    assert "%" not in cron.replace("\\%", "")  # cron would end the command there
+
+    def exit_codes():
+        return [subprocess.run(command, shell=True, env=environment_of_a_user()).returncode for command in commands]
+
+    shutil.copytree(trained.path, tmp_path / "warehouse")
+    incoming = shutil.copytree(examples, tmp_path / "incoming")
+    assert exit_codes() == [0, 0]
+    (incoming / "bees.txt").unlink()
+    assert exit_codes() == [1, 1]
+    assert "over --max-removed 5%" in (tmp_path / "corpusdb.log").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES)

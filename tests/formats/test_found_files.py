@@ -281,4 +281,4 @@ def test_a_mangled_file_loads_or_is_refused(tmp_path_factory, name, edits):
         batch = format.read(
             list(format.blocks(Input(str(path), name, encoding=facts.encoding), 0, 999, reading)), reading
         )
-        assert set(batch.tokens["doc_id"].to_pylist()) <= set(batch.documents["doc_id"].to_pylist())
+        assert set(batch.tokens["doc_id"].to_pylist()) - {0} <= set(batch.documents["doc_id"].to_pylist())

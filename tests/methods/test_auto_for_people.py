@@ -44,6 +44,9 @@ def test_lemmas_reach_the_counts_and_the_exports(tagged):
 def test_capitals_say_nothing_in_a_headline(trained):
     for headline in "Police Arrest Man After Fire Destroys School", "COUNCIL VOTES TO CLOSE THE HARBOUR":
         assert "PROPN" not in dict(trained.model().tag(headline)).values()
+    for title in "Council Votes to Reopen the Valley Railway", "How to Bake a Plain Loaf":
+        assert "PROPN" not in dict(trained.model().tag(title)).values()
+    assert dict(trained.model().tag("the Bank of England"))["Bank"] == "PROPN"
     assert dict(trained.model().tag("A Long Walk Through The Streets Of London"))["London"] == "PROPN"
 
 
@@ -53,8 +56,9 @@ def test_rules_are_in_plain_words_each_once_and_have_real_examples(tagged):
     assert not [text for text in descriptions if re.search(r"\b(NN|VBZ|JJ|PS|<\w+>)\b", text)]
     for rule, tokens in tagged.rows("select rule, tokens from top_rules() limit 10"):
         assert len(tagged.rows(f"from rule_examples({rule})")) == min(tokens, 20) > 0
-    [(rule, tag)] = tagged.rows("select rule, tag from rules where context = 'after \"the\", a word'")
+    [(rule, tag)] = tagged.rows("select rule, tag from rules where context = 'after the definite article, a word'")
     after_the = tagged.count(f'"the"%c [tag="{tag}"]')
+    assert f'after "the", a word is likelier {tag}' not in " ".join(descriptions)
     assert tagged.column(f"select tokens from top_rules() where rule = {rule}") == [after_the]
 
 

@@ -1,9 +1,12 @@
 """Warehouses as releases wrote them. Never regenerate one: add another for a new format version.
 
-Each holds the corpus `c`, which is examples/letter.txt, tagged by one model of each method.
+Each holds the corpus `c`, which is examples/letter.txt, tagged by one model of each method. Format 2 also has `news`,
+with metadata, a hidden duplicate, one that has come back, a reject and a skipped file; `gold`, a treebank that one model
+has learned from; `bare`, with no tags; an imported model; and the history and log of the jobs that made it.
 """
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -30,6 +33,12 @@ class Killed(BaseException):
 @pytest.fixture
 def old(bench):
     shutil.unpack_archive(Path(__file__).with_name("format-1.zip"), bench.path)
+    return bench
+
+
+@pytest.fixture
+def second(bench):
+    shutil.unpack_archive(Path(__file__).with_name("format-2.zip"), bench.path)
     return bench
 
 
@@ -94,3 +103,37 @@ def test_a_kill_at_any_step_of_the_upgrade_loses_nothing(old, monkeypatch):
                 pass
         assert everything(old) == rows
     assert 3 < steps < 99
+
+
+def test_format_2_opens_whole_and_its_models_tag_as_they_did(second):
+    second.cli("verify")
+    [text] = second.column("select string_agg(form || space_after, '' order by start) from tokens where corpus = 'c'")
+    models = second.column("select distinct model from tagged where corpus = 'c'")
+    assert len(models) == 9
+    for name in models:
+        stored = second.rows(
+            f"select form, tag, lemma from tagged where model = '{name}' and corpus = 'c' order by start"
+        )
+        assert second.model(name).annotate(text).select("form", "tag", "lemma").rows() == stored
+    assert second.rows("select corpus, model, form, tag, lemma, n from word_counts order by all") == second.rows(
+        "select corpus, model, form, tag, lemma, count(*) from tagged group by all order by all"
+    )
+    assert second.rows("select id, year, genre from documents where corpus = 'news' order by id") == [
+        ("b", 2002, "farm"),
+        ("c", 2003, "pets"),
+        ("e", 2005, "wild"),
+    ]
+    assert second.column("select line from rejects order by line") == [3, None]
+    assert second.count('[lemma="cat"] "nap"', corpus="news") == 1
+    assert second.rows("select lemma, upos from tokens where corpus = 'gold' and form = 'poor'") == [("poor", "NOUN")]
+    assert second.column("select count(*) from tokens where corpus = 'bare'") == [3]
+
+
+def test_format_2_takes_new_jobs_and_can_be_taken_back(second, tmp_path):
+    [first, pruning] = second.column("select run_id from runs where command = 'run' order by started_at")
+    second.export("news", tmp_path / "since.conllu", since=first)
+    assert re.findall("# newdoc id = (.*)", (tmp_path / "since.conllu").read_text()) == ["c"]
+    summary = second.run(second.file("new.txt", "Bees hum."), corpus="c")
+    assert (summary["tokens_tagged"], len(summary["also_tagged"])) == (3, 8)
+    second.restore(pruning)
+    assert second.column("select id from documents where corpus = 'news' order by id") == ["a", "b", "e"]

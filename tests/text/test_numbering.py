@@ -25,3 +25,12 @@ def test_strings_are_numbered_as_a_dict_would(batches, asked):
 def test_a_table_that_grows_keeps_its_numbers():
     strings = pl.int_range(50_000, eager=True).cast(pl.String)
     assert Numbering(strings).find(strings).tolist() == list(range(50_000))
+
+
+@given(st.lists(st.text("aé語😀", max_size=6)), st.sampled_from([-3, -1, 1, 2, 5]))
+def test_an_affix_is_found_as_its_own_string_would_be(words, size):
+    affixes = [word[-size:] if size > 0 else word[:-size] for word in words]
+    numbering = Numbering(pl.Series(affixes[::2], dtype=pl.String))
+    whole = pl.Series([affix if len(affix) == abs(size) else None for affix in affixes], dtype=pl.String)
+    found = numbering.find_affixes(string_bytes(pl.Series(words, dtype=pl.String).to_arrow()), size)
+    assert found.tolist() == numbering.find(whole).tolist()

@@ -10,6 +10,7 @@ from corpusdb.text.sentences import EDGE
 
 MAX_RULES, MAX_TRAIT_FORMS = 2_000, 50_000
 MIN_WINS = 2  # training tokens that meet a rule's condition and have its tag
+TWIN_SHARE = 0.7
 _KEYS = ["feature", "offset", "value", "neighbour"]
 _WHERE = {-2: "two words after", -1: "after", 1: "before", 2: "two words before"}
 _EDGES = {-2: "as the first or second word", -1: "at the start of a sentence", 1: "at the end of a sentence"}
@@ -75,7 +76,7 @@ class Wording:
 def rules(weights: pl.DataFrame, wording: Wording, forms: pl.DataFrame) -> dict[str, pl.DataFrame]:
     """`rules`, their conditions, the `traits` of `forms` (a column a feature) that they ask about, and `weights`."""
     weights = weights.with_row_index()
-    best = _weightiest(weights)
+    best = _without_twins(_weightiest(weights), forms)
     parts = [wording.parts(*row) for row in best.select(_KEYS).iter_rows()]
     best = best.with_columns(
         context=pl.Series([f"{where}, {what}".removeprefix(", ") for where, what in parts], dtype=pl.String)
@@ -101,6 +102,14 @@ def rules(weights: pl.DataFrame, wording: Wording, forms: pl.DataFrame) -> dict[
         "traits": traits.filter(pl.col("trait").is_in(pl.concat([conditions["own"], conditions["other"]]).implode())),
         "weights": numbered.drop("index", "wins"),
     }
+
+
+def _without_twins(best: pl.DataFrame, forms: pl.DataFrame) -> pl.DataFrame:
+    """A rule about a word that is most of its class, as "the" is of the definite articles, repeats that class's."""
+    classes = best.filter(feature="class").select("offset", "tag", **{"class": "value", "whole": "support"})
+    words = best.filter(feature="word").join(forms.select("class", value="word").unique(), on="value")
+    twins = words.join(classes, on=["class", "offset", "tag"]).filter(pl.col("support") >= TWIN_SHARE * pl.col("whole"))
+    return best.join(twins, on="index", how="anti", maintain_order="left")
 
 
 def _weightiest(weights: pl.DataFrame) -> pl.DataFrame:

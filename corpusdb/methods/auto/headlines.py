@@ -5,21 +5,27 @@ import polars as pl
 
 from corpusdb.languages.evidence import looked_up, titled
 from corpusdb.methods.auto.features import Vocabulary
-from corpusdb.text.arrays import distinct, ranges
+from corpusdb.text.arrays import Array, distinct, ranges
 from corpusdb.text.casing import HEADLINE, INITIAL, MIDDLE, places
 from corpusdb.text.sentences import Sentences
 
 MIN_WORDS = 5  # fewer capitalised words are more often a name, unless a function word is among them
+MIN_RAISED, MAX_TITLE_TOKENS = 3, 20  # in a title that leaves its function words in lower case
 _MOSTLY_LOWER = ("hardly ever", "seldom")
 _UNDECIDED = ("sometimes", "at an unknown rate")
 
 
+def _unpunctuated(text: Sentences) -> Array:
+    """The short sentences that end with a word."""
+    short = np.flatnonzero((text.lengths > MIN_RAISED) & (text.lengths <= MAX_TITLE_TOKENS))
+    return short[text.forms.gather(text.ids[text.bounds[short + 1] - 1]).str.contains(r"^\w").to_numpy()]
+
+
 def in_usual_case(text: Sentences, vocabulary: Vocabulary, dictionary: pl.DataFrame, pinned: pl.Series) -> Sentences:
     place = places(text)
-    marked = np.flatnonzero(place == HEADLINE)
-    if not len(marked):
+    marked = distinct(np.searchsorted(text.bounds, np.flatnonzero(place == HEADLINE), side="right") - 1)
+    if not len(sentences := distinct(np.sort(np.concatenate([marked, _unpunctuated(text)])))):
         return text
-    sentences = distinct(np.searchsorted(text.bounds, marked, side="right") - 1)
     lengths = text.bounds[sentences + 1] - text.bounds[sentences]
     tokens, owners = ranges(text.bounds[sentences], lengths), np.repeat(np.arange(len(sentences)), lengths)
     used, ids = np.unique(text.ids[tokens], return_inverse=True)
@@ -36,11 +42,15 @@ def in_usual_case(text: Sentences, vocabulary: Vocabulary, dictionary: pl.DataFr
     is_lower = rows["capitals"].is_in(_MOSTLY_LOWER) | rows["capitals"].is_in(_UNDECIDED) & is_listed
     is_lower &= ~forms.is_in(pinned.implode())
     is_capitalised, is_inside = (forms != words).to_numpy()[ids], place[tokens] != INITIAL
-    is_telling = (is_lower & (rows["origin"] == "closed class")).fill_null(False).to_numpy()[ids] & is_inside
-    is_headline = (np.bincount(owners, is_capitalised) >= MIN_WORDS) | (
-        np.bincount(owners, is_capitalised & is_telling) > 0
-    )
-    chosen = is_headline[owners]
+    is_function_word = (rows["origin"] == "closed class").fill_null(False).to_numpy()[ids]
+    is_raised, is_small = is_capitalised & is_lower.to_numpy()[ids], forms.str.contains(r"^\p{Ll}").to_numpy()[ids]
+
+    def count(is_counted: Array) -> Array:
+        return np.bincount(owners, is_counted)
+
+    has_signs = (count(is_capitalised) >= MIN_WORDS) | (count(is_raised & is_function_word & is_inside) > 0)
+    is_title = (count(is_raised) >= MIN_RAISED) & (count(is_small) > 0) & (count(is_small & ~is_function_word) == 0)
+    chosen = (has_signs & (count(place[tokens] == HEADLINE) > 0) | is_title)[owners]
     # The first word keeps its capital, as in any sentence.
     spellings = pl.concat([words.zip_with(is_lower, forms), words.str.to_titlecase().zip_with(is_lower, forms)])
     new_ids, new_places = text.ids.copy(), place.copy()
