@@ -54,7 +54,7 @@ def _put(values: Array, width: int, out: Array, start: int) -> int:
         count += _U(width)
         put_eight_bytes(out, at, waiting)
         at, waiting, count = at + (count >> _U(3)), waiting >> (count & _U(56)), count & _U(7)
-    return np.int64(at)
+    return int(np.int64(at))
 
 
 @kernel()

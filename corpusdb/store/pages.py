@@ -106,7 +106,7 @@ def parquet_of(tokens: pa.Table) -> bytes | None:
         return None
     parts, end, rows, codec = [_MAGIC], len(_MAGIC), _Long(len(tokens)), pa.Codec("zstd", 1)
     schema: list[Fields] = [{4: b"schema", 5: len(columns)}]
-    chunks = []
+    chunks: list[Fields] = []
     for element, pages, statistics in filter(None, columns):
         is_compressed, start, raw = element[4].decode() not in UNCOMPRESSED, end, 0
         firsts: dict[int, _Long] = {}  # where each kind of page starts

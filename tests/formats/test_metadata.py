@@ -82,3 +82,10 @@ def test_only_newdoc_and_newdoc_id_start_a_document(bench):
     comments = ["# newdoc id = one\n# newdoc title = T", "# newdoc title = U", "# newdoc", "# newdocs = 3"]
     bench.put("a.conllu", "".join(f"{comment}\n{word}" for comment in comments))
     assert bench.texts() == [("one", "a a "), (None, "a a ")]
+
+
+def test_an_exponent_is_a_number_and_a_decimal_comma_gets_a_warning(bench):
+    summary = bench.put("a.csv", "text;size;score\nCats nap.;1.5E+03;1,5\nDogs bark.;2;2,25\n")
+    assert bench.rows("select size, score from documents order by doc_id") == [(1500.0, "1,5"), (2.0, "2,25")]
+    [warning] = summary["warnings"]
+    assert 'line 2: "score" is "1,5"' in warning and "commas" in warning

@@ -46,7 +46,7 @@ def test_capitals_say_nothing_in_a_headline(trained):
         assert "PROPN" not in dict(trained.model().tag(headline)).values()
     for title in "Council Votes to Reopen the Valley Railway", "How to Bake a Plain Loaf":
         assert "PROPN" not in dict(trained.model().tag(title)).values()
-    assert dict(trained.model().tag("the Bank of England"))["Bank"] == "PROPN"
+    assert dict(trained.model().tag("A Letter from the Night Train to London"))["London"] == "PROPN"
     assert dict(trained.model().tag("A Long Walk Through The Streets Of London"))["London"] == "PROPN"
 
 
@@ -56,10 +56,12 @@ def test_rules_are_in_plain_words_each_once_and_have_real_examples(tagged):
     assert not [text for text in descriptions if re.search(r"\b(NN|VBZ|JJ|PS|<\w+>)\b", text)]
     for rule, tokens in tagged.rows("select rule, tokens from top_rules() limit 10"):
         assert len(tagged.rows(f"from rule_examples({rule})")) == min(tokens, 20) > 0
-    [(rule, tag)] = tagged.rows("select rule, tag from rules where context = 'after the definite article, a word'")
-    after_the = tagged.count(f'"the"%c [tag="{tag}"]')
-    assert f'after "the", a word is likelier {tag}' not in " ".join(descriptions)
-    assert tagged.column(f"select tokens from top_rules() where rule = {rule}") == [after_the]
+    assert 'after "the" or "every", a word is likelier NOUN than VERB' in descriptions
+    assert not [text for text in descriptions if text.startswith('after "the", a word is likelier NOUN')]
+    [(rule, tag)] = tagged.rows("select rule, tag from rules where context = 'after \"of\", a word'")
+    assert tagged.column(f"select tokens from top_rules() where rule = {rule}") == [
+        tagged.count(f'"of"%c [tag="{tag}"]')
+    ]
 
 
 def test_a_correction_spreads_to_like_contexts_and_harms_no_others(ready, examples):

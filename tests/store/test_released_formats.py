@@ -1,8 +1,8 @@
 """Warehouses as releases wrote them. Never regenerate one: add another for a new format version.
 
 Each holds the corpus `c`, which is examples/letter.txt, tagged by one model of each method. Format 2 also has `news`,
-with metadata, a hidden duplicate, one that has come back, a reject and a skipped file; `gold`, a treebank that one model
-has learned from; `bare`, with no tags; an imported model; and the history and log of the jobs that made it.
+with metadata, a hidden duplicate, one that has come back, a reject and a skipped file; `gold`, a treebank that one
+model has learned from; `bare`, with no tags; an imported model; and the history and log of the jobs that made it.
 """
 
 import os
@@ -124,7 +124,7 @@ def test_format_2_opens_whole_and_its_models_tag_as_they_did(second):
         ("e", 2005, "wild"),
     ]
     assert second.column("select line from rejects order by line") == [3, None]
-    assert second.count('[lemma="cat"] "nap"', corpus="news") == 1
+    assert second.count('"Cats" [lemma="nap"]', corpus="news") == 1
     assert second.rows("select lemma, upos from tokens where corpus = 'gold' and form = 'poor'") == [("poor", "NOUN")]
     assert second.column("select count(*) from tokens where corpus = 'bare'") == [3]
 

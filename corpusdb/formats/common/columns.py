@@ -1,6 +1,7 @@
 """Metadata values as typed columns. A value reads the same whichever other values share its shard."""
 
 import json
+import re
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,7 +13,8 @@ import pyarrow.compute as pc
 from corpusdb.store.metadata import MAX_EXACT, MIXED, WIDE, merged_kind
 from corpusdb.text.arrays import single
 
-NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?"
+NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?(?:[eE][+-][0-9]{1,2})?"
+_WITH_COMMA = r"^-?[0-9][0-9.]*,[0-9,.]+$"  # as in 1,5 or 1,500: only the user knows which
 _KINDS = {
     pa.bool_(): "boolean",
     pa.int64(): "bigint",
@@ -115,13 +117,17 @@ def first_stray(column: Column) -> int | None:
         return None
     is_number = pc.match_substring_regex(column.values, f"^{NUMBER}$")
     numbers = pc.sum(is_number).as_py() or 0
-    if not 0 < numbers < pc.count(is_number).as_py() <= 2 * numbers:
+    numbers_with_commas = pc.sum(pc.match_substring_regex(column.values, _WITH_COMMA)).as_py() or 0
+    if not numbers < pc.count(is_number).as_py() <= 2 * (numbers + numbers_with_commas):
         return None
     return pc.index(is_number, False).as_py()
 
 
 def made_text(name: str, value: object) -> str:
-    return f'"{name}" is "{str(value)[:40]}" here, so that column is text. In SQL, use try_cast("{name}" as double).'
+    remedy = f'use try_cast("{name}" as double)'
+    if re.match(_WITH_COMMA, str(value)):
+        remedy = f"replace or remove the commas, and {remedy}"
+    return f'"{name}" is "{str(value)[:40]}" here, so that column is text. In SQL, {remedy}.'
 
 
 def column_of_cells(cells: pl.Series) -> Column:

@@ -105,7 +105,7 @@ def rules(weights: pl.DataFrame, wording: Wording, forms: pl.DataFrame) -> dict[
 
 
 def _without_twins(best: pl.DataFrame, forms: pl.DataFrame) -> pl.DataFrame:
-    """A rule about a word that is most of its class, as "the" is of the definite articles, repeats that class's."""
+    """A rule about a word that is most of its class, as "the" is of its own, repeats that class's."""
     classes = best.filter(feature="class").select("offset", "tag", **{"class": "value", "whole": "support"})
     words = best.filter(feature="word").join(forms.select("class", value="word").unique(), on="value")
     twins = words.join(classes, on=["class", "offset", "tag"]).filter(pl.col("support") >= TWIN_SHARE * pl.col("whole"))

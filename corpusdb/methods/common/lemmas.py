@@ -187,9 +187,9 @@ class Lemmatiser:
             rows = (words.str.ends_with(old) & choices[0].is_null()).arg_true().to_numpy()
             is_known = self.dictionary[bases := changed(words.gather(rows), old, new)].is_not_null()
             choices.append(_scattered(len(words), rows[is_known.to_numpy()], bases.filter(is_known)))
+        choices += [changed(words, old, new) for old, new in rule.sure_changes]
         if rule.has_compounds:
             choices.append(self._as_compounds(rule, words, entries.is_null().arg_true().to_numpy()))
-        choices += [changed(words, old, new) for old, new in rule.sure_changes]
         if rule.tries_usual:
             rows, bases = usual.guesses(words)
             choices.append(_accepted(rule, rows, bases, self.dictionary[bases], len(words)))
