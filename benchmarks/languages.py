@@ -15,6 +15,7 @@ from benchmarks.lab import Lab, pc, sentences_of, words_of
 from benchmarks.measuring import DATA, markdown
 from corpusdb.languages import detection
 from corpusdb.languages.pack import Pack
+from corpusdb.store.lemmas import lemmas_of
 from corpusdb.text.sentences import Sentences
 from corpusdb.text.tokeniser import Tokeniser
 from corpusdb.text.words import TokeniserRules
@@ -45,9 +46,8 @@ def detected_pieces(raw: str, lang: str) -> float:
     words = raw.split()
     pieces = [" ".join(words[at : at + PIECE_WORDS]) for at in range(0, len(words) - PIECE_WORDS, PIECE_WORDS)]
     tokens = Tokeniser(Pack("en").tokeniser)(pa.array(pieces), np.arange(len(pieces)))[0]
-    return detection.of_documents(tokens, pa.table({"doc_id": np.arange(len(pieces))})).to_pylist().count(lang) / len(
-        pieces
-    )
+    found = detection.of_documents(tokens, pa.table({"doc_id": np.arange(len(pieces))}))
+    return found.to_pylist().count(lang) / len(pieces)
 
 
 def speed(lab: Lab, raw: str) -> float:
@@ -60,16 +60,30 @@ def speed(lab: Lab, raw: str) -> float:
     return best
 
 
+def lemma_scores(lab: Lab, sentences: list[str], lang: str) -> tuple[float, str]:
+    """The accuracy of simplemma alone; then ours and its, with letter case ignored."""
+    words = [word for sentence in sentences for word in words_of(sentence)]
+    tokens = pa.table({"form": [word[1] for word in words], "position": [int(word[0]) for word in words]})
+    lemmas = pl.DataFrame(
+        {
+            "ours": lemmas_of(lab.model("m")._tagger.added_to(tokens)).to_pylist(),
+            "alone": [simplemma.lemmatize(word[1], lang) for word in words],
+            "gold": [word[2] for word in words],
+        }
+    ).filter(pl.col("gold") != "_")
+    blind = lemmas.select(pl.col("ours", "alone").str.to_lowercase() == pl.col("gold").str.to_lowercase()).mean().row(0)
+    return lemmas.select(pl.col("alone") == pl.col("gold")).mean().item(), " / ".join(map(pc, blind))
+
+
 def languages(lab: Lab) -> Iterator[str]:
     rows, notes, speeds = [], [], []
     for treebank in TREEBANKS:
         lang, (texts, sentences, file) = treebank[:2], corpora(lab, treebank)
         scores, raw = lab.score("auto", texts, texts[-1]), tokenising.raw_text(DATA / file)[0]
         [tokens] = lab.column("select tokens from models where model = 'm'")
-        words = [word for sentence in sentences for word in words_of(sentence) if word[2] != "_"]
-        alone = np.mean([simplemma.lemmatize(word[1], lang) == word[2] for word in words])
+        alone, case_blind = lemma_scores(lab, sentences, lang)
         cutting = [f"{f1:.1f}" for f1 in tokenising.scores(DATA / file, Pack(lang).tokeniser)]
-        accuracy = [f"**{pc(scores['accuracy'], 2)}**", pc(scores["lemmas"]["accuracy"], 2), pc(float(alone), 2)]
+        accuracy = [f"**{pc(scores['accuracy'], 2)}**", pc(scores["lemmas"]["accuracy"], 2), pc(alone, 2), case_blind]
         speeds.append(speed(lab, raw))
         about = [f"{Pack(lang).about.name} ({treebank[3:]})", f"{tokens:,}", pc(detected_pieces(raw, lang))]
         rows.append([*about, *cutting, *accuracy, f"{speeds[-1] / speeds[0]:.2f}"])
@@ -83,6 +97,7 @@ def languages(lab: Lab) -> Iterator[str]:
         "UPOS",
         "lemmas",
         "simplemma",
+        "both, ignoring case",
         "speed",
     ]
     yield markdown(header, rows)

@@ -5,18 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Union, Unpack, cast
 
 from corpusdb import methods
+from corpusdb.api.base import Base, Summary
 from corpusdb.errors import UsageError
 from corpusdb.store import manifest
 from corpusdb.store.manifest import check_name
 
 if TYPE_CHECKING:
-    from corpusdb.pipeline.settings import LoadSettings
-
-from corpusdb.api.base import Base, Summary
-
-if TYPE_CHECKING:
     from corpusdb.inputs.discovery import Given
     from corpusdb.inputs.frames import Frame
+    from corpusdb.pipeline.settings import LoadSettings
 
 Inputs = Union[str, Path, Sequence[str | Path], "Frame"]
 

@@ -9,17 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import duckdb
 
 from corpusdb import methods
-from corpusdb.errors import UsageError, unknown
-
-if TYPE_CHECKING:
-    from corpusdb.model import Model
-
 from corpusdb.api.base import Base, Summary
+from corpusdb.errors import UsageError, unknown
 
 if TYPE_CHECKING:
     import polars as pl
 
     from corpusdb.analysis.search.asking import Asking
+    from corpusdb.model import Model
 
 
 class Questions(Base):

@@ -73,10 +73,8 @@ class Apertium(Format):
             .str.replace_all(r"(?s)\\(.)", "$1"),
             readings=pl.when(given == "").then(surface).otherwise(given),
         )
-        doc_ids, doc_bounds = (
-            np.array([b.opening_doc_id for b in blocks], np.int64),
-            offsets_of(found.list.len().to_numpy()),
-        )
+        doc_ids = np.array([b.opening_doc_id for b in blocks], np.int64)
+        doc_bounds = offsets_of(found.list.len().to_numpy())
         ends = (parts["readings"].str.contains("<sent>", literal=True) | parts["blank"].str.contains("\0")).to_numpy()[
             ids
         ]

@@ -176,10 +176,8 @@ def _rows(lines: Iterator[str], number: int, delimiter: str, names: list[str]) -
         except StopIteration:
             return
         except csv.Error:
-            cells, fault = (
-                ["?"],
-                'a quoted cell is not closed, or has text after its closing quote. Write a quote inside one as "".',
-            )
+            cells = ["?"]
+            fault = 'a quoted cell is not closed, or has text after its closing quote. Write a quote inside one as "".'
         if delimiter == "\t" and len(taken) > 1 and all(line.count("\t") == len(names) - 1 for line in taken):
             fault = "whole rows between two stray quotes"  # and so read line by line, below
         if fault and "".join(cells).strip():

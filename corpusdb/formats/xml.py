@@ -64,9 +64,8 @@ def _stands_alone(element: markup.Element) -> bool:
 
 def _text(work: markup.Element, is_tei: bool) -> str:
     for choice in list(work.iter("{*}choice")):  # the editor's reading
-        for other in [child for child in choice if child.tag.rpartition("}")[2] in ("sic", "abbr", "orig")][
-            : len(choice) - 1
-        ]:
+        originals = [child for child in choice if child.tag.rpartition("}")[2] in ("sic", "abbr", "orig")]
+        for other in originals[: len(choice) - 1]:
             choice.remove(other)
     for line_break in work.iterfind(".//*[@break='no']"):
         line_break.tag, line_break.text = "seg", _SPLIT_WORD

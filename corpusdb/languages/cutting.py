@@ -24,10 +24,8 @@ def learned_rules(rules: TokeniserRules, tokens: pl.DataFrame) -> TokeniserRules
     word, following, is_last = pl.col("word"), pl.col("word").shift(-1), pl.col("position").shift(-1, fill_value=1) == 1
     rows = tokens.with_columns(word=normalise(tokens["form"]).str.to_lowercase())
     rows = rows.with_columns(following=following, touches=(pl.col("space_after") == "") & ~is_last, is_last=is_last)
-    pairs, words = (
-        rows.filter("touches", word.str.contains(r"^-?\p{L}"), pl.col("following").str.contains(r"\p{L}")),
-        rows["word"],
-    )
+    words = rows["word"]
+    pairs = rows.filter("touches", word.str.contains(r"^-?\p{L}"), pl.col("following").str.contains(r"\p{L}"))
     inside = rows.filter(~pl.col("is_last"))
 
     def those(pattern: str, among: pl.Series = words) -> pl.Series:

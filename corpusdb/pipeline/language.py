@@ -41,19 +41,19 @@ def detect(job: Job, files: list[Pending]) -> str:
     from corpusdb.languages import detection  # slow to import, and only a new corpus needs them
     from corpusdb.languages.dictionaries import dictionary
 
+    def language_of(forms: pl.Series) -> str | None:
+        [found] = detection.languages(pa.chunked_array([forms.to_arrow()]), np.zeros(1), np.array([len(forms)]))
+        return found.as_py()
+
     votes, samples = Counter[str | None](), []
     for file in files[:: -(-len(files) // FILES) or 1]:
         forms = _opening(file)
-        found = detection.languages(pa.chunked_array([forms.to_arrow()]), np.zeros(1), np.array([len(forms)]))[
-            0
-        ].as_py()
+        found = language_of(forms)
         votes[found] += file.survey.size if found else 0
         samples.append((found, forms))
     if not votes.total():  # each is too short by itself
         forms = pl.concat([pl.Series("form", [], pl.String), *(forms for _, forms in samples)])
-        found = detection.languages(pa.chunked_array([forms.to_arrow()]), np.zeros(1), np.array([len(forms)]))[
-            0
-        ].as_py()
+        found = language_of(forms)
         votes, samples = Counter({found: 1}), [(found, forms)]
     if (lang := votes.most_common(1)[0][0]) is None:
         return DEFAULT
@@ -68,10 +68,8 @@ def detect(job: Job, files: list[Pending]) -> str:
 
 
 def _opening(file: Pending) -> pl.Series:
-    format, reading = (
-        formats.reader(file.survey.format),
-        Reading(Tokeniser(Pack(DEFAULT).tokeniser), file.options, True),
-    )
+    format = formats.reader(file.survey.format)
+    reading = Reading(Tokeniser(Pack(DEFAULT).tokeniser), file.options, True)
     source = replace(file.found.file, encoding=file.survey.encoding)
     try:
         block = next(format.blocks(source, 0, int(BYTES * format.bytes_per_token / 5), reading))

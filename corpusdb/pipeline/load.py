@@ -54,10 +54,8 @@ class Loader:
                 )
             corpus.lang = settings.lang or corpus.lang
             if model and model.cuts_as_gold and not corpus.tokeniser and (is_new or not Pack(corpus.lang).settings):
-                corpus.lang, corpus.tokeniser = (
-                    (settings.lang or model.lang) if is_new else corpus.lang,
-                    model.tokeniser,
-                )
+                corpus.lang = (settings.lang or model.lang) if is_new else corpus.lang
+                corpus.tokeniser = model.tokeniser
             corpus.unique = settings.unique or corpus.unique
             self.pending = Changes(job, corpus, settings, listing).apply(has_moved)
             if is_new and not settings.lang and not corpus.tokeniser:

@@ -42,9 +42,8 @@ def _thrift(value: Any) -> tuple[int, bytes]:
         return 8, varint(len(value)) + value
     if isinstance(value, list):
         kinds, items = zip(*map(_thrift, value), strict=True)
-        return 9, bytes([min(len(items), 15) << 4 | kinds[0]]) + varint(len(items)) * (len(items) >= 15) + b"".join(
-            items
-        )
+        size = bytes([min(len(items), 15) << 4 | kinds[0]]) + (varint(len(items)) if len(items) >= 15 else b"")
+        return 9, size + b"".join(items)
     data, last = b"", 0
     for number, field in sorted(value.items()):
         if field is not None:

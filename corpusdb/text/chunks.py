@@ -67,10 +67,8 @@ class Cutter:
         chunks = self._numbered(data, offsets)
         if self.has_kinds and (kinds := self.kinds.take(chunks)).any():
             taken = joining.absorbed(data, offsets, text_bounds, kinds, self.rules.conjunctions)
-            chunks, text_bounds = (
-                self._joined(data, offsets, chunks, taken),
-                text_bounds - np.searchsorted(taken, text_bounds),
-            )
+            chunks = self._joined(data, offsets, chunks, taken)
+            text_bounds = text_bounds - np.searchsorted(taken, text_bounds)
         tokens, bounds = scanning.spread(chunks, text_bounds, self.cuts)
         if not self.pretokenised:
             tokens, bounds = self._with_list_numbers(tokens, bounds)

@@ -25,11 +25,9 @@ def without_blanks(chunks: pl.Series) -> pl.Series:
     """Each chunk up to the white space that follows it."""
     bare = chunks.str.strip_chars_end(SPACES)
     rows = bare.str.contains(f"(?:[{INVISIBLE}]|;)$").arg_true()
-    return (
-        bare.clone().scatter(rows, bare.gather(rows).str.replace(f"(?:^|[{SPACES}]){_BLANK}*$", ""))
-        if len(rows)
-        else bare
-    )
+    if not len(rows):
+        return bare
+    return bare.clone().scatter(rows, bare.gather(rows).str.replace(f"(?:^|[{SPACES}]){_BLANK}*$", ""))
 
 
 def absorbed(data: Array, offsets: Array, text_bounds: Array, kinds: Array, conjunctions: tuple[str, ...]) -> Array:

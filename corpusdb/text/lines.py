@@ -64,6 +64,5 @@ def mark_line_ends(roles: Array, widths: Array, bounds: Array, ends: Array) -> N
     ends[firsts[is_item & (firsts > 0)] - 1] = True
     is_short = lengths[:-1] + widths[firsts[1:]] < HEADING_SHARE * lengths[1:]
     is_whole = ends[firsts[:-1] - 1] & ((roles[lasts[:-1]] & (CONTINUER | JOINER) == 0) | is_item[:-1])
-    ends[
-        lasts[:-1][is_whole & (is_short | is_item[:-1] & (lengths[:-1] < SHORT_LINE)) & (roles[firsts[1:]] & UPPER > 0)]
-    ] = True
+    is_brief = is_short | is_item[:-1] & (lengths[:-1] < SHORT_LINE)
+    ends[lasts[:-1][is_whole & is_brief & (roles[firsts[1:]] & UPPER > 0)]] = True

@@ -153,13 +153,9 @@ def _as_read(unit: str) -> str:
     """The character that an entity stands for; nothing for a line break or an invisible mark."""
     if unit.startswith("&") and len(unit) > 1:
         character = character_of(unit)
-        return (
-            "_"
-            if character == unit
-            else ""
-            if re.match(f"[{INVISIBLE}]", character)
-            else character.replace(" ", "\xa0")
-        )
+        if character == unit:
+            return "_"
+        return "" if re.match(f"[{INVISIBLE}]", character) else character.replace(" ", "\xa0")
     return "" if _DISGUISED.fullmatch(unit) else unit
 
 

@@ -15,10 +15,8 @@ from corpusdb.text.spelling import normalise
 
 def scores(tagged: TaggedCorpus, table: pl.DataFrame) -> dict[str, Any]:
     """`table` holds the outcomes. The gold list is `lexicon derive --closed`, with the pack's auxiliaries."""
-    pack, own = (
-        Pack(tagged.corpus.lang),
-        {name: pl.DataFrame(read_table(tagged.root, file)) for name, file in tagged.model.tables.items()},
-    )
+    pack = Pack(tagged.corpus.lang)
+    own = {name: pl.DataFrame(read_table(tagged.root, file)) for name, file in tagged.model.tables.items()}
     # Brown's tags have marks for titles, headlines and foreign words, and its own name for a proper noun.
     tag = (
         pl.col("gold")

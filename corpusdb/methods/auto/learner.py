@@ -147,9 +147,8 @@ def _correct(start: prior.Prior, grammar: Grammar, gold: pl.DataFrame) -> None:
     )
     seen = within / (within @ grammar.to_tags)[:, grammar.tag_of_state] * counts[:, grammar.tag_of_state]
     expected = (known @ grammar.to_tags * (counts > 0)).sum(1)  # the pack is trusted less where the gold is news to it
-    weight = (np.where(start.is_fixed[words], CLOSED_TRUST, OPEN_TRUST) * np.minimum(1, NEWS + (3 * expected) ** 2))[
-        :, None
-    ]
+    trust = np.where(start.is_fixed[words], CLOSED_TRUST, OPEN_TRUST)
+    weight = (trust * np.minimum(1, NEWS + (3 * expected) ** 2))[:, None]
     as_name = np.where(
         known > 0, start.capital[words] / np.maximum(known, 1e-30), grammar.capitals.patterns[-1][1] > 0.5
     )
@@ -169,12 +168,7 @@ def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesso
     numbers = index_in(pl.Series(gold.annotations["gold"]), pl.Series(tags))
     text, places = contractions.expand(gold, fused)
     course = (GOLD_EPOCHS, DROPOUT) if len(gold) >= MIN_TREEBANK else (CORRECTION_EPOCHS, 0.0)
-    return Lesson(
-        text,
-        np.arange(len(text))[places][numbers >= 0],
-        numbers[numbers >= 0],
-        *course,
-    )
+    return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], *course)
 
 
 def _transitions(teacher: Teacher) -> pl.DataFrame:

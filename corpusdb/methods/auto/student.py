@@ -103,15 +103,8 @@ class Student:
             shown[dice % np.uint64(1000) < 1000 * UNSEEN_SHARE, 2] += len(text.forms)
             order = np.argsort(dice)
             examples = Examples(shown[order], place[order], target_rows[order], targets)
-            _epoch(
-                examples,
-                forms,
-                slots,
-                State(self.weights, self.gradients, self.pace, self.wins),
-                epoch == 0,
-                lesson.dropout,
-                seed * 64 + epoch,
-            )
+            state = State(self.weights, self.gradients, self.pace, self.wins)
+            _epoch(examples, forms, slots, state, epoch == 0, lesson.dropout, seed * 64 + epoch)
             if is_hard and epoch >= FIRST_AVERAGED:
                 mean += self.weights / averaged
         if is_hard:

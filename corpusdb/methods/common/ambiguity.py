@@ -128,10 +128,8 @@ class Annotator:
                 words.rename("word").to_frame().join(self.words, on="word", how="left", maintain_order="left")["tags"]
             )
 
-        tags, stages = (
-            pl.repeat(None, len(forms), dtype=pl.String, eager=True),
-            np.full(len(forms), STAGES.index(OPEN_CLASS)),
-        )
+        tags = pl.repeat(None, len(forms), dtype=pl.String, eager=True)
+        stages = np.full(len(forms), STAGES.index(OPEN_CLASS))
         steps = [
             (LEXICON, look_up, False),
             (LEXICON, look_up, True),

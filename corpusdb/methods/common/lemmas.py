@@ -166,14 +166,12 @@ class Lemmatiser:
         for rule, usual in zip(self.settings.rules, self.usual, strict=True):
             if len(rows := (coarse.is_in(rule.tags) & ~is_acronym).arg_true()):
                 result.scatter(rows, self._by_rule(rule, usual, words.gather(rows), keeps_capitals.gather(rows)))
-        frame = pl.DataFrame({"tag": self.tags.gather(tags)})
-        listed = [
-            frame.with_columns(form=key).join(self.listed, on=["form", "tag"], how="left", maintain_order="left")[
-                "lemma"
-            ]
-            for key in (forms, lower.zip_with(~keeps_capitals, forms))
-        ]
-        return listed[0].fill_null(listed[1]).fill_null(result)
+        names, folded = self.tags.gather(tags), lower.zip_with(~keeps_capitals, forms)
+        return self._listed(forms, names).fill_null(self._listed(folded, names)).fill_null(result)
+
+    def _listed(self, forms: pl.Series, tags: pl.Series) -> pl.Series:
+        pairs = pl.DataFrame({"form": forms, "tag": tags})
+        return pairs.join(self.listed, on=["form", "tag"], how="left", maintain_order="left")["lemma"]
 
     def _by_rule(self, rule: Rule, usual: _UsualChanges, words: pl.Series, are_names: pl.Series) -> pl.Series:
         """The dictionary's lemma if it suits the tag; else a change that leads to a known word; else a guess."""

@@ -53,11 +53,9 @@ class Tagger(base.Tagger):
         super().__init__(model)
         self.classes = WordClasses(Annotator.of(model), model.tables["classes"])
         self.left, self.right = model.settings["sizes"][0]
-        members, counts, overrides = (
-            membership(self.classes.table["tags"].to_list(), model.tags),
-            model.tables["effective_counts"],
-            model.tables["overrides"],
-        )
+        members = membership(self.classes.table["tags"].to_list(), model.tags)
+        counts = model.tables["effective_counts"]
+        overrides = model.tables["overrides"]
         self.members = Classes(offsets_of(members.sum(1)), np.nonzero(members)[1].astype(np.int32), len(model.tags))
         spans = len(self.classes) ** np.array(model.settings["sizes"], np.int64)
         self.counts = Counts(
