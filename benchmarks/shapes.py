@@ -8,7 +8,7 @@ import polars as pl
 
 from benchmarks.measuring import Cost, Costs, corpusdb
 
-SMALL_FILES, DOCUMENTS, NEW_FORMS = 100_000, 500_000, 10_000_000
+DOCUMENTS, NEW_FORMS = 500_000, 10_000_000
 
 
 def _documents(file: Path) -> list[str]:
@@ -33,30 +33,30 @@ def _load(name: str, folder: Path, work: Path) -> Costs:
 def inputs(text: Path, work: Path) -> Costs:
     """A document is what stands between blank lines."""
     files = sorted(text.iterdir())
-    folders = {name: _folder(work, name) for name in ("JSONL", "Parquet", "one file", f"{SMALL_FILES:,} files")}
-    jsonl, parquet, whole, small = folders.values()
+    folders = {name: _folder(work, name) for name in ("JSONL", "Parquet", "one file")}
+    jsonl, parquet, whole = folders.values()
     for file in files:
         documents = pl.DataFrame({"text": _documents(file)}).with_row_index("id")
         documents.write_ndjson(jsonl / f"{file.stem}.jsonl")
         documents.write_parquet(parquet / f"{file.stem}.parquet")
         with (whole / "all.txt").open("ab") as sink:
             sink.write(file.read_bytes())
-        for n, piece in enumerate(_pieces(file, SMALL_FILES // len(files))):
-            (small / f"{file.stem}-{n:05}.txt").write_text(piece, encoding="utf-8")
     for name, folder in folders.items():
         yield from _load(name, folder, work)
 
 
 def pages(text: Path, work: Path) -> Costs:
     """A page a document, with a link in each paragraph that has a comma."""
-    files, folder = sorted(text.iterdir()), _folder(work, "pages")
+    files, folder, plain = sorted(text.iterdir()), _folder(work, "pages"), _folder(work, "texts")
     for file in files:
         for n, document in enumerate(_documents(file)):
             lines = (line.replace(", ", '<a href="/more">,</a> ', 1) for line in html.escape(document).splitlines())
             body = "".join(f'<p class="story">{line}</p>\n' for line in lines)
             page = f"<!DOCTYPE html><html><head><title>Page {n}</title></head><body><div>{body}</div></body></html>"
             (_subfolder(folder, file) / f"{n:05}.html").write_text(page, encoding="utf-8")
+            (_subfolder(plain, file) / f"{n:05}.txt").write_text(document, encoding="utf-8")
     yield from _load("plain text", text, work)
+    yield from _load("plain text, a file a document", plain, work)
     yield from _load("HTML, a page a document", folder, work)
     yield from _load("the first file's pages", _subfolder(folder, files[0]), work)
 
