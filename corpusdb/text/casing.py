@@ -9,7 +9,7 @@ from corpusdb.text.sentences import Sentences
 
 MIDDLE, INITIAL, HEADLINE = range(3)
 PLACE_NAMES = ("mid-sentence", "sentence-initial", "in a headline")
-LOWER, CAPITAL, ALL_CAPITALS, NO_LETTER, _OPENER = range(5)
+LOWER, CAPITAL, ALL_CAPITALS, NO_LETTER, _OPENER, _DASH = range(6)
 HEADLINE_LOWER_SHARE = 0.2  # a sentence with no more lower-case words than this is a headline
 
 
@@ -23,14 +23,18 @@ def cases(forms: pl.Series) -> Array:
 
 
 def places(text: Sentences) -> Array:
-    """Each token's place. After an opening quote or bracket, or a colon, a token counts as initial."""
+    """Each token's place. It is initial after an opening quote or bracket, a colon, or the dash of a speaker."""
     if text.places is None:  # tagging and counting both ask
-        form_cases = cases(text.forms)
-        marks = np.flatnonzero(form_cases == NO_LETTER)
-        opens = text.forms.gather(marks).str.contains(r'^(?:["“‘«(\[:¿¡•]|``|--+|\*+|[.!?]+)$').to_numpy()
-        form_cases[marks[opens]] = _OPENER
-        text.places = _places(text.ids, text.bounds, form_cases)
+        text.places = places_with(text, ["-", "–", "—"])
     return text.places
+
+
+def places_with(text: Sentences, dashes: list[str]) -> Array:
+    form_cases = cases(text.forms)
+    marks = text.forms.gather(rows := np.flatnonzero(form_cases == NO_LETTER))
+    form_cases[rows[marks.str.contains(r'^(?:["“‘«(\[:¿¡•]|``|--+|\*+|[.!?]+)$').to_numpy()]] = _OPENER
+    form_cases[rows[marks.is_in(dashes).to_numpy()]] = _DASH
+    return _places(text.ids, text.bounds, form_cases)
 
 
 @kernel()
@@ -41,7 +45,8 @@ def _places(ids: Array, bounds: Array, kinds: Array) -> Array:
         for token in range(np.uint64(bounds[sentence]), np.uint64(bounds[sentence + 1])):
             kind = kinds[np.uint64(ids[token])]
             result[token] = INITIAL if opened else MIDDLE
-            words, lower, opened = words + (kind < NO_LETTER), lower + (kind == LOWER), kind == _OPENER
+            words, lower = words + (kind < NO_LETTER), lower + (kind == LOWER)
+            opened = (kind == _OPENER) | (kind == _DASH) & opened
         if words >= 2 and lower <= HEADLINE_LOWER_SHARE * words:
             for token in range(np.uint64(bounds[sentence]), np.uint64(bounds[sentence + 1])):
                 result[token] = INITIAL if result[token] == INITIAL else HEADLINE

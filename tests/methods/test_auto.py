@@ -5,6 +5,7 @@ import pytest
 
 from corpusdb import CorpusdbError
 from corpusdb.pipeline.models import tagger_of
+from corpusdb.text import casing
 from corpusdb.text.sentences import Sentences
 
 TAGS = "select tag from tagged where corpus = '{}' order by doc_id, sentence, position"
@@ -123,3 +124,8 @@ def test_a_mistyped_gold_tag_is_refused(bench):
 def test_a_model_can_be_sent_to_another_process(trained):
     model = trained.model()
     assert pickle.loads(pickle.dumps(model)).tag("Cats nap.") == model.tag("Cats nap.")
+
+
+def test_a_word_after_a_speakers_dash_is_initial():
+    text = Sentences.of_lists([["—", "Tell", "me", "now"], ["we", "met", "—", "Ann", "too"]])
+    assert [casing.PLACE_NAMES[place] for place in casing.places(text)[[1, 7]]] == ["sentence-initial", "mid-sentence"]

@@ -1,5 +1,7 @@
 """Tagging: the weights fold into five rows of small integers per form, and a token's scores are eight rows added."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -10,7 +12,7 @@ from corpusdb.methods.common import base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.common.lexicons import classes_of
 from corpusdb.text.arrays import Array, appended, empty, string_bytes, with_room
-from corpusdb.text.casing import PLACE_NAMES, places
+from corpusdb.text.casing import PLACE_NAMES, places, places_with
 from corpusdb.text.memories import Memories
 from corpusdb.text.numbering import Numbering
 from corpusdb.text.sentences import EDGE, Sentences, index_in
@@ -60,11 +62,10 @@ class Tagger(base.Tagger):
         """With contractions written out and headlines in their usual case; and where each token now stands."""
         tables = self.model.tables
         text, own = contractions.expand(text, tables["contractions"])
-        if self.model.settings.get("reads_headlines"):
-            text = headlines.in_usual_case(
-                text, self.vocabulary, tables.get("dictionary", EMPTY), tables["pinned"]["word"]
-            )
-        return text, own
+        if not self.model.settings.get("reads_headlines"):  # a model of format 1 reads as it was taught to
+            return replace(text, places=places_with(text, dashes=[])), own
+        dictionary = tables.get("dictionary", EMPTY)
+        return headlines.in_usual_case(text, self.vocabulary, dictionary, tables["pinned"]["word"]), own
 
     def _pins_of(self, forms: pl.Series) -> Array:
         """Each form's index in `ceilings`; 0 unless the user pinned it. A lower-case entry pins all spellings."""
