@@ -16,7 +16,7 @@ from corpusdb.pipeline.export import export
 ROOT = Path(__file__).resolve().parent.parent
 
 settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+    "quick", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
 

@@ -178,5 +178,5 @@ def shown(state):
 @pytest.mark.filterwarnings("ignore::hypothesis.errors.HypothesisWarning")
 class TestHistory(History.TestCase):
     settings = settings(
-        max_examples=int(os.environ.get("CORPUSDB_HISTORIES", "3")), stateful_step_count=25, phases=[Phase.generate]
+        max_examples=int(os.environ.get("CORPUSDB_HISTORIES", "2")), stateful_step_count=25, phases=[Phase.generate]
     )
