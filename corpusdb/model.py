@@ -10,10 +10,10 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError
-from corpusdb.pipeline.model_files import unpack
-from corpusdb.pipeline.models import tagger_of, tokeniser_of
+from corpusdb.export.model_files import unpack
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA, StoredModel
+from corpusdb.tagging.models import tagger_of, tokeniser_of
 from corpusdb.text.sentences import Sentences
 
 BATCH_BYTES = 16 << 20

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from corpusdb import Warehouse, formats
-from corpusdb.pipeline.export import export
+from corpusdb.export.tagged_files import export
 
 ROOT = Path(__file__).resolve().parent.parent
 

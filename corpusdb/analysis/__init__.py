@@ -1,1 +1,1 @@
-"""What the warehouse says: evaluation, the report, lexicons and drafts of packs."""
+"""What the warehouse says: search, evaluation, lexicons, samples and the report."""

@@ -8,11 +8,11 @@ import polars as pl
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.functional.words import NUMBER_PATTERN, OPEN_TAGS
-from corpusdb.pipeline.gold import gold_column, gold_tags, strings
 from corpusdb.store.database import Database
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Manifest
 from corpusdb.text.spelling import normalise
+from corpusdb.training.gold import gold_column, gold_tags, strings
 
 OPEN_UPOS = ["ADJ", "ADV", "INTJ", "NOUN", "PROPN", "VERB", "X"]
 OPEN_SHARE = 0.004  # in a tag set that is neither Penn nor UD, a tag with this share of all entries is open

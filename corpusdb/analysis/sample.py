@@ -7,10 +7,9 @@ import pyarrow as pa
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
 from corpusdb.formats.common.base import Passage
-from corpusdb.pipeline.export import tag_column
-from corpusdb.pipeline.reading import TaggedCorpus, documents_of
+from corpusdb.native.arrays import Array, ranges, scramble
 from corpusdb.store.manifest import Shard
-from corpusdb.text.arrays import Array, ranges, scramble
+from corpusdb.tagging.tagged_corpus import TaggedCorpus, documents_of, tag_column
 from corpusdb.text.sentences import Sentences, bounds_of
 
 POOL_TOKENS = 2_000_000  # the doubtful sentences are chosen among so many random tokens

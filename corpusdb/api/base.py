@@ -17,7 +17,7 @@ from corpusdb.store import catalog, layout, lock, manifest
 from corpusdb.store.manifest import Manifest
 
 if TYPE_CHECKING:
-    from corpusdb.pipeline.reading import TaggedCorpus
+    from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
 Summary = dict[str, Any]
 
@@ -79,6 +79,6 @@ class Base:
         return catalog.open_views(self.path, self._snapshot())
 
     def _tagged(self, corpus: str | None, model: str | None) -> "TaggedCorpus":
-        from corpusdb.pipeline.reading import TaggedCorpus
+        from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
         return TaggedCorpus.of(self.path, self._snapshot(), corpus, model)

@@ -11,9 +11,9 @@ from corpusdb.store import manifest
 from corpusdb.store.manifest import check_name
 
 if TYPE_CHECKING:
+    from corpusdb.ingest.options import LoadSettings
     from corpusdb.inputs.discovery import Given
     from corpusdb.inputs.frames import Frame
-    from corpusdb.pipeline.settings import LoadSettings
 
 Inputs = Union[str, Path, Sequence[str | Path], "Frame"]
 
@@ -47,7 +47,7 @@ class Jobs(Base):
         **options: Unpack[LoadOptions],
     ) -> Summary:
         """Load what is new, train the model unless it exists, and tag what is untagged."""
-        from corpusdb.pipeline.run import check_method, run
+        from corpusdb.ingest.run import check_method, run
 
         name = check_name("model", model or method or methods.DEFAULT)
         check_method(manifest.read(self.path), name, method, retrain)
@@ -59,7 +59,7 @@ class Jobs(Base):
 
     def load(self, corpus: str, inputs: Inputs, **options: Unpack[LoadOptions]) -> Summary:
         """Add files, folders, globs or a frame to a corpus. A changed file replaces itself; others cost nothing."""
-        from corpusdb.pipeline.load import Loader
+        from corpusdb.ingest.load import Loader
 
         paths, settings = self._load_settings(corpus, inputs, options)
         with self._writing("load", {"corpus": corpus, "inputs": paths} | dict(options)) as job:
@@ -79,7 +79,7 @@ class Jobs(Base):
     ) -> Summary:
         """Train a model, by default under the method's name. `options` are the method's flags, with _ for -."""
         from corpusdb.languages.pack import resolve
-        from corpusdb.pipeline.train import options_for, train
+        from corpusdb.training.train import options_for, train
 
         checked = options_for(method, options)
         name, lang = check_name("model", name or method), lang and resolve(lang)
@@ -93,7 +93,7 @@ class Jobs(Base):
 
     def tag(self, corpus: str, model: str) -> Summary:
         """Tag whatever of the corpus this model has not tagged yet."""
-        from corpusdb.pipeline.tag import tag
+        from corpusdb.tagging.tag import tag
 
         self._require_folder()
         with self._writing("tag", {"corpus": corpus, "model": model}) as job:
@@ -102,7 +102,7 @@ class Jobs(Base):
 
     def restore(self, run_id: str) -> Summary:
         """Put the warehouse back as it stood before a run. This is a run too, so it can be undone in turn."""
-        from corpusdb.pipeline.restoring import restore
+        from corpusdb.maintenance.restore import restore
 
         self._require_folder()
         with self._writing("restore", {"run_id": run_id}) as job:
@@ -111,7 +111,7 @@ class Jobs(Base):
 
     def import_model(self, path: str | Path, *, name: str | None = None) -> Summary:
         """Add a model from a file that `export_model` wrote, by default under the name that it had."""
-        from corpusdb.pipeline.model_files import import_model
+        from corpusdb.export.model_files import import_model
 
         if not Path(path).is_file():
             raise UsageError(f"{path}: no such file. Check the path.")
@@ -122,9 +122,9 @@ class Jobs(Base):
     def _load_settings(
         self, corpus: str, inputs: Inputs, options: LoadOptions
     ) -> tuple[Sequence["Given"], "LoadSettings"]:
+        from corpusdb.ingest.options import LoadSettings
         from corpusdb.inputs.discovery import check_matches, checked
         from corpusdb.inputs.frames import as_parquet, is_frame
-        from corpusdb.pipeline.settings import LoadSettings
 
         check_name("corpus", corpus)
         settings = LoadSettings.of(dict(options))

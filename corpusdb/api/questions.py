@@ -97,7 +97,7 @@ class Questions(Base):
 
     def status(self) -> Summary:
         """The corpora and models, what is tagged, and who is writing: what `corpusdb status --json` prints."""
-        from corpusdb.pipeline import upkeep
+        from corpusdb.maintenance import upkeep
 
         return upkeep.status(self.path, self._snapshot())
 
@@ -111,8 +111,8 @@ class Questions(Base):
 
     def export_model(self, name: str, path: str | Path | None) -> None:
         """Write a model as one file of tables, for `import_model` or `Model.load`."""
-        from corpusdb.pipeline.model_files import write_model
-        from corpusdb.pipeline.output import output
+        from corpusdb.export.model_files import write_model
+        from corpusdb.export.output import output
 
         model = self._snapshot().model(name)
         with output(path, self.path) as sink:
@@ -133,16 +133,16 @@ class Questions(Base):
         `where` is a SQL condition on the view `documents`; `since` is a run's id, and keeps what changed after it.
         """
         from corpusdb import formats
-        from corpusdb.pipeline import export, selecting
-        from corpusdb.pipeline.output import output
+        from corpusdb.export import selection, tagged_files
+        from corpusdb.export.output import output
 
         writer = formats.writer(format or (formats.by_suffix(str(path or "")) or formats.DEFAULT_WRITER).name)
         tagged = self._tagged(corpus, model)
         if path and {source.path for source in tagged.corpus.sources} & {str(path), os.path.realpath(path)}:
             raise UsageError(f"{path} is one of this corpus's own input files. Name another output.")
-        chosen = selecting.chosen(tagged, where, since)
+        chosen = selection.chosen(tagged, where, since)
         with output(path, self.path) as sink:
-            export.export(tagged, writer, sink, self._threads, self._reporter, chosen)
+            tagged_files.export(tagged, writer, sink, self._threads, self._reporter, chosen)
 
     def evaluate(
         self,

@@ -15,10 +15,11 @@ from corpusdb.commands import (
     export,
     filters,
     fst,
+    jobs,
     lexicon,
+    maintenance,
     model,
     pack,
-    pipeline,
     process,
     query,
     report,
@@ -26,7 +27,6 @@ from corpusdb.commands import (
     sample,
     search,
     train,
-    upkeep,
 )
 from corpusdb.commands.examples import example_of
 from corpusdb.commands.options import group
@@ -37,9 +37,10 @@ app = group(
     "Part-of-speech tagging learned from raw text, in a DuckDB/Parquet warehouse. Start with: corpusdb run FOLDER"
 )
 _COMMANDS: list[Callable[..., None]] = [
-    pipeline.run, pipeline.load, pipeline.tag, search.search, search.collocates, search.keywords, query.sql,
+    jobs.run, jobs.load, jobs.tag, search.search, search.collocates, search.keywords, query.sql,
     export.export, filters.apply, filters.explain, report.report,
-    sample.sample, fst.fst, upkeep.status, upkeep.verify, upkeep.drop, upkeep.restore, upkeep.gc,
+    sample.sample, fst.fst, maintenance.status, maintenance.verify,
+    maintenance.drop, maintenance.restore, maintenance.gc,
 ]  # fmt: skip
 for command in _COMMANDS:
     app.command()(command)

@@ -26,7 +26,7 @@ def apply(
     opened = o.open_warehouse(warehouse)
     state = opened._snapshot()
     stored = state.model(state.model_name(model))
-    from corpusdb.pipeline.apply import apply
+    from corpusdb.tagging.apply import apply
 
     options = {"format": format, "encoding": encoding, "text_column": text_column, "id_column": id_column}
     with output(None, opened.path) as sink:

@@ -15,7 +15,7 @@ app = o.group("Check and draft language packs.")
 @app.command()
 def check(lang: Annotated[str, Argument(metavar="CODE|FOLDER", help="The pack.")], warehouse: o.Folder = None) -> None:
     """Read every file of a pack, and name the first mistake by file and line."""
-    from corpusdb.analysis.packs import check
+    from corpusdb.packtools.check import check
 
     show(check(lang))
 
@@ -31,10 +31,10 @@ def draft(
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise UsageError(f"{folder} is not empty, and a draft overwrites nothing. Name a new folder.")
     opened = o.open_warehouse(warehouse, workers)
-    from corpusdb.analysis.drafting import draft
     from corpusdb.engine.job import rehearsing
     from corpusdb.languages.pack import Pack
-    from corpusdb.pipeline.training import ShardTraining, shards_of
+    from corpusdb.packtools.draft import draft
+    from corpusdb.training.data import ShardTraining, shards_of
 
     with rehearsing(opened.path, opened._snapshot(), opened._resources, opened._reporter) as job:
         training = ShardTraining(job, shards_of(job.manifest, corpus), Pack("und"), "draft")

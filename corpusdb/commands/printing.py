@@ -11,7 +11,7 @@ from typing import IO, Any
 
 
 def output(path: str | None, warehouse: Path | None = None) -> AbstractContextManager[IO[bytes]]:
-    from corpusdb.pipeline.output import output
+    from corpusdb.export.output import output
 
     return output(path, warehouse)
 

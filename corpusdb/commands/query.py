@@ -81,9 +81,9 @@ def _answer(
                     + b"\n" * (number < len(statements))
                 )
             elif relation is not None and number == len(statements):
-                from corpusdb.formats.common import results  # slow to import
+                from corpusdb.export import query_results  # slow to import
 
-                results.write(relation, format, sink, exact)
+                query_results.write(relation, format, sink, exact)
 
 
 def _prompt(connection: "duckdb.DuckDBPyConnection", format: str, exact: bool) -> None:

@@ -18,7 +18,7 @@ _BOLD, _PLAIN = "\x1b[1;31m", "\x1b[0m"
 
 
 def format_for(path: str | None, format: str | None) -> str:
-    from corpusdb.store.compression import inner_suffix
+    from corpusdb.export.compression import inner_suffix
 
     if not (chosen := format or _BY_SUFFIX.get(inner_suffix(path or ""))):
         raise UsageError(f"{path} names no format of rows. End it in .csv, .jsonl or .parquet, or pass --format.")
@@ -35,9 +35,9 @@ def write_rows(parts: Iterable["pl.DataFrame"], format: str, sink: IO[bytes], ex
         whole = pl.concat(parts)
         sink.write(f"{table(whole.columns, whole.rows())}\n".encode())
         return len(whole)
-    from corpusdb.formats.common import results
+    from corpusdb.export import query_results
 
-    return results.write_tables((part.to_arrow() for part in parts), format, sink, exact)
+    return query_results.write_tables((part.to_arrow() for part in parts), format, sink, exact)
 
 
 def write_lines(parts: Iterable["pl.DataFrame"], sink: IO[bytes], is_coloured: bool) -> int:

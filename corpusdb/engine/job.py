@@ -19,12 +19,12 @@ from corpusdb.engine.executors import Executor, Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources, release_memory
 from corpusdb.errors import CorpusdbError, MachineError
-from corpusdb.store import catalog, history, layout, lock, manifest, receipts, runs
+from corpusdb.native import worker_cache
+from corpusdb.store import catalog, checkpoints, history, layout, lock, manifest, runs
 from corpusdb.store.database import Database
 from corpusdb.store.files import File, is_in_place
 from corpusdb.store.layout import DRAFTS, SCRATCH
 from corpusdb.store.manifest import Manifest
-from corpusdb.text import memories
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -86,14 +86,14 @@ class Job:
         if not tasks:
             return []
         with self.reporter.stage(label, sum(sizes)) as advance:
-            bounded = partial(memories.within, self.resources.remembered_bytes, function)
+            bounded = partial(worker_cache.within, self.resources.remembered_bytes, function)
             results = self.executor.map(bounded, tasks, sizes, advance)
         self._tidy()
         return results
 
     def _tidy(self) -> None:
         if self.resources.memory:
-            memories.forget()
+            worker_cache.forget()
             release_memory()
 
 
@@ -122,7 +122,7 @@ def writing(
                         _commit(job)
                 finally:
                     executor.close()
-                    memories.forget()
+                    worker_cache.forget()
                     shutil.rmtree(root / SCRATCH, ignore_errors=True)
 
 
@@ -193,7 +193,7 @@ def _follow_up(job: Job) -> None:
     """The job has succeeded by now, so nothing here may fail it."""
     after = job.manifest
     with suppress(OSError):  # the next job keeps the copy, and gc deletes the rest
-        receipts.discard(job.root, job.spent_receipts)
+        checkpoints.discard(job.root, job.spent_receipts)
         for path in job.spent_files:
             path.unlink(missing_ok=True)
         if after.commit > job.before.commit:

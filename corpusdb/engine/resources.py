@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from corpusdb.engine.executors import Executor, Threads
 from corpusdb.errors import UsageError
-from corpusdb.text import memories
+from corpusdb.native import worker_cache
 
 MB = 1 << 20
 # Measured peaks with a margin: the libraries and a model, and one worker on one shard.
@@ -71,7 +71,7 @@ class Resources:
     def remembered_bytes(self) -> int:
         """What a worker may remember of its vocabulary: so much for the tokeniser, and again for the tagger."""
         if self.memory is None:
-            return memories.DEFAULT_BYTES
+            return worker_cache.DEFAULT_BYTES
         return (self.memory - BASE_MEMORY) // self.workers // REMEMBERED_PARTS
 
     @property

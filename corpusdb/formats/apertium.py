@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, cut_blocks
-from corpusdb.formats.common.weaving import Strand, document_openings, woven_bytes
+from corpusdb.formats.common.formatters import Strand, document_openings, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.tagsets import TagMap
+from corpusdb.native.arrays import Array, dictionary_of, encoded, offsets_of
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, READINGS
 from corpusdb.text import readings
-from corpusdb.text.arrays import Array, dictionary_of, encoded, offsets_of
 from corpusdb.text.sentences import sentence_bounds
 from corpusdb.text.tokeniser import token_table
 

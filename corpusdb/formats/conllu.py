@@ -9,11 +9,11 @@ import pyarrow as pa
 
 from corpusdb.formats.common import annotated
 from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading
-from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
+from corpusdb.formats.common.formatters import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.native.arrays import Array
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA
-from corpusdb.text.arrays import Array
 from corpusdb.text.spelling import LINE_BREAK
 from corpusdb.text.words import SPACES
 

@@ -15,11 +15,11 @@ from corpusdb.errors import InputError
 from corpusdb.formats.common import records
 from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, line_blocks
 from corpusdb.formats.common.columns import Column, column_of, ids_of
-from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_by_sentence, woven_bytes
+from corpusdb.formats.common.formatters import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.native.arrays import Array
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA
-from corpusdb.text.arrays import Array
 
 MAX_NESTING = 100
 MAX_FIELDS = 1_000  # distinct field names in one shard; each becomes a column

@@ -18,8 +18,8 @@ from corpusdb.formats.common import annotated, records
 from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading
 from corpusdb.formats.common.columns import Column, column_from, column_of
 from corpusdb.inputs.streams import Input
+from corpusdb.native.arrays import single
 from corpusdb.store.lemmas import lemmas_of
-from corpusdb.text.arrays import single
 
 MAX_BATCH_ROWS, CHECKED_BYTES = 8192, 16 << 20
 TOKEN_ROWS = pa.schema(

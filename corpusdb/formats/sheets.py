@@ -13,7 +13,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.formats.common.columns import Column, column_from, column_of, column_of_cells
 from corpusdb.formats.common.extracted import whole
-from corpusdb.formats.common.survey import survey
+from corpusdb.formats.sniffing import survey
 from corpusdb.inputs.streams import Input
 
 MAX_BYTES = 1 << 30  # unpacked

@@ -9,9 +9,9 @@ import polars as pl
 
 from corpusdb.formats.common import annotated
 from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
-from corpusdb.formats.common.weaving import Strand, sentence_layout, woven_bytes
+from corpusdb.formats.common.formatters import Strand, sentence_layout, woven_bytes
 from corpusdb.inputs.streams import Input
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.spelling import LINE_BREAK
 
 _FRAME = r"^(?:\[|\]|={5,})$"  # chunk brackets and paragraph rules, which are no tokens

@@ -13,12 +13,12 @@ import pyarrow as pa
 
 from corpusdb.formats.common import annotated
 from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.formatters import Strand, document_openings, sentence_layout, woven_bytes
 from corpusdb.formats.common.records import RESERVED
-from corpusdb.formats.common.weaving import Strand, document_openings, sentence_layout, woven_bytes
 from corpusdb.inputs.streams import Input
+from corpusdb.native.arrays import Array
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA
-from corpusdb.text.arrays import Array
 
 MAX_COLUMNS = 12  # between spaces; a longer line is prose
 _MARKUP = r"^ *<[/?!]?[A-Za-z-][^\t]*>[ \t]*$"

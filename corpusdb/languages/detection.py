@@ -7,9 +7,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.languages.pack import Pack, built_in_codes
-from corpusdb.text.arrays import Array, dictionary_of, ranges
-from corpusdb.text.compiling import kernel
-from corpusdb.text.numbering import Numbering
+from corpusdb.native.arrays import Array, dictionary_of, ranges
+from corpusdb.native.compiling import kernel
+from corpusdb.native.string_table import Numbering
 
 UNKNOWN = "und"
 TOKENS = 150  # of each document

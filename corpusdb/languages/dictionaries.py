@@ -10,8 +10,8 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.text.arrays import Array
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array
+from corpusdb.native.compiling import kernel
 
 EMPTY = pl.DataFrame(schema={"form": pl.String, "lemma": pl.String})
 _MAGIC = b"SMFC1"

@@ -10,7 +10,7 @@ import polars as pl
 
 from corpusdb.languages.morphology import changes_in
 from corpusdb.languages.pack import Row, checked_pattern
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 
 _CLAUSE = re.compile(r"(NOT )?(?:(LEMMA |FAMILY )?(/\S+/)|(BASE|KNOWN)|(HAS|FROM|LISTED) (.+)|([a-z_]+))")
 CAPITALISED = "CAPITALISED "

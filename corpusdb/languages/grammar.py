@@ -14,7 +14,7 @@ from corpusdb.languages import evidence, morphology
 from corpusdb.languages.evidence import DictionaryRule, Test, condition_of
 from corpusdb.languages.pack import Pack, Row, checked_pattern
 from corpusdb.languages.tagsets import UPOS
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import EDGE
 from corpusdb.text.spelling import normalise
 

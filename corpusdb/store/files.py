@@ -95,7 +95,7 @@ def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = Tru
 
 
 def write_tokens(root: Path, folder: str, tokens: pa.Table) -> File:
-    from corpusdb.store.pages import parquet_of  # Numba is slow to import
+    from corpusdb.store.parquet.writer import parquet_of  # Numba is slow to import
 
     data = parquet_of(tokens)
     return write_table(root, folder, tokens) if data is None else _store(root, folder, data, len(tokens))

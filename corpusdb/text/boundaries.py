@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.lines import mark_line_ends
 from corpusdb.text.roles import (
     ABBREVIATION,

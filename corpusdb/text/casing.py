@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.text.arrays import Array
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array
+from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import Sentences
 
 MIDDLE, INITIAL, HEADLINE = range(3)

@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.native.arrays import Array, appended, encoded, offsets_of, ranges, string_bytes
+from corpusdb.native.string_table import Numbering
 from corpusdb.text import joining, scanning
-from corpusdb.text.arrays import Array, appended, encoded, offsets_of, ranges, string_bytes
 from corpusdb.text.lines import list_numbers
-from corpusdb.text.numbering import Numbering
 from corpusdb.text.roles import BULLET, NUMBER, SPACED, form_roles, space_roles
 from corpusdb.text.words import INNER_SPACE, MAX_TOKEN_CHARS, SPACES, TokeniserRules, cut_chunks
 

@@ -7,9 +7,9 @@ cut, and the parts of a document that lie in several shards add up to the whole.
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.text.arrays import HASH_PRIME, Array, dictionary_of, single, string_bytes
-from corpusdb.text.compiling import kernel
-from corpusdb.text.intrinsics import high_product
+from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_of, single, string_bytes
+from corpusdb.native.compiling import kernel
+from corpusdb.native.intrinsics import high_product
 
 PRIME = np.uint64(HASH_PRIME)
 BASE = np.uint64(0x1B873593CC9E2D51)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.spelling import INVISIBLE
 from corpusdb.text.words import SPACES, TAG
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corpusdb.text.arrays import Array, distinct
+from corpusdb.native.arrays import Array, distinct
 from corpusdb.text.roles import (
     BULLET,
     CLOSER,

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.spelling import normalise
 from corpusdb.text.words import TokeniserRules
 

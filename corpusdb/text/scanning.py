@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.text.arrays import Array, empty, frozen
-from corpusdb.text.compiling import kernel
-from corpusdb.text.intrinsics import prefetch
+from corpusdb.native.arrays import Array, empty, frozen
+from corpusdb.native.compiling import kernel
+from corpusdb.native.intrinsics import prefetch
 
 _U = np.uint64
 _AHEAD = 12  # chunks

@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text.arrays import Array, dictionary_of, hash_strings, offsets_of, ranges, scramble, single
+from corpusdb.native.arrays import Array, dictionary_of, hash_strings, offsets_of, ranges, scramble, single
 from corpusdb.text.spelling import normalise
 
 if TYPE_CHECKING:
-    from corpusdb.text.pairing import Pairs
+    from corpusdb.native.pairs import Pairs
 
 EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
 MAX_SENTENCE_TOKENS = 5_000  # a longer sentence is split; the longest in edited prose have about a thousand

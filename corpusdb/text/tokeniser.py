@@ -11,8 +11,8 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text.arrays import Array
-from corpusdb.text.memories import Memories
+from corpusdb.native.arrays import Array
+from corpusdb.native.worker_cache import Memories
 from corpusdb.text.roles import FORCED
 from corpusdb.text.sentences import sentence_bounds
 from corpusdb.text.words import TokeniserRules

@@ -8,7 +8,7 @@ import msgspec
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.text.arrays import offsets_of
+from corpusdb.native.arrays import offsets_of
 from corpusdb.text.spelling import ENTITY, INVISIBLE, LINE_BREAK, character_of
 
 MAX_TOKEN_CHARS = 100_000  # a longer token is split

@@ -4,9 +4,9 @@ import time
 import pytest
 
 from corpusdb import CorpusdbError
+from corpusdb.ingest.sniffing import Surveying
 from corpusdb.inputs.discovery import Found, stamp_of
 from corpusdb.inputs.streams import Input
-from corpusdb.pipeline.surveying import Surveying
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from corpusdb import CorpusdbError, formats
 from corpusdb.formats.common.base import Reading
-from corpusdb.formats.common.survey import survey
+from corpusdb.formats.sniffing import survey
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.pack import Pack
 from corpusdb.text.tokeniser import Tokeniser

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.formats.common.survey import survey
+from corpusdb.formats.sniffing import survey
 from corpusdb.inputs.decompressing import zstd
 from corpusdb.inputs.streams import Input
 

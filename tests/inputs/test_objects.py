@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from corpusdb import CorpusdbError
+from corpusdb.export.output import output
 from corpusdb.inputs import objects
-from corpusdb.pipeline.output import output
 
 boto3, server = pytest.importorskip("boto3"), pytest.importorskip("moto.server")
 SECRET = "dummy-secret-key"

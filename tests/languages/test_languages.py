@@ -8,9 +8,9 @@ import pytest
 from simplemma.strategies.dictionaries import DefaultDictionaryFactory
 
 from corpusdb import CorpusdbError, Model
-from corpusdb.analysis.packs import check
 from corpusdb.languages.dictionaries import dictionary
 from corpusdb.languages.pack import Pack, built_in_codes
+from corpusdb.packtools.check import check
 
 # A short text, and some of its words with their tags and lemmas.
 TEXTS = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.pipeline.models import tagger_of
+from corpusdb.tagging.models import tagger_of
 from corpusdb.text import casing
 from corpusdb.text.sentences import Sentences
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from corpusdb.methods.auto import kernel
-from corpusdb.methods.auto.lanes import HOPELESS, SCALE
+from corpusdb.native.vectors import HOPELESS, SCALE
 
 FORMS, GROUPS = 30, 4
 

@@ -7,10 +7,10 @@ import polars as pl
 from corpusdb.analysis import lexicon
 from corpusdb.analysis.evaluation import acquisition
 from corpusdb.languages.pack import Pack
-from corpusdb.pipeline.gold import strings
-from corpusdb.pipeline.reading import TaggedCorpus
 from corpusdb.store.files import read_table
+from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.spelling import normalise
+from corpusdb.training.gold import strings
 
 
 def scores(tagged: TaggedCorpus, table: pl.DataFrame) -> dict[str, Any]:

@@ -15,11 +15,11 @@ from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
-from corpusdb.pipeline.train import options_for
-from corpusdb.pipeline.training import ShardTraining
 from corpusdb.store.files import write_table
 from corpusdb.store.manifest import SPINE, Corpus, Manifest, Shard, Source
 from corpusdb.text.sentences import bounds_of
+from corpusdb.training.data import ShardTraining
+from corpusdb.training.train import options_for
 
 
 def cross_validate(

@@ -12,13 +12,12 @@ from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
 from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.methods.common.base import Tagger
-from corpusdb.pipeline.export import tag_column
-from corpusdb.pipeline.gold import gold_column, gold_tags, strings
-from corpusdb.pipeline.models import tagger_of
-from corpusdb.pipeline.reading import TaggedCorpus
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import LEMMA, READINGS, Shard
+from corpusdb.tagging.models import tagger_of
+from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
 from corpusdb.text.sentences import Sentences
+from corpusdb.training.gold import gold_column, gold_tags, strings
 
 
 @dataclass

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 
 INK = "#3b6ea5"
 MAX_LABEL = 34

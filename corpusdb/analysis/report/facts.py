@@ -18,10 +18,10 @@ from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.errors import UsageError
 from corpusdb.methods.common.base import Tagger
-from corpusdb.pipeline.models import tagger_of
-from corpusdb.pipeline.reading import TaggedCorpus
+from corpusdb.native.arrays import dictionary_of, scramble
 from corpusdb.store.manifest import READINGS, Corpus, Shard, StoredModel
-from corpusdb.text.arrays import dictionary_of, scramble
+from corpusdb.tagging.models import tagger_of
+from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.sentences import Sentences
 
 TOP_RULES, EXAMPLES, SAMPLE_SENTENCES, UNSURE_WORDS = 12, 2, 5, 8

@@ -11,9 +11,9 @@ from corpusdb.analysis.search.scope import Scope
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import unknown
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.pipeline.reading import TaggedCorpus
 from corpusdb.store import catalog
 from corpusdb.store.database import identifier, literal, query_text
+from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
 WORDS, EXAMPLES, PARTS = 12, 4, 6
 _LISTED = {"NOUN": "nouns", "VERB": "verbs", "ADJ": "adjectives", "PROPN": "names"}

@@ -16,8 +16,8 @@ from corpusdb.analysis.search.syntax import nearest
 from corpusdb.analysis.search.working import added_up, results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
+from corpusdb.native.arrays import dictionary_of, ranges
 from corpusdb.store.manifest import Shard
-from corpusdb.text.arrays import dictionary_of, ranges
 from corpusdb.text.spelling import normalise
 
 

@@ -13,11 +13,11 @@ from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.working import added_up, results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError, unknown
-from corpusdb.pipeline.reading import Run, documents_of, runs_of
+from corpusdb.native.arrays import Array, offsets_of, ranges, scramble, single
 from corpusdb.store import catalog
 from corpusdb.store.database import identifier, query_text
 from corpusdb.store.manifest import Manifest, Shard
-from corpusdb.text.arrays import Array, offsets_of, ranges, scramble, single
+from corpusdb.tagging.tagged_corpus import Run, documents_of, runs_of
 from corpusdb.text.sentences import bounds_of
 from corpusdb.text.spelling import normalise
 

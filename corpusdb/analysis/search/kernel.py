@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corpusdb.analysis.search.automaton import Automaton
-from corpusdb.text.arrays import Array, empty
-from corpusdb.text.compiling import kernel
-from corpusdb.text.intrinsics import lowest_bit
+from corpusdb.native.arrays import Array, empty
+from corpusdb.native.compiling import kernel
+from corpusdb.native.intrinsics import lowest_bit
 
 _U = np.uint64
 _NONE = _U(0)

@@ -15,8 +15,8 @@ from corpusdb.analysis.search.automaton import Automaton, compiled
 from corpusdb.analysis.search.scope import Scope
 from corpusdb.analysis.search.syntax import Atom, Test, atoms_of, mistake, nearest
 from corpusdb.languages.pack import Pack
+from corpusdb.native.arrays import Array, dictionary_of
 from corpusdb.store.manifest import Shard
-from corpusdb.text.arrays import Array, dictionary_of
 from corpusdb.text.spelling import normalise
 
 if TYPE_CHECKING:

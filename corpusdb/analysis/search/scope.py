@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from corpusdb.errors import UsageError
-from corpusdb.pipeline import selecting
-from corpusdb.pipeline.reading import TaggedCorpus
+from corpusdb.export import selection
+from corpusdb.native.arrays import Array, single
 from corpusdb.store.files import read_table
 from corpusdb.store.lemmas import lemmas_of
 from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, Corpus, Manifest, Shard, rows_of
-from corpusdb.text.arrays import Array, single
+from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Scope:
         name = manifest.corpus_name(corpus)
         stored = manifest.corpus(name)
         tagged = TaggedCorpus.of(root, manifest, name, model) if model or stored.tagged else None
-        chosen = None if where is None else selecting.where(root, manifest, name, where)
+        chosen = None if where is None else selection.where(root, manifest, name, where)
         if chosen is not None and not len(chosen):
             raise UsageError(f'no document of the corpus "{name}" meets --where {where}. Check the condition.')
         return cls(root, name, stored, tagged, chosen)

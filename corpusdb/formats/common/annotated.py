@@ -13,8 +13,8 @@ from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, Reading, cut_blocks, with_line_feeds
 from corpusdb.inputs.streams import HEAD_BYTES, Input
 from corpusdb.languages.tagsets import UPOS, TagMap
+from corpusdb.native.arrays import dictionary_of, encoded
 from corpusdb.store.manifest import IDS_PER_SOURCE
-from corpusdb.text.arrays import dictionary_of, encoded
 from corpusdb.text.sentences import sentence_bounds
 from corpusdb.text.tokeniser import token_table
 

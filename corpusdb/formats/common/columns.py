@@ -10,8 +10,8 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from corpusdb.native.arrays import single
 from corpusdb.store.metadata import MAX_EXACT, MIXED, WIDE, merged_kind
-from corpusdb.text.arrays import single
 
 NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?(?:[eE][+-][0-9]{1,2})?"
 _WITH_COMMA = r"^-?[0-9][0-9.]*,[0-9,.]+$"  # as in 1,5 or 1,500: only the user knows which

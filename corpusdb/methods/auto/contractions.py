@@ -6,7 +6,7 @@ They are tagged as two, and take the first tag.
 import numpy as np
 import polars as pl
 
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.casing import LOWER, cases
 from corpusdb.text.sentences import Sentences, index_in
 

@@ -5,7 +5,7 @@ import numpy as np
 from corpusdb.languages.grammar import CAPITALISED, LOWER_CASE, NAME, Clause, Grammar, Things
 from corpusdb.methods.common.lattice import Lattice
 from corpusdb.methods.common.prior import Prior
-from corpusdb.text.arrays import Array, ranges
+from corpusdb.native.arrays import Array, ranges
 from corpusdb.text.casing import ALL_CAPITALS, CAPITAL, HEADLINE, INITIAL, LOWER, MIDDLE, cases, places
 from corpusdb.text.sentences import EDGE, Sentences
 

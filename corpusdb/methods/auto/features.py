@@ -7,9 +7,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.methods.common.prior import first_match
-from corpusdb.text.arrays import Array, string_bytes
+from corpusdb.native.arrays import Array, string_bytes
+from corpusdb.native.string_table import Numbering
 from corpusdb.text.casing import cases
-from corpusdb.text.numbering import Numbering
 from corpusdb.text.sentences import EDGE
 
 REACH = 2

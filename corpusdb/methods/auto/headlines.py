@@ -5,7 +5,7 @@ import polars as pl
 
 from corpusdb.languages.evidence import looked_up, titled
 from corpusdb.methods.auto.features import Vocabulary
-from corpusdb.text.arrays import Array, distinct, ranges
+from corpusdb.native.arrays import Array, distinct, ranges
 from corpusdb.text.casing import HEADLINE, INITIAL, MIDDLE, places
 from corpusdb.text.sentences import Sentences
 

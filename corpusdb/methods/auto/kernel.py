@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from corpusdb.methods.auto.features import REACH
-from corpusdb.methods.auto.lanes import HOPELESS, LANES, SCALE, add, first_with, highest, load, lower, store, total_odds
-from corpusdb.text.arrays import Array
-from corpusdb.text.compiling import kernel
-from corpusdb.text.intrinsics import prefetch
+from corpusdb.native.arrays import Array
+from corpusdb.native.compiling import kernel
+from corpusdb.native.intrinsics import prefetch
+from corpusdb.native.vectors import HOPELESS, LANES, SCALE, add, first_with, highest, load, lower, store, total_odds
 
 LIMIT = 1_500  # the leads of eight rows within the limit cannot overflow
 FREE, RULED_OUT = 30_000, -30_000  # ceilings above and below any score

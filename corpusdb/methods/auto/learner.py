@@ -4,11 +4,11 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.languages import cutting
+from corpusdb.languages import treebank_tokeniser
 from corpusdb.languages.dictionaries import dictionary
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack
-from corpusdb.methods.auto import contractions, describing, vocabulary
+from corpusdb.methods.auto import contractions, rules, vocabulary
 from corpusdb.methods.auto.features import Vocabulary, with_edge
 from corpusdb.methods.auto.options import Options
 from corpusdb.methods.auto.student import Lesson, Student
@@ -54,7 +54,7 @@ def learn(training: Training, options: Options) -> Learned:
             f'{options.lexicon}: {len(phrases)} of its entries, such as "{phrases[0]}", have several words, and match '
             "only a token with a space in it. Give each word a line, or correct some sentences and pass --gold."
         )
-    taught = {} if training.gold_tokens is None or grammar else cutting.contractions(training.gold_tokens)
+    taught = {} if training.gold_tokens is None or grammar else treebank_tokeniser.contractions(training.gold_tokens)
     fused = contractions.table_of(grammar.contractions if grammar and shares_tags else dict(sorted(taught.items())))
     sample_size = min(options.sample, training.memory // BYTES_PER_SAMPLED_TOKEN)
     if sample_size < min(options.sample, training.tokens):
@@ -92,10 +92,10 @@ def learn(training: Training, options: Options) -> Learned:
         student.study(lesson, options.seed)
     if grammar:
         tables["states"] = pl.DataFrame({"state": grammar.states, "description": grammar.descriptions})
-    forms = training.db.table("forms").sort("id")["form"].head(describing.MAX_TRAIT_FORMS)
+    forms = training.db.table("forms").sort("id")["form"].head(rules.MAX_TRAIT_FORMS)
     described = with_edge(words.describe(forms)[0].with_columns(form=forms)).with_columns(pl.col("form").fill_null(""))
     tables |= vocabulary.to_tables(words, tags)
-    tables |= describing.rules(student.table(tags), describing.Wording(tables.get("states")), described)
+    tables |= rules.rules(student.table(tags), rules.Wording(tables.get("states")), described)
     tables["lexicon"] = _lexicon(words, tables["shares"], None if shares_tags else gold_counts, pinned)
     return Learned(tables, tags, {"tag_map": options.map, "reads_headlines": True})
 

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, SLOTS, Layout, Vocabulary, with_edge
-from corpusdb.text.arrays import Array, scramble
+from corpusdb.native.arrays import Array, scramble
+from corpusdb.native.compiling import kernel
 from corpusdb.text.casing import PLACE_NAMES, places
-from corpusdb.text.compiling import kernel
 from corpusdb.text.sentences import EDGE, Sentences
 
 LEARNING_RATE, CORRECTION_PACE = 0.3, 0.6

@@ -6,15 +6,15 @@ import numpy as np
 import polars as pl
 
 from corpusdb.languages.dictionaries import EMPTY
-from corpusdb.methods.auto import contractions, describing, headlines, kernel, vocabulary
+from corpusdb.methods.auto import contractions, headlines, kernel, rules, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
 from corpusdb.methods.common import base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.common.lexicons import classes_of
-from corpusdb.text.arrays import Array, appended, empty, string_bytes, with_room
+from corpusdb.native.arrays import Array, appended, empty, string_bytes, with_room
+from corpusdb.native.string_table import Numbering
+from corpusdb.native.worker_cache import Memories
 from corpusdb.text.casing import PLACE_NAMES, places, places_with
-from corpusdb.text.memories import Memories
-from corpusdb.text.numbering import Numbering
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 CANDIDATE_SHARE, REASONS = 0.02, 3
@@ -38,7 +38,7 @@ class Tagger(base.Tagger):
     def __init__(self, model: Learned) -> None:
         super().__init__(model)
         self.tags = pl.Series(model.tags)
-        self.wording = describing.Wording(model.tables.get("states"))
+        self.wording = rules.Wording(model.tables.get("states"))
         self.pinned, self.pins, self.ceilings = _pins(model.tables["pinned"], self.tags)
         self.vocabulary = vocabulary.from_tables(model.tables, model.tags)
         self.layout, self.weights, self.weight_rows = _matrix(model.tables["weights"], self.tags)

@@ -6,7 +6,7 @@ from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.factors import token_factors
 from corpusdb.methods.common.lattice import Lattice
 from corpusdb.methods.common.prior import Prior, normalised
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 
 TRANSITION_PASSES, LEXICON_PASSES = 4, 3

@@ -7,7 +7,7 @@ from corpusdb.languages.evidence import looked_up, titled
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.features import WORD_COLUMNS, Vocabulary
 from corpusdb.methods.common.prior import GUESSED, ORIGIN_NAMES, SHAPE, UNSEEN_CAPITAL_SHARE, Prior, normalised
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import index_in
 
 MAX_WORDS = 150_000  # rarer words are tagged by their suffixes, shape and context

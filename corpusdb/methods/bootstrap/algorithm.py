@@ -8,8 +8,8 @@ import polars as pl
 
 from corpusdb.methods.common import counting
 from corpusdb.methods.common.base import Training
+from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
-from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 
 MAX_WORDS = 30_000  # the commonest words; rarer ones are mostly names and mistakes

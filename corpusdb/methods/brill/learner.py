@@ -14,7 +14,7 @@ from corpusdb.methods.brill.workbench import Workbench
 from corpusdb.methods.common.ambiguity import Annotation, Annotator
 from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.common.options import ClassOptions
-from corpusdb.text.arrays import dictionary_of
+from corpusdb.native.arrays import dictionary_of
 from corpusdb.text.sentences import Sentences
 
 Found = tuple[Rule, float | None, int | None]  # a rule, its score and its support

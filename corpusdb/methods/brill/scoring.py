@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.brill.workbench import Workbench
-from corpusdb.text.arrays import Array
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array
+from corpusdb.native.compiling import kernel
 
 
 class Scorer:

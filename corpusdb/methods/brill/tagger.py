@@ -9,8 +9,8 @@ from corpusdb.methods.brill.rules import FILE_HEADER, TEMPLATES
 from corpusdb.methods.common import base
 from corpusdb.methods.common.ambiguity import Annotator, membership
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
-from corpusdb.text.arrays import Array, dictionary_of, offsets_of
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array, dictionary_of, offsets_of
+from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 FIXED_RULES = pl.DataFrame(

@@ -7,7 +7,7 @@ import polars as pl
 
 from corpusdb.methods.brill.rules import TEMPLATES, Rule
 from corpusdb.methods.common.ambiguity import Annotation, membership
-from corpusdb.text.arrays import Array, offsets_of, ranges
+from corpusdb.native.arrays import Array, offsets_of, ranges
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 Watcher = Callable[[Array, int], None]

@@ -17,9 +17,9 @@ from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.common import counting, lexicons, prior
 from corpusdb.methods.common.base import Candidates, Learned, Training
 from corpusdb.methods.common.options import ClassOptions
+from corpusdb.native.arrays import Array, dictionary_of
 from corpusdb.store.manifest import READINGS
 from corpusdb.text import readings
-from corpusdb.text.arrays import Array, dictionary_of
 from corpusdb.text.sentences import Sentences, index_in
 
 STAGES = ANALYSER, LEXICON, MORPHOLOGY, GUESSER, OPEN_CLASS = (

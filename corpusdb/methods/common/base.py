@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.common import lemmas
+from corpusdb.native.arrays import Array, dictionary_of, encoded
 from corpusdb.store.database import Database
 from corpusdb.store.manifest import LEMMA, READINGS
-from corpusdb.text.arrays import Array, dictionary_of, encoded
 from corpusdb.text.sentences import Sentences
 
 _RULE_COLUMNS = {

@@ -7,8 +7,8 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.methods.common.base import Training
+from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
-from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import Sentences
 from corpusdb.text.spelling import normalise
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.text.arrays import Array, offsets_of, ranges
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array, offsets_of, ranges
+from corpusdb.native.compiling import kernel
 
 
 class Lattice(NamedTuple):

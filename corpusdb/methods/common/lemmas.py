@@ -13,10 +13,10 @@ from corpusdb.languages.evidence import changed, looked_up, titled
 from corpusdb.languages.lemma_rules import LONGEST_ENDING, Rule
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import UPOS, TagMap
-from corpusdb.text.arrays import Array, appended, string_bytes
-from corpusdb.text.memories import Memories
-from corpusdb.text.numbering import Numbering
-from corpusdb.text.pairing import pairs_of
+from corpusdb.native.arrays import Array, appended, string_bytes
+from corpusdb.native.pairs import pairs_of
+from corpusdb.native.string_table import Numbering
+from corpusdb.native.worker_cache import Memories
 from corpusdb.text.sentences import Sentences
 
 SETTING = "lemmas"

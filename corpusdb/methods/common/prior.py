@@ -11,8 +11,8 @@ import polars as pl
 from corpusdb.languages.dictionaries import dictionary
 from corpusdb.languages.evidence import Judge, titled
 from corpusdb.languages.grammar import Grammar, Listing
+from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
-from corpusdb.text.arrays import Array
 from corpusdb.text.sentences import index_in
 
 CLOSED, SHAPE, LISTED, IRREGULAR, GUESSED, PINNED = range(6)

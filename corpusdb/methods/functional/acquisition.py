@@ -9,7 +9,7 @@ import polars as pl
 from corpusdb.methods.common import counting
 from corpusdb.methods.common.base import Training
 from corpusdb.methods.functional.words import NUMBER_PATTERN, SYMBOL_PATTERN, Endings
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 
 FEATURES = ["left_dt", "left_md", "mid_bare", "mid_past", "mid_progressive", "right_dt", "right_md"]

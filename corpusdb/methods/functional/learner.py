@@ -26,7 +26,7 @@ from corpusdb.methods.functional.words import (
     Entries,
     category_of,
 )
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences
 
 MAX_FORMS = 1_000_000

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.common.lexicons import classes_of
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 
 OPEN_TAGS = ["NN", "VB", "VBN", "VBG", "RB"]

@@ -8,7 +8,7 @@ from corpusdb.methods.common.base import Learned, Training, curve_table, rules_t
 from corpusdb.methods.common.lattice import Lattice
 from corpusdb.methods.common.prior import normalised
 from corpusdb.methods.hmm.options import Options
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import EDGE
 
 # A start from counts is already close, and further iterations raise the likelihood but lower the accuracy.

@@ -7,8 +7,8 @@ import polars as pl
 
 from corpusdb.methods.common import ambiguity, base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
-from corpusdb.text.arrays import Array, offsets_of
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array, offsets_of
+from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import Sentences, index_in
 
 UNSEEN = 1e-9  # in tagging, the probability of what training never saw

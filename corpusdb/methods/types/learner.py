@@ -12,7 +12,7 @@ from corpusdb.methods.common.base import Learned, Training, curve_table, rules_t
 from corpusdb.methods.types import spelling
 from corpusdb.methods.types.options import MAX_FORMS, Options
 from corpusdb.methods.types.sampler import Chain, Words
-from corpusdb.text.arrays import Array, scramble
+from corpusdb.native.arrays import Array, scramble
 from corpusdb.text.sentences import Sentences
 
 BIGRAM_BUDGET = 1_500_000  # the most frequent distinct bigrams that the sampler reads

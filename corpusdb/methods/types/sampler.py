@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.text.arrays import Array, offsets_of
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array, offsets_of
+from corpusdb.native.compiling import kernel
 
 _TABULATED = 1 << 21
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.casing import MIDDLE, places
 from corpusdb.text.sentences import Sentences, index_in
 

@@ -6,7 +6,7 @@ import polars as pl
 from corpusdb.methods.common import base
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.types import spelling
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 
 SMOOTHING = 0.1

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.common.ambiguity import Annotator, FixedClasses
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 BETWEEN = " + "  # between the classes of one side of a window

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.text.arrays import Array
+from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import EDGE
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from corpusdb.methods.common.ambiguity import Annotator, membership
 from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.window.classes import WordClasses
 from corpusdb.methods.window.machine import Machine
-from corpusdb.text.arrays import Array, offsets_of
-from corpusdb.text.compiling import kernel
+from corpusdb.native.arrays import Array, offsets_of
+from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import Sentences
 
 ANY = -1

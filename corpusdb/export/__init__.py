@@ -1,0 +1,1 @@
+"""How results leave the warehouse: tagged files, query results and model files."""

@@ -1,0 +1,1 @@
+"""How a warehouse is kept in order: status, verify, drop, restore and garbage collection."""

@@ -1,0 +1,1 @@
+"""Our own Parquet writer, for the files of tokens."""

@@ -1,0 +1,1 @@
+"""How a shard gets its tags, and how they are read back."""

@@ -1,0 +1,182 @@
+"""After any history of runs, the warehouse holds what a plain reference does. CORPUSDB_HISTORIES sets how many."""
+
+import copy
+import itertools
+import os
+import shutil
+import tempfile
+from collections import Counter
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from hypothesis import Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
+
+from corpusdb import CorpusdbError
+from corpusdb.maintenance.garbage import collect_garbage
+from tests.conftest import Bench, jsonl
+
+NAMES = st.sampled_from(["a.jsonl", "b.jsonl", "sub/c.jsonl", "d.jsonl"])
+TEXTS = st.sampled_from(["Cats nap.", "The dogs will bark.", "We saw the bees. They hum.", " A  fox ran ", ""])
+DOCUMENTS = st.lists(st.tuples(st.sampled_from([None, "1", "2", "3"]), TEXTS), max_size=4)
+MODELS = st.sampled_from(["one", "two"])
+UNIQUE = st.sampled_from([None, None, "id", "text", "none"])
+CUT_OFF = "cut off"
+
+
+class Killed(BaseException):
+    pass
+
+
+class History(RuleBasedStateMachine):
+    """`disk` maps each file to its documents. `state` is what the warehouse should hold, and `past` what it held."""
+
+    @initialize(documents=DOCUMENTS, size=st.sampled_from(["64", "200", "1MB"]))
+    def start(self, documents, size):
+        self.top = Path(tempfile.mkdtemp())
+        self.environment = mock.patch.dict(os.environ, CORPUSDB_SHARD_SIZE=size)
+        self.environment.start()
+        self.places, self.disk, self.past, self.is_collected = itertools.count(), {}, [], False
+        self.bench = Bench(self.top / "project" / "warehouse")
+        self.state = {"files": {}, "unique": "none", "models": set()}
+        self.write("seed.jsonl", [("seed", "The old cats will see a dog. It is barking at the birds.")])
+        self.write("a.jsonl", documents)
+        self.run("one", None, False, False)
+
+    def teardown(self):
+        if hasattr(self, "top"):
+            self.environment.stop()
+            shutil.rmtree(self.top)
+
+    @property
+    def folder(self):
+        return self.bench.path.parent / "in"
+
+    @rule(name=NAMES, documents=DOCUMENTS)
+    def write(self, name, documents):
+        self.bench.file(name, jsonl(*documents))
+        self.disk[name] = documents
+
+    @rule(name=NAMES)
+    def cut_off(self, name):
+        if name in self.state["files"]:
+            self.bench.file(name, jsonl("A new text.") + '{"text": "It en')
+            self.disk[name] = CUT_OFF
+
+    @rule(name=NAMES, to=NAMES, is_copy=st.booleans())
+    def copy_or_rename(self, name, to, is_copy):
+        if name != to and self.disk.get(name, CUT_OFF) != CUT_OFF:
+            self.write(to, self.disk[name])
+            if not is_copy:
+                self.delete(name)
+
+    @rule(name=NAMES)
+    def delete(self, name):
+        if self.disk.pop(name, None) is not None:
+            (self.folder / name).unlink()
+
+    @rule(carry=st.sampled_from([shutil.move, shutil.copytree]))
+    def move_project(self, carry):
+        self.bench = Bench(Path(carry(self.bench.path.parent, self.top / f"copy{next(self.places)}")) / "warehouse")
+        self.check()
+
+    def expected(self, model, unique, prune):
+        files = dict(self.state["files"])
+        numbers = (
+            dict(self.bench.rows("select regexp_extract(source, '/in/(.*)', 1), number from sources")) if files else {}
+        )
+        for name, documents in sorted(self.disk.items()):
+            if documents == CUT_OFF:
+                files.setdefault(name, [(None, "A new text.")])
+                continue
+            vanished = [old for old in files if old not in self.disk and files[old] == documents]
+            if name not in files and vanished:  # a rename
+                del files[min(vanished, key=numbers.get)]
+            files[name] = documents
+        files = {name: documents for name, documents in files.items() if name in self.disk or not prune}
+        return {"files": files, "unique": unique or self.state["unique"], "models": self.state["models"] | {model}}
+
+    @rule(model=MODELS, unique=UNIQUE, prune=st.booleans(), retrain=st.booleans())
+    def run(self, model, unique, prune, retrain):
+        for name in [name for name, held in self.disk.items() if held == CUT_OFF and name not in self.state["files"]]:
+            self.delete(name)  # with no last good version, its good lines would load
+        after = self.expected(model, unique, prune)
+        options = {"unique": unique, "prune": prune, "retrain": retrain, "on_error": "skip"}
+        self.record(self.bench.run(self.folder, model=model, method="functional", **options), after)
+
+    @rule(model=MODELS, unique=UNIQUE, prune=st.booleans(), renames=st.integers(0, 12))
+    def kill(self, model, unique, prune, renames):
+        """At a rename, which ends every durable write."""
+        rename, left = Path.replace, itertools.count(renames, -1)
+
+        def replace(path, target):
+            if next(left) <= 0 and "history" not in str(target) and "catalog" not in str(target):
+                raise Killed
+            return rename(path, target)
+
+        try:
+            with mock.patch.object(Path, "replace", replace):
+                self.run(model, unique, prune, False)
+        except Killed:
+            self.check()
+
+    @precondition(lambda self: len(self.past) > 1)
+    @rule(data=st.data())
+    def restore(self, data):
+        run_id, state, was_collected = data.draw(st.sampled_from(self.past[1:]))
+        try:
+            self.record(self.bench.restore(run_id), state)
+        except CorpusdbError as error:
+            assert was_collected and "gc" in str(error)
+            self.check()
+
+    @rule()
+    def collect(self):
+        with self.bench._writing("gc", {}) as job:
+            collect_garbage(job, 0, dry_run=False)
+        self.past = [(run_id, state, True) for run_id, state, _ in self.past]
+        self.check()
+
+    def record(self, summary, after):
+        before, self.state = self.state, copy.deepcopy(after)
+        self.past.append((summary["run_id"], before, False))
+        earlier, later = Counter(shown(before)), Counter(shown(after))
+        assert summary["documents_added"] == (later - earlier).total()
+        assert summary["documents_removed"] == (earlier - later).total()
+        everyone = shown(after | {"unique": "none"})
+        assert summary["duplicates"] == sum(
+            any((id and id == other) or text == same for other, same in everyone[:n])
+            for n, (id, text) in enumerate(everyone)
+        )
+        self.check()
+
+    def check(self):
+        documents, connection = shown(self.state), self.bench._connect()
+        self.bench.sql = connection.sql
+        assert self.bench.texts() == documents
+        assert set(self.bench.column("select distinct model from tagged")) == self.state["models"]
+        for model in self.state["models"]:
+            fresh = list(itertools.chain(*self.bench.model(model).tag([text for _, text in documents])))
+            tagged = f"from tagged join documents using (doc_id) where model = '{model}'"
+            assert self.bench.rows(f"select form, tag {tagged} order by source, doc_id, sentence, position") == fresh
+            counts = self.bench.rows(f"select form, tag, n from word_counts where model = '{model}'")
+            assert {(form, tag): n for form, tag, n in counts} == Counter(fresh)
+        del self.bench.sql
+
+
+def shown(state):
+    documents = [document for _, documents in sorted(state["files"].items()) for document in documents]
+    if state["unique"] == "id":
+        return [(i, text) for n, (i, text) in enumerate(documents) if not i or i not in dict(documents[n + 1 :])]
+    if state["unique"] == "text":
+        return [(i, text) for n, (i, text) in enumerate(documents) if text not in [t for _, t in documents[:n]]]
+    return documents
+
+
+@pytest.mark.filterwarnings("ignore::hypothesis.errors.HypothesisWarning")
+class TestHistory(History.TestCase):
+    settings = settings(
+        max_examples=int(os.environ.get("CORPUSDB_HISTORIES", "2")), stateful_step_count=25, phases=[Phase.generate]
+    )

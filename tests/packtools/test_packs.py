@@ -1,0 +1,49 @@
+import shutil
+
+import pytest
+
+from corpusdb import CorpusdbError
+from corpusdb.languages.pack import BUILT_IN, built_in_codes
+from corpusdb.packtools.check import check
+
+
+@pytest.fixture
+def pack(tmp_path):
+    return shutil.copytree(BUILT_IN / "en", tmp_path / "mine")
+
+
+@pytest.mark.parametrize("code", built_in_codes())
+def test_the_built_in_packs_are_sound(code):
+    assert "closed-class words" in check(code)
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "reason"),
+    [
+        ("closed.tsv", "NOPE\tzzz", '"NOPE" is not a state'),
+        ("closed.tsv", "DT\tthe", '"the" is on line 2 too'),
+        ("closed.tsv", "DT zzz", "Put one tab"),
+        ("closed.tsv", "DT:much\tzzz", "not a number"),
+        ("closed.tsv", "DT\t/(/", "not a regular expression"),
+        ("suffixes.tsv", "NN\t/x$/", "any other word"),
+        ("states.tsv", "NN\tNOUN", "a name of its own"),
+        ("bans.tsv", "DT\tafter\tNN", "never before"),
+        ("context.tsv", "NN\t*\tnext is DT\t2\t1", "not a condition"),
+        ("context.tsv", "NN\t*\t+1 IS DTT\t2\t1", '"DTT" is no state'),
+        ("paradigms.tsv", "NN\t+dual\t0.1\t2\t1", "inflections.tsv"),
+        ("irregular.tsv", "a\tb\tc", "under a heading of 2"),
+        ("pack.toml", "rivalz = 1", "unknown field"),
+    ],
+)
+def test_a_mistake_is_named_by_file_and_line(pack, name, line, reason):
+    text = (pack / name).read_text()
+    (pack / name).write_text(text + line + "\n")
+    with pytest.raises(CorpusdbError, match=f"{name}, line {text.count(chr(10)) + 1}: .*{reason}"):
+        check(str(pack))
+
+
+def test_a_users_pack_changes_the_tags(bench, pack):
+    with (pack / "closed.tsv").open("a") as closed:
+        closed.write("CC\tzog\n")
+    bench.run(bench.file("a.txt", "Cats zog dogs sleep."), lang=str(pack))
+    assert bench.column("select tag from tagged where form = 'zog'") == ["CCONJ"]

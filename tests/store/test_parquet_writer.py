@@ -1,0 +1,78 @@
+"""Token files are Parquet that Arrow, DuckDB and Polars all read back as it was."""
+
+import duckdb
+import numpy as np
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from corpusdb.errors import CorpusdbError
+from corpusdb.store.files import read_table, write_tokens
+from corpusdb.store.parquet import writer
+
+
+def check(table, folder):
+    path = folder / write_tokens(folder, "tokens", table).path
+    assert pq.read_metadata(path).created_by == "corpusdb"
+    expected = table.to_pydict()
+    read = pq.read_table(path, page_checksum_verification=True)
+    assert read.schema.types == [pa.string() if pa.types.is_dictionary(kind) else kind for kind in table.schema.types]
+    assert read.to_pydict() == expected
+    assert pl.read_parquet(path).to_dict(as_series=False) == expected
+    assert duckdb.connect().read_parquet(str(path)).to_arrow_table().to_pydict() == expected
+    return path
+
+
+def coded(indices, strings, mask=None):
+    return pa.DictionaryArray.from_arrays(pa.array(indices, pa.int32(), mask=mask), pa.array(strings))
+
+
+@given(
+    rows=st.integers(1, 1500),
+    bits=st.integers(0, 54),
+    strings=st.lists(st.text(), min_size=1, max_size=300, unique=True),
+    null_share=st.sampled_from([0, 0.01, 0.7, 1]),
+    page_rows=st.sampled_from([1 << 18, 257, 64, 7]),
+    seed=st.integers(0, 99),
+)
+def test_any_table_of_tokens_reads_back(tmp_path_factory, rows, bits, strings, null_share, page_rows, seed):
+    dice = np.random.default_rng(seed)
+    columns = {
+        "doc_id": np.sort(dice.integers(0, 2**bits, rows)),
+        "start": dice.integers(-(2**bits) // 2, 2**bits // 2 + 1, rows),
+        "position": dice.integers(-3, 2 ** min(bits, 15), rows, np.int32),
+        "confidence": dice.integers(0, 256, rows, np.uint8),
+        "tag": coded(dice.integers(0, len(strings), rows), strings),
+        "lemma": coded(dice.integers(0, len(strings), rows), strings, dice.random(rows) < null_share),
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(writer, "PAGE_ROWS", page_rows)
+        check(pa.table(columns).slice(seed % rows), tmp_path_factory.mktemp("pages"))
+
+
+def test_a_large_vocabulary_and_many_columns_read_back_and_statistics_lose_no_row(tmp_path):
+    numbers = np.arange(140_000)
+    columns = {"doc_id": numbers // 3 * 10**10, "form": coded(numbers[::-1], numbers.astype(str))}
+    path = check(pa.table(columns), tmp_path)
+    last = columns["doc_id"][-1]
+    assert duckdb.connect().sql(f"select form from '{path}' where doc_id >= {last}").fetchall() == [("1",), ("0",)]
+    check(pa.table({f"c{n}": numbers[:5] for n in range(20)}), tmp_path)
+
+
+@pytest.mark.parametrize("column", [[0, 2**62], [1.5, 2], ["a", None], [None, 3], [None, None]])
+def test_other_columns_are_left_to_arrow(tmp_path, column):
+    table = pa.table({"start": column})
+    assert writer.parquet_of(table) is None
+    assert read_table(tmp_path, write_tokens(tmp_path, "tokens", table)).to_pydict() == {"start": column}
+
+
+def test_a_flipped_bit_is_noticed(tmp_path):
+    file = write_tokens(tmp_path, "tokens", pa.table({"tag": coded(np.arange(9000) % 4, list("abcd"))}))
+    data = bytearray((tmp_path / file.path).read_bytes())
+    data[1000] ^= 1
+    (tmp_path / file.path).write_bytes(data)
+    with pytest.raises(CorpusdbError, match="damaged"):
+        read_table(tmp_path, file)
