@@ -11,7 +11,7 @@ from benchmarks.auto_tables import english
 from benchmarks.lab import Lab, pc, sentences_of, words_of
 from benchmarks.measuring import markdown
 from corpusdb.analysis.sample import sample
-from corpusdb.text.sentences import bounds_of
+from corpusdb.text.sentences import sentence_offsets_of
 
 BUDGETS = (300, 1_000, 3_000, 10_000)
 PLOT = Path(__file__).resolve().parents[1] / "docs" / "corrections.svg"
@@ -24,7 +24,7 @@ def chosen(lab: Lab, model: str, doubtful: bool, tokens: int) -> list[str]:
     while low <= high:
         count, found = (low + high) // 2, []
         for passage in sample(tagged, count, doubtful, 0, lab._threads):
-            found += np.split(np.array(passage.tokens["form"].to_pylist()), bounds_of(passage.tokens)[1:-1])
+            found += np.split(np.array(passage.tokens["form"].to_pylist()), sentence_offsets_of(passage.tokens)[1:-1])
         low, high, best = (count + 1, high, found) if sum(map(len, found)) <= tokens else (low, count - 1, best)
     return [gold[tuple(forms)] for forms in best]
 

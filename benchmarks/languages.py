@@ -15,7 +15,7 @@ from benchmarks.lab import Lab, pc, sentences_of, words_of
 from benchmarks.measuring import DATA, markdown
 from corpusdb.languages import detection
 from corpusdb.languages.pack import Pack
-from corpusdb.store.lemmas import lemmas_of
+from corpusdb.store.columns import LEMMA
 from corpusdb.text.sentences import Sentences
 from corpusdb.text.tokeniser import Tokeniser
 from corpusdb.text.words import TokeniserRules
@@ -55,7 +55,7 @@ def speed(lab: Lab, raw: str) -> float:
     model, texts, best = lab.model("m"), pa.array([raw] * (TIMED_BYTES // len(raw.encode()))), 0.0
     for _ in range(3):
         started = time.perf_counter()
-        tokens = model._tagger.added_to(model._tokeniser(texts, np.arange(len(texts)))[0])
+        tokens = model._tagger.annotate(model._tokeniser(texts, np.arange(len(texts)))[0])
         best = max(best, len(tokens) / (time.perf_counter() - started))
     return best
 
@@ -66,7 +66,7 @@ def lemma_scores(lab: Lab, sentences: list[str], lang: str) -> tuple[float, str]
     tokens = pa.table({"form": [word[1] for word in words], "position": [int(word[0]) for word in words]})
     lemmas = pl.DataFrame(
         {
-            "ours": lemmas_of(lab.model("m")._tagger.added_to(tokens)).to_pylist(),
+            "ours": LEMMA.values(lab.model("m")._tagger.annotate(tokens)).to_pylist(),
             "alone": [simplemma.lemmatize(word[1], lang) for word in words],
             "gold": [word[2] for word in words],
         }

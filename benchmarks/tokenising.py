@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.text.sentences import bounds_of
+from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.text.tokeniser import Tokeniser
 from corpusdb.text.words import TokeniserRules
 
@@ -57,6 +57,6 @@ def scores(treebank: Path, rules: TokeniserRules) -> tuple[float, float]:
     raw, sentences, tokens = raw_text(treebank)
     table, _ = Tokeniser(rules)(pa.array([raw]), np.zeros(1))
     forms = table["form"].to_pylist()
-    firsts = bounds_of(table)[:-1].tolist()
+    firsts = sentence_offsets_of(table)[:-1].tolist()
     ours = ["".join(forms[a:b]) for a, b in zip(firsts, [*firsts[1:], len(forms)], strict=True)]
     return _f1(forms, tokens), _f1(ours, sentences)

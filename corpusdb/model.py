@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from corpusdb.errors import UsageError
 from corpusdb.export.model_files import unpack
-from corpusdb.store.lemmas import lemmas_of
-from corpusdb.store.manifest import LEMMA, StoredModel
+from corpusdb.store.columns import LEMMA
+from corpusdb.store.manifest import StoredModel
 from corpusdb.tagging.models import tagger_of, tokeniser_of
 from corpusdb.text.sentences import Sentences
 
@@ -94,10 +94,10 @@ class Model:
     def _tagged(self, texts: pl.Series) -> tuple[pl.DataFrame, Sentences]:
         tokens = self._tokeniser(texts.fill_null("").rechunk().to_arrow().cast(pa.string()), np.arange(len(texts)))[0]
         sentences = Sentences.of_table(tokens)
-        tokens = self._tagger.added_to(tokens, sentences)
+        tokens = self._tagger.annotate(tokens, sentences)
         columns = dict(zip(tokens.column_names, tokens.columns, strict=True))
-        columns["lemma"] = lemmas_of(tokens)
-        columns.pop(LEMMA, None)
+        columns["lemma"] = LEMMA.values(tokens)
+        columns.pop(LEMMA.stored_name, None)
         plain = {name: c.cast(pa.string()) if pa.types.is_dictionary(c.type) else c for name, c in columns.items()}
         return pl.DataFrame(pa.table(plain)), sentences
 

@@ -5,18 +5,22 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from contextlib import ExitStack
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from corpusdb import Warehouse, formats
+from corpusdb.commands import execute
 from corpusdb.export.tagged_files import export
 
 ROOT = Path(__file__).resolve().parent.parent
 
 settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
+    "quick", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
 
@@ -60,12 +64,26 @@ class Bench(Warehouse):
         export(self._tagged(corpus, model), formats.writer(format), sink, self._threads, self._reporter)
         return sink.getvalue()
 
-    def cli(self, *arguments, stdin="", code=0, **environment):
-        command = [sys.executable, "-m", "corpusdb", *map(str, arguments)]
-        environment = os.environ | {"CORPUSDB_WAREHOUSE": str(self.path)} | environment
-        done = subprocess.run(command, input=stdin, capture_output=True, text=True, env=environment, timeout=300)
-        assert done.returncode == code and "Traceback" not in done.stderr, done.stderr
+    def cli(self, *arguments, stdin="", code=0):
+        """Runs the command line on this warehouse, in this process, and checks its exit code."""
+        with mock.patch.dict(os.environ, CORPUSDB_WAREHOUSE=str(self.path)):
+            done = run_in_process(list(map(str, arguments)), stdin)
+        assert done.returncode == code, done.stderr
         return done
+
+
+def run_in_process(arguments, stdin):
+    """Its streams are real files, since `apply` reads a descriptor. A traceback fails the test as it is."""
+    with ExitStack() as stack:
+        streams = [stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8")) for _ in range(3)]
+        streams[0].write(stdin)
+        streams[0].seek(0)
+        redirected = mock.patch.multiple(sys, stdin=streams[0], stdout=streams[1], stderr=streams[2])
+        with redirected, pytest.raises(SystemExit) as ending:
+            execute(arguments)
+        for stream in streams:
+            stream.seek(0)
+        return subprocess.CompletedProcess(arguments, ending.value.code or 0, streams[1].read(), streams[2].read())
 
 
 @pytest.fixture(scope="session")

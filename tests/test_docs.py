@@ -29,6 +29,7 @@ def environment_of_a_user():
         "docs/packs.md docs/operations.md",
     ],
 )
+@pytest.mark.slow
 def test_what_the_manual_shows_runs(pages, examples, tmp_path):
     shutil.copytree(examples, tmp_path / "examples")
     runners = {
@@ -47,6 +48,7 @@ def test_what_the_manual_shows_runs(pages, examples, tmp_path):
             assert done.returncode == 0, f"{page}:\n{code}\n{done.stderr}"
 
 
+@pytest.mark.slow
 def test_the_cron_line_and_the_airflow_task_run_and_their_guards_trip(examples, trained, tmp_path):
     page = (ROOT / "docs/operations.md").read_text().replace("/data/", f"{tmp_path}/").replace("/opt/corpusdb/bin/", "")
     cron, airflow = re.search(r"(?m)^15 2 \* \* \* +(.*)", page)[1], re.search(r"(?s)bash_command=(\(.*?\))", page)[1]

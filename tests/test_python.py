@@ -22,6 +22,7 @@ def test_a_frame_is_loaded_once_and_comes_back_as_one(ready, frame):
     assert nouns["lemma"].to_list() == ["cat", "dog"] and ready.status()["corpora"]["main"]["tokens"] == 6
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs_and_shows_progress(tmp_path, examples):
     notebook = nbformat.read(Path(__file__).parents[1] / "docs/notebook.ipynb", 4)
     shutil.copytree(examples, tmp_path / "examples")
@@ -33,6 +34,7 @@ def test_the_example_notebook_runs_and_shows_progress(tmp_path, examples):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+@pytest.mark.slow
 def test_the_report_fits_a_phone_and_a_desk_and_fetches_nothing(ready, examples, tmp_path):
     ready.run(examples)
     ready.cli("report", "main", "-o", tmp_path / "report.html")

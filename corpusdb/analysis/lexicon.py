@@ -29,7 +29,7 @@ def gold_counts(
         corpus = manifest.corpus(name)
         column = gold_column(name, corpus, gold, "xpos" if map_name else "upos")
         for shard in corpus.ordered_shards():
-            tokens = shard.shown().read(root, ["form", column, "lemma"])
+            tokens = shard.live_rows().read(root, ["form", column, "lemma"])
             words = normalise(strings(tokens, "form"))
             pairs = pl.DataFrame(
                 {"word": words.str.to_lowercase() if lower else words, "tag": gold_tags(tokens, column, tag_map)}

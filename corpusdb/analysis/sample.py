@@ -7,10 +7,10 @@ import pyarrow as pa
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
 from corpusdb.formats.common.base import Passage
-from corpusdb.native.arrays import Array, ranges, scramble
+from corpusdb.native.arrays import Array, concatenated_ranges, splitmix64
 from corpusdb.store.manifest import Shard
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, documents_of, tag_column
-from corpusdb.text.sentences import Sentences, bounds_of
+from corpusdb.text.sentences import Sentences, sentence_offsets_of
 
 POOL_TOKENS = 2_000_000  # the doubtful sentences are chosen among so many random tokens
 MIN_WORDS = 8  # a shorter sentence counts as this long, since it takes time to look at too
@@ -41,7 +41,7 @@ def sample(tagged: TaggedCorpus, sentences: int, doubtful: bool, seed: int, thre
         chosen = np.argsort(_dice(pool, seed))[:sentences]
     passages, first = [], 0
     for shard, part in zip(shards, parts, strict=True):
-        count = len(bounds_of(part)) - 1
+        count = len(sentence_offsets_of(part)) - 1
         if len(own := np.sort(chosen[(chosen >= first) & (chosen < first + count)]) - first):
             documents = documents_of(tagged.root, corpus, shard)
             passages.append(Passage(_only(part, own), documents, tag_column(tagged.model)))
@@ -51,14 +51,14 @@ def sample(tagged: TaggedCorpus, sentences: int, doubtful: bool, seed: int, thre
 
 def _dice(tokens: pa.Table, seed: int) -> Array:
     """For each sentence, a number from 0 to 1 that does not depend on the sharding."""
-    firsts = bounds_of(tokens)[:-1]
+    firsts = sentence_offsets_of(tokens)[:-1]
     doc_ids, numbers = (tokens[name].to_numpy()[firsts].astype(np.uint64) for name in ("doc_id", "sentence"))
-    return scramble(scramble(scramble(np.full(len(firsts), seed)) + doc_ids) + numbers) / 2.0**64
+    return splitmix64(splitmix64(splitmix64(np.full(len(firsts), seed)) + doc_ids) + numbers) / 2.0**64
 
 
 def _only(tokens: pa.Table, sentences: Array) -> pa.Table:
-    bounds = bounds_of(tokens)
-    return tokens.take(ranges(bounds[sentences], np.diff(bounds)[sentences]))
+    sentence_offsets = sentence_offsets_of(tokens)
+    return tokens.take(concatenated_ranges(sentence_offsets[sentences], np.diff(sentence_offsets)[sentences]))
 
 
 def _most_instructive(pool: pa.Table, confidence: Array, count: int) -> Array:

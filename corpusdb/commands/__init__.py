@@ -91,7 +91,15 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     try:
-        app(prog_name="corpusdb")
+        execute(sys.argv[1:])
+    finally:
+        gc.freeze()  # spares the exit a search of every module for garbage
+
+
+def execute(arguments: list[str]) -> None:
+    """Run one command line in this process. It always ends in `SystemExit`, with the exit code."""
+    try:
+        app(arguments, prog_name="corpusdb")
     except CorpusdbError as error:
         _fail(str(error), error.exit_code)
     except OSError as error:
@@ -102,8 +110,6 @@ def main() -> None:
         if not process.stopped_by:  # DuckDB turns the exit into an error of its own
             raise
         sys.exit(128 + process.stopped_by)
-    finally:
-        gc.freeze()  # spares the exit a search of every module for garbage
 
 
 def _fail(message: str, exit_code: int) -> NoReturn:

@@ -34,12 +34,12 @@ def draft(
     from corpusdb.engine.job import rehearsing
     from corpusdb.languages.pack import Pack
     from corpusdb.packtools.draft import draft
-    from corpusdb.training.data import ShardTraining, shards_of
+    from corpusdb.training.data import ShardData, shards_of
 
     with rehearsing(opened.path, opened._snapshot(), opened._resources, opened._reporter) as job:
-        training = ShardTraining(job, shards_of(job.manifest, corpus), Pack("und"), "draft")
-        with training.db:
-            files = draft(training)
+        data = ShardData(job, shards_of(job.manifest, corpus), Pack("und"), "draft")
+        with data.db:
+            files = draft(data)
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         with output(str(folder / name)) as sink:

@@ -30,7 +30,7 @@ class Cancelled(Exception):
     """The job that this task belongs to has stopped."""
 
 
-def checkpoint(done: float = 0) -> None:
+def heartbeat(done: float = 0) -> None:
     """Called by a long task between shards: reports progress, and stops the task if its job has stopped."""
     if report := getattr(_running, "report", None):
         report(done)

@@ -23,7 +23,7 @@ from corpusdb.native import worker_cache
 from corpusdb.store import catalog, checkpoints, history, layout, lock, manifest, runs
 from corpusdb.store.database import Database
 from corpusdb.store.files import File, is_in_place
-from corpusdb.store.layout import DRAFTS, SCRATCH
+from corpusdb.store.layout import SCRATCH, STAGING
 from corpusdb.store.manifest import Manifest
 
 T = TypeVar("T")
@@ -41,7 +41,7 @@ class Job:
     reporter: Reporter
     summary: dict[str, Any]
     before: Manifest = field(default_factory=Manifest)  # the commit that it started from
-    spent_receipts: set[str] = field(default_factory=set)  # discarded after the commit
+    spent_checkpoints: set[str] = field(default_factory=set)  # discarded after the commit
     spent_files: set[Path] = field(default_factory=set)  # likewise
 
     @property
@@ -54,14 +54,14 @@ class Job:
         """Within the job's memory; beyond it, it spills to the scratch folder."""
         return Database(self.resources.workers, self.resources.sql_memory, self.scratch / uuid.uuid4().hex)
 
-    def is_sound(self, file: File) -> bool:
+    def is_intact(self, file: File) -> bool:
         return file.path not in self.manifest.damaged and is_in_place(self.root, file)
 
     def wrote(self, file: File) -> File:
         """Note that a file has just been written. Its name is its checksum, so a mended file keeps its name."""
         if file.path in self.manifest.damaged:
             self.manifest.damaged.remove(file.path)
-        if file.path.startswith(DRAFTS):
+        if file.path.startswith(STAGING):
             self.spent_files.add(self.root / file.path)
         return file
 
@@ -93,7 +93,7 @@ class Job:
 
     def _tidy(self) -> None:
         if self.resources.memory:
-            worker_cache.forget()
+            worker_cache.clear_all()
             release_memory()
 
 
@@ -122,7 +122,7 @@ def writing(
                         _commit(job)
                 finally:
                     executor.close()
-                    worker_cache.forget()
+                    worker_cache.clear_all()
                     shutil.rmtree(root / SCRATCH, ignore_errors=True)
 
 
@@ -193,7 +193,7 @@ def _follow_up(job: Job) -> None:
     """The job has succeeded by now, so nothing here may fail it."""
     after = job.manifest
     with suppress(OSError):  # the next job keeps the copy, and gc deletes the rest
-        checkpoints.discard(job.root, job.spent_receipts)
+        checkpoints.discard(job.root, job.spent_checkpoints)
         for path in job.spent_files:
             path.unlink(missing_ok=True)
         if after.commit > job.before.commit:

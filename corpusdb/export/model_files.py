@@ -14,8 +14,9 @@ import pyarrow.parquet as pq
 from corpusdb import methods
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError, UsageError
+from corpusdb.store.columns import ANNOTATIONS
 from corpusdb.store.files import File, checksum, write_atomically
-from corpusdb.store.manifest import LEMMA, StoredModel, check_name
+from corpusdb.store.manifest import StoredModel, check_name
 from corpusdb.tagging.models import tagger_of, tokeniser_of
 
 VERSION = 1
@@ -84,7 +85,7 @@ def _check(model: StoredModel) -> None:
         raise ValueError("a table has a name that corpusdb never gives")
     if sum(abs(file.size) for file in model.tables.values()) > MAX_BYTES:
         raise ValueError(f"it is too large, with over {MAX_BYTES >> 30} GB")
-    known = {*methods.Method(model.method).Tagger.COLUMNS, LEMMA}
+    known = {annotation.stored_name for annotation in ANNOTATIONS}
     if not {"lexicon", "rules"} <= model.tables.keys() or not set(model.columns) <= known or "/" in model.lang:
         raise ValueError("its description is wrong")
 
@@ -102,7 +103,7 @@ def _table(archive: zipfile.ZipFile, file: File) -> bytes:
 
 def _try_out(root: Path, model: StoredModel) -> None:
     try:
-        tagger_of(root, model).added_to(tokeniser_of(model)(pa.array(["A test."]), pa.array([1]).to_numpy())[0])
+        tagger_of(root, model).annotate(tokeniser_of(model)(pa.array(["A test."]), pa.array([1]).to_numpy())[0])
     except Exception as error:  # its tables do not fit together, in whatever way
         raise ValueError(f"it cannot tag: {type(error).__name__}") from None
 

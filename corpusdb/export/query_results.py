@@ -10,7 +10,7 @@ import duckdb
 import pyarrow as pa
 
 from corpusdb.formats.parquet import plain_writer, write_plain
-from corpusdb.native.arrays import string_bytes
+from corpusdb.native.arrays import utf8_buffers
 from corpusdb.store.database import connect, identifier, literal
 
 BATCH_ROWS = 100_000
@@ -33,7 +33,7 @@ def write(
     batches = relation.project(f"{line} || chr(10)").to_arrow_reader(BATCH_ROWS)
     sink.write(header.encode() * has_header)
     for batch in batches:
-        sink.write(string_bytes(batch.column(0))[0].data)
+        sink.write(utf8_buffers(batch.column(0))[0].data)
 
 
 def write_tables(tables: Iterator[pa.Table], format: str, sink: IO[bytes], exact: bool) -> int:

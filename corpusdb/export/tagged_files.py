@@ -12,7 +12,7 @@ from corpusdb.formats.common.base import Format, Passage
 from corpusdb.native.arrays import Array
 from corpusdb.store.manifest import rows_of
 from corpusdb.tagging.tagged_corpus import Run, TaggedCorpus, documents_of, runs_of, tag_column
-from corpusdb.text.sentences import bounds_of
+from corpusdb.text.sentences import sentence_offsets_of
 
 PASSAGE_TOKENS = 500_000  # rendered at a time, to keep the working arrays in cache
 
@@ -31,7 +31,7 @@ def export(
         tokens, documents = run.of(tagged.read(run.shard)), run.of(documents_of(tagged.root, tagged.corpus, run.shard))
         if chosen is not None:
             tokens = tokens.filter(rows_of(run.among(chosen), tokens["doc_id"].to_numpy()))
-        starts = bounds_of(tokens)[:-1]
+        starts = sentence_offsets_of(tokens)[:-1]
         cuts = np.unique(starts[np.searchsorted(starts, np.arange(0, len(tokens), PASSAGE_TOKENS), side="right") - 1])
         parts = itertools.pairwise([*cuts.tolist(), len(tokens)])
         column = tag_column(tagged.model)

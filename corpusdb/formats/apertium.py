@@ -8,15 +8,15 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, cut_blocks
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadContext, split_blocks
 from corpusdb.formats.common.formatters import Strand, document_openings, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.native.arrays import Array, dictionary_of, encoded, offsets_of
-from corpusdb.store.lemmas import lemmas_of
-from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, READINGS
+from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode, offsets_of
+from corpusdb.store.columns import LEMMA, READINGS
+from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text import readings
-from corpusdb.text.sentences import sentence_bounds
+from corpusdb.text.sentences import offsets_from_ends
 from corpusdb.text.tokeniser import token_table
 
 _BLANK = r"(?:[^\^\\\[]|\\.|\[(?:[^\]\\]|\\.)*\])*"
@@ -46,18 +46,18 @@ class Apertium(Format):
     def may_open(self, head: bytes) -> bool:
         return bool(_ONLY_BLANKS.fullmatch(head))
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
-        return cut_blocks(file.pieces(), file, source, size, _last_cut, "a unit or a blank")
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
+        return split_blocks(file.pieces(), file, source, size, _last_cut, "a unit or a blank")
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         leading = [_WHOLE_BLANK.match(block.data).group() for block in blocks]  # type: ignore[union-attr]
         bodies = pl.Series(
             [block.data[len(blank) :] for block, blank in zip(blocks, leading, strict=True)], dtype=pl.Binary
         )
         found = bodies.cast(pl.String).str.extract_all(f"(?s){_UNIT}{_BLANK}")
         for number in (found.list.eval(pl.element().str.len_bytes()).list.sum() != bodies.bin.size()).arg_true():
-            reading.reject(blocks[number].source, _fault(blocks[number]))
-        ids, distinct = dictionary_of(found.explode().drop_nulls().to_arrow())
+            context.reject(blocks[number].source, _fault(blocks[number]))
+        ids, distinct = dictionary_encode(found.explode().drop_nulls().to_arrow())
         parts = (
             pl.Series(distinct, dtype=pl.String)
             .str.extract_groups(r"(?s)^\^(?<surface>(?:[^$/\\]|\\.)*)/?(?<readings>(?:[^$\\]|\\.)*)\$(?<blank>.*)$")
@@ -80,11 +80,11 @@ class Apertium(Format):
         ]
         ends[doc_bounds[doc_bounds > 0] - 1] = True
         widths = (parts["form"].str.len_chars() + parts["blank"].str.len_chars()).to_numpy()[ids]
-        columns = [dictionary_of(parts[name].to_arrow()) for name in ("form", "blank", "readings")]
-        form, blank, analyses = (encoded(numbers[ids], values) for numbers, values in columns)
+        columns = [dictionary_encode(parts[name].to_arrow()) for name in ("form", "blank", "readings")]
+        form, blank, analyses = (dictionary_array(numbers[ids], values) for numbers, values in columns)
         before = [blank.decode() for blank in leading]
         tokens = token_table(
-            doc_ids, doc_bounds, sentence_bounds(ends), widths, np.array([len(b) for b in before]), form, blank
+            doc_ids, doc_bounds, offsets_from_ends(ends), widths, np.array([len(b) for b in before]), form, blank
         )
         documents = pa.table(
             {"doc_id": doc_ids, "id": pa.nulls(len(blocks), pa.string()), "space_before": pa.array(before, pa.string())}
@@ -100,7 +100,7 @@ class Apertium(Format):
         if READINGS in tokens.column_names:
             units = [_chosen(Strand.of(tokens[READINGS]), tag).wrapped("^", "$")]
         else:
-            columns = [tokens["form"], *([lemmas_of(tokens)] if LEMMA in tokens.column_names else [])]
+            columns = [tokens["form"], *([LEMMA.values(tokens)] if LEMMA.is_in(tokens) else [])]
             form, *lemma, symbol = (
                 strand.map(lambda v: v.str.replace_all(_SPECIAL, r"\$1")) for strand in (*map(Strand.of, columns), tag)
             )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import Batch, Block, Format, Reading
+from corpusdb.formats.common.base import Batch, Block, Format, ReadContext
 from corpusdb.inputs.streams import Input
 
 
@@ -20,10 +20,10 @@ class Brackets(Format):
             re.match(r"(?:\s|\*x\*.*)*+(?:\(\s*[^\s()]*\s*)+\([^\s()]+ [^\s()]+( [^\s()]+)?\)\s*[()]", head[:4000])
         )
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         return annotated.sentence_blocks(file, source, size, rb"\)[ \t]*\n\s*(?<=\n)(?=\()")
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         atom, step = pl.col("atom"), pl.col("step")
         rows = annotated.lines_of(blocks).filter(~pl.col("text").str.starts_with("*x*"))  # the Treebank's banner
         rows = (
@@ -57,6 +57,6 @@ class Brackets(Format):
             (unbalanced, "this tree's brackets do not balance. Close them, and indent all but a tree's first line."),
             (stray, pl.format('"{}" stands outside a leaf. Write each word as (TAG word).', atom.str.head(60))),
         ]
-        words = annotated.without_faults(rows, faults, blocks, reading)
+        words = annotated.without_faults(rows, faults, blocks, context)
         words = words.filter("is_leaf", pl.col("tag") != annotated.EMPTY_ELEMENT, atom != "*0*")
         return annotated.annotated_batch(blocks, annotated.with_gold_tags(words.with_columns(form=atom)))

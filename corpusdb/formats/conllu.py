@@ -8,12 +8,11 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadContext
 from corpusdb.formats.common.formatters import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
-from corpusdb.store.lemmas import lemmas_of
-from corpusdb.store.manifest import LEMMA
+from corpusdb.store.columns import LEMMA
 from corpusdb.text.spelling import LINE_BREAK
 from corpusdb.text.words import SPACES
 
@@ -35,13 +34,13 @@ class Conllu(Format):
     def is_cut_off(self, last_line: bytes) -> bool:
         return last_line.count(b"\t") < len(FIELDS) - 1 or last_line.endswith(b"\t")
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         return annotated.sentence_blocks(file, source, size, rb"(?:\n|\A)[0-9][^\n]*+\n[ \t]*\n")
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         rows = _rows(blocks)
         new_docs = rows.filter("new_doc").select("doc_id", id=pl.col("text").str.extract(r"=\s*(.*\S)"))
-        rows = annotated.without_faults(rows, _faults(), blocks, reading)
+        rows = annotated.without_faults(rows, _faults(), blocks, context)
         return annotated.annotated_batch(blocks, _words(rows), new_docs)
 
     def render(self, passage: Passage) -> Array:
@@ -55,8 +54,8 @@ class Conllu(Format):
             strands.append(_headers(passage, bounds, form, space.where(last, "")))
         strands += [Strand.counting(tokens["position"].to_numpy()).wrapped(after="\t"), form]
         stored = {name: tokens[name] for name in FIELDS[2:] if name in tokens.column_names}
-        if "lemma" not in stored and LEMMA in tokens.column_names:
-            stored["lemma"] = lemmas_of(tokens)
+        if "lemma" not in stored and LEMMA.is_in(tokens):
+            stored["lemma"] = LEMMA.values(tokens)
         stored[passage.tag_column] = tokens["tag"]
         gap = ""  # empty fields ride on the next one
         for name in FIELDS[2:-1]:

@@ -12,7 +12,7 @@ import polars as pl
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
-from corpusdb.formats.common.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, Reading
+from corpusdb.formats.common.base import GLANCE, MAX_RECORD_BYTES, Batch, Block, Format, ReadContext
 from corpusdb.formats.common.columns import column_of_cells
 from corpusdb.formats.vertical import Vertical
 from corpusdb.inputs.streams import Input
@@ -44,19 +44,19 @@ class Csv(Format):
             and not re.match(r".*, ", head)
         )
 
-    def check(self, file: Input, reading: Reading) -> None:
-        next(self.blocks(file, 0, 1, reading))
+    def check(self, file: Input, context: ReadContext) -> None:
+        next(self.blocks(file, 0, 1, context))
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_BYTES))
         lines = _lines(file)
         head = list(itertools.islice(lines, HEADER_LINES))
         if not "".join(head).strip():
-            yield Block(source, file.name, 1, ([records.wanted(reading, "text")], []), 0)
+            yield Block(source, file.name, 1, ([records.wanted(context, "text")], []), 0)
             return
-        found = _header(head, self.delimiters, records.wanted(reading, "text"))
+        found = _header(head, self.delimiters, records.wanted(context, "text"))
         skipped, delimiter, names = found or _likeliest_header(head, self.delimiters)
-        if reason := records.missing_column(reading, names, "column"):
+        if reason := records.missing_column(context, names, "column"):
             raise InputError(file.name, skipped, reason)
         held, used = list[Row](), 0
         for row in _rows(itertools.chain(head[skipped:], lines), skipped + 1, delimiter, names):
@@ -67,14 +67,14 @@ class Csv(Format):
             used += sum(map(len, row.cells)) + 50
         yield Block(source, file.name, held[0].line if held else 1, (names, held), used)
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         parts = []
         for block in blocks:
             names, rows = block.data
             for row in rows:
                 if row.fault:
-                    reading.reject(block.source, InputError(block.name, row.line, row.fault), row.cells[0])
-            text = names.index(records.find_column(names, records.wanted(reading, "text")))
+                    context.reject(block.source, InputError(block.name, row.line, row.fault), row.cells[0])
+            text = names.index(records.find_column(names, records.wanted(context, "text")))
             rows = [row for row in rows if not row.fault]
             aside = {row.line for row in rows if not row.cells[text].strip()}
             aside |= {row.line for row in rows[-1:] if block.last and _TOTAL.fullmatch(row.cells[text].strip())}
@@ -82,7 +82,7 @@ class Csv(Format):
                 message = (
                     f"this row has no text, like a row of units or totals, and is no document ({len(aside)} such rows)."
                 )
-                reading.note(block.doc_id(min(aside)), message)
+                context.note(block.doc_id(min(aside)), message)
             rows = [row for row in rows if row.line not in aside]
             columns = [pl.Series([row.cells[n] for row in rows], dtype=pl.String) for n in range(len(names))]
             others = [(names[n], column_of_cells(cells)) for n, cells in enumerate(columns) if n != text]
@@ -93,7 +93,7 @@ class Csv(Format):
                     others,
                 )
             )
-        return records.documents_batch(parts, reading)
+        return records.documents_batch(parts, context)
 
 
 class Tsv(Csv):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, Block, Format, Reading, cut_blocks
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Block, Format, ReadContext, split_blocks
 from corpusdb.formats.jsonl import JsonLines
 from corpusdb.inputs.streams import Input
 
@@ -29,12 +29,12 @@ class JsonArray(JsonLines):
     def is_cut_off(self, last_line: bytes) -> bool:
         return False
 
-    def check(self, file: Input, reading: Reading) -> None:
+    def check(self, file: Input, context: ReadContext) -> None:
         for _ in _objects(file):
             pass
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
-        return cut_blocks(_objects(file), file, source, size, lambda data: data.rfind(b"\n") + 1, "an object")
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
+        return split_blocks(_objects(file), file, source, size, lambda data: data.rfind(b"\n") + 1, "an object")
 
 
 def _objects(file: Input) -> Iterator[bytes]:

@@ -13,13 +13,12 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
-from corpusdb.formats.common.base import Batch, Block, Format, Passage, Reading, line_blocks
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadContext, line_blocks
 from corpusdb.formats.common.columns import Column, column_of, ids_of
 from corpusdb.formats.common.formatters import Strand, sentence_layout, woven_by_sentence, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
-from corpusdb.store.lemmas import lemmas_of
-from corpusdb.store.manifest import LEMMA
+from corpusdb.store.columns import LEMMA
 
 MAX_NESTING = 100
 MAX_FIELDS = 1_000  # distinct field names in one shard; each becomes a column
@@ -43,14 +42,14 @@ class JsonLines(Format):
             return True
         return False
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         return line_blocks(file, source, size)
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         doc_ids, texts, rows = [], [], []
-        text_field, id_field = records.wanted(reading, "text"), reading.options.get("id_column")
+        text_field, id_field = records.wanted(context, "text"), context.options.get("id_column")
         fields: dict[str, None] = {}
-        paths = records.nested_columns(reading)
+        paths = records.nested_columns(context)
         for block in blocks:
             base = block.doc_id(0)
             for number, line in enumerate(block.data.split(b"\n"), block.line):
@@ -65,18 +64,18 @@ class JsonLines(Format):
                     if not line.strip():
                         continue
                     try:
-                        text, row = _read_carefully(line, reading)
+                        text, row = _read_carefully(line, context)
                         if len(fields.keys() | row.keys()) > MAX_FIELDS:
                             raise ValueError(f"over {MAX_FIELDS:,} different fields. Nest the rare ones in one field.")
                     except ValueError as error:
-                        reading.reject(block.source, InputError(block.name, number, str(error)), line)
+                        context.reject(block.source, InputError(block.name, number, str(error)), line)
                         continue
                     fields |= dict.fromkeys(row)
                 doc_ids.append(base + number)
                 texts.append(text)
                 rows.append(row)
-        others = _columns(rows, list(fields), records.wanted(reading, "id"))
-        return records.documents_batch([(doc_ids, pa.array(texts, pa.string()), others)], reading)
+        others = _columns(rows, list(fields), records.wanted(context, "id"))
+        return records.documents_batch([(doc_ids, pa.array(texts, pa.string()), others)], context)
 
     def render(self, passage: Passage) -> Array:
         """`start` and `end` count code points in the document; `text` is the sentence's own stretch of it."""
@@ -95,8 +94,8 @@ class JsonLines(Format):
         )
         strands = [Strand.sparse(len(tokens), firsts, opening), form.map(partial(_member, "form")).wrapped("{")]
         strands.append(Strand.of(tokens["tag"]).map(partial(_member, "tag")).wrapped(","))
-        if LEMMA in tokens.column_names:
-            strands.append(Strand.of(lemmas_of(tokens)).map(partial(_member, "lemma")).wrapped(","))
+        if LEMMA.is_in(tokens):
+            strands.append(Strand.of(LEMMA.values(tokens)).map(partial(_member, "lemma")).wrapped(","))
         numbers = {"start": starts, "end": starts + form.values.str.len_chars().to_numpy()[form.ids]}
         numbers |= {"rule": tokens["rule"].to_numpy()} if "rule" in tokens.column_names else {}
         strands += [
@@ -154,7 +153,7 @@ def _depth(value: Any) -> int:
     return depth
 
 
-def _read_carefully(line: bytes, reading: Reading) -> tuple[str, dict[str, Any]]:
+def _read_carefully(line: bytes, context: ReadContext) -> tuple[str, dict[str, Any]]:
     """The slow path: accept what people's tools write (NaN, a stray mark), and say what is wrong with the rest."""
     try:
         row = json.loads(line.decode("utf-8-sig"))
@@ -171,10 +170,10 @@ def _read_carefully(line: bytes, reading: Reading) -> tuple[str, dict[str, Any]]
         raise ValueError(f"not valid JSON ({error.msg}: column {error.colno}). Put one object on each line.") from None
     if not isinstance(row, dict):
         raise ValueError("not a JSON object. Put one object on each line.")
-    row = _lifted(row, records.nested_columns(reading))
-    if reason := records.missing_column(reading, row, "field"):
+    row = _lifted(row, records.nested_columns(context))
+    if reason := records.missing_column(context, row, "field"):
         raise ValueError(reason)
-    name = records.find_column(row, records.wanted(reading, "text"))
+    name = records.find_column(row, records.wanted(context, "text"))
     if not isinstance(text := row.pop(str(name)), str):
         raise ValueError(f'"{name}" is {json.dumps(text)[:40]}, not a string. Mend the line, or pass --on-error skip.')
     return text, row

@@ -15,11 +15,11 @@ import pyarrow.parquet as pq
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import annotated, records
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Passage, ReadContext
 from corpusdb.formats.common.columns import Column, column_from, column_of
 from corpusdb.inputs.streams import Input
-from corpusdb.native.arrays import single
-from corpusdb.store.lemmas import lemmas_of
+from corpusdb.native.arrays import one_chunk
+from corpusdb.store.columns import LEMMA
 
 MAX_BATCH_ROWS, CHECKED_BYTES = 8192, 16 << 20
 TOKEN_ROWS = pa.schema(
@@ -67,16 +67,16 @@ class Parquet(Format):
     def identity(self, file: Input) -> bytes:
         return repr(_partitions(file)).encode() if _partitions(file) else b""
 
-    def check(self, file: Input, reading: Reading) -> None:
-        for block in self.blocks(file, 0, CHECKED_BYTES, reading):
-            _texts(block, reading)
+    def check(self, file: Input, context: ReadContext) -> None:
+        for block in self.blocks(file, 0, CHECKED_BYTES, context):
+            _texts(block, context)
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         with _opened(file) as data:
-            is_nested = not set(records.nested_columns(reading)) <= set(data.schema_arrow.names)
+            is_nested = not set(records.nested_columns(context)) <= set(data.schema_arrow.names)
             empty = _flat(data.schema_arrow.empty_table(), is_nested)
             names = empty.column_names
-            if reason := records.missing_column(reading, names, "column"):
+            if reason := records.missing_column(context, names, "column"):
                 raise InputError(file.name, None, reason)
             constants = {key: value for key, value in _partitions(file).items() if not records.find_column(names, key)}
             held, used, row = [], 0, 1
@@ -97,28 +97,28 @@ class Parquet(Format):
                 table = _flat(pa.Table.from_batches(held), is_nested) if held else empty
                 yield Block(source, file.name, row, table, used, layout=constants)
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         parts = []
         for block in blocks:
-            names, (place, texts) = block.data.column_names, _texts(block, reading)
+            names, (place, texts) = block.data.column_names, _texts(block, context)
             usable = pc.less_equal(pc.binary_length(texts), MAX_RECORD_BYTES).fill_null(False)
             keep = usable.to_numpy(zero_copy_only=False)
             for row in np.flatnonzero(~keep).tolist():
                 fault = f"longer than {MAX_RECORD_BYTES >> 20} MB" if texts[row].is_valid else "null"
                 reason = f'"{names[place]}" is {fault} in this row. Mend or remove the row.'
-                reading.reject(block.source, InputError(block.name, block.line + row, reason))
-            columns = [(name, column_from(single(block.data[n]))) for n, name in enumerate(names) if n != place]
+                context.reject(block.source, InputError(block.name, block.line + row, reason))
+            columns = [(name, column_from(one_chunk(block.data[n]))) for n, name in enumerate(names) if n != place]
             columns += [(name, column_of([value] * len(keep))) for name, value in block.layout.items()]
             others = [(name, Column(values.filter(keep), kind)) for name, (values, kind) in columns]
             parts.append((block.doc_id(block.line + np.flatnonzero(keep)), texts.filter(usable), others))
-        return records.documents_batch(parts, reading)
+        return records.documents_batch(parts, context)
 
     def render(self, passage: Passage) -> pa.Table:
         tokens, documents = passage.tokens, passage.documents
-        rows = pc.index_in(tokens["doc_id"], single(documents["doc_id"]))
+        rows = pc.index_in(tokens["doc_id"], one_chunk(documents["doc_id"]))
         columns = {name: tokens[name] for name in TOKEN_ROWS.names if name in tokens.column_names} | {
             "id": documents["id"].take(rows),
-            "lemma": lemmas_of(tokens),
+            "lemma": LEMMA.values(tokens),
         }
         if "confidence" in columns:
             columns["confidence"] = columns["confidence"].to_numpy() / 100
@@ -139,11 +139,11 @@ class TokenRows(Format):
         with _opened(file) as data:
             return 8 * data.metadata.num_rows
 
-    def check(self, file: Input, reading: Reading) -> None:
-        for _ in self.blocks(file, 0, CHECKED_BYTES, reading):
+    def check(self, file: Input, context: ReadContext) -> None:
+        for _ in self.blocks(file, 0, CHECKED_BYTES, context):
             pass
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         with _opened(file) as data:
             if not set(_NEEDED) <= set(data.schema_arrow.names):
                 raise InputError(file.name, None, f"not a table of tokens. It needs the columns {', '.join(_NEEDED)}.")
@@ -162,7 +162,7 @@ class TokenRows(Format):
                 held = pl.concat([held, pl.DataFrame(pa.table(batch).select(names).cast(schema))])
             yield Block(source, file.name, row, (held, previous), 8 * len(held), first=row == 1)
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         parts = []
         for number, block in enumerate(blocks):
             rows, previous = block.data
@@ -193,7 +193,7 @@ class TokenRows(Format):
             (pl.col("form").fill_null("") == "", "this row has no form. Mend or remove it."),
             (disordered, "this row is out of order. Sort by doc_id, sentence and position."),
         ]
-        words = annotated.with_gold_tags(annotated.without_faults(rows, faults, blocks, reading))
+        words = annotated.with_gold_tags(annotated.without_faults(rows, faults, blocks, context))
         return annotated.annotated_batch(blocks, words, rows.filter("new_doc").select("doc_id", "id"))
 
 
@@ -254,11 +254,11 @@ def _decoded(batch: pa.RecordBatch) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays([column.cast(plain(column.type)) for column in batch], batch.schema.names)
 
 
-def _texts(block: Block, reading: Reading) -> tuple[int, pa.Array]:
+def _texts(block: Block, context: ReadContext) -> tuple[int, pa.Array]:
     """The place of the text column, and its strings."""
     names = block.data.column_names
-    name = records.find_column(names, records.wanted(reading, "text"))
-    column = single(block.data.column(names.index(name)))
+    name = records.find_column(names, records.wanted(context, "text"))
+    column = one_chunk(block.data.column(names.index(name)))
     kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
     if ("string" not in str(kind) and "binary" not in str(kind) and kind != pa.null()) or pa.types.is_nested(kind):
         raise InputError(block.name, None, f'"{name}" holds {kind}, not text. Name the text with --text-column.')

@@ -13,7 +13,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.formats.common.columns import Column, column_from, column_of, column_of_cells
 from corpusdb.formats.common.extracted import whole
-from corpusdb.formats.sniffing import survey
+from corpusdb.formats.sniffing import sniff
 from corpusdb.inputs.streams import Input
 
 MAX_BYTES = 1 << 30  # unpacked
@@ -46,7 +46,7 @@ def read_sheet(path: str, likely: tuple[str, ...]) -> tuple[list[int], dict[str,
 
 
 def _delimited(file: Input, likely: tuple[str, ...]) -> Rows:
-    encoding = survey(file, {"format": "text"}, likely=likely).encoding
+    encoding = sniff(file, {"format": "text"}, likely=likely).encoding
     text = "".join(Input(file.path, file.name, encoding=encoding).decoded()).removeprefix("\ufeff")
     start = text[:20_000].splitlines()[:HEADER_ROWS]
     delimiter = max("\t;,|", key=lambda mark: sum(mark in line for line in start))

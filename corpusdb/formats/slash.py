@@ -8,7 +8,7 @@ from typing import ClassVar
 import polars as pl
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, ReadContext
 from corpusdb.formats.common.formatters import Strand, sentence_layout, woven_bytes
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
@@ -46,7 +46,7 @@ class Slash(Format):
         ]
         return len(pairs) >= max(2, 0.8 * len(items)) and annotated.look_like_tags(pairs)
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         head = annotated.head_of(file)
         lines = [re.findall(r"[^ \t]+", line) for line in annotated.whole_lines(head) if line.strip(" \t")]
         stops = sum(line[0].rpartition(self.separator)[0] in (".", "!", "?") for line in lines)
@@ -61,8 +61,8 @@ class Slash(Format):
             for block in annotated.sentence_blocks(file, source, size, ending)
         )
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
-        return annotated.by_layout(blocks, reading, _read)
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
+        return annotated.by_layout(blocks, context, _read)
 
     def render(self, passage: Passage) -> Array:
         form, tag = (
@@ -81,7 +81,7 @@ class Underscore(Slash):
     separator = "_"
 
 
-def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.DataFrame, None]:
+def _read(blocks: list[Block], context: ReadContext, layout: Layout) -> tuple[pl.DataFrame, None]:
     item, blank = pl.col("item"), pl.col("text").str.strip_chars(" \t") == ""
     breaks = {"line": pl.col("line") > 0, "blank line": blank | pl.col("opens"), "stop": pl.col("opens")}[
         layout.sentence_end
@@ -97,5 +97,5 @@ def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.Dat
     reason = pl.format(
         f'"{{}}" has no tag. Write it as word{layout.separator}TAG, or pass --format text.', item.str.head(60)
     )
-    words = annotated.without_faults(words, [(pl.col("tag").is_null(), reason)], blocks, reading)
+    words = annotated.without_faults(words, [(pl.col("tag").is_null(), reason)], blocks, context)
     return annotated.with_gold_tags(words.filter(pl.col("tag") != annotated.EMPTY_ELEMENT)), None

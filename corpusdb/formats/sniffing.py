@@ -36,7 +36,7 @@ _PASSAGE = re.compile(rb"[\x80-\xff](?:[^\n]{0,60}[\x80-\xff]){0,200}")
 
 
 @dataclass(frozen=True)
-class Survey:
+class FileProfile:
     format: str
     encoding: str
     guessed: bool
@@ -47,9 +47,9 @@ class Survey:
     is_doubtful: bool = False  # whether the encoding is guessed from few bytes
 
 
-def survey(
+def sniff(
     file: Input, options: dict[str, str], skip: bool = False, allowance: int | None = None, likely: Sequence[str] = ()
-) -> Survey:
+) -> FileProfile:
     """`allowance` is the memory that a decompressor may take, and `likely` the encodings to prefer in a guess."""
     windows = [0]
     pieces = file.raw_pieces(lambda magic: windows.append(window_of(magic)))
@@ -105,7 +105,7 @@ def survey(
     is_cut_off = bool(last_line.strip()) and encoding == "utf-8" and chosen.is_cut_off(last_line)
     size = chosen.unpacked_size(file, size)
     checksum, guessed = digest.hexdigest()[:DIGEST_LENGTH], bool(rivals) or encoding == encodings.MIXED
-    return Survey(chosen.name, encoding, guessed, size, checksum, is_cut_off, tuple(notes), is_doubtful)
+    return FileProfile(chosen.name, encoding, guessed, size, checksum, is_cut_off, tuple(notes), is_doubtful)
 
 
 def _mixed(file: Input, notes: list[str]) -> str:

@@ -8,10 +8,10 @@ from typing import ClassVar
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.formats.common.base import Batch, Block, Format, Reading, cut_blocks
+from corpusdb.formats.common.base import Batch, Block, Format, ReadContext, split_blocks
 from corpusdb.inputs.streams import Input
 from corpusdb.store.manifest import IDS_PER_SOURCE
-from corpusdb.text.sentences import bounds_of
+from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.text.tokeniser import Tokeniser
 
 ADVISED_CHARS, MIN_LINES = 4_000, 3
@@ -25,18 +25,18 @@ class PlainText(Format):
     pretokenised: ClassVar[bool] = False
     by_line: ClassVar[bool] = False
 
-    def _tokeniser(self, reading: Reading) -> Tokeniser:
-        return replace(reading.tokeniser, pretokenised=self.pretokenised, by_line=self.by_line)
+    def _tokeniser(self, context: ReadContext) -> Tokeniser:
+        return replace(context.tokeniser, pretokenised=self.pretokenised, by_line=self.by_line)
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
-        tokeniser = self._tokeniser(reading)
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
+        tokeniser = self._tokeniser(context)
         ending = re.compile(rb"(?s:.*)\n" if self.by_line else rb"(?s:.*)\n\r?\n")
 
         def last_cut(data: bytes) -> int:
             found = ending.match(data) if file.is_live and data.strip() else None  # someone may be waiting
             return found.end() if found else _last_sentence(data, tokeniser)
 
-        return cut_blocks(file.pieces(), file, source, size, last_cut, "white space")
+        return split_blocks(file.pieces(), file, source, size, last_cut, "white space")
 
     def advice(self, head: str) -> str | None:
         lines = [line.strip() for line in head[:ADVISED_CHARS].split("\n")[:-1]]
@@ -45,10 +45,10 @@ class PlainText(Format):
         stops = len(re.findall(r"[.!?。…][\"')”]*(?:\s|$)", "\n".join(lines)))
         return _ONE_A_LINE if stops < len(lines) / 8 else None
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         doc_ids = np.array([block.opening_doc_id for block in blocks], np.int64)
         texts = pa.array([block.data for block in blocks], pa.binary()).cast(pa.string())
-        tokens, space_before = self._tokeniser(reading)(texts, doc_ids)
+        tokens, space_before = self._tokeniser(context)(texts, doc_ids)
         documents = pa.table(
             {"doc_id": doc_ids, "id": pa.nulls(len(blocks), pa.string()), "space_before": space_before}
         )
@@ -79,7 +79,7 @@ def _last_sentence(data: bytes, tokeniser: Tokeniser) -> int:
         begin += 1
     tail = data[begin:].decode(errors="ignore")  # drops only a character cut by the block's end
     tokens, _ = tokeniser(pa.array([tail]), np.zeros(1))
-    starts, firsts = tokens["start"].to_numpy(), bounds_of(tokens)[:-1]
+    starts, firsts = tokens["start"].to_numpy(), sentence_offsets_of(tokens)[:-1]
     # The tail's first and last tokens may be cut short, so a boundary next to them is not to be trusted.
     safe = firsts[(firsts > 2) & (firsts < len(starts) - 4)]
     after_space = safe[np.array([tail[at - 1].isspace() for at in starts[safe]], bool)]

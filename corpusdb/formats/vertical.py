@@ -12,13 +12,12 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, Reading
+from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, ReadContext
 from corpusdb.formats.common.formatters import Strand, document_openings, sentence_layout, woven_bytes
 from corpusdb.formats.common.records import RESERVED
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
-from corpusdb.store.lemmas import lemmas_of
-from corpusdb.store.manifest import LEMMA
+from corpusdb.store.columns import LEMMA
 
 MAX_COLUMNS = 12  # between spaces; a longer line is prose
 _MARKUP = r"^ *<[/?!]?[A-Za-z-][^\t]*>[ \t]*$"
@@ -70,14 +69,14 @@ class Vertical(Format):
             )
         return _are_columns(rows)
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         layout = _layout(annotated.head_of(file), self.name)
         ending = _SENTENCE_END if layout.marks_sentences else rb"\n[.!?][ \t][^\n]*\n(?=\w)"
         ending += _BEFORE_WORD * layout.has_markup
         return (replace(block, layout=layout) for block in annotated.sentence_blocks(file, source, size, ending))
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
-        return annotated.by_layout(blocks, reading, _read)
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
+        return annotated.by_layout(blocks, context, _read)
 
     def render(self, passage: Passage) -> list[tuple[bool, Array]]:
         """Stretches of lines, each with whether it has the markup of its input."""
@@ -150,7 +149,7 @@ class Columns(Vertical):
 
 def _columns(tokens: pa.Table) -> list[Strand]:
     """Word, tag and lemma: the order of TreeTagger and the Corpus Workbench."""
-    columns = [tokens["form"], tokens["tag"], *([lemmas_of(tokens)] if LEMMA in tokens.column_names else [])]
+    columns = [tokens["form"], tokens["tag"], *([LEMMA.values(tokens)] if LEMMA.is_in(tokens) else [])]
     strands = [Strand.of(column).map(lambda values: _escaped(values, "\"'")) for column in columns]
     return [strand.wrapped(after="\t") for strand in strands[:-1]] + [strands[-1].wrapped(after="\n")]
 
@@ -221,7 +220,7 @@ def _layout(head: str, name: str) -> Layout:
     return Layout(delimiter, named or fields, opener, marks_sentences, header or None, has_markup)
 
 
-def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _read(blocks: list[Block], context: ReadContext, layout: Layout) -> tuple[pl.DataFrame, pl.DataFrame]:
     text, is_vertical = pl.col("text"), layout.delimiter == "\t"
     rows = annotated.lines_of(blocks).with_columns(
         markup=text.str.contains(_MARKUP) & is_vertical, blank=text.str.strip_chars(" \t") == ""
@@ -277,7 +276,7 @@ def _read(blocks: list[Block], reading: Reading, layout: Layout) -> tuple[pl.Dat
         for doc_id, line in rows.filter("new_doc").select("doc_id", "text").iter_rows()
     ]
     names = dict.fromkeys(["id", *(name for found in marked for name in found if name != "doc_id")], pl.String)
-    return annotated.with_gold_tags(annotated.without_faults(words, faults, blocks, reading)), pl.DataFrame(
+    return annotated.with_gold_tags(annotated.without_faults(words, faults, blocks, context)), pl.DataFrame(
         marked, {"doc_id": pl.Int64} | names
     )
 

@@ -8,12 +8,12 @@ import pyarrow as pa
 from corpusdb import formats
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError
-from corpusdb.formats.sniffing import Survey
+from corpusdb.formats.sniffing import FileProfile
 from corpusdb.ingest.language import DEFAULT, tokeniser_of
 from corpusdb.ingest.options import LoadSettings
 from corpusdb.ingest.removal import retire
 from corpusdb.ingest.sharding import Pending
-from corpusdb.ingest.sniffing import Surveying
+from corpusdb.ingest.sniffing import Sniffer
 from corpusdb.inputs.discovery import Found, Listing, is_gone
 from corpusdb.inputs.exports import Exports
 from corpusdb.store.files import write_table
@@ -42,9 +42,9 @@ class Changes:
         self.job, self.corpus, self.settings, self.listing = job, corpus, settings, listing
         cutting, self.tokeniser = tokeniser_of(corpus)
         likely = usual_for(settings.lang or (corpus.lang if corpus.sources and corpus.lang != DEFAULT else None))
-        self.surveying = Surveying(cutting, settings.skip, job.resources.window_bytes, likely)
+        self.surveying = Sniffer(cutting, settings.skip, job.resources.window_bytes, likely)
         self.sources = {source.key: source for source in corpus.sources}
-        broken = [shard for shard in corpus.shards.values() if not all(map(job.is_sound, shard.files()))]
+        broken = [shard for shard in corpus.shards.values() if not all(map(job.is_intact, shard.files()))]
         self.damaged = {number for shard in broken for number in shard.sources}
         self.faults = dict(listing.faults)
         self.changed = False
@@ -67,7 +67,7 @@ class Changes:
         self.corpus.sources = sorted(self.sources.values(), key=lambda source: source.number)
         retire(self.job, self.corpus, outdated)
         table = self.corpus.source_table
-        if self.changed or has_moved or outdated or not table or not self.job.is_sound(table):
+        if self.changed or has_moved or outdated or not table or not self.job.is_intact(table):
             self._store_sources()
         self._store_skipped()
         unchanged = sum(found.key not in self.faults for found in files) - len(pending)
@@ -91,8 +91,8 @@ class Changes:
         return files
 
     def _is_current(self, source: Source, options: dict[str, str]) -> bool:
-        is_sound = bool(source.digest) and source.number not in self.damaged
-        return is_sound and source.options == options and source.tokeniser == self.tokeniser
+        is_intact = bool(source.digest) and source.number not in self.damaged
+        return is_intact and source.options == options and source.tokeniser == self.tokeniser
 
     def _is_listed(self, key: str) -> bool:
         return key in self.listing.files or key in self.faults
@@ -126,7 +126,7 @@ class Changes:
                 unlisted[source.digest].append(source)
         pending, legacy = [], [source.encoding for source in self.sources.values() if source.guessed]
         for (found, options), facts in zip(doubtful, self.surveying.all(self.job, doubtful, legacy), strict=True):
-            alike = unlisted[facts.digest] if isinstance(facts, Survey) and found.key not in self.sources else []
+            alike = unlisted[facts.digest] if isinstance(facts, FileProfile) and found.key not in self.sources else []
             if moved := self._follow(found, alike):
                 remembered = self.settings.options_for(found, moved)
                 facts, options = facts if remembered == options else self.surveying.one(found, remembered), remembered
@@ -148,10 +148,10 @@ class Changes:
                     return source
         return None
 
-    def _register(self, found: Found, facts: Survey | InputError, options: dict[str, str]) -> list[Pending]:
+    def _register(self, found: Found, facts: FileProfile | InputError, options: dict[str, str]) -> list[Pending]:
         """A file that cannot be read leaves its source as it is, so the next run tries it again."""
         known = self.sources.get(found.key)
-        if isinstance(facts, Survey) and facts.is_cut_off and known and known.digest not in ("", facts.digest):
+        if isinstance(facts, FileProfile) and facts.is_cut_off and known and known.digest not in ("", facts.digest):
             facts = InputError(found.file.name, None, _CUT_OFF)
         if isinstance(facts, InputError):
             self.faults[found.key] = facts
@@ -170,8 +170,8 @@ class Changes:
         return [Pending(number, found, facts, options)]
 
     def _report(self, pending: list[Pending]) -> None:
-        warn, guessed = self.job.warn, [file for file in pending if file.survey.guessed]
-        for note in [note for file in pending for note in file.survey.notes][:MAX_NAMED]:
+        warn, guessed = self.job.warn, [file for file in pending if file.profile.guessed]
+        for note in [note for file in pending for note in file.profile.notes][:MAX_NAMED]:
             warn(note)
         if guessed:
             warn(f"{len(guessed)} guessed encodings are in the sources view. Override one with --encoding FILE=NAME.")
@@ -196,7 +196,7 @@ class Changes:
         skipped |= {
             key: Skipped(fault.line, f"whole file skipped: {fault.reason}") for key, fault in self.faults.items()
         }
-        if skipped != corpus.skipped or not corpus.skipped_table or not self.job.is_sound(corpus.skipped_table):
+        if skipped != corpus.skipped or not corpus.skipped_table or not self.job.is_intact(corpus.skipped_table):
             rows = [{"file": key, "line": why.line, "reason": why.reason} for key, why in sorted(skipped.items())]
             table = pa.Table.from_pylist(rows, _SKIPPED)
             corpus.skipped_table = self.job.wrote(write_table(self.job.root, "rejects", table)) if rows else None

@@ -9,9 +9,10 @@ import pyarrow as pa
 
 from corpusdb.engine.job import Job
 from corpusdb.native.arrays import HASH_PRIME, Array
+from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.database import Database
 from corpusdb.store.files import File, fingerprint, read_table, write_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, SPINE, Corpus, Hidden, Shard
+from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, DeletionVector, Shard
 from corpusdb.tagging.shard_writer import write_hashes
 
 
@@ -20,7 +21,7 @@ def settle(job: Job, corpus: Corpus) -> None:
     shards = list(corpus.shards.values())
     _hash(job, shards)
     compared = fingerprint(corpus.unique, sorted(corpus.shards), corpus.source_table)
-    if compared == corpus.compared and all(job.is_sound(shard.hidden.file) for shard in shards if shard.hidden):
+    if compared == corpus.compared and all(job.is_intact(shard.hidden.file) for shard in shards if shard.hidden):
         return
     corpus.compared, corpus.duplicates = compared, 0
     if shards:
@@ -35,14 +36,16 @@ def settle(job: Job, corpus: Corpus) -> None:
 
 def _hash(job: Job, shards: list[Shard]) -> None:
     """For shards of format 1, and those that have been trimmed."""
-    lacking = [shard for shard in shards if not shard.hashes or not job.is_sound(shard.hashes)]
+    lacking = [shard for shard in shards if not shard.hashes or not job.is_intact(shard.hashes)]
     made = job.map("hashing", partial(_hashes, job.root), lacking, [shard.tokens.rows for shard in lacking])
     for shard, file in zip(lacking, made, strict=True):
         shard.hashes = job.wrote(file)
 
 
 def _hashes(root: Path, shard: Shard) -> File:
-    return write_hashes(root, read_table(root, shard.tokens, SPINE, encoded=True), read_table(root, shard.documents))
+    return write_hashes(
+        root, read_table(root, shard.tokens, CORE_COLUMNS, encoded=True), read_table(root, shard.documents)
+    )
 
 
 def put_sources(db: Database, corpus: Corpus) -> None:
@@ -61,7 +64,7 @@ def _put_keyed(db: Database, job: Job, table: str, corpus: Corpus, shards: list[
     db.materialise(table, "duplicates/documents", prime=HASH_PRIME, ids_per_source=IDS_PER_SOURCE)
 
 
-def _hidden(job: Job, shard: Shard, everyone: Array) -> Hidden | None:
+def _hidden(job: Job, shard: Shard, everyone: Array) -> DeletionVector | None:
     assert shard.hashes
     first, last = np.searchsorted(everyone, np.array([min(shard.sources), max(shard.sources) + 1]) * IDS_PER_SOURCE)
     parts = read_table(job.root, shard.hashes)
@@ -70,11 +73,13 @@ def _hidden(job: Job, shard: Shard, everyone: Array) -> Hidden | None:
         return None
     started = np.isin(read_table(job.root, shard.documents, ["doc_id"])["doc_id"].to_numpy(), parts["doc_id"])
     file = job.wrote(write_table(job.root, "hashes", parts.select(["doc_id"]), repetitive=False))
-    return Hidden(file, int(started.sum()), *(int(parts[name].to_numpy().sum()) for name in ("sentences", "tokens")))
+    return DeletionVector(
+        file, int(started.sum()), *(int(parts[name].to_numpy().sum()) for name in ("sentences", "tokens"))
+    )
 
 
 def _hidden_ids(job: Job, shards: list[Shard]) -> Array:
-    files = [shard.hidden.file for shard in shards if shard.hidden and job.is_sound(shard.hidden.file)]
+    files = [shard.hidden.file for shard in shards if shard.hidden and job.is_intact(shard.hidden.file)]
     return np.concatenate([np.zeros(0, np.int64), *(read_table(job.root, f)["doc_id"].to_numpy() for f in files)])
 
 
@@ -89,7 +94,7 @@ def account(job: Job, before: Corpus, after: Corpus) -> tuple[int, int]:
     _note_revived(job, after, np.setdiff1d(was_hidden, is_hidden))
     growth = after.documents - before.documents
     # Copies, since the earlier commit must stay as it is.
-    readable = [msgspec.structs.replace(s) for s in earlier if all(map(job.is_sound, [s.tokens, s.documents]))]
+    readable = [msgspec.structs.replace(s) for s in earlier if all(map(job.is_intact, [s.tokens, s.documents]))]
     if not readable or not later:
         added = sum(shard.documents.rows - (shard.hidden.documents if shard.hidden else 0) for shard in later)
         return added, added - growth
@@ -106,7 +111,7 @@ def account(job: Job, before: Corpus, after: Corpus) -> tuple[int, int]:
 
 
 def _note_revived(job: Job, corpus: Corpus, doc_ids: Array) -> None:
-    if corpus.revived and not job.is_sound(corpus.revived):
+    if corpus.revived and not job.is_intact(corpus.revived):
         job.warn(f"{corpus.revived.path} is lost, so `export --since` an earlier run may miss documents")
         corpus.revived = None
     if len(doc_ids):

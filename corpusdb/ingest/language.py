@@ -11,7 +11,7 @@ import pyarrow as pa
 from corpusdb import formats
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import Reading
+from corpusdb.formats.common.base import ReadContext
 from corpusdb.ingest.sharding import Pending
 from corpusdb.languages.evidence import looked_up
 from corpusdb.languages.pack import Pack, built_in_codes
@@ -49,7 +49,7 @@ def detect(job: Job, files: list[Pending]) -> str:
     for file in files[:: -(-len(files) // FILES) or 1]:
         forms = _opening(file)
         found = language_of(forms)
-        votes[found] += file.survey.size if found else 0
+        votes[found] += file.profile.size if found else 0
         samples.append((found, forms))
     if not votes.total():  # each is too short by itself
         forms = pl.concat([pl.Series("form", [], pl.String), *(forms for _, forms in samples)])
@@ -68,11 +68,11 @@ def detect(job: Job, files: list[Pending]) -> str:
 
 
 def _opening(file: Pending) -> pl.Series:
-    format = formats.reader(file.survey.format)
-    reading = Reading(Tokeniser(Pack(DEFAULT).tokeniser), file.options, True)
-    source = replace(file.found.file, encoding=file.survey.encoding)
+    format = formats.reader(file.profile.format)
+    context = ReadContext(Tokeniser(Pack(DEFAULT).tokeniser), file.options, True)
+    source = replace(file.found.file, encoding=file.profile.encoding)
     try:
-        block = next(format.blocks(source, 0, int(BYTES * format.bytes_per_token / 5), reading))
-        return pl.Series("form", format.read([block], reading).tokens["form"][:BYTES].cast(pa.string()))
+        block = next(format.blocks(source, 0, int(BYTES * format.bytes_per_token / 5), context))
+        return pl.Series("form", format.read([block], context).tokens["form"][:BYTES].cast(pa.string()))
     except InputError:  # loading will report it
         return pl.Series("form", [], pl.String)

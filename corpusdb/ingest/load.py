@@ -17,7 +17,7 @@ from corpusdb.inputs.relocating import relocate
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus, Shard, StoredModel
-from corpusdb.tagging.shard_writer import Stored, Storing, counts_for, record
+from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
 
 MAX_STRIPES = 16  # every stripe streams through the whole file, so more would gain nothing
 
@@ -53,7 +53,12 @@ class Loader:
                     "own, with --corpus."
                 )
             corpus.lang = settings.lang or corpus.lang
-            if model and model.cuts_as_gold and not corpus.tokeniser and (is_new or not Pack(corpus.lang).settings):
+            if (
+                model
+                and model.has_gold_tokeniser
+                and not corpus.tokeniser
+                and (is_new or not Pack(corpus.lang).settings)
+            ):
                 corpus.lang = (settings.lang or model.lang) if is_new else corpus.lang
                 corpus.tokeniser = model.tokeniser
             corpus.unique = settings.unique or corpus.unique
@@ -65,13 +70,13 @@ class Loader:
         job.summary |= {"corpus": name, "lang": corpus.lang}
         self.is_read = False
 
-    def read(self, model: str | None = None, is_draft: bool = False) -> None:
+    def read(self, model: str | None = None, is_staging: bool = False) -> None:
         """Only the first call does anything."""
         if self.is_read:
             return
         job, corpus, self.is_read = self.job, self.corpus, True
-        storing = Storing(job.root, job.manifest.model(model) if model else None, is_draft)
-        plans = [self._stripes(task) for task in self.tasks(storing, job.resources.shard_bytes)]
+        writer = ShardWriter(job.root, job.manifest.model(model) if model else None, is_staging)
+        plans = [self._stripes(task) for task in self.tasks(writer, job.resources.shard_bytes)]
         tasks, self.pending = list(itertools.chain(*plans)), []
         with job.timed("load"):
             label = "loading and tagging" if model else "loading"
@@ -88,11 +93,11 @@ class Loader:
                 fresh.append(loaded)
                 for file in filter(None, [*shard.files(), shard.hashes]):
                     job.wrote(file)
-                record(job, corpus, Stored(shard.tokens, loaded.counts))
+                record(job, corpus, WrittenTokens(shard.tokens, loaded.counts))
                 if model:
                     corpus.tagged.setdefault(model, {})[shard.name] = shard.tokens
                     job.add(tokens_tagged=shard.tokens.rows)
-                job.spent_receipts |= {loaded.receipt, f"{loaded.receipt}-end"}
+                job.spent_checkpoints |= {loaded.receipt, f"{loaded.receipt}-end"}
                 job.add(tokens_loaded=shard.tokens.rows, rejects=shard.rejects.rows if shard.rejects else 0)
         remark(job, corpus, fresh)
         self._check_rejects([loaded.shard for loaded in fresh])
@@ -111,7 +116,7 @@ class Loader:
         if limit.is_share:
             count = sum(shard.rejects.rows for shard in fresh if shard.rejects)
             count += sum(self._before.skipped.get(key) != why for key, why in skipped)
-        read = sum(shard.sentences if shard.annotations else shard.documents.rows for shard in fresh)
+        read = sum(shard.sentences if shard.input_columns else shard.documents.rows for shard in fresh)
         examples = [InputError(key, why.line, why.reason) for key, why in skipped[-1:]]
         for rejects in [shard.rejects for shard in fresh if shard.rejects][:1]:
             row = read_table(self.job.root, rejects).slice(0, 1).to_pylist()[0]
@@ -134,17 +139,17 @@ class Loader:
     def _before(self) -> Corpus:
         return self.job.before.corpora.get(self.name) or Corpus("")
 
-    def tasks(self, storing: Storing, size: int) -> Iterator[LoadTask]:
+    def tasks(self, writer: ShardWriter, size: int) -> Iterator[LoadTask]:
         """The pending files in order, with small ones packed together up to `size` bytes."""
 
         def kind(file: Pending) -> tuple[str, dict[str, str]]:
-            return file.survey.format, {k: v for k, v in file.options.items() if k != "encoding"}
+            return file.profile.format, {k: v for k, v in file.options.items() if k != "encoding"}
 
         tokeniser = language.tokeniser_of(self.corpus)[0]
         for (_, options), alike in itertools.groupby(self.pending, kind):
             files = list(alike)
-            for group in bundles([file.survey.size for file in files], size):
-                yield LoadTask(storing, files[group], tokeniser, options, self.settings.skip, size)
+            for group in bundles([file.profile.size for file in files], size):
+                yield LoadTask(writer, files[group], tokeniser, options, self.settings.skip, size)
 
     def warn_of_untagged(self) -> None:
         for model in sorted(self.corpus.tagged):
@@ -157,6 +162,6 @@ class Loader:
         most = min(task.weight // (2 * task.size), MAX_STRIPES)
         if most < 2:
             return [task]
-        total = sum(file.survey.size for file in self.pending)
+        total = sum(file.profile.size for file in self.pending)
         stripes = max(1, min(round(self.job.executor.workers * task.weight / total), most))
         return [replace(task, stripe=stripe, stripes=stripes) for stripe in range(stripes)]

@@ -32,7 +32,7 @@ def describe(job: Job, corpus: Corpus, given: str | None) -> None:
     if (
         corpus.sheet
         and (corpus.sheet.path, corpus.sheet.matched) == (path, matched)
-        and job.is_sound(corpus.sheet.table)
+        and job.is_intact(corpus.sheet.table)
     ):
         return
     lines, columns = read_sheet(path, usual_for(corpus.lang))

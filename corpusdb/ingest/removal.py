@@ -10,7 +10,7 @@ import pyarrow as pa
 from corpusdb.engine.job import Job
 from corpusdb.store.files import File, read_table, write_table
 from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Shard
-from corpusdb.tagging.shard_writer import Stored, Storing, record
+from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, record
 
 
 def retire(job: Job, corpus: Corpus, outdated: set[int]) -> None:
@@ -21,7 +21,7 @@ def retire(job: Job, corpus: Corpus, outdated: set[int]) -> None:
             del corpus.shards[name]
             if kept := [number for number in shard.sources if number not in outdated]:
                 tagged = [files[name] for files in corpus.tagged.values() if name in files]
-                tasks.append((shard, kept, list(filter(job.is_sound, tagged))))
+                tasks.append((shard, kept, list(filter(job.is_intact, tagged))))
     results = job.map("removing", partial(_trimmed, job.root), tasks, [shard.tokens.rows for shard, _, _ in tasks])
     renamed = {}
     for (old, _, _), (new, replaced) in zip(tasks, results, strict=True):
@@ -36,7 +36,7 @@ def retire(job: Job, corpus: Corpus, outdated: set[int]) -> None:
     corpus.tidy()
 
 
-def _trimmed(root: Path, task: tuple[Shard, list[int], list[File]]) -> tuple[Shard, dict[File, Stored]]:
+def _trimmed(root: Path, task: tuple[Shard, list[int], list[File]]) -> tuple[Shard, dict[File, WrittenTokens]]:
     """The shard cut down to some sources, and what each of its files of tokens has become."""
     shard, kept, tagged = task
 
@@ -45,7 +45,7 @@ def _trimmed(root: Path, task: tuple[Shard, list[int], list[File]]) -> tuple[Sha
         sources = table["source"].to_numpy() if file == shard.rejects else table["doc_id"].to_numpy() // IDS_PER_SOURCE
         return table.filter(np.isin(sources, kept))
 
-    replaced = {file: Storing(root)(only_kept(file)) for file in {shard.tokens, *tagged}}
+    replaced = {file: ShardWriter(root)(only_kept(file)) for file in {shard.tokens, *tagged}}
     rejects = shard.rejects and only_kept(shard.rejects)
     return msgspec.structs.replace(
         shard,

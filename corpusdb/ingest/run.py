@@ -62,13 +62,13 @@ def run(
         method = method or (name if name in methods.NAMES else methods.DEFAULT)
         sample = None if retrain else first_sample(loader)
         if sample is None:
-            loader.read(is_draft=True)
+            loader.read(is_staging=True)
         train(job, name, method, [corpus], options_for(method, {}), None, sample)
-    elif retrain or not all(map(job.is_sound, model.tables.values())):
+    elif retrain or not all(map(job.is_intact, model.tables.values())):
         # The same method and options, on what is left of its corpora and, if asked to retrain, on this one.
         corpora = [known for known in model.corpora if known in job.manifest.corpora]
         corpora += [corpus] if retrain or not corpora else []
-        loader.read(is_draft=True)
+        loader.read(is_staging=True)
         train(job, name, model.method, corpora, options_for(model.method, model.options), settings.lang or model.lang)
     else:
         warn_if_stale(job, name)

@@ -12,16 +12,17 @@ import pyarrow as pa
 from msgspec import Struct
 
 from corpusdb import __version__, formats
-from corpusdb.engine.executors import checkpoint
+from corpusdb.engine.executors import heartbeat
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import Batch, Block, Reading
+from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
-from corpusdb.formats.sniffing import Survey
+from corpusdb.formats.sniffing import FileProfile
 from corpusdb.inputs.discovery import Found, check_unchanged
 from corpusdb.store import checkpoints
+from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import File, fingerprint, write_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, SPINE, Shard
-from corpusdb.tagging.shard_writer import Storing, write_hashes
+from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
+from corpusdb.tagging.shard_writer import ShardWriter, write_hashes
 from corpusdb.text.tokeniser import Tokeniser
 
 MAX_FILES_PER_TASK = 5_000
@@ -35,7 +36,7 @@ class Pending:
 
     number: int
     found: Found
-    survey: Survey
+    profile: FileProfile
     options: dict[str, str]
 
 
@@ -52,7 +53,7 @@ class Loaded(Struct):
 class LoadTask:
     """Files of one format. Several tasks share one huge file by each taking every n-th shard (a stripe)."""
 
-    storing: Storing
+    writer: ShardWriter
     files: list[Pending]
     tokeniser: Tokeniser
     options: dict[str, str]
@@ -63,23 +64,23 @@ class LoadTask:
 
     @property
     def root(self) -> Path:
-        return self.storing.root
+        return self.writer.root
 
     @property
     def weight(self) -> int:
-        return sum(file.survey.size for file in self.files) // self.stripes
+        return sum(file.profile.size for file in self.files) // self.stripes
 
     @property
     def format(self) -> formats.Format:
-        return formats.reader(self.files[0].survey.format)
+        return formats.reader(self.files[0].profile.format)
 
-    def reading(self) -> Reading:
-        return Reading(self.tokeniser, self.options, self.skip)
+    def context(self) -> ReadContext:
+        return ReadContext(self.tokeniser, self.options, self.skip)
 
     def groups(self) -> Iterator[tuple[int, str, list[Block]]]:
         """The shards to be, of all stripes: number, receipt key and blocks."""
-        files = [(file.number, file.survey.digest, file.survey.encoding) for file in self.files]
-        settings = self.format.name, self.tokeniser, self.options, self.skip, self.size, self.storing.key
+        files = [(file.number, file.profile.digest, file.profile.encoding) for file in self.files]
+        settings = self.format.name, self.tokeniser, self.options, self.skip, self.size, self.writer.key
         key = fingerprint(__version__, files, settings)
         return ((number, f"load-{key}-{number}", blocks) for number, blocks in enumerate(self._cut()))
 
@@ -87,11 +88,11 @@ class LoadTask:
         held: list[Block] = []
         size = 0
         for file in self.files:
-            source = replace(file.found.file, encoding=file.survey.encoding)
+            source = replace(file.found.file, encoding=file.profile.encoding)
             try:
-                for block in self.format.blocks(source, file.number, self.size, self.reading()):
+                for block in self.format.blocks(source, file.number, self.size, self.context()):
                     check_unchanged(file.found)
-                    checkpoint()
+                    heartbeat()
                     if held and (size + block.size > self.size or not block.first):
                         yield held
                         held, size = [], 0
@@ -127,7 +128,7 @@ def load_shards(task: LoadTask) -> dict[int, Loaded]:
             cursor, between = results[number].cursor, []
         elif task.format.spans_blocks:
             between.append((key, blocks))
-        checkpoint(sum(block.size for block in blocks) * is_own)
+        heartbeat(sum(block.size for block in blocks) * is_own)
     return results
 
 
@@ -135,8 +136,8 @@ def _load(
     task: LoadTask, blocks: list[Block], cursor: Cursor, between: list[tuple[str, list[Block]]], key: str
 ) -> Loaded:
     """`cursor` is where this stripe's last shard ended, and `between` holds the other stripes' shards since then."""
-    reading, started = task.reading(), time.monotonic()
-    batch = task.format.read(blocks, reading)
+    context, started = task.context(), time.monotonic()
+    batch = task.format.read(blocks, context)
     if task.stripes > 1 and task.format.spans_blocks:
         checkpoints.once(task.root, f"{key}-end", Cursor, partial(end_of, batch))
         deadline = 2 * time.monotonic() - started
@@ -147,7 +148,7 @@ def _load(
         batch = continued(batch, cursor)
     sources = list(dict.fromkeys(block.source for block in blocks))
     languages = _detect_languages(batch)
-    return Loaded(*write_shard(task.storing, batch, sources, reading.rejects), end, key, reading.notes[:20], languages)
+    return Loaded(*write_shard(task.writer, batch, sources, context.rejects), end, key, context.notes[:20], languages)
 
 
 def _detect_languages(batch: Batch) -> list[tuple[int, str, int]]:
@@ -164,21 +165,21 @@ def _end_of_other(task: LoadTask, key: str, blocks: list[Block], deadline: float
     """Its own stripe is probably about to say. If not, this one reads the shard too, so no task depends on another."""
     while time.monotonic() < deadline and checkpoints.find(task.root, f"{key}-end", Cursor) is None:
         time.sleep(POLL_SECONDS)
-    return checkpoints.once(task.root, f"{key}-end", Cursor, lambda: end_of(task.format.read(blocks, task.reading())))
+    return checkpoints.once(task.root, f"{key}-end", Cursor, lambda: end_of(task.format.read(blocks, task.context())))
 
 
 def write_shard(
-    storing: Storing, batch: Batch, sources: list[int], rejects: list[dict[str, Any]]
+    writer: ShardWriter, batch: Batch, sources: list[int], rejects: list[dict[str, Any]]
 ) -> tuple[Shard, File]:
     """The shard, and its counts."""
-    stored = storing(batch.tokens)
+    stored = writer(batch.tokens)
     return Shard(
         tokens=stored.file,
-        documents=write_table(storing.root, "documents", batch.documents),
+        documents=write_table(writer.root, "documents", batch.documents),
         sentences=stored.sentences,
         sources=sources,
-        annotations=batch.tokens.column_names[len(SPINE) :],
+        input_columns=batch.tokens.column_names[len(CORE_COLUMNS) :],
         metadata={name: batch.kinds.get(name, "varchar") for name in batch.documents.column_names[3:]},
-        rejects=write_table(storing.root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
-        hashes=write_hashes(storing.root, batch.tokens, batch.documents),
+        rejects=write_table(writer.root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
+        hashes=write_hashes(writer.root, batch.tokens, batch.documents),
     ), stored.counts

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from corpusdb import formats
-from corpusdb.engine.executors import checkpoint
+from corpusdb.engine.executors import heartbeat
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import Reading
-from corpusdb.formats.sniffing import Survey, survey
+from corpusdb.formats.common.base import ReadContext
+from corpusdb.formats.sniffing import FileProfile, sniff
 from corpusdb.ingest.sharding import bundles
 from corpusdb.inputs.discovery import Found, check_unchanged
 from corpusdb.text.encodings import MIXED
@@ -21,7 +21,7 @@ REQUEST_BYTES = 1 << 18  # what the wait for one object is worth in reading, so 
 
 
 @dataclass(frozen=True)
-class Surveying:
+class Sniffer:
     tokeniser: Tokeniser
     skip: bool
     allowance: int | None
@@ -29,26 +29,26 @@ class Surveying:
 
     def all(
         self, job: Job, files: list[tuple[Found, dict[str, str]]], known: Iterable[str] = ()
-    ) -> list[Survey | InputError]:
+    ) -> list[FileProfile | InputError]:
         """The encoding of a short file is settled by those of the long ones, and by those `known` in its corpus."""
         sizes = [found.stamp[0] + REQUEST_BYTES * bool(found.file.stamp) for found, _ in files]
         groups = list(bundles(sizes, job.resources.shard_bytes))
         results = job.map("checking", partial(_some, self), [files[g] for g in groups], [sum(sizes[g]) for g in groups])
         surveys = list(itertools.chain(*results))
-        guessed = [(n, facts) for n, facts in enumerate(surveys) if isinstance(facts, Survey) and facts.guessed]
+        guessed = [(n, facts) for n, facts in enumerate(surveys) if isinstance(facts, FileProfile) and facts.guessed]
         sure = Counter([*known, *(facts.encoding for _, facts in guessed if not facts.is_doubtful)])
         informed = replace(self, likely=(*self.likely, *(name for name, _ in sure.most_common() if name != MIXED)))
         for number, facts in guessed if informed != self else []:
             surveys[number] = informed.one(*files[number]) if facts.is_doubtful else facts
         return surveys
 
-    def one(self, found: Found, options: dict[str, str]) -> Survey | InputError:
+    def one(self, found: Found, options: dict[str, str]) -> FileProfile | InputError:
         """A file's fault is returned if it may be skipped."""
         try:
-            facts = survey(found.file, options, self.skip, self.allowance, self.likely)
+            facts = sniff(found.file, options, self.skip, self.allowance, self.likely)
             if self.skip:
                 file = replace(found.file, encoding=facts.encoding)
-                formats.reader(facts.format).check(file, Reading(self.tokeniser, options, skip=True))
+                formats.reader(facts.format).check(file, ReadContext(self.tokeniser, options, skip=True))
         except InputError as fault:
             check_unchanged(found)
             if not self.skip:
@@ -57,9 +57,9 @@ class Surveying:
         return facts
 
 
-def _some(surveying: Surveying, files: list[tuple[Found, dict[str, str]]]) -> list[Survey | InputError]:
+def _some(surveying: Sniffer, files: list[tuple[Found, dict[str, str]]]) -> list[FileProfile | InputError]:
     results = []
     for found, options in files:
-        checkpoint()
+        heartbeat()
         results.append(surveying.one(found, options))
     return results

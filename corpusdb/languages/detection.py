@@ -7,9 +7,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.languages.pack import Pack, built_in_codes
-from corpusdb.native.arrays import Array, dictionary_of, ranges
+from corpusdb.native.arrays import Array, concatenated_ranges, dictionary_encode
 from corpusdb.native.compiling import kernel
-from corpusdb.native.string_table import Numbering
+from corpusdb.native.string_table import StringTable
 
 UNKNOWN = "und"
 TOKENS = 150  # of each document
@@ -18,21 +18,21 @@ MIN_SHARE, MIN_WORDS = 0.12, 40  # with so many words and so few of them functio
 
 
 @cache
-def _table() -> tuple[list[str], Numbering, Array]:
+def _table() -> tuple[list[str], StringTable, Array]:
     """A word counts for less the more languages have it, and a single letter for less again."""
     codes = built_in_codes()
     lists = [{word.rstrip("'") for word in Pack(code).function_words} for code in codes]
     words = sorted(set().union(*lists))
     has = np.array([[word in own for own in lists] for word in words], np.float32)
     weights = has / np.sqrt(has.sum(1, keepdims=True)) * np.array([[0.5 if len(word) == 1 else 1] for word in words])
-    return codes, Numbering(pl.Series(words)), weights.astype(np.float32)
+    return codes, StringTable(pl.Series(words)), weights.astype(np.float32)
 
 
 def languages(forms: pa.ChunkedArray, firsts: Array, lengths: Array) -> pa.Array:
     """For each run of tokens: a pack's code, `UNKNOWN`, or null if it is too short or unclear."""
     codes, numbering, weights = _table()
-    ids, values = dictionary_of(forms)
-    ids = ids[ranges(firsts, lengths)]
+    ids, values = dictionary_encode(forms)
+    ids = ids[concatenated_ranges(firsts, lengths)]
     used = np.flatnonzero(np.bincount(ids, minlength=len(values)))
     words = pl.Series(values.take(used), dtype=pl.String).str.to_lowercase().str.replace(r"['’].*", "")
     rows = np.full(len(values), -2, np.int32)

@@ -50,7 +50,7 @@ def _is_named_by_us(path: Path) -> bool:
 def unlisted(root: Path, manifest: Manifest) -> list[tuple[Path, int, float]]:
     """Path, size and time of retirement of the files with names like ours that the commit does not list."""
     live, found = {root / file.path for file in manifest.files()}, []
-    patterns = dict.fromkeys(layout.DATA_FOLDERS, layout.DATA_NAME) | {layout.RECEIPTS: layout.RECEIPT_NAME}
+    patterns = dict.fromkeys(layout.DATA_FOLDERS, layout.DATA_NAME) | {layout.CHECKPOINTS: layout.CHECKPOINT_NAME}
     paths = [path for folder, pattern in patterns.items() for path in layout.named(root / folder, pattern)]
     for folder in (".", layout.HISTORY, *patterns):
         paths += layout.named(root / folder, layout.TEMPORARY_NAME)

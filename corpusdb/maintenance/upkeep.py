@@ -108,5 +108,5 @@ def _drop_tags(corpus: Corpus, model: str) -> None:
     """Where the model's file holds a shard's tokens, it stays, unless another model's file holds all of them too."""
     for name, file in corpus.tagged.pop(model, {}).items():
         shard = corpus.shards[name]
-        if shard.tokens == file and not shard.annotations:
+        if shard.tokens == file and not shard.input_columns:
             shard.tokens = next((files[name] for files in corpus.tagged.values() if name in files), file)

@@ -9,7 +9,10 @@ from corpusdb.errors import unknown
 
 if TYPE_CHECKING:
     from corpusdb.languages.pack import Pack
-    from corpusdb.methods.common import base, options
+    from corpusdb.methods.common import options
+    from corpusdb.methods.common.model import LearnedModel
+    from corpusdb.methods.common.tagger import BaseTagger
+    from corpusdb.methods.common.training_data import TrainingData
 
 NAMES = ("auto", "functional", "window", "hmm", "brill", "bootstrap", "types")
 DEFAULT = NAMES[0]
@@ -30,11 +33,11 @@ class Method:
         return self._module("options").Options
 
     @property
-    def Tagger(self) -> type["base.Tagger"]:
+    def Tagger(self) -> type["BaseTagger"]:
         return self._module("tagger").Tagger
 
-    def learn(self, training: "base.Training", given: "options.Options") -> "base.Learned":
-        return self._module("learner").learn(training, given)
+    def learn(self, data: "TrainingData", given: "options.Options") -> "LearnedModel":
+        return self._module("learner").learn(data, given)
 
     @property
     def has_pack_section(self) -> bool:

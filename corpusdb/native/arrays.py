@@ -16,7 +16,7 @@ def empty(length: int, dtype: Any) -> Array:
     return np.frombuffer(pa.allocate_buffer(length * np.dtype(dtype).itemsize), dtype, length)
 
 
-def frozen(array: Array, dtype: Any) -> Array:
+def read_only(array: Array, dtype: Any) -> Array:
     """Contiguous and read-only: one array type for a kernel, so one compilation."""
     array = np.ascontiguousarray(array, dtype).view()
     array.flags.writeable = False
@@ -49,12 +49,12 @@ def offsets_of(lengths: Array) -> Array:
     return offsets
 
 
-def distinct(ordered: Array) -> Array:
+def distinct_sorted(ordered: Array) -> Array:
     """Of a sorted array. `np.unique` would hash it."""
     return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
 
 
-def ranges(firsts: Array, lengths: Array) -> Array:
+def concatenated_ranges(firsts: Array, lengths: Array) -> Array:
     """The runs firsts[i], firsts[i] + 1, … of lengths[i] numbers each, end to end."""
     offsets = offsets_of(lengths)
     result = np.repeat((firsts - offsets[:-1]).astype(np.int32), lengths)
@@ -62,28 +62,28 @@ def ranges(firsts: Array, lengths: Array) -> Array:
     return result
 
 
-def encoded(indices: Array, values: Any) -> pa.DictionaryArray:
+def dictionary_array(indices: Array, values: Any) -> pa.DictionaryArray:
     """A dictionary array of strings."""
     values = values.cast(pa.string()) if isinstance(values, pa.Array) else pa.array(values, pa.string())
     return pa.DictionaryArray.from_arrays(pa.array(indices.astype(np.int32, copy=False)), values, safe=False)
 
 
-def single(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+def one_chunk(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     """A column as one array, copied only if it is in several chunks."""
     if not isinstance(column, pa.ChunkedArray):
         return column
     return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
-def dictionary_of(column: pa.Array | pa.ChunkedArray) -> tuple[Array, pa.Array]:
+def dictionary_encode(column: pa.Array | pa.ChunkedArray) -> tuple[Array, pa.Array]:
     """A string column with no nulls as indices into its distinct values."""
-    array = single(column)
+    array = one_chunk(column)
     if not pa.types.is_dictionary(array.type):
         array = array.cast(pa.string()).dictionary_encode()
     return array.indices.to_numpy().astype(np.int32, copy=False), array.dictionary
 
 
-def string_bytes(strings: pa.Array) -> tuple[Array, Array]:
+def utf8_buffers(strings: pa.Array) -> tuple[Array, Array]:
     """A string array's UTF-8 bytes end to end, and each string's offset in them. Nothing large is copied."""
     _, offset_buffer, data = strings.buffers()
     width = np.int64 if pa.types.is_large_string(strings.type) else np.int32
@@ -93,7 +93,7 @@ def string_bytes(strings: pa.Array) -> tuple[Array, Array]:
     return np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]], offsets - offsets[0]
 
 
-def scramble(values: Array) -> Array:
+def splitmix64(values: Array) -> Array:
     """SplitMix64: a fixed, well-mixed hash of integers, the same on every machine and library version."""
     mixed = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -103,8 +103,10 @@ def scramble(values: Array) -> Array:
 
 def hash_strings(strings: pa.Array) -> Array:
     """A fixed hash of each string, for choices that a paper makes at random."""
-    data, offsets = string_bytes(strings)
+    data, offsets = utf8_buffers(strings)
     lengths = np.diff(offsets)
     totals = np.zeros(len(data) + 1, np.uint64)
-    np.cumsum(scramble(ranges(np.zeros(len(lengths)), lengths).astype(np.int64) * 256 + data), out=totals[1:])
+    np.cumsum(
+        splitmix64(concatenated_ranges(np.zeros(len(lengths)), lengths).astype(np.int64) * 256 + data), out=totals[1:]
+    )
     return totals[offsets[1:]] - totals[offsets[:-1]]

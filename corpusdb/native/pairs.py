@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, empty, frozen
+from corpusdb.native.arrays import Array, empty, read_only
 from corpusdb.native.compiling import kernel
 
 _U = np.uint64
@@ -19,7 +19,7 @@ class Pairs(NamedTuple):
 
 def pairs_of(forms: Array, form_count: int, tags: Array) -> Pairs:
     ids, chains = empty(len(forms), np.int32), empty(3 * len(forms), np.int32).reshape(-1, 3)
-    count = _pair(frozen(forms, np.int32), frozen(tags, np.int32), np.full(form_count, -1, np.int32), ids, chains)
+    count = _pair(read_only(forms, np.int32), read_only(tags, np.int32), np.full(form_count, -1, np.int32), ids, chains)
     return Pairs(ids, chains[:count, 2].copy())
 
 

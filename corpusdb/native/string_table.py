@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, empty, frozen, string_bytes, with_room
+from corpusdb.native.arrays import Array, empty, read_only, utf8_buffers, with_room
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import eight_bytes, prefetch
 
@@ -25,14 +25,14 @@ class Table(NamedTuple):
     data: Array
 
 
-class Numbering:
+class StringTable:
     """Strings get the numbers 0, 1, 2, … in the order in which they first come. Only one thread may `add`."""
 
     def __init__(self, strings: pl.Series | None = None) -> None:
         self.table = Table(np.zeros(2 * _FIRST_SLOTS, _U), np.zeros(1, np.int64), np.zeros(0, np.uint8))
         self.count = 0
         if strings is not None:
-            self.add(*string_bytes(strings.to_arrow()))
+            self.add(*utf8_buffers(strings.to_arrow()))
 
     @property
     def nbytes(self) -> int:
@@ -42,7 +42,7 @@ class Numbering:
         return pa.LargeStringArray.from_buffers(self.count, *map(pa.py_buffer, self.table[1:]))
 
     def add(self, data: Array, offsets: Array) -> Array:
-        """The number of each string, given as `string_bytes` gives them."""
+        """The number of each string, given as `utf8_buffers` gives them."""
         strings, numbers, done = _uniform(data, offsets), empty(len(offsets) - 1, np.int32), 0
         while True:
             done, self.count = _look_up(self.table, self.count, strings, numbers, done, True)
@@ -53,7 +53,7 @@ class Numbering:
     def find(self, strings: pl.Series, missing: int = -1) -> Array:
         """The number of each string; `missing` for a new one, or a null."""
         numbers = np.empty(len(strings), np.int32)
-        _look_up(self.table, self.count, _uniform(*string_bytes(strings.to_arrow())), numbers, 0, False)
+        _look_up(self.table, self.count, _uniform(*utf8_buffers(strings.to_arrow())), numbers, 0, False)
         numbers[(numbers < 0) | strings.is_null().to_numpy()] = missing
         return numbers
 
@@ -77,7 +77,7 @@ class Numbering:
 
 
 def _uniform(data: Array, offsets: Array) -> tuple[Array, Array]:
-    return frozen(data, np.uint8), frozen(offsets, np.int64)
+    return read_only(data, np.uint8), read_only(offsets, np.int64)
 
 
 @kernel()

@@ -19,10 +19,10 @@ class Memory(Protocol):
 M = TypeVar("M", bound=Memory)
 T = TypeVar("T")
 R = TypeVar("R")
-_all: "weakref.WeakSet[Memories]" = weakref.WeakSet()
+_all: "weakref.WeakSet[WorkerCache]" = weakref.WeakSet()
 
 
-class Memories(Generic[M]):
+class WorkerCache(Generic[M]):
     """One for each thread that is at work, so that none needs a lock."""
 
     def __init__(self) -> None:
@@ -49,6 +49,6 @@ def within(bound: int, function: Callable[[T], R], task: T) -> R:
         _bound.reset(before)
 
 
-def forget() -> None:
+def clear_all() -> None:
     for memories in list(_all):
         memories.idle.clear()

@@ -11,7 +11,7 @@ from corpusdb.languages.evidence import looked_up
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.methods.bootstrap import algorithm
 from corpusdb.methods.common import counting
-from corpusdb.methods.common.base import Training
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.types import learner as types
 from corpusdb.methods.types.options import MAX_FORMS, Options
 from corpusdb.text.sentences import Sentences
@@ -40,13 +40,13 @@ _BANS = (
 )
 
 
-def draft(training: Training) -> dict[str, str]:
+def draft(data: TrainingData) -> dict[str, str]:
     """Each file's name and text."""
-    counting.count_vocabulary(training, MAX_FORMS)
-    findings = algorithm.find(training, ROUNDS, by_type=True)
+    counting.count_vocabulary(data, MAX_FORMS)
+    findings = algorithm.find(data, ROUNDS, by_type=True)
     if findings.first_order.is_empty():
         raise UsageError("the corpus is too small to draft a pack from. Load some thousands of words.")
-    clusters = types.cluster(training, Options(tags=CLUSTERS, chains=2)).tables["lexicon"]
+    clusters = types.cluster(data, Options(tags=CLUSTERS, chains=2)).tables["lexicon"]
     clusters = clusters.select(pl.col("word").str.to_lowercase(), "tag").unique(
         "word", keep="first", maintain_order=True
     )
@@ -59,7 +59,7 @@ def draft(training: Training) -> dict[str, str]:
         clusters, on="word", maintain_order="left"
     )
     endings = findings.last("endings").filter(pl.col("element") != "")["element"].to_list()
-    entries = dictionary(code := training.pack.dictionary_code)
+    entries = dictionary(code := data.pack.dictionary_code)
     return (_from_dictionary(findings.words["word"], entries) if len(entries) else {}) | {
         "pack.toml": _SETTINGS.format(
             dictionary=f'dictionary = "{code}"' if len(entries) else "# There is no dictionary."
@@ -67,7 +67,7 @@ def draft(training: Training) -> dict[str, str]:
         "states.tsv": "# state\ttag\tgroups\tdescription\n"
         + "".join(f"{tag}\t{tag}\n" for tag in UPOS)
         + f"{UNSET}\tX\t-\tnot yet named\n",
-        "closed.tsv": _closed(closed, training.sample(SAMPLE_TOKENS, 0)),
+        "closed.tsv": _closed(closed, data.sample(SAMPLE_TOKENS, 0)),
         "suffixes.tsv": _suffixes(endings, findings.words),
         "inflections.tsv": "# inflection\tchanges, each as the base's ending > the form's ending\n"
         + "".join(f"{e}\t>{e}\n" for e in endings),

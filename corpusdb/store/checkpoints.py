@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from corpusdb.store.files import File, is_in_place, write_atomically
-from corpusdb.store.layout import RECEIPT_NAME, RECEIPTS, named
+from corpusdb.store.layout import CHECKPOINT_NAME, CHECKPOINTS, named
 
 T = TypeVar("T")
 
@@ -15,7 +15,7 @@ T = TypeVar("T")
 def find(root: Path, key: str, kind: type[T]) -> T | None:
     """The result recorded under `key`, provided that the files it names are still there."""
     try:
-        result = msgspec.json.decode((root / RECEIPTS / f"{key}.json").read_bytes(), type=kind)
+        result = msgspec.json.decode((root / CHECKPOINTS / f"{key}.json").read_bytes(), type=kind)
     except (FileNotFoundError, msgspec.DecodeError):
         return None
     return result if all(is_in_place(root, file) for file in _files_in(result)) else None
@@ -26,18 +26,18 @@ def once(root: Path, key: str, kind: type[T], work: Callable[[], T]) -> T:
     result = find(root, key, kind)
     if result is None:
         result = work()
-        (root / RECEIPTS).mkdir(exist_ok=True)
-        write_atomically(root / RECEIPTS / f"{key}.json", msgspec.json.encode(result))
+        (root / CHECKPOINTS).mkdir(exist_ok=True)
+        write_atomically(root / CHECKPOINTS / f"{key}.json", msgspec.json.encode(result))
     return result
 
 
 def discard(root: Path, keys: set[str]) -> None:
     for key in keys:
-        (root / RECEIPTS / f"{key}.json").unlink(missing_ok=True)
+        (root / CHECKPOINTS / f"{key}.json").unlink(missing_ok=True)
 
 
 def discard_all(root: Path) -> None:
-    for path in named(root / RECEIPTS, RECEIPT_NAME):
+    for path in named(root / CHECKPOINTS, CHECKPOINT_NAME):
         path.unlink(missing_ok=True)
 
 

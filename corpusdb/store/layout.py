@@ -8,14 +8,14 @@ from corpusdb.errors import CorpusdbError, UsageError
 MANIFEST, LOG, EXPORTS = "manifest.json", "runs.jsonl", "exported.jsonl"
 CATALOG, CATALOG_STAMP = "catalog.duckdb", "catalog.stamp"
 LOCK, HOLDER = "writer.lock", "writer.txt"
-RECEIPTS, HISTORY, SCRATCH = "receipts", "history", ".corpusdb-scratch"
-DRAFTS = "drafts"  # files that a job needs only until it commits
-DATA_FOLDERS = ("tokens", "documents", "hashes", "rejects", "sources", "tagged", "models", "counts", DRAFTS)
+CHECKPOINTS, HISTORY, SCRATCH = "receipts", "history", ".corpusdb-scratch"
+STAGING = "drafts"  # files that a job needs only until it commits
+DATA_FOLDERS = ("tokens", "documents", "hashes", "rejects", "sources", "tagged", "models", "counts", STAGING)
 
 DATA_NAME = re.compile(r"[0-9a-f]{32}\.parquet")
-RECEIPT_NAME = re.compile(r"(load|count|train|tag)-[0-9a-f]{32}(-\d+(-end|-sample)?)?\.json")
+CHECKPOINT_NAME = re.compile(r"(load|count|train|tag)-[0-9a-f]{32}(-\d+(-end|-sample)?)?\.json")
 HISTORY_NAME = re.compile(r"commit-(\d+)\.manifest")
-_REPLACED = [DATA_NAME.pattern, RECEIPT_NAME.pattern, HISTORY_NAME.pattern, MANIFEST, CATALOG, CATALOG_STAMP]
+_REPLACED = [DATA_NAME.pattern, CHECKPOINT_NAME.pattern, HISTORY_NAME.pattern, MANIFEST, CATALOG, CATALOG_STAMP]
 TEMPORARY_NAME = re.compile(rf"\.({'|'.join(_REPLACED)})\.[0-9a-f]{{8}}\.tmp(\.wal)?")
 _OPENINGS = {LOG: b'\n{"run_id"', EXPORTS: b'\n["', HOLDER: b"`corpusdb "}
 
@@ -27,7 +27,7 @@ def named(folder: Path, pattern: re.Pattern[str]) -> list[Path]:
 def is_ours(relative: Path) -> bool:
     """Whether a path below the warehouse is the folder itself, or a file that corpusdb keeps there."""
     if len(relative.parts) == 2:
-        return any(pattern.fullmatch(relative.name) for pattern in (DATA_NAME, RECEIPT_NAME, HISTORY_NAME))
+        return any(pattern.fullmatch(relative.name) for pattern in (DATA_NAME, CHECKPOINT_NAME, HISTORY_NAME))
     return str(relative) in (".", MANIFEST, LOG, EXPORTS, CATALOG, CATALOG_STAMP, LOCK, HOLDER)
 
 

@@ -19,9 +19,6 @@ from corpusdb.store.layout import MANIFEST
 FORMAT_VERSION = 2
 # doc_id = source number × IDS_PER_SOURCE + the line or row where the document starts.
 IDS_PER_SOURCE = 10**10
-SPINE = ["doc_id", "sentence", "position", "form", "start", "space_after"]  # the token columns that every shard has
-LEMMA = "model_lemma"  # the token column with a model's lemmas, which is null where they equal the form
-READINGS = "readings"  # the token column with an analyser's readings, which learners and taggers may see
 
 
 class Source(Struct, omit_defaults=True):
@@ -46,7 +43,7 @@ class Source(Struct, omit_defaults=True):
         return f"{self.path}/{self.member}" if self.member else self.path
 
 
-class Hidden(Struct, frozen=True):
+class DeletionVector(Struct, frozen=True):
     """The documents of a shard that `--unique` hides."""
 
     file: File  # their doc_ids
@@ -55,7 +52,7 @@ class Hidden(Struct, frozen=True):
     tokens: int
 
 
-class Shown(Struct, frozen=True):
+class LiveRows(Struct, frozen=True):
     """A file of a shard's rows, less those of its hidden documents."""
 
     file: File
@@ -87,12 +84,13 @@ class Shard(Struct, omit_defaults=True):
     documents: File
     sentences: int
     sources: list[int]
-    annotations: list[str] = []  # token columns beyond SPINE
+    # the token columns that the input brought, such as gold tags
+    input_columns: list[str] = msgspec.field(default_factory=list, name="annotations")
     metadata: dict[str, str] = {}  # the user's document columns and their kinds
     rejects: File | None = None
     name: str = ""  # its key in the corpus, which stays when `tokens` is replaced
     hashes: File | None = None  # of its documents' texts, once they have been made
-    hidden: Hidden | None = None
+    hidden: DeletionVector | None = None
 
     def __post_init__(self) -> None:
         self.name = self.name or fingerprint(self.sources, self.files())[:20]
@@ -100,9 +98,9 @@ class Shard(Struct, omit_defaults=True):
     def files(self) -> list[File]:
         return [self.tokens, self.documents] + ([self.rejects] if self.rejects else [])
 
-    def shown(self, file: File | None = None) -> Shown:
+    def live_rows(self, file: File | None = None) -> LiveRows:
         """What counts of one of its files, by default of `tokens`."""
-        return Shown(file or self.tokens, self.hidden.file if self.hidden else None)
+        return LiveRows(file or self.tokens, self.hidden.file if self.hidden else None)
 
     @property
     def size(self) -> int:
@@ -152,16 +150,16 @@ class Corpus(Struct):
     def source(self, number: int) -> Source:
         return self.sources[bisect.bisect_left(self.sources, number, key=lambda source: source.number)]
 
-    def counts_of(self, tokens: Shown) -> File | None:
+    def counts_of(self, tokens: LiveRows) -> File | None:
         return self.counts.get(tokens.key)
 
-    def token_files(self) -> Iterator[Shown]:
-        yield from (shard.shown() for shard in self.shards.values())
+    def token_files(self) -> Iterator[LiveRows]:
+        yield from (shard.live_rows() for shard in self.shards.values())
         for model in self.tagged:
             yield from self.tagged_by(model)
 
-    def tagged_by(self, model: str) -> list[Shown]:
-        return [self.shards[name].shown(file) for name, file in self.tagged[model].items()]
+    def tagged_by(self, model: str) -> list[LiveRows]:
+        return [self.shards[name].live_rows(file) for name, file in self.tagged[model].items()]
 
     def tokens_tagged_by(self, model: str) -> int:
         return sum(self.shards[name].size for name in self.tagged.get(model, {}))
@@ -206,7 +204,8 @@ class StoredModel(Struct):
     trained_at: str
     seconds: float
     commit: int = 0  # that last changed its tags
-    cuts_as_gold: bool = False  # whether `tokeniser` was learned from a treebank
+    # whether `tokeniser` was learned from a treebank
+    has_gold_tokeniser: bool = msgspec.field(default=False, name="cuts_as_gold")
     learned_from: dict[str, str] = {}  # checksums of the files that its options name, and of its gold corpus
 
     @property

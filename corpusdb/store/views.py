@@ -8,10 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from corpusdb.store.columns import CORE_COLUMNS, LEMMA
 from corpusdb.store.database import SQL_FOLDER, identifier, literal, path_literal, query_text, read_parquet
 from corpusdb.store.files import File
 from corpusdb.store.layout import LOG
-from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, SPINE, Corpus, Manifest, Shown
+from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, LiveRows, Manifest
 from corpusdb.store.metadata import merged_type
 
 Columns = dict[str, str]  # name → SQL expression, or name → SQL type
@@ -49,7 +50,7 @@ class Views:
     def _scan(self, files: list[File]) -> str:
         return read_parquet([self.root / file.path for file in files])
 
-    def _shown(self, files: list[Shown]) -> Iterator[str]:
+    def _shown(self, files: list[LiveRows]) -> Iterator[str]:
         """What to select from, as `f`. Files with nothing hidden are spared the join."""
         if whole := [shown.file for shown in files if shown.file.rows and not shown.hidden]:
             yield f"{self._scan(whole)} as f"
@@ -60,7 +61,7 @@ class Views:
     def _add(
         self,
         view: str,
-        files: list[Shown],
+        files: list[LiveRows],
         stored: list[str] | None,
         join: str = "",
         more: Columns | None = None,
@@ -80,10 +81,10 @@ class Views:
         label, shards, sources = literal(name), corpus.ordered_shards(), self._scan([corpus.source_table])
         tokens, documents = defaultdict(list), defaultdict(list)
         for shard in shards:
-            tokens[tuple(shard.annotations)].append(shard.shown())
-            documents[tuple(shard.metadata.items())].append(shard.shown(shard.documents))
-        for annotations, files in tokens.items():
-            self._add("tokens", files, [*SPINE, *annotations], corpus=label)
+            tokens[tuple(shard.input_columns)].append(shard.live_rows())
+            documents[tuple(shard.metadata.items())].append(shard.live_rows(shard.documents))
+        for input_columns, files in tokens.items():
+            self._add("tokens", files, [*CORE_COLUMNS, *input_columns], corpus=label)
         spelling = {column.lower(): column for column in self.metadata}
         own = {"corpus": label, "source": "s.source", "encoding": "s.encoding"}
         own |= {"id": "coalesce(f.id, s.label)"} if any(source.label for source in corpus.sources) else {}
@@ -97,23 +98,23 @@ class Views:
                 values[shown].append(f"cast({table}.{identifier(column)} as {self.types['documents'][shown]})")
             columns = own | {shown: f"coalesce({', '.join(parts)})" for shown, parts in values.items()}
             self._add("documents", files, ["doc_id", "id", "space_before"], join, columns)
-        self._add("sources", [Shown(corpus.source_table)], None, corpus=label)
-        rejects = [Shown(shard.rejects) for shard in shards if shard.rejects]
+        self._add("sources", [LiveRows(corpus.source_table)], None, corpus=label)
+        rejects = [LiveRows(shard.rejects) for shard in shards if shard.rejects]
         join = f"inner join {sources} as s on f.source = s.number"
         self._add("rejects", rejects, None, join, corpus=label, file="s.source")
         if corpus.skipped_table:
-            self._add("rejects", [Shown(corpus.skipped_table)], ["file", "line", "reason"], corpus=label)
+            self._add("rejects", [LiveRows(corpus.skipped_table)], ["file", "line", "reason"], corpus=label)
         for model, tagged in corpus.tagged.items():
             stored = self.manifest.models[model].columns
             derived = {"confidence": "f.confidence / 100"} if "confidence" in stored else {}
-            derived["lemma"] = f"coalesce(f.{LEMMA}, f.form)" if LEMMA in stored else "null"
-            files = [shard.shown(tagged[shard.name]) for shard in shards if shard.name in tagged]
-            self._add("tagged", files, [*SPINE, *stored], "", derived, corpus=label, model=literal(model))
+            derived["lemma"] = f"coalesce(f.{LEMMA.stored_name}, f.form)" if LEMMA.stored_name in stored else "null"
+            files = [shard.live_rows(tagged[shard.name]) for shard in shards if shard.name in tagged]
+            self._add("tagged", files, [*CORE_COLUMNS, *stored], "", derived, corpus=label, model=literal(model))
             self._add_counts(corpus, files, derived["lemma"], corpus=label, model=literal(model))
 
-    def _add_counts(self, stored: Corpus, files: list[Shown], lemma: str, /, **columns: str) -> None:
+    def _add_counts(self, stored: Corpus, files: list[LiveRows], lemma: str, /, **columns: str) -> None:
         """From the shards' counts. A shard that has none is counted by the query."""
-        counts = [Shown(counts) for file in files if (counts := stored.counts_of(file))]
+        counts = [LiveRows(counts) for file in files if (counts := stored.counts_of(file))]
         uncounted = [file for file in files if not stored.counts_of(file)]
         parts = [
             f"select f.form, f.tag, {lemma} as lemma, {n} as n from {rows}"
@@ -144,7 +145,7 @@ class Views:
             self.arms["models"].append(self.select("models", {key: literal(value) for key, value in facts.items()}))
             for table, file in model.tables.items():
                 if table in self.types:
-                    self._add(table, [Shown(file)], None, model=literal(name))
+                    self._add(table, [LiveRows(file)], None, model=literal(name))
 
 
 def _merged_metadata(manifest: Manifest) -> Columns:

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from corpusdb import formats
 from corpusdb.errors import UsageError
-from corpusdb.formats.common.base import Passage, Reading
+from corpusdb.formats.common.base import Passage, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import refuse_binary
 from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
@@ -73,16 +73,16 @@ def apply(
     reader = reader or formats.recognise(file, file.head, options)
     refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
     writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.DEFAULT_WRITER)
-    reading = Reading(tokeniser_of(model), options)
+    context = ReadContext(tokeniser_of(model), options)
 
     def rendered() -> Iterator[Any]:
         cursor, flushed = Cursor(), False
-        for block in reader.blocks(file, 0, BLOCK_BYTES, reading):
+        for block in reader.blocks(file, 0, BLOCK_BYTES, context):
             block = replace(block, first=True) if flushed else block
-            batch, flushed = reader.read([block], reading), reader.closes_document(block)
+            batch, flushed = reader.read([block], context), reader.closes_document(block)
             batch, cursor = batch if block.first else continued(batch, cursor), cursor.then(end_of(batch))
             if len(batch.tokens) or writer.keeps_blanks:
-                tokens = tagger_of(root, model).added_to(batch.tokens)
+                tokens = tagger_of(root, model).annotate(batch.tokens)
                 yield writer.render(Passage(tokens, batch.documents, tag_column(model)))
                 sink.flush()
 

@@ -7,22 +7,23 @@ import msgspec
 import polars as pl
 
 from corpusdb import methods
-from corpusdb.methods.common.base import Learned, Tagger
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import StoredModel
 from corpusdb.text.tokeniser import Tokeniser
 from corpusdb.text.words import TokeniserRules
 
 _lock = threading.Lock()
-_latest: dict[str, Tagger] = {}
+_latest: dict[str, BaseTagger] = {}
 
 
-def learned_of(root: Path, model: StoredModel) -> Learned:
+def learned_of(root: Path, model: StoredModel) -> LearnedModel:
     tables = {name: pl.DataFrame(read_table(root, file)) for name, file in model.tables.items()}
-    return Learned(tables, model.tags, model.settings)
+    return LearnedModel(tables, model.tags, model.settings)
 
 
-def tagger_of(root: Path, model: StoredModel) -> Tagger:
+def tagger_of(root: Path, model: StoredModel) -> BaseTagger:
     """The model's tagger. A process keeps the latest one, so that a worker builds it once for all its shards."""
     with _lock:
         if model.fingerprint not in _latest:

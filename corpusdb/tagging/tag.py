@@ -5,9 +5,9 @@ from functools import partial
 from corpusdb.engine.job import Job
 from corpusdb.languages.pack import differ
 from corpusdb.store import checkpoints
+from corpusdb.store.columns import CORE_COLUMNS, READINGS
 from corpusdb.store.files import File, fingerprint, read_table
-from corpusdb.store.manifest import READINGS, SPINE
-from corpusdb.tagging.shard_writer import Stored, Storing, counts_for, record
+from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
 
 
 def tag(job: Job, corpus_name: str, model_name: str) -> None:
@@ -24,24 +24,24 @@ def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:
     if differ(model.lang, corpus.lang):
         job.warn(f'the model "{model_name}" is for {model.lang}, but the corpus "{corpus_name}" is {corpus.lang}')
     tagged = corpus.tagged.setdefault(model_name, {})
-    shards = [s for s in corpus.ordered_shards() if s.name not in tagged or not job.is_sound(tagged[s.name])]
+    shards = [s for s in corpus.ordered_shards() if s.name not in tagged or not job.is_intact(tagged[s.name])]
     held = {file for name, files in corpus.tagged.items() if name != model_name for file in files.values()}
-    storing, tasks = Storing(job.root, model), []
+    writer, tasks = ShardWriter(job.root, model), []
     for shard in shards:
-        columns = [*SPINE, *([READINGS] if shard.tokens in held else shard.annotations)]
-        tasks.append((f"tag-{fingerprint(storing.key, shard.tokens, columns)}", shard.tokens, columns))
-    results = job.map("tagging", partial(_tag_shard, storing), tasks, [shard.tokens.rows for shard in shards])
+        columns = [*CORE_COLUMNS, *([READINGS] if shard.tokens in held else shard.input_columns)]
+        tasks.append((f"tag-{fingerprint(writer.key, shard.tokens, columns)}", shard.tokens, columns))
+    results = job.map("tagging", partial(_tag_shard, writer), tasks, [shard.tokens.rows for shard in shards])
     for shard, stored in zip(shards, results, strict=True):
         tagged[shard.name] = record(job, corpus, stored)
         if shard.tokens not in held:
             shard.tokens = stored.file
-    job.spent_receipts.update(task[0] for task in tasks)
+    job.spent_checkpoints.update(task[0] for task in tasks)
     counts_for(job, corpus.tagged_by(model_name))
     return sum(shard.size for shard in shards)
 
 
-def _tag_shard(storing: Storing, task: tuple[str, File, list[str]]) -> Stored:
+def _tag_shard(writer: ShardWriter, task: tuple[str, File, list[str]]) -> WrittenTokens:
     key, file, columns = task
     return checkpoints.once(
-        storing.root, key, Stored, lambda: storing(read_table(storing.root, file, columns, encoded=True))
+        writer.root, key, WrittenTokens, lambda: writer(read_table(writer.root, file, columns, encoded=True))
     )

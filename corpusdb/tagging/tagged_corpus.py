@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.native.arrays import Array
+from corpusdb.store.columns import CORE_COLUMNS, READINGS
 from corpusdb.store.files import read_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, READINGS, SPINE, Corpus, Manifest, Shard, StoredModel
+from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Manifest, Shard, StoredModel
 
 
 @dataclass(frozen=True)
@@ -34,23 +35,23 @@ class TaggedCorpus:
     def counts(self, shard: Shard) -> pa.Table | None:
         """The shard's word counts under the model, if they are stored."""
         stored = self.corpus.tagged.get(self.model_name, {}).get(shard.name)
-        counts = stored and self.corpus.counts_of(shard.shown(stored))
+        counts = stored and self.corpus.counts_of(shard.live_rows(stored))
         return read_table(self.root, counts) if counts else None
 
     def read(self, shard: Shard, columns: Sequence[str] | None = None) -> pa.Table:
         """The shard's token columns (by default all), and the model's."""
         own = [
             name
-            for name in (*SPINE, *shard.annotations)
+            for name in (*CORE_COLUMNS, *shard.input_columns)
             if not columns or name in ("position", "form", READINGS, *columns)
         ]
         stored = self.corpus.tagged.get(self.model_name, {}).get(shard.name)
-        tokens = shard.shown().read(self.root, own, encoded=True)
+        tokens = shard.live_rows().read(self.root, own, encoded=True)
         if stored is None:
             from corpusdb.tagging.models import tagger_of  # slow to import, and seldom needed
 
-            return tagger_of(self.root, self.model).added_to(tokens)
-        tags = shard.shown(stored).read(self.root, self.model.columns, encoded=True)
+            return tagger_of(self.root, self.model).annotate(tokens)
+        tags = shard.live_rows(stored).read(self.root, self.model.columns, encoded=True)
         return pa.table([*tokens.columns, *tags.columns], [*tokens.column_names, *tags.column_names])
 
 

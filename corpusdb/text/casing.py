@@ -34,20 +34,20 @@ def places_with(text: Sentences, dashes: list[str]) -> Array:
     marks = text.forms.gather(rows := np.flatnonzero(form_cases == NO_LETTER))
     form_cases[rows[marks.str.contains(r'^(?:["“‘«(\[:¿¡•]|``|--+|\*+|[.!?]+)$').to_numpy()]] = _OPENER
     form_cases[rows[marks.is_in(dashes).to_numpy()]] = _DASH
-    return _places(text.ids, text.bounds, form_cases)
+    return _places(text.ids, text.sentence_offsets, form_cases)
 
 
 @kernel()
-def _places(ids: Array, bounds: Array, kinds: Array) -> Array:
+def _places(ids: Array, sentence_offsets: Array, kinds: Array) -> Array:
     result = np.empty(len(ids), np.int8)
-    for sentence in range(len(bounds) - 1):
+    for sentence in range(len(sentence_offsets) - 1):
         words, lower, opened = 0, 0, True
-        for token in range(np.uint64(bounds[sentence]), np.uint64(bounds[sentence + 1])):
+        for token in range(np.uint64(sentence_offsets[sentence]), np.uint64(sentence_offsets[sentence + 1])):
             kind = kinds[np.uint64(ids[token])]
             result[token] = INITIAL if opened else MIDDLE
             words, lower = words + (kind < NO_LETTER), lower + (kind == LOWER)
             opened = (kind == _OPENER) | (kind == _DASH) & opened
         if words >= 2 and lower <= HEADLINE_LOWER_SHARE * words:
-            for token in range(np.uint64(bounds[sentence]), np.uint64(bounds[sentence + 1])):
+            for token in range(np.uint64(sentence_offsets[sentence]), np.uint64(sentence_offsets[sentence + 1])):
                 result[token] = INITIAL if result[token] == INITIAL else HEADLINE
     return result

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, appended, encoded, offsets_of, ranges, string_bytes
-from corpusdb.native.string_table import Numbering
+from corpusdb.native.arrays import Array, appended, concatenated_ranges, dictionary_array, offsets_of, utf8_buffers
+from corpusdb.native.string_table import StringTable
 from corpusdb.text import joining, scanning
 from corpusdb.text.lines import list_numbers
 from corpusdb.text.roles import BULLET, NUMBER, SPACED, form_roles, space_roles
-from corpusdb.text.words import INNER_SPACE, MAX_TOKEN_CHARS, SPACES, TokeniserRules, cut_chunks
+from corpusdb.text.words import INNER_SPACE, MAX_TOKEN_CHARS, SPACES, TokeniserRules, tokenise_chunks
 
 _IS_SPACE = np.zeros(1 << 16, np.uint8)
 _IS_SPACE[[ord(space) for space in SPACES]] = 1
@@ -32,11 +32,11 @@ class _Strings:
     """The known forms or spaces, each with its length in characters and its roles at a sentence boundary."""
 
     def __init__(self, roles_of: Callable[[pl.Series], Array]) -> None:
-        self.numbering, self.roles_of, self.facts = Numbering(), roles_of, np.zeros((0, 2), np.int32)
+        self.numbering, self.roles_of, self.facts = StringTable(), roles_of, np.zeros((0, 2), np.int32)
 
     def add(self, strings: pl.Series) -> Array:
         known = self.numbering.count
-        numbers = self.numbering.add(*string_bytes(strings.to_arrow()))
+        numbers = self.numbering.add(*utf8_buffers(strings.to_arrow()))
         if len(new := pl.Series(self.numbering.strings()[known:])):
             self.facts = appended(self.facts, known, np.column_stack([new.str.len_chars(), self.roles_of(new)]))
         return numbers
@@ -44,14 +44,14 @@ class _Strings:
     def column(self, numbers: Array) -> pa.Array:
         """With a dictionary of just these strings in their own order, so that nothing shows what came before."""
         used = scanning.renumber(numbers, self.numbering.count)
-        return encoded(numbers, self.numbering.strings().take(used))
+        return dictionary_array(numbers, self.numbering.strings().take(used))
 
 
 class Cutter:
     def __init__(self, rules: TokeniserRules, pretokenised: bool, by_line: bool) -> None:
         self.rules, self.pretokenised, self.by_line = rules, pretokenised, by_line
         self.kinds, self.has_kinds = np.zeros(0, np.int8), False  # see joining.py
-        self.chunks, self.cuts = Numbering(), scanning.Cuts(np.zeros(1, np.int32), np.zeros((0, 4), np.int32))
+        self.chunks, self.cuts = StringTable(), scanning.Cuts(np.zeros(1, np.int32), np.zeros((0, 4), np.int32))
         self.forms = _Strings(partial(form_roles, rules=rules))
         self.spaces = _Strings(partial(space_roles, by_line=by_line))
         self.spaces.add(pl.Series([""]))  # number 0
@@ -62,7 +62,7 @@ class Cutter:
         return strings + self.chunks.nbytes + 5 * self.chunks.count + 16 * int(self.cuts.firsts[self.chunks.count])
 
     def cut(self, texts: pa.Array) -> Cut:
-        data, text_offsets = string_bytes(texts)
+        data, text_offsets = utf8_buffers(texts)
         offsets, text_bounds = scanning.chunk_offsets(data, text_offsets, _IS_SPACE)
         chunks = self._numbered(data, offsets)
         if self.has_kinds and (kinds := self.kinds.take(chunks)).any():
@@ -92,7 +92,7 @@ class Cutter:
             return chunks
         firsts, lasts = taken[np.diff(taken, prepend=-2) > 1] - 1, taken[np.diff(taken, append=taken[-1] + 2) > 1]
         sizes = offsets[lasts + 1] - offsets[firsts]
-        chunks[firsts] = self._numbered(data[ranges(offsets[firsts], sizes)], offsets_of(sizes))
+        chunks[firsts] = self._numbered(data[concatenated_ranges(offsets[firsts], sizes)], offsets_of(sizes))
         return np.delete(chunks, taken)
 
     def _with_list_numbers(self, tokens: scanning.Pieces, bounds: Array) -> tuple[scanning.Pieces, Array]:
@@ -114,7 +114,9 @@ class Cutter:
         self.kinds, self.has_kinds = appended(self.kinds, known, kinds), self.has_kinds or bool(kinds.any())
         bare = joining.without_blanks(chunks)
         cut = (
-            bare if self.pretokenised else cut_chunks(bare.str.replace_all(" ", INNER_SPACE, literal=True), self.rules)
+            bare
+            if self.pretokenised
+            else tokenise_chunks(bare.str.replace_all(" ", INNER_SPACE, literal=True), self.rules)
         )
         if len(overlong := (cut.str.len_bytes() > MAX_TOKEN_CHARS).arg_true()):
             cut = cut.clone().scatter(overlong, [_cut_overlong(chunk) for chunk in cut.gather(overlong)])

@@ -7,7 +7,7 @@ cut, and the parts of a document that lie in several shards add up to the whole.
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_of, single, string_bytes
+from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_encode, one_chunk, utf8_buffers
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import high_product
 
@@ -32,8 +32,8 @@ def document_hashes(tokens: pa.Table, documents: pa.Table) -> pa.Table:
 
 
 def _pieces(column: pa.ChunkedArray) -> tuple[Array, Array]:
-    ids, values = dictionary_of(single(column))
-    data, offsets = string_bytes(values)
+    ids, values = dictionary_encode(one_chunk(column))
+    data, offsets = utf8_buffers(values)
     return ids, _hashed(data, offsets.astype(np.int64))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, distinct
+from corpusdb.native.arrays import Array, distinct_sorted
 from corpusdb.text.roles import (
     BULLET,
     CLOSER,
@@ -25,7 +25,7 @@ HEADING_SHARE = 0.6  # a heading and the next word fill no more of a line than t
 
 def _line_starts(roles: Array, bounds: Array) -> Array:
     """The first token of each line, then the number of tokens."""
-    return distinct(np.sort(np.concatenate([having(roles, LINE_END) + 1, bounds]), kind="stable"))
+    return distinct_sorted(np.sort(np.concatenate([having(roles, LINE_END) + 1, bounds]), kind="stable"))
 
 
 def _items(roles: Array, lengths: Array, starts: Array, bounds: Array, is_marked: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, empty, frozen
+from corpusdb.native.arrays import Array, empty, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import prefetch
 
@@ -44,7 +44,7 @@ def chunk_offsets(data: Array, text_offsets: Array, is_space: Array) -> tuple[Ar
     Returns where each chunk starts, and each text's first chunk; both are followed by their end.
     """
     offsets = empty(len(data) // 2 + len(text_offsets) + 1, np.int64)  # untouched pages cost no memory
-    bounds = _split(frozen(data, np.uint8), text_offsets.astype(np.int64), is_space, offsets)
+    bounds = _split(read_only(data, np.uint8), text_offsets.astype(np.int64), is_space, offsets)
     return offsets[: bounds[-1] + 1], bounds
 
 

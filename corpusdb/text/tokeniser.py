@@ -12,9 +12,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.native.arrays import Array
-from corpusdb.native.worker_cache import Memories
+from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.text.roles import FORCED
-from corpusdb.text.sentences import sentence_bounds
+from corpusdb.text.sentences import offsets_from_ends
 from corpusdb.text.words import TokeniserRules
 
 
@@ -33,7 +33,7 @@ class Tokeniser:
         ends = np.zeros(len(cut.roles), bool)
         ends[scanning.having(cut.roles, FORCED)] = True
         ends[cut.bounds[cut.bounds > 0] - 1] = True
-        bounds = sentence_bounds(
+        bounds = offsets_from_ends(
             ends if self.by_line else boundaries.sentence_ends(cut.roles, cut.widths, cut.bounds, ends)
         )
         indents = pl.Series(cut.space_before).str.len_chars().to_numpy()
@@ -41,8 +41,8 @@ class Tokeniser:
 
 
 @lru_cache(maxsize=4)
-def _memories(_: Tokeniser) -> Memories:
-    return Memories()
+def _memories(_: Tokeniser) -> WorkerCache:
+    return WorkerCache()
 
 
 def token_table(

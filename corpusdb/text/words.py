@@ -139,7 +139,7 @@ def _cut_words(tokens: pl.Series, rules: TokeniserRules) -> pl.Series:
     return frame.select(pl.when("whole").then(token).when(at.is_not_null()).then(listed).otherwise("cut")).to_series()
 
 
-def cut_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
+def tokenise_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
     """Each chunk with a space between its tokens. No character is changed, added or dropped besides those spaces."""
     if not len(rows := chunks.str.contains(_DISGUISED.pattern).arg_true()):
         return _cut_plain(chunks, rules)

@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from corpusdb.errors import UsageError
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.native.arrays import single
+from corpusdb.native.arrays import one_chunk
 from corpusdb.store.manifest import Corpus
 
 COLUMNS = ("upos", "xpos")
@@ -15,7 +15,7 @@ def gold_column(name: str, corpus: Corpus, asked: str | None, preferred: str = "
     """The column that was asked for, or else the one that the corpus has."""
     if asked is not None and asked not in COLUMNS:
         raise UsageError(f'gold tags are in upos or xpos, not "{asked}".')
-    present = [column for column in COLUMNS if any(column in shard.annotations for shard in corpus.shards.values())]
+    present = [column for column in COLUMNS if any(column in shard.input_columns for shard in corpus.shards.values())]
     if not present:
         raise UsageError(f'the corpus "{name}" has no gold tags. Load a tagged corpus, such as a CoNLL-U file.')
     if asked and asked not in present:
@@ -27,7 +27,7 @@ def strings(table: pa.Table, column: str) -> pl.Series:
     """A token column as plain strings; all null if the shard lacks it."""
     if column not in table.column_names:
         return pl.repeat(None, len(table), dtype=pl.String, eager=True).rename(column)
-    return pl.Series(column, single(table[column]).cast(pa.string()))
+    return pl.Series(column, one_chunk(table[column]).cast(pa.string()))
 
 
 def gold_tags(table: pa.Table, column: str, tag_map: TagMap | None) -> pl.Series:

@@ -15,7 +15,7 @@ from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common.options import Options
 from corpusdb.store import checkpoints, runs
 from corpusdb.store.files import fingerprint, write_table
-from corpusdb.store.manifest import LEMMA, Shard, StoredModel
+from corpusdb.store.manifest import Shard, StoredModel
 from corpusdb.tagging.tag import tag
 from corpusdb.training.staleness import checksums, gold_digests
 
@@ -76,18 +76,17 @@ def train(
     def learn() -> StoredModel:
         # Imported here: a run that does not train should not pay for them.
         from corpusdb.languages import treebank_tokeniser
-        from corpusdb.methods.common import lemmas
-        from corpusdb.training.data import ShardTraining
+        from corpusdb.methods.common.tagger import WORD_ANNOTATORS
+        from corpusdb.training.data import ShardData
 
-        started, training = time.monotonic(), ShardTraining(job, shards, pack, key)
-        with training.db:
-            learned = methods.Method(method).learn(training, options)
-        if "induced" not in learned.settings:
-            tables, settings = lemmas.learn(pack, learned.tags, training.gold_lemmas)
-            learned.tables, learned.settings = learned.tables | tables, learned.settings | settings
+        started, data = time.monotonic(), ShardData(job, shards, pack, key)
+        with data.db:
+            learned = methods.Method(method).learn(data, options)
+        for annotator in WORD_ANNOTATORS:
+            annotator.learn(learned, data)
         if tag_map := learned.settings.get("tag_map"):
             learned.tables["tag_maps"] = TagMap.load(tag_map).table()
-        gold = training.gold_tokens
+        gold = data.gold_tokens
         own_rules = None if gold is None or pack.settings else treebank_tokeniser.learned_rules(pack.tokeniser, gold)
         return StoredModel(
             method=method,
@@ -99,9 +98,9 @@ def train(
             tables={table: write_table(job.root, "models", rows.to_arrow()) for table, rows in learned.tables.items()},
             tags=learned.tags,
             tokeniser=msgspec.to_builtins(own_rules or pack.tokeniser),
-            cuts_as_gold=own_rules is not None,
-            columns=[*methods.Method(method).Tagger.COLUMNS, *[LEMMA] * (lemmas.SETTING in learned.settings)],
-            tokens=training.tokens,
+            has_gold_tokeniser=own_rules is not None,
+            columns=[column.stored_name for column in methods.Method(method).Tagger.columns_of(learned)],
+            tokens=data.tokens,
             words=learned.tables["lexicon"]["word"].n_unique(),
             trained_at=runs.now(),
             seconds=round(time.monotonic() - started, 3),
@@ -109,7 +108,7 @@ def train(
 
     with job.timed("train"):
         model = checkpoints.once(job.root, key, StoredModel, learn)
-    job.spent_receipts.add(key)
+    job.spent_checkpoints.add(key)
     for file in model.tables.values():
         job.wrote(file)
     earlier = job.manifest.models.get(name)

@@ -4,9 +4,11 @@ import time
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.ingest.sniffing import Surveying
+from corpusdb.ingest.sniffing import Sniffer
 from corpusdb.inputs.discovery import Found, stamp_of
 from corpusdb.inputs.streams import Input
+
+pytestmark = pytest.mark.slow
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -63,7 +65,7 @@ def test_a_worker_that_cannot_see_the_input_says_so(new_bench, cluster):
     path = bench.file("a.txt", "Cats nap.")
     found = Found(Input(f"{path}-on-the-driver-only", "a.txt"), str(path), stamp_of(str(path)))
     with pytest.raises(CorpusdbError, match="every worker must see the input"), bench._writing("load", {}) as job:
-        Surveying(None, True, None).all(job, [(found, {})])
+        Sniffer(None, True, None).all(job, [(found, {})])
 
 
 def test_workers_have_stopped_before_a_failed_job_frees_the_lock(new_bench, cluster, tmp_path):

@@ -17,12 +17,13 @@ import corpusdb
 from tests.conftest import Bench
 
 
-def test_a_catalog_that_cannot_be_written_fails_no_job_and_names_no_deleted_file(bench, refusing):
+def test_a_catalog_that_cannot_be_written_fails_no_job_and_names_no_deleted_file(bench, refusing, monkeypatch):
     bench.put("a.txt", "Cats nap.")
     refusing(Path, "replace", "catalog.duckdb", 28)
     summary = bench.put("a.txt", "Dogs bark.")
     assert summary["outcome"] == "succeeded" and "catalog.duckdb is not written" in summary["warnings"][0]
     assert not (bench.path / "catalog.duckdb").exists()
+    monkeypatch.undo()
     bench.cli("gc", "--grace", "0")
     with duckdb.connect(bench.path / "catalog.duckdb", read_only=True) as outside:
         assert outside.sql("select min(form) from tokens where position = 1").fetchall() == [("Dogs",)]
@@ -38,6 +39,7 @@ def test_any_character_may_stand_in_the_warehouses_path(bench, tmp_path, name):
         assert outside.sql("select count(*) from tokens").fetchall() == [(3,)]
 
 
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(Path(corpusdb.__file__).parent, tmp_path / "corpusdb", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "corpusdb/text/__pycache__").write_text("a file, so that not even root can make the folder")
@@ -57,6 +59,7 @@ def test_the_log_holds_a_pattern_and_only_the_start_of_a_long_list(bench):
     assert logged[0] == [f"{files[0].parent}/*.txt"] and logged[1][100:] == ["and 50 more"]
 
 
+@pytest.mark.slow
 def test_sigterm_ends_a_query_quietly(bench):
     bench.put("a.txt", "Cats nap.")
     script = "create table t as select 1; select sum(hash(range)) from range(1000000000000)"

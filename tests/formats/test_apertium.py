@@ -46,6 +46,7 @@ def test_forms_are_unescaped_and_a_broken_unit_is_named(bench):
         bench.put("b.apertium", "^a/a<n>$\n^b/b<n> ^c/c<n>$")
 
 
+@pytest.mark.slow
 def test_a_null_is_answered_while_the_pipe_is_still_open(trained):
     command = [sys.executable, "-m", "corpusdb", "apply", "--model", "window", "-w", trained.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
@@ -60,6 +61,7 @@ def test_a_null_is_answered_while_the_pipe_is_still_open(trained):
 
 
 @pytest.mark.skipif(not PAIR.exists(), reason="apertium-eng-spa is not installed")
+@pytest.mark.slow
 def test_it_stands_in_for_apertium_tagger_in_a_real_pipeline(bench, examples):
     def shell(command, text):
         return subprocess.run(
@@ -82,6 +84,7 @@ def test_a_stream_that_opens_with_a_long_blank_is_recognised(bench, length):
     assert bench.forms() == ["cats"]
 
 
+@pytest.mark.slow
 def test_a_stream_that_opens_with_a_pause_is_recognised(ready):
     command = [sys.executable, "-m", "corpusdb", "apply", "--model", "auto", "-w", ready.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as filter:

@@ -14,8 +14,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from corpusdb import CorpusdbError, formats
-from corpusdb.formats.common.base import Reading
-from corpusdb.formats.sniffing import survey
+from corpusdb.formats.common.base import ReadContext
+from corpusdb.formats.sniffing import sniff
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.pack import Pack
 from corpusdb.text.tokeniser import Tokeniser
@@ -242,6 +242,7 @@ def test_the_structure_of_vertical_text_passes_through(ready, monkeypatch):
         ("conllu", "1\tCats" + "\t_" * 8 + "\n\n"),
     ],
 )
+@pytest.mark.slow
 def test_a_pipe_that_stays_open_is_answered_at_once(ready, format, asked):
     command = [sys.executable, "-m", "corpusdb", "apply", "--format", format, "--to", "slash", "-w", ready.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as filter:
@@ -276,7 +277,7 @@ def test_a_mangled_file_loads_or_is_refused(tmp_path_factory, name, edits):
         data = data[:at] + new + data[at + size :]
     path.write_bytes(data)
     with contextlib.suppress(CorpusdbError):
-        facts, reading = survey(Input(str(path), name), {}), Reading(Tokeniser(Pack("en").tokeniser))
+        facts, reading = sniff(Input(str(path), name), {}), ReadContext(Tokeniser(Pack("en").tokeniser))
         format = formats.reader(facts.format)
         batch = format.read(
             list(format.blocks(Input(str(path), name, encoding=facts.encoding), 0, 999, reading)), reading

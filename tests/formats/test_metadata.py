@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from corpusdb import CorpusdbError, formats
-from corpusdb.formats.common.base import Reading
+from corpusdb.formats.common.base import ReadContext
 from corpusdb.inputs.streams import Input
 from tests.conftest import jsonl
 
@@ -56,7 +56,7 @@ def test_a_page_that_fails_its_checksum_is_an_error(bench):
 def test_batches_are_sized_by_decoded_bytes(bench, store_schema):
     texts = pa.DictionaryArray.from_arrays([0] * 2000, ["word " * 10_000])
     path = bench.file("a.parquet", parquet({"text": texts}, compression="zstd", store_schema=store_schema))
-    blocks = formats.reader("parquet").blocks(Input(str(path), "a"), 0, 1 << 20, Reading(None))
+    blocks = formats.reader("parquet").blocks(Input(str(path), "a"), 0, 1 << 20, ReadContext(None))
     rows = [len(block.data) for block in blocks]
     assert path.stat().st_size < 2000 and sum(rows) == 2000 and max(rows) * 50_000 < 3 << 20
 

@@ -15,8 +15,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from corpusdb import CorpusdbError, formats
-from corpusdb.formats.common.base import Reading
-from corpusdb.formats.sniffing import survey
+from corpusdb.formats.common.base import ReadContext
+from corpusdb.formats.sniffing import sniff
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.pack import Pack
 from corpusdb.text.tokeniser import Tokeniser
@@ -41,7 +41,7 @@ def trained(new_bench, examples):
 
 def read(path, size=1 << 20, **options):
     """A file's token rows, with no warehouse."""
-    facts, reading = survey(Input(str(path), path.name), options), Reading(Tokeniser(Pack("en").tokeniser), options)
+    facts, reading = sniff(Input(str(path), path.name), options), ReadContext(Tokeniser(Pack("en").tokeniser), options)
     format = formats.reader(facts.format)
     blocks = format.blocks(Input(str(path), path.name, encoding=facts.encoding), 0, size, reading)
     return pl.concat(
@@ -93,6 +93,7 @@ def test_jsonl_offsets_point_into_the_document(trained):
     )
 
 
+@pytest.mark.slow
 def test_conllu_output_is_valid(trained):
     trained.put("valid.txt", AWKWARD + " cafe\u0301", corpus="valid")
     file = trained.file("valid.conllu", trained.exported("valid", "auto", "conllu"))
@@ -174,6 +175,7 @@ def test_query_results_are_safe_in_a_spreadsheet_unless_exact(trained, tmp_path)
 
 
 @pytest.mark.parametrize("writer", ["conllu", "parquet"])
+@pytest.mark.slow
 def test_a_pipe_that_closes_early_ends_the_export_quietly(trained, writer):
     command = [
         sys.executable,

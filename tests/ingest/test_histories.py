@@ -18,6 +18,8 @@ from corpusdb import CorpusdbError
 from corpusdb.maintenance.garbage import collect_garbage
 from tests.conftest import Bench, jsonl
 
+pytestmark = pytest.mark.slow
+
 NAMES = st.sampled_from(["a.jsonl", "b.jsonl", "sub/c.jsonl", "d.jsonl"])
 TEXTS = st.sampled_from(["Cats nap.", "The dogs will bark.", "We saw the bees. They hum.", " A  fox ran ", ""])
 DOCUMENTS = st.lists(st.tuples(st.sampled_from([None, "1", "2", "3"]), TEXTS), max_size=4)
@@ -178,5 +180,5 @@ def shown(state):
 @pytest.mark.filterwarnings("ignore::hypothesis.errors.HypothesisWarning")
 class TestHistory(History.TestCase):
     settings = settings(
-        max_examples=int(os.environ.get("CORPUSDB_HISTORIES", "2")), stateful_step_count=25, phases=[Phase.generate]
+        max_examples=int(os.environ.get("CORPUSDB_HISTORIES", "4")), stateful_step_count=25, phases=[Phase.generate]
     )

@@ -118,6 +118,7 @@ def test_run_keeps_every_models_tags_whole_and_load_says_which_are_behind(ready)
     assert len(warnings) == 2 and '"functional" is now 3 tokens behind' in warnings[1]
 
 
+@pytest.mark.slow
 def test_output_appends_to_a_log_keeps_a_mode_and_needs_no_stderr(ready, tmp_path):
     ready.run(ready.file("a.txt", "Cats nap."))
     (tmp_path / "log").write_text("earlier\n")

@@ -77,7 +77,7 @@ def test_what_a_worker_remembers_changes_no_byte(new_bench, examples, small_shar
 
 
 def test_a_memory_is_kept_only_within_its_bound():
-    pool, small, large = worker_cache.Memories(), memoryview(bytes(10)), memoryview(bytes(11))
+    pool, small, large = worker_cache.WorkerCache(), memoryview(bytes(10)), memoryview(bytes(11))
 
     def borrow(new):
         with pool.borrowed(lambda: new) as memory:

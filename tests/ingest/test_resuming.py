@@ -54,6 +54,7 @@ def job(new_bench, small_shards):
         (signal.SIGINT, "before", "manifest.json"),
     ],
 )
+@pytest.mark.slow
 def test_a_killed_job_leaves_a_whole_commit_and_the_rerun_finishes_it(job, number, when, part):
     bench, folder, before, after = job
     command = [

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.formats.sniffing import survey
+from corpusdb.formats.sniffing import sniff
 from corpusdb.inputs.decompressing import zstd
 from corpusdb.inputs.streams import Input
 
@@ -37,7 +37,7 @@ def test_zstd_with_a_long_window_loads_or_says_what_it_needs(bench):
     path = bench.file("a.zst", packer.compress(b"Cats nap. " * 100) + packer.flush())
     assert bench.load("c", path)["tokens"] == 300
     with pytest.raises(CorpusdbError, match=r"takes 2\.1 GB .* --memory-limit 4GB"):
-        survey(Input(str(path), "a.zst"), {}, skip=True, allowance=500)
+        sniff(Input(str(path), "a.zst"), {}, skip=True, allowance=500)
 
 
 def test_no_member_of_an_archive_is_lost(bench):

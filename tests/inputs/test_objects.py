@@ -12,6 +12,8 @@ from corpusdb import CorpusdbError
 from corpusdb.export.output import output
 from corpusdb.inputs import objects
 
+pytestmark = pytest.mark.slow
+
 boto3, server = pytest.importorskip("boto3"), pytest.importorskip("moto.server")
 SECRET = "dummy-secret-key"
 OBJECTS = int(os.environ.get("CORPUSDB_OBJECTS", "30"))

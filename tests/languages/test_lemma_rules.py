@@ -7,6 +7,7 @@ import pytest
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.methods.common import lemmas
+from corpusdb.methods.common.model import LearnedModel
 
 
 @pytest.mark.parametrize(
@@ -19,6 +20,8 @@ from corpusdb.methods.common import lemmas
 )
 def test_the_dictionary_a_change_a_compound_or_a_guess_gives_the_lemma(lang, cases):
     forms, tags, expected = zip(*(case.split("/") for case in cases.split()), strict=True)
-    tables, settings = lemmas.learn(Pack(lang), list(UPOS), None)
-    found = lemmas.Lemmatiser(tables, list(UPOS), settings).lemmas(pl.Series(forms), np.array([*map(UPOS.index, tags)]))
+    tables, settings = lemmas.learn_tables(Pack(lang), list(UPOS), None)
+    found = lemmas.Lemmatiser(LearnedModel(tables, list(UPOS), settings)).lemmas(
+        pl.Series(forms), np.array([*map(UPOS.index, tags)])
+    )
     assert tuple(found) == expected

@@ -34,13 +34,13 @@ def test_the_vector_kernel_equals_a_scalar_one(tags, spread):
     sentences = [random.integers(FORMS, size=length) for length in (1, 2, 3, 250, 1, 40, 40, 40, 5)]
     places = [random.integers(3, size=len(sentence)) for sentence in sentences]
 
-    ids, bounds = np.concatenate(sentences).astype(np.int32), np.cumsum([0, *map(len, sentences)])
+    ids, sentence_offsets = np.concatenate(sentences).astype(np.int32), np.cumsum([0, *map(len, sentences)])
     ids.flags.writeable = False
     facts = np.column_stack([np.arange(FORMS + 1), groups, np.arange(FORMS + 1)]).astype(np.int32)
     rows = kernel.leads(steps.reshape(-1, tags) / SCALE).reshape(FORMS + 1, 5, -1)
     chosen, confidence = np.empty(len(ids), np.int32), np.empty(len(ids), np.uint8)
     kernel.tag(
-        kernel.Text(ids, bounds, np.concatenate(places).astype(np.int8)),
+        kernel.Text(ids, sentence_offsets, np.concatenate(places).astype(np.int8)),
         kernel.Forms(facts, rows, kernel.ceilings_of(allowed)),
         kernel.Pairs(pair_index.astype(np.int32), kernel.leads(pair_steps / SCALE)),
         tags - 1,

@@ -19,10 +19,10 @@ def test_baum_welch_never_lowers_the_likelihood(start):
 @pytest.mark.parametrize("seed", range(5))
 def test_viterbi_matches_brute_force(seed):
     random = np.random.default_rng(seed)
-    observed, bounds = random.integers(0, 5, 12), np.array([0, 1, 6, 12])
+    observed, sentence_offsets = random.integers(0, 5, 12), np.array([0, 1, 6, 12])
     emissions, transitions = np.log(random.random(MEMBERS.shape)), np.log(random.random((4, 4)))
     expected = []
-    for begin, end in itertools.pairwise(bounds):
+    for begin, end in itertools.pairwise(sentence_offsets):
         classes = observed[begin:end]
         paths = itertools.product(*(np.flatnonzero(MEMBERS[c]) for c in classes))
         expected += max(
@@ -30,6 +30,8 @@ def test_viterbi_matches_brute_force(seed):
         )
     firsts = np.append(0, np.cumsum(MEMBERS.sum(1)))
     assert (
-        viterbi(observed, bounds, Chain(firsts, np.nonzero(MEMBERS)[1], emissions[MEMBERS], transitions)).tolist()
+        viterbi(
+            observed, sentence_offsets, Chain(firsts, np.nonzero(MEMBERS)[1], emissions[MEMBERS], transitions)
+        ).tolist()
         == expected
     )

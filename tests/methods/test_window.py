@@ -50,6 +50,7 @@ def test_a_window_too_large_is_refused(bench):
 
 
 @pytest.mark.parametrize(("left", "right"), [(0, 0), (1, 1), (2, 1), (0, 2)])
+@pytest.mark.slow
 def test_the_minimised_machine_tags_as_the_tagger_and_openfst_agrees(bench, left, right, tmp_path):
     dice, classes = random.Random(left), {"d": "D", "n": "N", "v": "V", "x": "N|V", "y": "D|N"}
     seen, unseen = ([dice.choices(list(classes), k=dice.randint(1, 6)) for _ in range(n)] for n in (25, 150))

@@ -48,12 +48,12 @@ def _lemmas(tagged: TaggedCorpus) -> pl.DataFrame | None:
     """Each alphabetic word's commonest lemma. Where the corpus has features, a word without any is not inflected."""
     parts = []
     for shard in tagged.corpus.ordered_shards():
-        if "lemma" in shard.annotations:
-            tokens = shard.shown().read(tagged.root, ["form", "lemma", "feats"])
+        if "lemma" in shard.input_columns:
+            tokens = shard.live_rows().read(tagged.root, ["form", "lemma", "feats"])
             word, lemma = (
                 normalise(strings(tokens, name).fill_null("")).str.to_lowercase() for name in ("form", "lemma")
             )
-            inflected = strings(tokens, "feats").is_not_null() | ("feats" not in shard.annotations)
+            inflected = strings(tokens, "feats").is_not_null() | ("feats" not in shard.input_columns)
             parts.append(pl.DataFrame({"word": word, "lemma": lemma, "inflected": inflected}).group_by(pl.all()).len())
     if not parts:
         return None

@@ -15,10 +15,11 @@ from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
+from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import write_table
-from corpusdb.store.manifest import SPINE, Corpus, Manifest, Shard, Source
-from corpusdb.text.sentences import bounds_of
-from corpusdb.training.data import ShardTraining
+from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
+from corpusdb.text.sentences import sentence_offsets_of
+from corpusdb.training.data import ShardData
 from corpusdb.training.train import options_for
 
 
@@ -41,11 +42,11 @@ def cross_validate(
             shards = [
                 s for name in dict.fromkeys([*model.corpora, tagged.name]) for s in state.corpus(name).ordered_shards()
             ]
-            training = ShardTraining(job, shards, Pack(model.lang), str(held_out))
-            with training.db:
-                tagger = method.Tagger(method.learn(training, options))
-            held = (shard.shown().read(job.root, encoded=True) for shard in fold)
-            parts = [scoring.outcomes(tagger, tagger.added_to(tokens)) for tokens in held]
+            data = ShardData(job, shards, Pack(model.lang), str(held_out))
+            with data.db:
+                tagger = method.Tagger(method.learn(data, options))
+            held = (shard.live_rows().read(job.root, encoded=True) for shard in fold)
+            parts = [scoring.outcomes(tagger, tagger.annotate(tokens)) for tokens in held]
             tables.append(scoring.comparable(outcomes.added(parts)))
             advance(1)
     each = [scoring.scores(table) for table in tables if len(table)]
@@ -61,8 +62,8 @@ def _cut(root: Path, corpus: Corpus, scratch: Path, count: int) -> list[list[Sha
     folds: list[list[Shard]] = [[] for _ in range(count)]
     sentences = 0
     for shard in corpus.ordered_shards():
-        tokens = shard.shown().read(root, [*SPINE, *shard.annotations])
-        lengths = np.diff(bounds_of(tokens))
+        tokens = shard.live_rows().read(root, [*CORE_COLUMNS, *shard.input_columns])
+        lengths = np.diff(sentence_offsets_of(tokens))
         fold_of = np.repeat((sentences + np.arange(len(lengths))) * count // corpus.sentences, lengths)
         for fold, first, size in zip(*np.unique(fold_of, return_index=True, return_counts=True), strict=True):
             folds[fold].append(

@@ -4,14 +4,14 @@ import numpy as np
 import polars as pl
 
 from corpusdb.languages.tagsets import TagMap
-from corpusdb.methods.common.base import Tagger
+from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.text.sentences import Sentences
 
 CONFIDENT = 90  # percent
 KEYS = ["form", "gold", "tag", "before_noun", "candidates", "known", "stage", "kind", "confident"]
 
 
-def outcomes(tagger: Tagger, text: Sentences, tagged: pl.DataFrame, gold: pl.Series) -> pl.DataFrame:
+def outcomes(tagger: BaseTagger, text: Sentences, tagged: pl.DataFrame, gold: pl.Series) -> pl.DataFrame:
     """One row per combination of `KEYS`, with its count `n`. Tokens with no gold tag are left out."""
     candidates, rules = tagger.candidates(text), tagger.model.tables["rules"]
     kinds = rules["kind"].gather(tagged["rule"] - 1) if "rule" in tagged.columns else None

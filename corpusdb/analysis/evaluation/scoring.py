@@ -11,9 +11,9 @@ from corpusdb.analysis.evaluation import accuracy, acquisition, clusters, findin
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
 from corpusdb.languages.tagsets import UPOS, TagMap
-from corpusdb.methods.common.base import Tagger
-from corpusdb.store.lemmas import lemmas_of
-from corpusdb.store.manifest import LEMMA, READINGS, Shard
+from corpusdb.methods.common.tagger import BaseTagger
+from corpusdb.store.columns import LEMMA, READINGS
+from corpusdb.store.manifest import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
 from corpusdb.text.sentences import Sentences
@@ -44,9 +44,11 @@ class Scoring:
         self.tag_map = TagMap.load(self.map_name) if self.map_name else None
         self.splits_nouns = self.map_name == "penn17" and self.tagged.model.settings.get("tag_map") == "penn27"
 
-    def outcomes(self, tagger: Tagger, tokens: pa.Table) -> pl.DataFrame:
+    def outcomes(self, tagger: BaseTagger, tokens: pa.Table) -> pl.DataFrame:
         """From token rows with gold tags and the model's columns."""
-        chosen = pl.DataFrame({n: strings(tokens, n) if n == "tag" else tokens[n].to_numpy() for n in tagger.COLUMNS})
+        chosen = pl.DataFrame(
+            {n: strings(tokens, n) if n == "tag" else tokens[n].to_numpy() for n in (c.name for c in tagger.COLUMNS)}
+        )
         gold = gold_tags(tokens, self.column, None if self.splits_nouns else self.tag_map)
         return outcomes.outcomes(tagger, Sentences.of_table(tokens, [READINGS]), chosen, gold)
 
@@ -64,7 +66,7 @@ class Scoring:
         def of_shard(shard: Shard) -> pl.DataFrame:
             return self.outcomes(tagger, tagged.read(shard, [self.column, "lemma"]))
 
-        shards = [s for s in tagged.corpus.ordered_shards() if self.column in s.annotations and s.size]
+        shards = [s for s in tagged.corpus.ordered_shards() if self.column in s.input_columns and s.size]
         parts: list[pl.DataFrame] = []
         for part in threads.stream(of_shard, shards):
             parts = [outcomes.added([*parts, part])]
@@ -112,10 +114,14 @@ def _lemma_scores(tagged: TaggedCorpus, threads: Threads) -> dict[str, Any]:
 
     def of_shard(shard: Shard) -> tuple[int, int]:
         tokens = tagged.read(shard, ["lemma"])
-        differs = strings(tokens, "lemma") != pl.Series(lemmas_of(tokens).cast(pa.string()))
+        differs = strings(tokens, "lemma") != pl.Series(LEMMA.values(tokens).cast(pa.string()))
         return differs.count(), int(differs.sum())
 
-    shards = [s for s in tagged.corpus.ordered_shards() if "lemma" in s.annotations and LEMMA in tagged.model.columns]
+    shards = [
+        s
+        for s in tagged.corpus.ordered_shards()
+        if "lemma" in s.input_columns and LEMMA.stored_name in tagged.model.columns
+    ]
     tokens, errors = map(sum, zip((0, 0), *threads.stream(of_shard, shards), strict=True))
     return {"lemmas": {"tokens": tokens, "errors": errors, "accuracy": 1 - errors / tokens}} if tokens else {}
 

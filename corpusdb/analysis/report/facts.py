@@ -17,9 +17,10 @@ from corpusdb.analysis.report.vocabulary import Vocabulary
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.errors import UsageError
-from corpusdb.methods.common.base import Tagger
-from corpusdb.native.arrays import dictionary_of, scramble
-from corpusdb.store.manifest import READINGS, Corpus, Shard, StoredModel
+from corpusdb.methods.common.tagger import BaseTagger
+from corpusdb.native.arrays import dictionary_encode, splitmix64
+from corpusdb.store.columns import READINGS
+from corpusdb.store.manifest import Corpus, Shard, StoredModel
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.sentences import Sentences
@@ -65,7 +66,10 @@ def gather(
             tokens, weights = tagged.read(shard, ["form"]), None
         else:  # each form and tag stands as a sentence of one token
             tokens, weights = stored.append_column("position", pa.repeat(1, len(stored))), stored["n"].to_numpy()
-        (ids, names), found = dictionary_of(tokens["tag"]), tagger.candidates(Sentences.of_table(tokens, [READINGS]))
+        (ids, names), found = (
+            dictionary_encode(tokens["tag"]),
+            tagger.candidates(Sentences.of_table(tokens, [READINGS])),
+        )
         classes: Counter[str] = Counter()
         for tags, n in zip(found.classes, np.bincount(found.ids, weights).tolist(), strict=False):
             classes[" ".join(tags)] += int(n) * (len(tags) > 1)
@@ -81,7 +85,7 @@ def gather(
             advance(shard.size)
 
     text = Sentences.of_table(tagged.read(max(shards, key=lambda shard: shard.size), ["form"]), [READINGS])
-    excerpt = text.select(np.argsort(scramble(np.arange(len(text.lengths))))[:EXCERPT_SENTENCES])
+    excerpt = text.select(np.argsort(splitmix64(np.arange(len(text.lengths))))[:EXCERPT_SENTENCES])
     facts = Facts(
         tagged.name,
         tagged.corpus,
@@ -93,7 +97,7 @@ def gather(
     )
     _add_examples(facts, tagger, excerpt, totals[2])
     _add_curve(facts, tagger.model.tables)
-    if gold or any({"upos", "xpos"} & set(shard.annotations) for shard in shards):
+    if gold or any({"upos", "xpos"} & set(shard.input_columns) for shard in shards):
         scoring = Scoring.of(tagged, gold, map_name)
         table = scoring.table(threads)
         with suppress(*() if gold or map_name else (UsageError,)):  # gold tags of another tag set are no reason to fail
@@ -101,7 +105,7 @@ def gather(
     return facts
 
 
-def _add_examples(facts: Facts, tagger: Tagger, text: Sentences, fired: Counter[int]) -> None:
+def _add_examples(facts: Facts, tagger: BaseTagger, text: Sentences, fired: Counter[int]) -> None:
     tagging = tagger.tag(text)
     forms, tags = text.forms.gather(text.ids), pl.Series(tagger.model.tags).gather(tagging.tags)
 
@@ -109,7 +113,9 @@ def _add_examples(facts: Facts, tagger: Tagger, text: Sentences, fired: Counter[
         return Line(list(zip(forms[first:last], tags[first:last], strict=True)), marked - first)
 
     def around(token: int) -> Line:
-        begin, end = text.bounds[np.searchsorted(text.bounds, token, side="right") - 1 :][:2].tolist()
+        begin, end = text.sentence_offsets[np.searchsorted(text.sentence_offsets, token, side="right") - 1 :][
+            :2
+        ].tolist()
         return line(max(begin, token - REACH), min(end, token + REACH + 1), token)
 
     if tagging.confidence is not None:
@@ -122,7 +128,7 @@ def _add_examples(facts: Facts, tagger: Tagger, text: Sentences, fired: Counter[
         for word, _, token in words.sort("len", descending=True, maintain_order=True).head(UNSURE_WORDS).rows():
             facts.unsure.append((word, int(tagging.confidence[token]), around(token)))
     readable = np.argsort((text.lengths < 8) | (text.lengths > 30), kind="stable")[:SAMPLE_SENTENCES]
-    facts.sentences = [line(*text.bounds[n : n + 2].tolist()) for n in readable]
+    facts.sentences = [line(*text.sentence_offsets[n : n + 2].tolist()) for n in readable]
     rules = tagger.model.tables["rules"]
     numbers = [number for number, _ in fired.most_common(TOP_RULES)] or rules["rule"].head(2 * TOP_RULES).to_list()
     for number, tokens in zip(numbers, tagger.decided_by(text, numbers), strict=True):

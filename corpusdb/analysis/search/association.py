@@ -16,7 +16,7 @@ from corpusdb.analysis.search.syntax import nearest
 from corpusdb.analysis.search.working import added_up, results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
-from corpusdb.native.arrays import dictionary_of, ranges
+from corpusdb.native.arrays import concatenated_ranges, dictionary_encode
 from corpusdb.store.manifest import Shard
 from corpusdb.text.spelling import normalise
 
@@ -41,9 +41,9 @@ class Items:
     def tally(self, rows: pa.Table, name: str) -> pl.DataFrame:
         """A row counts `n` times, if it has that column."""
         if self.tag:
-            codes, tags = dictionary_of(rows["tag"])
+            codes, tags = dictionary_encode(rows["tag"])
             rows = rows.filter((pl.Series(tags) == self.tag).to_numpy()[codes])
-        codes, values = dictionary_of(rows[self.by])
+        codes, values = dictionary_encode(rows[self.by])
         counts = np.bincount(codes, rows["n"].to_numpy() if "n" in rows.column_names else None, len(values))
         return pl.DataFrame({"item": values, name: counts.astype(np.int64)}).filter(pl.col(name) > 0)
 
@@ -78,7 +78,7 @@ def _neighbours(query: Query, items: Items, left: int, right: int, shard: Shard)
     tokens = query.scope.read(shard, {*query.attributes, *items.names, "position"})
     begins, ends = query.spans(tokens)
     before, after = reaches(tokens, begins, ends, left, right)
-    rows = np.concatenate([ranges(begins - before, before), ranges(ends, after)])
+    rows = np.concatenate([concatenated_ranges(begins - before, before), concatenated_ranges(ends, after)])
     matches = pl.DataFrame({"item": [None], "n": [len(begins)]}, {"item": pl.String, "n": pl.Int64})
     return pl.concat([items.tally(tokens.select(items.names).take(rows), "n"), matches])
 

@@ -13,12 +13,12 @@ from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.working import added_up, results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError, unknown
-from corpusdb.native.arrays import Array, offsets_of, ranges, scramble, single
+from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of, one_chunk, splitmix64
 from corpusdb.store import catalog
 from corpusdb.store.database import identifier, query_text
 from corpusdb.store.manifest import Manifest, Shard
 from corpusdb.tagging.tagged_corpus import Run, documents_of, runs_of
-from corpusdb.text.sentences import bounds_of
+from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.text.spelling import normalise
 
 LINES = pl.Schema(
@@ -55,15 +55,17 @@ class Page:
 
 def phrases(column: pa.ChunkedArray, rows: Array, lengths: Array, separator: str = " ") -> pl.Series:
     """The values of the rows, joined in runs of these lengths."""
-    lists = pa.LargeListArray.from_arrays(offsets_of(lengths), single(column).take(rows).cast(pa.large_string()))
+    lists = pa.LargeListArray.from_arrays(offsets_of(lengths), one_chunk(column).take(rows).cast(pa.large_string()))
     return pl.Series(pc.binary_join(lists, pa.scalar(separator, pa.large_string())))
 
 
 def reaches(tokens: pa.Table, begins: Array, ends: Array, left: int, right: int) -> tuple[Array, Array]:
     """How many tokens of its sentence stand before and after each match, up to these limits."""
-    bounds = bounds_of(tokens)
-    following = np.searchsorted(bounds, begins, side="right")
-    return np.minimum(begins - bounds[following - 1], left), np.minimum(bounds[following] - ends, right)
+    sentence_offsets = sentence_offsets_of(tokens)
+    following = np.searchsorted(sentence_offsets, begins, side="right")
+    return np.minimum(begins - sentence_offsets[following - 1], left), np.minimum(
+        sentence_offsets[following] - ends, right
+    )
 
 
 def _lines(query: Query, page: Page, run: Run) -> pl.DataFrame | None:
@@ -74,17 +76,19 @@ def _lines(query: Query, page: Page, run: Run) -> pl.DataFrame | None:
     begins, ends = query.spans(tokens)
     dice = np.full(len(begins), page.seed, np.int64).astype(np.uint64)
     for name in _PLACE if page.random else []:
-        dice = scramble(scramble(dice) + tokens[name].to_numpy()[begins].astype(np.uint64))
+        dice = splitmix64(splitmix64(dice) + tokens[name].to_numpy()[begins].astype(np.uint64))
     kept = np.sort(np.argsort(dice)[: page.random]) if page.random else slice(None if page.sort else page.limit or None)
     begins, ends, dice = begins[kept], ends[kept], dice[kept]
     before, after = reaches(tokens, begins, ends, page.width, page.width)
     parts = {"before": (begins - before, before), "match": (begins, ends - begins), "after": (ends, after)}
-    lines = pl.DataFrame({name: phrases(tokens["word"], ranges(*part), part[1]) for name, part in parts.items()})
+    lines = pl.DataFrame(
+        {name: phrases(tokens["word"], concatenated_ranges(*part), part[1]) for name, part in parts.items()}
+    )
     lines = lines.with_columns(pl.Series(name, tokens[name].to_numpy()[begins]) for name in _PLACE)
     lines = lines.with_columns(length=(ends - begins).astype(np.int32), dice=dice)
     if page.sort:
-        outwards = np.repeat(begins - 1, before) - ranges(0 * before, before)
-        rows, lengths = (outwards, before) if page.sort == "left" else (ranges(ends, after), after)
+        outwards = np.repeat(begins - 1, before) - concatenated_ranges(0 * before, before)
+        rows, lengths = (outwards, before) if page.sort == "left" else (concatenated_ranges(ends, after), after)
         lines = lines.with_columns(context=normalise(phrases(tokens["word"], rows, lengths, "\0")).str.to_lowercase())
     ids = pl.DataFrame(documents_of(scope.root, scope.corpus, run.shard).select(["doc_id", "id"]))
     return page.best(lines).join(ids, on="doc_id", how="left", maintain_order="left")
@@ -117,7 +121,11 @@ def _tally(query: Query, by: str, shard: Shard) -> pl.DataFrame:
         return pl.DataFrame()
     tokens = query.scope.read(shard, [*names, "position"])
     begins, ends = query.spans(tokens)
-    return phrases(tokens[by], ranges(begins, ends - begins), ends - begins).rename("match").value_counts(name="n")
+    return (
+        phrases(tokens[by], concatenated_ranges(begins, ends - begins), ends - begins)
+        .rename("match")
+        .value_counts(name="n")
+    )
 
 
 def frequency_list(query: Query, by: str, executor: Executor) -> pl.DataFrame:

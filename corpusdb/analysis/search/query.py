@@ -15,7 +15,7 @@ from corpusdb.analysis.search.automaton import Automaton, compiled
 from corpusdb.analysis.search.scope import Scope
 from corpusdb.analysis.search.syntax import Atom, Test, atoms_of, mistake, nearest
 from corpusdb.languages.pack import Pack
-from corpusdb.native.arrays import Array, dictionary_of
+from corpusdb.native.arrays import Array, dictionary_encode
 from corpusdb.store.manifest import Shard
 from corpusdb.text.spelling import normalise
 
@@ -28,7 +28,7 @@ MAX_KINDS = 1 << 16  # combinations of the attributes' classes; beyond it only t
 
 def values_of(column: pa.Array | pa.ChunkedArray) -> tuple[Array, pl.Series]:
     """Each token's code, and the codes' spellings."""
-    codes, values = dictionary_of(column)
+    codes, values = dictionary_encode(column)
     return codes, normalise(pl.Series(values, dtype=pl.String))
 
 

@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 
 from corpusdb.errors import UsageError
 from corpusdb.export import selection
-from corpusdb.native.arrays import Array, single
+from corpusdb.native.arrays import Array, one_chunk
+from corpusdb.store.columns import LEMMA
 from corpusdb.store.files import read_table
-from corpusdb.store.lemmas import lemmas_of
-from corpusdb.store.manifest import IDS_PER_SOURCE, LEMMA, Corpus, Manifest, Shard, rows_of
+from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Manifest, Shard, rows_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
 
@@ -40,7 +40,7 @@ class Scope:
 
     @cached_property
     def _annotations(self) -> set[str]:
-        return {name for shard in self.corpus.shards.values() for name in shard.annotations}
+        return {name for shard in self.corpus.shards.values() for name in shard.input_columns}
 
     @property
     def _gold_column(self) -> str | None:
@@ -50,13 +50,13 @@ class Scope:
     def tags(self) -> list[str]:
         if self.tagged:
             return self.tagged.model.tags
-        shards = [shard for shard in self.corpus.shards.values() if self._gold_column in shard.annotations]
+        shards = [shard for shard in self.corpus.shards.values() if self._gold_column in shard.input_columns]
         columns = (read_table(self.root, shard.tokens, [str(self._gold_column)], encoded=True)[0] for shard in shards)
-        return sorted({tag for column in columns for tag in single(column).dictionary.to_pylist()})
+        return sorted({tag for column in columns for tag in one_chunk(column).dictionary.to_pylist()})
 
     def lack_of(self, attribute: str) -> str | None:
         """Why an attribute cannot be asked for, if it cannot."""
-        if attribute == "lemma" and self.tagged and LEMMA not in self.tagged.model.columns:
+        if attribute == "lemma" and self.tagged and LEMMA.stored_name not in self.tagged.model.columns:
             return f'the model "{self.tagged.model_name}" gives no lemmas. Train it again, or choose another.'
         if not self.tagged and not {"word": True, "tag": self._gold_column}.get(
             attribute, "lemma" in self._annotations
@@ -82,7 +82,7 @@ class Scope:
         """Whether all of a shard's documents are known to be in scope."""
         if self.chosen is None or not shard.hashes:
             return self.chosen is None
-        return bool(np.isin(shard.shown(shard.hashes).read(self.root, ["doc_id"])[0], self._chosen_in(shard)).all())
+        return bool(np.isin(shard.live_rows(shard.hashes).read(self.root, ["doc_id"])[0], self._chosen_in(shard)).all())
 
     def counts(self, shard: Shard, names: Collection[str]) -> pa.Table | None:
         """The attributes and `n`, for all of the shard, if they are stored."""
@@ -90,7 +90,7 @@ class Scope:
             file = self.corpus.tagged.get(self.tagged.model_name, {}).get(shard.name)
         else:
             file = shard.tokens if set(names) <= {"word"} else None
-        counts = file and self.corpus.counts_of(shard.shown(file))
+        counts = file and self.corpus.counts_of(shard.live_rows(file))
         wanted = [*names, "n"]
         return (
             self._named(read_table(self.root, counts, self._stored(wanted), encoded=True), wanted) if counts else None
@@ -100,17 +100,19 @@ class Scope:
         columns = self._stored([*names, *["doc_id"] * (self.chosen is not None)])
         file = self.corpus.tagged.get(self.tagged.model_name, {}).get(shard.name) if self.tagged else shard.tokens
         if file:
-            table = shard.shown(file).read(self.root, columns, encoded=True)
+            table = shard.live_rows(file).read(self.root, columns, encoded=True)
         else:
             assert self.tagged
-            table = self.tagged.read(shard, [name for name in columns if name not in ("tag", LEMMA)])
+            table = self.tagged.read(shard, [name for name in columns if name not in ("tag", LEMMA.stored_name)])
         if self.chosen is not None:
             table = table.filter(rows_of(self._chosen_in(shard), table["doc_id"].to_numpy()))
         return self._named(table, names)
 
     def _stored(self, names: Collection[str]) -> list[str]:
         own = (
-            {"tag": ["tag"], "lemma": ["form", LEMMA]} if self.tagged else {"tag": [str(self._gold_column), "position"]}
+            {"tag": ["tag"], "lemma": ["form", LEMMA.stored_name]}
+            if self.tagged
+            else {"tag": [str(self._gold_column), "position"]}
         )
         stored = {"word": ["form"], "lemma": ["lemma", "position"]} | own
         return list(dict.fromkeys(column for name in names for column in stored.get(name, [name])))
@@ -118,9 +120,9 @@ class Scope:
     def _named(self, table: pa.Table, names: Collection[str]) -> pa.Table:
         def column(name: str) -> pa.Array:
             if name == "lemma" and self.tagged:
-                return lemmas_of(table)
+                return LEMMA.values(table)
             stored = self._stored([name])[0]
-            values = single(table[stored]) if stored in table.column_names else pa.nulls(len(table), pa.string())
+            values = one_chunk(table[stored]) if stored in table.column_names else pa.nulls(len(table), pa.string())
             return pc.fill_null(values.cast(pa.string()), "_").dictionary_encode() if values.null_count else values
 
         return pa.table({name: column(name) for name in names})

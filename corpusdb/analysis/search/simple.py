@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 import polars as pl
 
 from corpusdb.analysis.search.syntax import Atom, Logic, Pattern, Series, mistake, nearest
-from corpusdb.text.words import TokeniserRules, cut_chunks
+from corpusdb.text.words import TokeniserRules, tokenise_chunks
 
 
 def is_simple(query: str) -> bool:
@@ -28,7 +28,8 @@ def parse(query: str, tags: Collection[str], rules: TokeniserRules, occurs: Call
             parts.append(Atom("word", pl.escape_regex(item).replace(r"\*", ".*").replace(r"\?", "."), flags, at))
         else:
             words = [
-                Atom("word", pl.escape_regex(w), flags, at) for w in cut_chunks(pl.Series([item]), rules)[0].split()
+                Atom("word", pl.escape_regex(w), flags, at)
+                for w in tokenise_chunks(pl.Series([item]), rules)[0].split()
             ]
             if tags and re.fullmatch(r"[A-Z][A-Z$]+", item) and not all(map(occurs, words)):
                 raise mistake(query, at, f'"{item}" is neither a tag nor a word of the corpus. {nearest(item, tags)}')

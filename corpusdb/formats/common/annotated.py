@@ -10,12 +10,12 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import Batch, Block, Reading, cut_blocks, with_line_feeds
+from corpusdb.formats.common.base import Batch, Block, ReadContext, split_blocks, with_line_feeds
 from corpusdb.inputs.streams import HEAD_BYTES, Input
 from corpusdb.languages.tagsets import UPOS, TagMap
-from corpusdb.native.arrays import dictionary_of, encoded
+from corpusdb.native.arrays import dictionary_array, dictionary_encode
 from corpusdb.store.manifest import IDS_PER_SOURCE
-from corpusdb.text.sentences import sentence_bounds
+from corpusdb.text.sentences import offsets_from_ends
 from corpusdb.text.tokeniser import token_table
 
 ANNOTATIONS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc", "lines_before", "lines_after"]
@@ -51,12 +51,12 @@ def look_like_tags(pairs: list[tuple[str, str]]) -> bool:
 
 def by_layout(
     blocks: list[Block],
-    reading: Reading,
-    read: Callable[[list[Block], Reading, Any], tuple[pl.DataFrame, pl.DataFrame | None]],
+    context: ReadContext,
+    read: Callable[[list[Block], ReadContext, Any], tuple[pl.DataFrame, pl.DataFrame | None]],
 ) -> Batch:
     """`read` gives the words and the declared documents of blocks that share a layout."""
     parts = [
-        read(list(alike), reading, layout) for layout, alike in itertools.groupby(blocks, lambda block: block.layout)
+        read(list(alike), context, layout) for layout, alike in itertools.groupby(blocks, lambda block: block.layout)
     ]
     marked = [documents for _, documents in parts if documents is not None]
     return annotated_batch(
@@ -84,7 +84,7 @@ def sentence_blocks(file: Input, source: int, size: int, ending: bytes = rb"\n[ 
         found = last_ending.match(data)
         return found.end() if found else 0
 
-    return cut_blocks(with_line_feeds(file.pieces()), file, source, size, last_cut, "a sentence")
+    return split_blocks(with_line_feeds(file.pieces()), file, source, size, last_cut, "a sentence")
 
 
 def lines_of(blocks: list[Block]) -> pl.DataFrame:
@@ -110,7 +110,7 @@ def doc_ids(starts_document: pl.Expr) -> pl.Expr:
     return pl.when(starts_document).then(pl.col("base") + pl.col("line")).when("opens").then("opening").forward_fill()
 
 
-def without_faults(rows: pl.DataFrame, faults: Faults, blocks: list[Block], reading: Reading) -> pl.DataFrame:
+def without_faults(rows: pl.DataFrame, faults: Faults, blocks: list[Block], context: ReadContext) -> pl.DataFrame:
     """Reject each `sentence` that has a faulty row.
 
     `faults` pairs a test with its reason; the first that holds counts.
@@ -125,7 +125,7 @@ def without_faults(rows: pl.DataFrame, faults: Faults, blocks: list[Block], read
         .unique("sentence", keep="first", maintain_order=True)
     )
     for number, line, reason, text in bad.select("block", "line", "reason", "text").iter_rows():
-        reading.reject(blocks[number].source, InputError(blocks[number].name, line, reason), text)
+        context.reject(blocks[number].source, InputError(blocks[number].name, line, reason), text)
     return rows.filter(~pl.col("sentence").is_in(bad["sentence"].implode()))
 
 
@@ -145,9 +145,9 @@ def annotated_batch(blocks: list[Block], words: pl.DataFrame, marked: pl.DataFra
         words = words.with_columns(space_after=pl.lit(" "))
     ids, doc_bounds = np.unique(words["doc_id"].to_numpy(), return_index=True)
     ends = words.select(((pl.col(c) != pl.col(c).shift(-1)).fill_null(True)) for c in ("doc_id", "sentence"))
-    bounds = sentence_bounds((ends["doc_id"] | ends["sentence"]).to_numpy())
+    bounds = offsets_from_ends((ends["doc_id"] | ends["sentence"]).to_numpy())
     widths = (words["form"].str.len_chars() + words["space_after"].str.len_chars()).cast(pl.Int64).to_numpy()
-    strings = (encoded(*dictionary_of(words[name].to_arrow())) for name in ("form", "space_after"))
+    strings = (dictionary_array(*dictionary_encode(words[name].to_arrow())) for name in ("form", "space_after"))
     tokens = token_table(ids, np.append(doc_bounds, len(words)), bounds, widths, np.zeros(len(ids)), *strings)
     for name in ANNOTATIONS:
         if name in words.columns and words[name].null_count() < len(words):

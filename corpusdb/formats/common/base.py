@@ -40,7 +40,7 @@ class Block:
 
 
 @dataclass
-class Reading:
+class ReadContext:
     """The settings for reading, and the place where skipped records gather."""
 
     tokeniser: Tokeniser
@@ -121,14 +121,14 @@ class Format:
         """Whether a file whose last line is this, with no line end, has lost its end."""
         return False
 
-    def check(self, file: Input, reading: Reading) -> None:
+    def check(self, file: Input, context: ReadContext) -> None:
         """Raise now any fault that `blocks` or `read` would find with the file as a whole."""
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         """Cut a file into blocks of about `size` bytes. It must be cheap, and the same each time."""
         raise NotImplementedError
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         raise NotImplementedError
 
     def render(self, passage: Passage) -> Any:
@@ -144,7 +144,7 @@ class Format:
         return type(self).render is not Format.render
 
 
-def cut_blocks(
+def split_blocks(
     pieces: Iterable[bytes], file: Input, source: int, size: int, last_cut: Callable[[bytes], int], unit: str
 ) -> Iterator[Block]:
     """Gather pieces into blocks. `last_cut` gives the last place where the data may be cut, or 0 for none."""
@@ -180,4 +180,4 @@ def with_line_feeds(pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def line_blocks(file: Input, source: int, size: int) -> Iterator[Block]:
-    return cut_blocks(with_line_feeds(file.pieces()), file, source, size, lambda d: d.rfind(b"\n") + 1, "a line")
+    return split_blocks(with_line_feeds(file.pieces()), file, source, size, lambda d: d.rfind(b"\n") + 1, "a line")

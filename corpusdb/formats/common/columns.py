@@ -10,7 +10,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from corpusdb.native.arrays import single
+from corpusdb.native.arrays import one_chunk
 from corpusdb.store.metadata import MAX_EXACT, MIXED, WIDE, merged_kind
 
 NUMBER = r"-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?(?:[eE][+-][0-9]{1,2})?"
@@ -81,7 +81,7 @@ def as_text(array: pa.Array) -> pa.Array:
     if pa.types.is_string(array.type) or pa.types.is_integer(array.type) or array.null_count == len(array):
         return array.cast(pa.string())
     with duckdb.connect(config={"threads": 1}) as connection:
-        return single(connection.from_arrow(pa.table({"x": array})).project("x::varchar").to_arrow_table()[0])
+        return one_chunk(connection.from_arrow(pa.table({"x": array})).project("x::varchar").to_arrow_table()[0])
 
 
 def ids_of(values: list[Any]) -> pa.Array:

@@ -8,7 +8,8 @@ from msgspec import Struct
 
 from corpusdb.formats.common.base import Batch
 from corpusdb.native.arrays import empty
-from corpusdb.store.manifest import IDS_PER_SOURCE, SPINE
+from corpusdb.store.columns import CORE_COLUMNS
+from corpusdb.store.manifest import IDS_PER_SOURCE
 
 
 class Cursor(Struct, frozen=True):
@@ -25,7 +26,7 @@ class Cursor(Struct, frozen=True):
 
 
 def end_of(batch: Batch) -> Cursor:
-    last = batch.tokens.select(SPINE).slice(max(0, len(batch.tokens) - 1)).to_pylist()
+    last = batch.tokens.select(CORE_COLUMNS).slice(max(0, len(batch.tokens) - 1)).to_pylist()
     declared = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
     if not last or declared > last[0]["doc_id"]:
         return Cursor(declared)

@@ -8,7 +8,7 @@ import polars as pl
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import records
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, Reading
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, ReadContext
 from corpusdb.formats.common.columns import Column, column_of, ids_of
 from corpusdb.inputs.streams import Input
 
@@ -31,11 +31,11 @@ class Extracted(Format):
     def documents(self, file: Input) -> Iterator[Document]:
         raise NotImplementedError
 
-    def check(self, file: Input, reading: Reading) -> None:
+    def check(self, file: Input, context: ReadContext) -> None:
         for _ in self.documents(file):
             pass
 
-    def blocks(self, file: Input, source: int, size: int, reading: Reading) -> Iterator[Block]:
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
         held, used, first = list[Document](), 0, 1
         for document in self.documents(file):
             if used >= size:
@@ -45,7 +45,7 @@ class Extracted(Format):
             used += len(document.text)
         yield Block(source, file.name, first, held, used)
 
-    def read(self, blocks: list[Block], reading: Reading) -> Batch:
+    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
         documents = list(itertools.chain.from_iterable(block.data for block in blocks))
         doc_ids = [block.doc_id(block.line + number) for block in blocks for number in range(len(block.data))]
         texts = pl.Series([document.text for document in documents], dtype=pl.String)
@@ -58,7 +58,7 @@ class Extracted(Format):
         names = dict.fromkeys(name for document in documents for name in document.facts)
         values = {name: [document.facts.get(name) or None for document in documents] for name in names}
         others = [(name, Column(ids_of(v), "varchar") if name == "id" else column_of(v)) for name, v in values.items()]
-        plain = Reading(reading.tokeniser, {}, reading.skip, reading.rejects)
+        plain = ReadContext(context.tokeniser, {}, context.skip, context.rejects)
         return records.documents_batch([(doc_ids, texts.to_arrow(), others)], plain)
 
 

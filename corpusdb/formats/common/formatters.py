@@ -8,8 +8,8 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Passage
-from corpusdb.native.arrays import Array, single, string_bytes
-from corpusdb.text.sentences import bounds_of
+from corpusdb.native.arrays import Array, one_chunk, utf8_buffers
+from corpusdb.text.sentences import sentence_offsets_of
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Strand:
 
     @classmethod
     def of(cls, column: pa.Array | pa.ChunkedArray, null: str = "") -> "Strand":
-        array = single(column)
+        array = one_chunk(column)
         if not pa.types.is_dictionary(array.type):
             array = array.dictionary_encode()
         values = pl.concat([pl.Series("", array.dictionary).cast(pl.String), pl.Series("", [null])])
@@ -67,19 +67,19 @@ def weave(*strands: Strand) -> pa.Array:
 
 
 def woven_bytes(*strands: Strand) -> Array:
-    return string_bytes(weave(*strands))[0]
+    return utf8_buffers(weave(*strands))[0]
 
 
 def woven_by_sentence(bounds: Array, *strands: Strand) -> pl.Series:
     """One string per sentence."""
-    data, offsets = string_bytes(weave(*strands))
+    data, offsets = utf8_buffers(weave(*strands))
     cuts = pa.py_buffer(offsets[bounds * len(strands)].astype(np.int64))
     return pl.Series(pa.LargeStringArray.from_buffers(len(bounds) - 1, cuts, pa.py_buffer(data)))
 
 
 def sentence_layout(tokens: pa.Table) -> tuple[Array, Array]:
     """Each sentence's first token followed by the number of tokens; and which tokens end a sentence."""
-    bounds = bounds_of(tokens)
+    bounds = sentence_offsets_of(tokens)
     last = np.zeros(len(tokens), bool)
     last[bounds[1:] - 1] = True
     return bounds, last
@@ -88,7 +88,7 @@ def sentence_layout(tokens: pa.Table) -> tuple[Array, Array]:
 def document_openings(passage: Passage) -> tuple[Array, pl.DataFrame]:
     """The tokens that open a document, and those documents' rows."""
     tokens = passage.tokens
-    firsts = bounds_of(tokens)[:-1]
+    firsts = sentence_offsets_of(tokens)[:-1]
     firsts = firsts[tokens["sentence"].to_numpy()[firsts] == 1]
     return firsts, pl.DataFrame(
         passage.documents.take(

@@ -30,4 +30,4 @@ def expand(text: Sentences, contractions: pl.DataFrame) -> tuple[Sentences, Arra
     at = np.flatnonzero((rows >= 0)[text.ids])
     ids = np.insert(text.ids, at + 1, second_of_form[text.ids[at]])
     places = np.delete(np.arange(len(ids), dtype=np.int32), at + 1 + np.arange(len(at)))
-    return Sentences(forms, ids, text.bounds + np.searchsorted(at, text.bounds)), places
+    return Sentences(forms, ids, text.sentence_offsets + np.searchsorted(at, text.sentence_offsets)), places

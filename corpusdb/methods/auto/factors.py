@@ -5,7 +5,7 @@ import numpy as np
 from corpusdb.languages.grammar import CAPITALISED, LOWER_CASE, NAME, Clause, Grammar, Things
 from corpusdb.methods.common.lattice import Lattice
 from corpusdb.methods.common.prior import Prior
-from corpusdb.native.arrays import Array, ranges
+from corpusdb.native.arrays import Array, concatenated_ranges
 from corpusdb.text.casing import ALL_CAPITALS, CAPITAL, HEADLINE, INITIAL, LOWER, MIDDLE, cases, places
 from corpusdb.text.sentences import EDGE, Sentences
 
@@ -32,7 +32,7 @@ def token_factors(grammar: Grammar, prior: Prior, text: Sentences, words: Array,
         tokens = np.flatnonzero(applies[words])
         truth = np.prod([neighbours.truth(clause, tokens) for clause in rule.clauses], axis=0)
         widths = lattice.firsts[tokens + 1] - lattice.firsts[tokens]
-        cells = ranges(lattice.firsts[tokens], widths)
+        cells = concatenated_ranges(lattice.firsts[tokens], widths)
         factor = np.repeat(truth * rule.if_true + (1 - truth) * rule.if_false, widths)
         factors[cells] *= np.where(rule.states[lattice.states[cells]], factor, 1)
     return factors
@@ -56,7 +56,10 @@ class _Neighbours:
     ) -> None:
         self.vocabulary, self.words, self.lattice = prior.words["word"], words, lattice
         self.beliefs, self.tests = beliefs, tests
-        self.begins, self.ends = np.repeat(text.bounds[:-1], text.lengths), np.repeat(text.bounds[1:], text.lengths)
+        self.begins, self.ends = (
+            np.repeat(text.sentence_offsets[:-1], text.lengths),
+            np.repeat(text.sentence_offsets[1:], text.lengths),
+        )
 
     def truth(self, clause: Clause, tokens: Array) -> Array:
         matches, truth = self._matches(clause.things), np.zeros(len(tokens), np.float32)

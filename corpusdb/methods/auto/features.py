@@ -7,8 +7,8 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.methods.common.prior import first_match
-from corpusdb.native.arrays import Array, string_bytes
-from corpusdb.native.string_table import Numbering
+from corpusdb.native.arrays import Array, utf8_buffers
+from corpusdb.native.string_table import StringTable
 from corpusdb.text.casing import cases
 from corpusdb.text.sentences import EDGE
 
@@ -49,7 +49,7 @@ class Vocabulary:
 
     def __post_init__(self) -> None:
         self.words, self.patterns = self.rows["word"].drop_nulls(), self.rows["pattern"].drop_nulls().to_list()
-        self._numbering = Numbering(self.words)
+        self._numbering = StringTable(self.words)
         # No new word is like a function word, so these are never shown as unseen, and their letters teach nothing.
         self.is_familiar = (
             (self.rows["group"].str.starts_with("'") | (self.rows["origin"] == "closed class"))
@@ -107,7 +107,7 @@ class Layout:
 
     def __init__(self, values: dict[str, pl.Series], groups: pl.Series) -> None:
         self.values, self.groups = values, groups
-        self._numberings = {name: Numbering(known) for name, known in (values | {"group": groups}).items()}
+        self._numberings = {name: StringTable(known) for name, known in (values | {"group": groups}).items()}
         sizes = [len(values[feature]) for feature, _ in SLOTS] + [len(groups) ** 2] * len(PAIRS)
         starts = np.cumsum([1, *sizes])
         self.starts, self.pair_starts, self.size = starts[: len(SLOTS)], starts[len(SLOTS) : -1], int(starts[-1])
@@ -120,7 +120,7 @@ class Layout:
     def encode_forms(self, vocabulary: Vocabulary, forms: pl.Series) -> tuple[Array, Array, Array]:
         """`encode` of `describe`, and the forms' rows. It is quicker, since most new forms share a few rows."""
         words, kinds = forms.str.to_lowercase(), len(CASE_MARKS)
-        rows, letters = vocabulary.find(words), string_bytes(words.to_arrow())
+        rows, letters = vocabulary.find(words), utf8_buffers(words.to_arrow())
         keys = pa.array(rows * kinds + cases(forms)).dictionary_encode()
         shared = self._found(vocabulary.of_rows(*np.divmod(keys.dictionary.to_numpy(), kinds)))
         found = {name: numbers[keys.indices.to_numpy()] for name, numbers in shared.items()}

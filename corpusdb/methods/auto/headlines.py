@@ -5,7 +5,7 @@ import polars as pl
 
 from corpusdb.languages.evidence import looked_up, titled
 from corpusdb.methods.auto.features import Vocabulary
-from corpusdb.native.arrays import Array, distinct, ranges
+from corpusdb.native.arrays import Array, concatenated_ranges, distinct_sorted
 from corpusdb.text.casing import HEADLINE, INITIAL, MIDDLE, places
 from corpusdb.text.sentences import Sentences
 
@@ -18,16 +18,21 @@ _UNDECIDED = ("sometimes", "at an unknown rate")
 def _unpunctuated(text: Sentences) -> Array:
     """The short sentences that end with a word."""
     short = np.flatnonzero((text.lengths > MIN_RAISED) & (text.lengths <= MAX_TITLE_TOKENS))
-    return short[text.forms.gather(text.ids[text.bounds[short + 1] - 1]).str.contains(r"^\w").to_numpy()]
+    return short[text.forms.gather(text.ids[text.sentence_offsets[short + 1] - 1]).str.contains(r"^\w").to_numpy()]
 
 
 def in_usual_case(text: Sentences, vocabulary: Vocabulary, dictionary: pl.DataFrame, pinned: pl.Series) -> Sentences:
     place = places(text)
-    marked = distinct(np.searchsorted(text.bounds, np.flatnonzero(place == HEADLINE), side="right") - 1)
-    if not len(sentences := distinct(np.sort(np.concatenate([marked, _unpunctuated(text)])))):
+    marked = distinct_sorted(
+        np.searchsorted(text.sentence_offsets, np.flatnonzero(place == HEADLINE), side="right") - 1
+    )
+    if not len(sentences := distinct_sorted(np.sort(np.concatenate([marked, _unpunctuated(text)])))):
         return text
-    lengths = text.bounds[sentences + 1] - text.bounds[sentences]
-    tokens, owners = ranges(text.bounds[sentences], lengths), np.repeat(np.arange(len(sentences)), lengths)
+    lengths = text.sentence_offsets[sentences + 1] - text.sentence_offsets[sentences]
+    tokens, owners = (
+        concatenated_ranges(text.sentence_offsets[sentences], lengths),
+        np.repeat(np.arange(len(sentences)), lengths),
+    )
     used, ids = np.unique(text.ids[tokens], return_inverse=True)
     forms = text.forms.gather(used)
     words = forms.str.to_lowercase()
@@ -56,4 +61,6 @@ def in_usual_case(text: Sentences, vocabulary: Vocabulary, dictionary: pl.DataFr
     new_ids, new_places = text.ids.copy(), place.copy()
     new_ids[tokens[chosen]] = (len(text.forms) + ids + len(used) * (~is_inside & is_capitalised))[chosen]
     new_places[tokens[chosen & is_inside]] = MIDDLE
-    return Sentences(pl.concat([text.forms, spellings.rename("form")]), new_ids, text.bounds, places=new_places)
+    return Sentences(
+        pl.concat([text.forms, spellings.rename("form")]), new_ids, text.sentence_offsets, places=new_places
+    )

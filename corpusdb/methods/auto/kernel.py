@@ -26,7 +26,7 @@ _U = np.uint64
 
 class Text(NamedTuple):
     ids: Array
-    bounds: Array
+    sentence_offsets: Array
     places: Array
 
 
@@ -109,16 +109,16 @@ def tag(text: Text, forms: Forms, pairs: Pairs, last_tag: int, tags: Array, conf
 
     Sentences go in batches through short loops, whose turns a CPU overlaps far better than those of one long loop.
     """
-    bounds, lanes, first = text.bounds, forms.rows.shape[2], 0
-    room = _BATCH + np.diff(bounds).max()
+    sentence_offsets, lanes, first = text.sentence_offsets, forms.rows.shape[2], 0
+    room = _BATCH + np.diff(sentence_offsets).max()
     batch = _Batch(np.empty(room * _FIELDS, _U), np.empty(room * lanes, np.int16), np.empty(room, np.int16))
     odds = np.empty(room, np.float32)
-    while first < len(bounds) - 1:
+    while first < len(sentence_offsets) - 1:
         end = first + 1
-        while end < len(bounds) - 1 and bounds[end] - bounds[first] < _BATCH:
+        while end < len(sentence_offsets) - 1 and sentence_offsets[end] - sentence_offsets[first] < _BATCH:
             end += 1
-        own = slice(bounds[first], bounds[end])
-        _find_rows(text, bounds[first : end + 1], forms, pairs, batch.found)
+        own = slice(sentence_offsets[first], sentence_offsets[end])
+        _find_rows(text, sentence_offsets[first : end + 1], forms, pairs, batch.found)
         _choose(forms, pairs.rows, batch, last_tag, tags[own], odds)
         for lane in range(0, lanes, LANES):
             for n in range(own.stop - own.start):
@@ -130,13 +130,13 @@ def tag(text: Text, forms: Forms, pairs: Pairs, last_tag: int, tags: Array, conf
 
 
 @kernel(inline="always")
-def _find_rows(text: Text, bounds: Array, forms: Forms, pairs: Pairs, found: Array) -> None:
+def _find_rows(text: Text, sentence_offsets: Array, forms: Forms, pairs: Pairs, found: Array) -> None:
     """Note where each token's eight rows and its ceilings lie, and start to fetch them."""
     ids, facts, lanes, at = text.ids, forms.facts.ravel(), _U(forms.rows.shape[2]), _U(0)
     numbers, groups = pairs.numbers.ravel(), _U(pairs.numbers.shape[1])
     edge, size, final = _U(len(facts) - _FACTS), _U(WIDTH) * lanes, len(ids) - 1
-    for sentence in range(len(bounds) - 1):
-        begin, end = bounds[sentence], bounds[sentence + 1]
+    for sentence in range(len(sentence_offsets) - 1):
+        begin, end = sentence_offsets[sentence], sentence_offsets[sentence + 1]
         b, c, d = edge, edge, _U(ids[begin] * _FACTS)
         e = _U(ids[begin + 1] * _FACTS) if begin + 1 < end else edge
         for token in range(begin, end):

@@ -14,7 +14,8 @@ from corpusdb.methods.auto.options import Options
 from corpusdb.methods.auto.student import Lesson, Student
 from corpusdb.methods.auto.teacher import Teacher
 from corpusdb.methods.common import counting, lexicons, prior
-from corpusdb.methods.common.base import Learned, Training, curve_table
+from corpusdb.methods.common.model import LearnedModel, curve_table
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 MAX_FORMS, MAX_GOLD_TOKENS = 300_000, 3_000_000
@@ -34,39 +35,39 @@ def check_pack(pack: Pack) -> None:
     Grammar.of(pack)
 
 
-def learn(training: Training, options: Options) -> Learned:
-    grammar = Grammar.of(training.pack)
+def learn(data: TrainingData, options: Options) -> LearnedModel:
+    grammar = Grammar.of(data.pack)
     if grammar is None and not options.gold:
         raise UsageError(
-            f'auto needs a language pack or a treebank, and "{training.pack.lang}" has no pack. Name one with --lang, '
+            f'auto needs a language pack or a treebank, and "{data.pack.lang}" has no pack. Name one with --lang, '
             "draft one with `corpusdb pack draft`, use `train auto --gold CORPUS`, or use the method types."
         )
-    gold = training.gold(options.gold, options.gold_column, options.map, MAX_GOLD_TOKENS) if options.gold else None
+    gold = data.gold(options.gold, options.gold_column, options.map, MAX_GOLD_TOKENS) if options.gold else None
     gold_counts = None if gold is None else counting.tags_of_words(gold)
     tags = sorted(set(gold_counts["tag"])) if gold_counts is not None else []
     shares_tags = grammar is not None and set(tags) <= set(grammar.tags)
     if grammar and gold_counts is not None and not shares_tags:
-        _check_other_tags(training, gold_counts, grammar)
+        _check_other_tags(data, gold_counts, grammar)
     tags = grammar.tags if grammar and shares_tags else tags
     pinned = lexicons.read_lexicon(options.lexicon, tags) if options.lexicon else lexicons.entries_of({})
     if len(phrases := pinned.filter(pl.col("word").str.contains(r"\s"))["word"].unique(maintain_order=True)):
-        training.say(
+        data.warn(
             f'{options.lexicon}: {len(phrases)} of its entries, such as "{phrases[0]}", have several words, and match '
             "only a token with a space in it. Give each word a line, or correct some sentences and pass --gold."
         )
-    taught = {} if training.gold_tokens is None or grammar else treebank_tokeniser.contractions(training.gold_tokens)
+    taught = {} if data.gold_tokens is None or grammar else treebank_tokeniser.contractions(data.gold_tokens)
     fused = contractions.table_of(grammar.contractions if grammar and shares_tags else dict(sorted(taught.items())))
-    sample_size = min(options.sample, training.memory // BYTES_PER_SAMPLED_TOKEN)
-    if sample_size < min(options.sample, training.tokens):
-        training.say(f"learning from {sample_size:,} tokens, to fit in memory. A higher --memory-limit allows more.")
-    counting.count_vocabulary(training, min(MAX_FORMS, training.memory // BYTES_PER_FORM))
+    sample_size = min(options.sample, data.memory // BYTES_PER_SAMPLED_TOKEN)
+    if sample_size < min(options.sample, data.tokens):
+        data.warn(f"learning from {sample_size:,} tokens, to fit in memory. A higher --memory-limit allows more.")
+    counting.count_vocabulary(data, min(MAX_FORMS, data.memory // BYTES_PER_FORM))
 
     tables, lessons = {"contractions": fused, "pinned": pinned}, []
     if grammar:
-        sample = training.sample(sample_size, options.seed)
+        sample = data.sample(sample_size, options.seed)
         sample = contractions.expand(sample, contractions.table_of(grammar.contractions))[0]
         teacher = _teach(
-            training, grammar, sample, pinned if shares_tags else pinned.clear(), gold_counts if shares_tags else None
+            data, grammar, sample, pinned if shares_tags else pinned.clear(), gold_counts if shares_tags else None
         )
         rows, shares = vocabulary.from_teacher(grammar, teacher.prior, teacher.entries())
         tables["transitions"] = _transitions(teacher)
@@ -74,14 +75,14 @@ def learn(training: Training, options: Options) -> Learned:
         lessons += [_teachers_lesson(teacher, sample)] if shares_tags else []
         del teacher
     else:
-        rows = vocabulary.from_counts(training.db.table("words").sort("id"))
+        rows = vocabulary.from_counts(data.db.table("words").sort("id"))
     if not shares_tags:
         shares = np.zeros((len(rows), len(tags)), np.float32)
     if gold is not None:
         lessons.append(_gold_lesson(gold, tags, fused))
 
     is_treebank = gold is not None and (len(gold) >= MIN_TREEBANK or not shares_tags)
-    words = vocabulary.finish(rows, shares, gold_counts, is_treebank, dictionary(training.pack.dictionary_code))
+    words = vocabulary.finish(rows, shares, gold_counts, is_treebank, dictionary(data.pack.dictionary_code))
     student = Student(words, [lesson.text for lesson in lessons])
     if grammar and shares_tags:
         student.expect_names(grammar.capitals.patterns[-1][1] @ grammar.to_tags)
@@ -92,15 +93,15 @@ def learn(training: Training, options: Options) -> Learned:
         student.study(lesson, options.seed)
     if grammar:
         tables["states"] = pl.DataFrame({"state": grammar.states, "description": grammar.descriptions})
-    forms = training.db.table("forms").sort("id")["form"].head(rules.MAX_TRAIT_FORMS)
+    forms = data.db.table("forms").sort("id")["form"].head(rules.MAX_TRAIT_FORMS)
     described = with_edge(words.describe(forms)[0].with_columns(form=forms)).with_columns(pl.col("form").fill_null(""))
     tables |= vocabulary.to_tables(words, tags)
     tables |= rules.rules(student.table(tags), rules.Wording(tables.get("states")), described)
     tables["lexicon"] = _lexicon(words, tables["shares"], None if shares_tags else gold_counts, pinned)
-    return Learned(tables, tags, {"tag_map": options.map, "reads_headlines": True})
+    return LearnedModel(tables, tags, {"tag_map": options.map, "reads_headlines": True})
 
 
-def _check_other_tags(training: Training, gold: pl.DataFrame, grammar: Grammar) -> None:
+def _check_other_tags(data: TrainingData, gold: pl.DataFrame, grammar: Grammar) -> None:
     """Another tag set is learned from the gold tags alone, which one typing mistake must not bring about."""
     others, tokens = gold.filter(~pl.col("tag").is_in(grammar.tags)), int(gold["n"].sum())
     if tokens >= MIN_TREEBANK:
@@ -110,17 +111,15 @@ def _check_other_tags(training: Training, gold: pl.DataFrame, grammar: Grammar) 
             f'the gold tag "{others["tag"][0]}" (on "{others["word"][0]}") is not among {" ".join(grammar.tags)}. '
             "Correct it or, to learn a tag set of your own with no pack, pass --lang und."
         )
-    training.say(f"the gold tags are not the pack's, so only these {tokens:,} labelled tokens teach them")
+    data.warn(f"the gold tags are not the pack's, so only these {tokens:,} labelled tokens teach them")
 
 
 def _teach(
-    training: Training, grammar: Grammar, sample: Sentences, pinned: pl.DataFrame, gold: pl.DataFrame | None
+    data: TrainingData, grammar: Grammar, sample: Sentences, pinned: pl.DataFrame, gold: pl.DataFrame | None
 ) -> Teacher:
     with_states = [grammar.tags[tag] for tag in grammar.tag_of_state]
     pinned = pinned.filter(pl.col("word") == pl.col("word").str.to_lowercase(), pl.col("tag").is_in(with_states))
-    start = prior.estimate(
-        training.db, grammar, [sample.words, pinned["word"], *([] if gold is None else [gold["word"]])]
-    )
+    start = prior.estimate(data.db, grammar, [sample.words, pinned["word"], *([] if gold is None else [gold["word"]])])
     if gold is not None:
         _correct(start, grammar, gold)
     rows, allowed = index_in(pinned["word"], start.words["word"]), np.zeros((len(start.words), len(grammar.tags)), bool)
@@ -165,7 +164,7 @@ def _teachers_lesson(teacher: Teacher, sample: Sentences) -> Lesson:
 
 
 def _gold_lesson(gold: Sentences, tags: list[str], fused: pl.DataFrame) -> Lesson:
-    numbers = index_in(pl.Series(gold.annotations["gold"]), pl.Series(tags))
+    numbers = index_in(pl.Series(gold.input_columns["gold"]), pl.Series(tags))
     text, places = contractions.expand(gold, fused)
     course = (GOLD_EPOCHS, DROPOUT) if len(gold) >= MIN_TREEBANK else (CORRECTION_EPOCHS, 0.0)
     return Lesson(text, np.arange(len(text))[places][numbers >= 0], numbers[numbers >= 0], *course)

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from corpusdb.methods.auto.features import CASE_MARKS, OTHER
-from corpusdb.methods.common.base import rules_table
+from corpusdb.methods.common.model import rules_table
 from corpusdb.text.sentences import EDGE
 
 MAX_RULES, MAX_TRAIT_FORMS = 2_000, 50_000

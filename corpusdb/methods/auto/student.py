@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, SLOTS, Layout, Vocabulary, with_edge
-from corpusdb.native.arrays import Array, scramble
+from corpusdb.native.arrays import Array, splitmix64
 from corpusdb.native.compiling import kernel
 from corpusdb.text.casing import PLACE_NAMES, places
 from corpusdb.text.sentences import EDGE, Sentences
@@ -98,7 +98,7 @@ class Student:
         target_rows = lesson.targets.astype(np.int64) if is_hard else np.arange(len(window))
         mean, averaged = np.zeros_like(self.weights if is_hard else self.weights[:0]), lesson.epochs - FIRST_AVERAGED
         for epoch in range(lesson.epochs):
-            dice = scramble(np.arange(len(window)) + ((seed * 64 + epoch) << 26))
+            dice = splitmix64(np.arange(len(window)) + ((seed * 64 + epoch) << 26))
             shown = window.copy()
             shown[dice % np.uint64(1000) < 1000 * UNSEEN_SHARE, 2] += len(text.forms)
             order = np.argsort(dice)

@@ -8,12 +8,13 @@ import polars as pl
 from corpusdb.languages.dictionaries import EMPTY
 from corpusdb.methods.auto import contractions, headlines, kernel, rules, vocabulary
 from corpusdb.methods.auto.features import OFFSETS, OTHER, PAIRS, REACH, SLOTS, Layout, with_edge
-from corpusdb.methods.common import base
-from corpusdb.methods.common.base import Candidates, Learned, Tagging
 from corpusdb.methods.common.lexicons import classes_of
-from corpusdb.native.arrays import Array, appended, empty, string_bytes, with_room
-from corpusdb.native.string_table import Numbering
-from corpusdb.native.worker_cache import Memories
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
+from corpusdb.native.arrays import Array, appended, empty, utf8_buffers, with_room
+from corpusdb.native.string_table import StringTable
+from corpusdb.native.worker_cache import WorkerCache
+from corpusdb.store.columns import CONFIDENCE, TAG
 from corpusdb.text.casing import PLACE_NAMES, places, places_with
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
@@ -24,18 +25,18 @@ class Folded:
     """The forms that a worker has folded. The edge has the first row, and form n row n + 1."""
 
     def __init__(self, edge_rows: Array, edge_facts: Array) -> None:
-        self.forms, self.rows, self.facts = Numbering(), edge_rows, edge_facts
+        self.forms, self.rows, self.facts = StringTable(), edge_rows, edge_facts
 
     @property
     def nbytes(self) -> int:
         return self.forms.nbytes + self.forms.count * (self.rows[0].nbytes + self.facts[0].nbytes)
 
 
-class Tagger(base.Tagger):
-    COLUMNS = ("tag", "confidence")
+class Tagger(BaseTagger):
+    COLUMNS = (TAG, CONFIDENCE)
     CANDIDATES_BY_FORM = True
 
-    def __init__(self, model: Learned) -> None:
+    def __init__(self, model: LearnedModel) -> None:
         super().__init__(model)
         self.tags = pl.Series(model.tags)
         self.wording = rules.Wording(model.tables.get("states"))
@@ -47,14 +48,14 @@ class Tagger(base.Tagger):
         rows = kernel.leads(np.concatenate([self.weights[:1], pairs[used]]))
         index = np.zeros((len(PAIRS), len(self.layout.groups), len(self.layout.groups)), np.int32)
         index.ravel()[used] = np.arange(1, len(used) + 1)
-        self.pairs, self._memories = kernel.Pairs(index, appended(rows[:0], 0, rows)), Memories[Folded]()
+        self.pairs, self._memories = kernel.Pairs(index, appended(rows[:0], 0, rows)), WorkerCache[Folded]()
 
     def tag(self, text: Sentences) -> Tagging:
         text, own = self._as_read(text)
         tags, confidence = empty(len(text), np.int32), empty(len(text), np.uint8)
         with self._memories.borrowed(self._nothing_folded) as folded:
             forms = self._folded(folded, text.forms)
-            tokens = kernel.Text(text.ids, text.bounds, places(text))
+            tokens = kernel.Text(text.ids, text.sentence_offsets, places(text))
             kernel.tag(tokens, forms, self.pairs, len(self.tags) - 1, tags, confidence)
         return Tagging(tags[own], confidence=confidence[own])
 
@@ -87,7 +88,7 @@ class Tagger(base.Tagger):
     def _folded(self, folded: Folded, forms: pl.Series) -> kernel.Forms:
         """The forms' rows where they lie; those that are new are folded first."""
         used = folded.forms.count + 1
-        numbers = np.append(folded.forms.add(*string_bytes(forms.to_arrow())) + 1, np.int32(0))
+        numbers = np.append(folded.forms.add(*utf8_buffers(forms.to_arrow())) + 1, np.int32(0))
         if len(new := pl.Series("form", folded.forms.strings()[used - 1 :])):
             if used + len(new) > len(folded.rows):
                 folded.rows = with_room(folded.rows[:used], used + len(new))
@@ -168,9 +169,9 @@ class Tagger(base.Tagger):
         return Candidates(np.where(found >= 0, found, guessed)[text.ids], classes, (found >= 0)[text.ids])
 
 
-def _pins(pinned: pl.DataFrame, tags: pl.Series) -> tuple[Numbering, Array, Array]:
+def _pins(pinned: pl.DataFrame, tags: pl.Series) -> tuple[StringTable, Array, Array]:
     """The pinned words, the index of each one's ceilings and last that of any other word, and the ceilings."""
-    words = Numbering(pinned["word"].cast(pl.String))
+    words = StringTable(pinned["word"].cast(pl.String))
     allowed = np.zeros((words.count, len(tags)), bool)
     allowed[words.find(pinned["word"].cast(pl.String)), index_in(pinned["tag"].cast(pl.String), tags)] = True
     sets, pins = np.unique(allowed, axis=0, return_inverse=True)

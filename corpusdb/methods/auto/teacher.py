@@ -26,7 +26,7 @@ class Teacher:
         self.words = index_in(text.words, prior.words["word"])[text.ids]
         self.occurrences = np.bincount(self.words, minlength=len(prior.words))
         self.lexicon = prior.probabilities
-        self.lattice = Lattice.of(self.lexicon, self.words, text.bounds)
+        self.lattice = Lattice.of(self.lexicon, self.words, text.sentence_offsets)
         self.factors = token_factors(grammar, prior, text, self.words, self.lattice)
         self.beliefs = self.lexicon.ravel()[self.lattice.entries]  # per cell, P(state | word)
         self.posteriors = self.lattice.normalised(self.beliefs * self.factors)

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.common import counting
-from corpusdb.methods.common.base import Training
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
 from corpusdb.text.sentences import Sentences, index_in
@@ -84,9 +84,9 @@ def bootstrap(db: Database, rounds: int, by_type: bool, tokens: int | None = Non
     return pl.concat(history)
 
 
-def find(training: Training, rounds: int, by_type: bool) -> Findings:
+def find(data: TrainingData, rounds: int, by_type: bool) -> Findings:
     """Needs the table `words`."""
-    db, least = training.db, 1 + training.tokens // TOKENS_PER_ACCIDENT
+    db, least = data.db, 1 + data.tokens // TOKENS_PER_ACCIDENT
     histories, analyses = [], {}
     for task in ("endings", "prefixes"):
         db.materialise(
@@ -95,10 +95,10 @@ def find(training: Training, rounds: int, by_type: bool) -> Findings:
         histories.append(bootstrap(db, rounds, by_type).with_columns(task=pl.lit(task)))
         analyses[task] = db.table("analysed").rename({"item": "word"})
 
-    counting.tally(training, "pair_counts", partial(_pairs, db.table("words").sort("id")["word"].head(MAX_WORDS)))
+    counting.tally(data, "pair_counts", partial(_pairs, db.table("words").sort("id")["word"].head(MAX_WORDS)))
     db.materialise("bigrams", "bootstrap/bigrams", size=MAX_WORDS)
     db.materialise("pairs", "bootstrap/word_pairs", least=least)
-    histories.append(bootstrap(db, rounds, by_type, training.tokens).with_columns(task=pl.lit("words")))
+    histories.append(bootstrap(db, rounds, by_type, data.tokens).with_columns(task=pl.lit("words")))
 
     # F has two halves: words that take the contexts of its leader (determiners, in English), and the rest (modals).
     likeness = db.frame("bootstrap/likeness", often=OFTEN)
@@ -109,7 +109,7 @@ def find(training: Training, rounds: int, by_type: bool) -> Findings:
     words = words.join(
         analyses["prefixes"].select("word", prefix="affix"), on="word", how="left", maintain_order="left"
     )
-    return Findings(pl.concat(histories), first_order, words, training.tokens)
+    return Findings(pl.concat(histories), first_order, words, data.tokens)
 
 
 def _pairs(words: pl.Series, text: Sentences) -> dict[str, Array]:

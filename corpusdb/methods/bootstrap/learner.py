@@ -7,20 +7,21 @@ from corpusdb.methods.bootstrap.algorithm import find
 from corpusdb.methods.bootstrap.knowledge import knowledge_of
 from corpusdb.methods.bootstrap.options import Options
 from corpusdb.methods.common import counting
-from corpusdb.methods.common.base import Learned, Training, curve_table
+from corpusdb.methods.common.model import LearnedModel, curve_table
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.functional.learner import MAX_FORMS, learn_from
 
 MEASURES = ("typeC", "tokenC")
 
 
-def learn(training: Training, options: Options) -> Learned:
-    counting.count_vocabulary(training, MAX_FORMS)
-    findings = find(training, options.rounds, options.diversity == "typeC")
+def learn(data: TrainingData, options: Options) -> LearnedModel:
+    counting.count_vocabulary(data, MAX_FORMS)
+    findings = find(data, options.rounds, options.diversity == "typeC")
     if findings.first_order.is_empty():
         raise UsageError("the corpus is too small to show any function words. Load some thousands of words.")
     closed_class = findings.ranked(options.diversity, options.closed_words, filtered=not options.baseline)
-    commonest = training.db.table("words").sort("id")["word"].head(options.closed_words)
-    model = learn_from(training, knowledge_of(findings, closed_class["word"], commonest), options.seed)
+    commonest = data.db.table("words").sort("id")["word"].head(options.closed_words)
+    model = learn_from(data, knowledge_of(findings, closed_class["word"], commonest), options.seed)
     baselines = [
         findings.ranked(measure, options.closed_words, False).with_columns(measure=pl.lit(measure))
         for measure in MEASURES

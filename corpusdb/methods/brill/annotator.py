@@ -8,8 +8,8 @@ from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack, checked_pattern
 from corpusdb.methods.common import ambiguity
 from corpusdb.methods.common.ambiguity import GUESSES, REWRITES, Annotator
-from corpusdb.methods.common.base import Training
 from corpusdb.methods.common.options import ClassOptions
+from corpusdb.methods.common.training_data import TrainingData
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -46,16 +46,16 @@ def pack_rules(pack: Pack) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def annotator_for(
-    training: Training, options: ClassOptions, verbs: str | None, morphology: bool, guesser: bool
+    data: TrainingData, options: ClassOptions, verbs: str | None, morphology: bool, guesser: bool
 ) -> Annotator:
     """The pack's rules are in the paper's tag set, so they serve only a lexicon in that set."""
-    pack, settings = training.pack, training.pack.section("brill", Settings)
+    pack, settings = data.pack, data.pack.section("brill", Settings)
     rewrites, guesses = pack_rules(pack)
     if verbs and rewrites.is_empty():
         raise UsageError(
             f'--verbs needs a pack with rewrites.tsv, and "{pack.lang}" has none. Use --lang es, or leave it out.'
         )
-    annotator = ambiguity.annotator_for(training, options, _state_tags(pack, settings) if verbs else None)
+    annotator = ambiguity.annotator_for(data, options, _state_tags(pack, settings) if verbs else None)
     finite = rewrites.filter(pl.col("tag") != pl.col("complex"))
     simple = dict(finite.select("complex", "tag").iter_rows())
     tags = set(annotator.entries["tag"])

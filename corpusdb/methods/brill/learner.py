@@ -12,9 +12,10 @@ from corpusdb.methods.brill.scoring import Scorer
 from corpusdb.methods.brill.tagger import FIXED_RULES
 from corpusdb.methods.brill.workbench import Workbench
 from corpusdb.methods.common.ambiguity import Annotation, Annotator
-from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
+from corpusdb.methods.common.model import LearnedModel, curve_table, rules_table
 from corpusdb.methods.common.options import ClassOptions
-from corpusdb.native.arrays import dictionary_of
+from corpusdb.methods.common.training_data import TrainingData
+from corpusdb.native.arrays import dictionary_encode
 from corpusdb.text.sentences import Sentences
 
 Found = tuple[Rule, float | None, int | None]  # a rule, its score and its support
@@ -25,14 +26,14 @@ def check_pack(pack: Pack) -> None:
     pack_rules(pack)
 
 
-def learn(training: Training, options: Options) -> Learned:
+def learn(data: TrainingData, options: Options) -> LearnedModel:
     shared = ClassOptions(lexicon=options.lexicon, open_tags=options.open_tags)
-    annotator = annotator_for(training, shared, options.verbs, options.morphology, options.guesser)
+    annotator = annotator_for(data, shared, options.verbs, options.morphology, options.guesser)
     given = read_rules(options.rules, annotator.tags) if options.rules else None
-    text = training.sample(options.sample, options.seed)
+    text = data.sample(options.sample, options.seed)
     parts = [(text, annotator.annotate(text))]
     if options.gold:  # section 3.3: labelled sentences join the training text, with no ambiguity
-        gold = training.gold(options.gold, options.gold_column, options.map, options.sample)
+        gold = data.gold(options.gold, options.gold_column, options.map, options.sample)
         parts.append((gold, _as_labelled(gold, annotator)))
     tags = sorted(
         {*annotator.tags, *(tag for _, part in parts for tags in part.classes.unique() for tag in tags.split())}
@@ -53,7 +54,7 @@ def learn(training: Training, options: Options) -> Learned:
 
     order: list[int] = []
     if options.mode == "best-rule-first":  # then all once more as learned, for what the named corpus did not need
-        named = training.sample(options.sample, options.seed, options.order_on) if options.order_on else text
+        named = data.sample(options.sample, options.seed, options.order_on) if options.order_on else text
         ordering = Workbench([(named, annotator.annotate(named))], tags)
         order = [number for number, _ in _best_first(ordering, rules, options.r_tagfreedom)] + list(range(len(rules)))
     ambiguous = np.count_nonzero(initial > len(tags))
@@ -89,9 +90,9 @@ def _best_first(bench: Workbench, rules: list[Rule], freedom: int) -> list[tuple
 
 def _as_labelled(gold: Sentences, annotator: Annotator) -> Annotation:
     """A token with no gold tag keeps its class."""
-    numbers, tags = dictionary_of(gold.annotations["gold"].fill_null(""))
+    numbers, tags = dictionary_encode(gold.input_columns["gold"].fill_null(""))
     labels, usual = pl.Series(tags, dtype=pl.String).str.replace_all(" ", "_"), annotator.annotate(gold)
-    if 2 * labels.is_in(annotator.tags).to_numpy()[numbers].sum() < len(gold.annotations["gold"].drop_null()):
+    if 2 * labels.is_in(annotator.tags).to_numpy()[numbers].sum() < len(gold.input_columns["gold"].drop_null()):
         raise UsageError(f"the gold tags ({' '.join(labels[:5])} …) are not the lexicon's. Use --gold-column or --map.")
     ids = np.where((labels == "").to_numpy()[numbers], usual.ids, len(usual.classes) + numbers)
     return Annotation(

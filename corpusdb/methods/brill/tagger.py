@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.brill.rules import FILE_HEADER, TEMPLATES
-from corpusdb.methods.common import base
 from corpusdb.methods.common.ambiguity import Annotator, membership
-from corpusdb.methods.common.base import Candidates, Learned, Tagging
-from corpusdb.native.arrays import Array, dictionary_of, offsets_of
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
+from corpusdb.native.arrays import Array, dictionary_encode, offsets_of
 from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
@@ -44,12 +44,12 @@ class States(NamedTuple):
 
 class Text(NamedTuple):
     ids: Array
-    bounds: Array
+    sentence_offsets: Array
     words: Array  # per form, its context in `Rules.at`
 
 
-class Tagger(base.Tagger):
-    def __init__(self, model: Learned) -> None:
+class Tagger(BaseTagger):
+    def __init__(self, model: LearnedModel) -> None:
         super().__init__(model)
         self.annotator, tags, table = Annotator.of(model), pl.Series(model.tags), model.tables["rules"]
         rules = table.filter(pl.col("kind").is_in(TEMPLATES)).with_columns(
@@ -79,7 +79,7 @@ class Tagger(base.Tagger):
 
     def tag(self, text: Sentences) -> Tagging:
         model, annotation = self.model, self.annotator.annotate(text)
-        numbers, distinct = dictionary_of(annotation.classes.to_arrow())
+        numbers, distinct = dictionary_encode(annotation.classes.to_arrow())
         names = pl.Series(
             [*model.tags, *distinct.to_pylist()]
         )  # a state is a single tag, or one of this text's classes
@@ -96,7 +96,7 @@ class Tagger(base.Tagger):
         rules = end_rules[states]
         rows = index_in(names, self.classes, missing=len(self.classes))
         known = States(offsets_of(sizes), np.nonzero(members)[1].copy(), rows)
-        _apply(Text(text.ids, text.bounds, words), known, self.rules, states, rules)
+        _apply(Text(text.ids, text.sentence_offsets, words), known, self.rules, states, rules)
         return Tagging(end_tags[states], rules)
 
     def rules_text(self) -> str:
@@ -126,13 +126,13 @@ def _next_turn(rule: int, now: int, turn_firsts: Array, turns: Array, in_sequenc
 @kernel()
 def _apply(text: Text, known: States, model: Rules, states: Array, rules: Array) -> None:
     """Change each token's entries in `states` and `rules`."""
-    (ids, bounds, words), (firsts, tags, rows) = text, known
+    (ids, sentence_offsets, words), (firsts, tags, rows) = text, known
     rule_at, rule_tags, turn_firsts, turns, edge, freedom, in_sequence = model
     # Rules see only adjacent words, so each run of ambiguous tokens is settled on its own.
-    longest = np.max(np.diff(bounds)) + 2
+    longest = np.max(np.diff(sentence_offsets)) + 2
     due, waiting_for, stale = np.empty(longest, np.int64), np.empty(longest, np.int32), np.empty(longest, np.bool_)
-    for sentence in range(len(bounds) - 1):
-        begin, end = bounds[sentence], bounds[sentence + 1]
+    for sentence in range(len(sentence_offsets) - 1):
+        begin, end = sentence_offsets[sentence], sentence_offsets[sentence + 1]
         first = begin
         while first < end:
             last, now = first, -1

@@ -7,7 +7,7 @@ import polars as pl
 
 from corpusdb.methods.brill.rules import TEMPLATES, Rule
 from corpusdb.methods.common.ambiguity import Annotation, membership
-from corpusdb.native.arrays import Array, offsets_of, ranges
+from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
 Watcher = Callable[[Array, int], None]
@@ -29,10 +29,12 @@ class Workbench:
         for text, annotation in parts:
             states.append(
                 np.insert(
-                    index_in(annotation.classes, pl.Series(self.classes))[annotation.ids], text.bounds[1:], len(tags)
+                    index_in(annotation.classes, pl.Series(self.classes))[annotation.ids],
+                    text.sentence_offsets[1:],
+                    len(tags),
                 )
             )
-            words.append(np.insert(index_in(text.words, self.words)[text.ids], text.bounds[1:], edge))
+            words.append(np.insert(index_in(text.words, self.words)[text.ids], text.sentence_offsets[1:], edge))
         self.state, self.word = np.concatenate(states), np.concatenate(words)
         members = membership(self.classes, tags)
         self.sizes, self.class_tags = members.sum(1), np.nonzero(members)[1]
@@ -61,7 +63,7 @@ class Workbench:
             states = self.state[tokens + step]
             sizes = self.sizes[states] * (self.sizes[states] <= freedom)
             owners.append(np.repeat(tokens, sizes))
-            contexts.append(start + self.class_tags[ranges(self.class_firsts[states], sizes)])
+            contexts.append(start + self.class_tags[concatenated_ranges(self.class_firsts[states], sizes)])
         owner = np.concatenate(owners)
         return owner, self.state[owner].astype(np.int64) * self.context_count + np.concatenate(contexts)
 

@@ -15,10 +15,12 @@ import pyarrow as pa
 from corpusdb.errors import UsageError, unknown
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.common import counting, lexicons, prior
-from corpusdb.methods.common.base import Candidates, Learned, Training
+from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.options import ClassOptions
-from corpusdb.native.arrays import Array, dictionary_of
-from corpusdb.store.manifest import READINGS
+from corpusdb.methods.common.tagger import Candidates
+from corpusdb.methods.common.training_data import TrainingData
+from corpusdb.native.arrays import Array, dictionary_encode
+from corpusdb.store.columns import READINGS
 from corpusdb.text import readings
 from corpusdb.text.sentences import Sentences, index_in
 
@@ -65,7 +67,7 @@ class Annotation:
     stages: pl.Series  # which of STAGES gave the class
 
     def candidates(self) -> Candidates:
-        numbers, classes = dictionary_of(self.classes.to_arrow())
+        numbers, classes = dictionary_encode(self.classes.to_arrow())
         known = self.stages.is_in([ANALYSER, LEXICON]).to_numpy()[self.ids]
         return Candidates(
             numbers[self.ids], [tags.split() for tags in classes.to_pylist()], known, self.stages.gather(self.ids)
@@ -84,16 +86,16 @@ class Annotator:
     folds_case: bool = False  # whether any word may be looked up in lower case, or only a sentence's first
 
     @classmethod
-    def of(cls, model: Learned) -> "Annotator":
+    def of(cls, model: LearnedModel) -> "Annotator":
         tables = model.tables
         return cls(
             tables["lexicon"], guesses=tables["guesses"], rewrites=tables["rewrites"], **model.settings["annotator"]
         )
 
-    def learned(self, tables: dict[str, pl.DataFrame], tags: list[str], **settings: Any) -> Learned:
+    def learned(self, tables: dict[str, pl.DataFrame], tags: list[str], **settings: Any) -> LearnedModel:
         own = {"lexicon": lexicons.lexicon_table(self.entries), "guesses": self.guesses, "rewrites": self.rewrites}
         annotator = {"open_tags": self.open_tags, "uses_readings": self.uses_readings, "folds_case": self.folds_case}
-        return Learned(own | tables, tags, settings | {"annotator": annotator})
+        return LearnedModel(own | tables, tags, settings | {"annotator": annotator})
 
     @cached_property
     def words(self) -> pl.DataFrame:
@@ -111,12 +113,12 @@ class Annotator:
     def annotate(self, text: Sentences) -> Annotation:
         rows, ids = self._of_forms(text.forms, self.folds_case), text.ids
         if not self.folds_case:
-            firsts, ids = text.bounds[:-1], ids.copy()
+            firsts, ids = text.sentence_offsets[:-1], ids.copy()
             forms, numbers = np.unique(ids[firsts], return_inverse=True)
             ids[firsts] = len(rows) + numbers
             rows = pl.concat([rows, self._of_forms(text.forms.gather(forms), fold=True)])
-        if self.uses_readings and READINGS in text.annotations:
-            numbers, given = dictionary_of(text.annotations[READINGS].fill_null(""))
+        if self.uses_readings and READINGS in text.input_columns:
+            numbers, given = dictionary_encode(text.input_columns[READINGS].fill_null(""))
             analysed = self._of_readings(pl.Series(given, dtype=pl.String))
             ids = np.where(analysed["stage"].is_null().to_numpy()[numbers], ids, len(rows) + numbers)
             rows = pl.concat([rows, analysed])
@@ -219,28 +221,28 @@ def membership(classes: Sequence[str], tags: list[str]) -> Array:
     return members
 
 
-def annotator_for(training: Training, options: ClassOptions, state_tags: Sequence[str] | None = None) -> Annotator:
+def annotator_for(data: TrainingData, options: ClassOptions, state_tags: Sequence[str] | None = None) -> Annotator:
     """`state_tags` gives the pack's states other tags than their own."""
     if options.lexicon:
         entries = lexicons.read_lexicon(options.lexicon).with_columns(origin=pl.lit("user"))
-        if (words := entries["word"].n_unique()) < min(FEW_WORDS, training.tokens // 100):
-            training.say(
+        if (words := entries["word"].n_unique()) < min(FEW_WORDS, data.tokens // 100):
+            data.warn(
                 f"--lexicon replaces the pack here, so all but its {words} words are unknown. To pin a "
                 "few words, use auto."
             )
         is_lower = bool((entries["word"] == entries["word"].str.to_lowercase()).all())
         annotator = Annotator(entries, _usual_open_tags(entries), folds_case=is_lower)
-    elif training.has_readings:
-        training.count("shard_readings", _shard_readings)
-        entries = training.db.frame("counts/readings", limit=MAX_FORMS * 2).with_columns(origin=pl.lit("analyser"))
+    elif data.has_readings:
+        data.count("shard_readings", _shard_readings)
+        entries = data.db.frame("counts/readings", limit=MAX_FORMS * 2).with_columns(origin=pl.lit("analyser"))
         if entries.is_empty():
             raise UsageError("the analyser knew no word of this corpus. Check its language, or give a --lexicon.")
         annotator = Annotator(entries, _usual_open_tags(entries), uses_readings=True)
-    elif grammar := Grammar.of(training.pack):
-        annotator = _from_pack(training, grammar, state_tags or [grammar.tags[tag] for tag in grammar.tag_of_state])
+    elif grammar := Grammar.of(data.pack):
+        annotator = _from_pack(data, grammar, state_tags or [grammar.tags[tag] for tag in grammar.tag_of_state])
     else:
         raise UsageError(
-            f'this method needs ambiguity classes, and "{training.pack.lang}" has no pack. Give --lexicon or --lang.'
+            f'this method needs ambiguity classes, and "{data.pack.lang}" has no pack. Give --lexicon or --lang.'
         )
     if options.open_tags is not None:
         known = set(annotator.entries["tag"])
@@ -263,16 +265,16 @@ def _usual_open_tags(entries: pl.DataFrame) -> list[str]:
 
 
 def _shard_readings(text: Sentences) -> pa.Table:
-    given = text.annotations.get(READINGS, pa.nulls(len(text), pa.string()))
-    numbers, distinct = dictionary_of(given.fill_null(""))
+    given = text.input_columns.get(READINGS, pa.nulls(len(text), pa.string()))
+    numbers, distinct = dictionary_encode(given.fill_null(""))
     pairs = pl.DataFrame({"id": text.ids, "row": numbers.astype(np.uint32)}).group_by("id", "row").len("n")
     tags = pairs.join(readings.one_per_row(pl.Series(distinct, dtype=pl.String)).drop_nulls("tag"), on="row")
     return tags.select("tag", "n", word=pl.lit(text.forms).gather(tags["id"])).sort("word", "tag", "n").to_arrow()
 
 
-def _from_pack(training: Training, grammar: Grammar, state_tags: Sequence[str]) -> Annotator:
-    counting.count_vocabulary(training, MAX_FORMS)
-    estimate, tags = prior.estimate(training.db, grammar, []), pl.Series("tag", sorted(set(state_tags)))
+def _from_pack(data: TrainingData, grammar: Grammar, state_tags: Sequence[str]) -> Annotator:
+    counting.count_vocabulary(data, MAX_FORMS)
+    estimate, tags = prior.estimate(data.db, grammar, []), pl.Series("tag", sorted(set(state_tags)))
     to_tags = np.eye(len(tags), dtype=np.float32)[index_in(pl.Series(state_tags), tags)]
 
     def likely(states: Array) -> Array:
@@ -280,7 +282,7 @@ def _from_pack(training: Training, grammar: Grammar, state_tags: Sequence[str]) 
         return (shares >= PACK_SHARE) | (shares == shares.max(-1, keepdims=True))
 
     # Each word in lower case, then the corpus's other spellings, in which the capitalised word weighs more.
-    spelt = training.db.table("forms").filter(pl.col("form") != pl.col("word")).sort("id")
+    spelt = data.db.table("forms").filter(pl.col("form") != pl.col("word")).sort("id")
     rows = index_in(spelt["word"], estimate.words["word"])
     forms = pl.concat([estimate.words["word"], spelt["form"].rename("word")])
     weight = np.where(spelt["middle"].to_numpy() > 0, 5, 1)[:, None]

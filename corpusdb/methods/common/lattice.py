@@ -4,26 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, offsets_of, ranges
+from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of
 from corpusdb.native.compiling import kernel
 
 
 class Lattice(NamedTuple):
     """A cell is one possible state of one token. The state numbered last stands for the sentence's edge."""
 
-    bounds: Array  # each sentence's first token, then the number of tokens
+    sentence_offsets: Array  # each sentence's first token, then the number of tokens
     firsts: Array  # each token's first cell, then the number of cells
     states: Array  # per cell
     entries: Array  # per cell, its index in the flattened [kind, state] matrix that the lattice was made from
 
     @classmethod
-    def of(cls, possible: Array, kinds: Array, bounds: Array) -> "Lattice":
+    def of(cls, possible: Array, kinds: Array, sentence_offsets: Array) -> "Lattice":
         """`possible` is [kind, state]; `kinds` gives each token's kind, such as its word or ambiguity class."""
         widths = np.count_nonzero(possible, axis=1)
-        cells = ranges(offsets_of(widths)[kinds], widths[kinds])
+        cells = concatenated_ranges(offsets_of(widths)[kinds], widths[kinds])
         entries = np.flatnonzero(possible).astype(np.int32)
         return cls(
-            bounds, offsets_of(widths[kinds]), (entries % possible.shape[1]).astype(np.int16)[cells], entries[cells]
+            sentence_offsets,
+            offsets_of(widths[kinds]),
+            (entries % possible.shape[1]).astype(np.int16)[cells],
+            entries[cells],
         )
 
     def per_cell(self, values: Array) -> Array:
@@ -61,15 +64,15 @@ def _forward_backward(
 ) -> float:
     # Column i + 2 is token i; two edge columns stand before the sentence and one after it.
     # alpha[i, y, z] and beta[y, z] are over the states of columns i - 1 and i, scaled to stay in range.
-    bounds, firsts, states, _ = lattice
+    sentence_offsets, firsts, states, _ = lattice
     edge, is_trigram = transitions.shape[1] - 1, transitions.shape[0] > 1
-    columns, widest = np.max(np.diff(bounds)) + 3, np.max(np.diff(firsts))
+    columns, widest = np.max(np.diff(sentence_offsets)) + 3, np.max(np.diff(firsts))
     state, width = np.full((columns, widest), edge), np.ones(columns, np.int64)
     emission, scale = np.ones((columns, widest)), np.ones(columns)
     alpha, beta, earlier = np.ones((columns, widest, widest)), np.ones((widest, widest)), np.ones((widest, widest))
     likelihood = 0.0
-    for sentence in range(len(bounds) - 1):
-        shift, last = bounds[sentence] - 2, bounds[sentence + 1] - bounds[sentence] + 2
+    for sentence in range(len(sentence_offsets) - 1):
+        shift, last = sentence_offsets[sentence] - 2, sentence_offsets[sentence + 1] - sentence_offsets[sentence] + 2
         for i in range(2, last):
             width[i] = firsts[shift + i + 1] - firsts[shift + i]
             for z in range(width[i]):

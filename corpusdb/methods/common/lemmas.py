@@ -13,10 +13,14 @@ from corpusdb.languages.evidence import changed, looked_up, titled
 from corpusdb.languages.lemma_rules import LONGEST_ENDING, Rule
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import UPOS, TagMap
-from corpusdb.native.arrays import Array, appended, string_bytes
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.training_data import TrainingData
+from corpusdb.methods.common.word_annotator import WordAnnotator
+from corpusdb.native.arrays import Array, appended, utf8_buffers
 from corpusdb.native.pairs import pairs_of
-from corpusdb.native.string_table import Numbering
-from corpusdb.native.worker_cache import Memories
+from corpusdb.native.string_table import StringTable
+from corpusdb.native.worker_cache import WorkerCache
+from corpusdb.store.columns import LEMMA
 from corpusdb.text.sentences import Sentences
 
 SETTING = "lemmas"
@@ -33,7 +37,7 @@ class Settings(msgspec.Struct):
     derived: list[str]
 
 
-def learn(pack: Pack, tags: list[str], gold: pl.DataFrame | None) -> tuple[Tables, dict[str, Any]]:
+def learn_tables(pack: Pack, tags: list[str], gold: pl.DataFrame | None) -> tuple[Tables, dict[str, Any]]:
     """A model's further tables and settings; none if its tags mean nothing known. `gold` has form, tag and lemma."""
     coarse = [TagMap.load("upos").one(tag) for tag in tags]
     rules = lemma_rules.rules_of(pack) if 2 * len(set(coarse) - set(UPOS)) < len(tags) else []
@@ -62,7 +66,7 @@ class _Remembered:
     """The pairs of form and tag that a worker has met, and the number of each one's lemma; -1 if it is the form."""
 
     def __init__(self) -> None:
-        self.pairs, self.lemmas, self.numbers = Numbering(), Numbering(), np.zeros(0, np.int32)
+        self.pairs, self.lemmas, self.numbers = StringTable(), StringTable(), np.zeros(0, np.int32)
 
     @property
     def nbytes(self) -> int:
@@ -89,14 +93,17 @@ class _UsualChanges:
     """One rule's changes, by the ending that each is usual for."""
 
     def __init__(self, usual: pl.DataFrame) -> None:
-        self.endings, self.changes = Numbering(usual["ending"]), usual.select("cut", "add").unique(maintain_order=True)
+        self.endings, self.changes = (
+            StringTable(usual["ending"]),
+            usual.select("cut", "add").unique(maintain_order=True),
+        )
         numbered = usual.join(self.changes.with_row_index(), on=["cut", "add"], maintain_order="left")
         self.numbers = np.append(numbered["index"].cast(pl.Int32).to_numpy(), np.int32(-1))
 
     def guesses(self, words: pl.Series) -> tuple[Array, pl.Series]:
         """The words' distinct guesses, each with its word's row; a word's first comes from its longest ending."""
         lengths, found = words.str.len_chars().cast(pl.Int32).to_numpy(), list[Array]()
-        letters = string_bytes(words.to_arrow())
+        letters = utf8_buffers(words.to_arrow())
         for size in range(LONGEST_ENDING, 0, -1):
             numbers = np.where(lengths > size, self.numbers[self.endings.find_affixes(letters, size)], -1)
             for longer in found:
@@ -114,27 +121,39 @@ def _scattered(length: int, rows: Array, values: pl.Series) -> pl.Series:
     return values.extend_constant(None, 1).gather(places)
 
 
-class Lemmatiser:
-    def __init__(self, tables: Tables, tags: list[str], settings: dict[str, Any]) -> None:
+class Lemmatiser(WordAnnotator):
+    column = LEMMA
+    setting = SETTING
+
+    @classmethod
+    def learn(cls, model: LearnedModel, data: TrainingData) -> None:
+        if not model.is_induced:
+            tables, settings = learn_tables(data.pack, model.tags, data.gold_lemmas)
+            model.tables |= tables
+            model.settings |= settings
+
+    def __init__(self, model: LearnedModel) -> None:
+        super().__init__(model)
+        tables, tags, settings = model.tables, model.tags, model.settings
         self.settings, self.tags = msgspec.convert(settings[SETTING], Settings), pl.Series(tags)
         self.dictionary, self.listed = _Dictionary(tables["dictionary"]), tables["listed_lemmas"]
         self.usual = [_UsualChanges(tables["usual_changes"].filter(rule=n)) for n in range(len(self.settings.rules))]
-        self._memories = Memories[_Remembered]()
+        self._memories = WorkerCache[_Remembered]()
 
-    def column(self, written: pa.Array, text: Sentences, tags: Array) -> pa.Array:
+    def annotate(self, written: pa.Array, text: Sentences, tags: Array) -> pa.Array:
         """Each token's lemma, or null if that is its form. `written` is `text.forms` as the source spells them."""
         pairs = text.pairs = pairs_of(text.ids, len(text.forms), tags)
         forms, tags = text.ids[pairs.firsts], tags[pairs.firsts]
         spelled = pl.Series(written, dtype=pl.String).gather(forms)
         with self._memories.borrowed(_Remembered) as memory:
             used = memory.pairs.count
-            known = memory.pairs.add(*string_bytes((spelled + " " + self.tags.gather(tags)).to_arrow()))
+            known = memory.pairs.add(*utf8_buffers((spelled + " " + self.tags.gather(tags)).to_arrow()))
             if len(new := np.flatnonzero(known >= used)):
                 lemmas = self.lemmas(text.forms.gather(forms[new]), tags[new])
                 is_mark = pl.Series(self.settings.coarse).gather(tags[new]).is_in(_AS_WRITTEN)
                 differs = (lemmas != spelled.gather(new)) & ~(is_mark & (lemmas == text.forms.gather(forms[new])))
                 numbers = np.full(len(new), -1, np.int32)
-                numbers[differs.to_numpy()] = memory.lemmas.add(*string_bytes(lemmas.filter(differs).to_arrow()))
+                numbers[differs.to_numpy()] = memory.lemmas.add(*utf8_buffers(lemmas.filter(differs).to_arrow()))
                 memory.numbers = appended(memory.numbers, used, numbers)
             numbers = memory.numbers[known]
             by_pair = pa.array(numbers, mask=numbers < 0).dictionary_encode()

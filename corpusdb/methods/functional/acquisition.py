@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.common import counting
-from corpusdb.methods.common.base import Training
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.functional.words import NUMBER_PATTERN, SYMBOL_PATTERN, Endings
 from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
@@ -32,12 +32,12 @@ class Knowledge:
     irregular: pl.DataFrame  # base, form, inflection
 
 
-def acquire(training: Training, knowledge: Knowledge) -> pl.DataFrame:
+def acquire(data: TrainingData, knowledge: Knowledge) -> pl.DataFrame:
     """Word, tag and origin for every word of the table `words` that the given lexicon lacks."""
-    db, endings = training.db, knowledge.endings
+    db, endings = data.db, knowledge.endings
     names = {"plural": endings.plural, "past": endings.past, "progressive": endings.progressive}
     words = db.table("words").sort("id")["word"]
-    counting.tally(training, "functional_contexts", partial(_contexts, words, knowledge.determiners, knowledge.modals))
+    counting.tally(data, "functional_contexts", partial(_contexts, words, knowledge.determiners, knowledge.modals))
     db.put("given", knowledge.given)
     db.put("inflection_rules", knowledge.inflections.filter(pl.col("inflection").is_in(list(names.values()))))
     db.put("irregular", knowledge.irregular)

@@ -10,7 +10,8 @@ from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common import counting, lexicons
-from corpusdb.methods.common.base import Learned, Training, rules_table
+from corpusdb.methods.common.model import LearnedModel, rules_table
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.functional import tagger
 from corpusdb.methods.functional.acquisition import Knowledge, acquire
 from corpusdb.methods.functional.options import Options
@@ -37,19 +38,19 @@ def check_pack(pack: Pack) -> None:
         knowledge_of(pack, None)
 
 
-def learn(training: Training, options: Options) -> Learned:
-    knowledge = knowledge_of(training.pack, options.lexicon)
-    counting.count_vocabulary(training, MAX_FORMS)
-    return learn_from(training, knowledge, options.seed)
+def learn(data: TrainingData, options: Options) -> LearnedModel:
+    knowledge = knowledge_of(data.pack, options.lexicon)
+    counting.count_vocabulary(data, MAX_FORMS)
+    return learn_from(data, knowledge, options.seed)
 
 
-def learn_from(training: Training, knowledge: Knowledge, seed: int) -> Learned:
-    db = training.db
+def learn_from(data: TrainingData, knowledge: Knowledge, seed: int) -> LearnedModel:
+    db = data.db
     stand_ins = lexicons.entries_of(dict(STAND_INS)).with_columns(
         origin=pl.when(pl.col("word").is_in([NUMBER, SYMBOL])).then(pl.lit("closed class")).otherwise(pl.lit("ending"))
     )
     given = knowledge.given.filter(~pl.col("word").is_in(list(STAND_INS)))
-    lexicon = lexicons.lexicon_table(pl.concat([given, stand_ins, acquire(training, knowledge)]))
+    lexicon = lexicons.lexicon_table(pl.concat([given, stand_ins, acquire(data, knowledge)]))
     entries = Entries.of(lexicon, knowledge.endings)
 
     classes = entries.classes()
@@ -57,14 +58,14 @@ def learn_from(training: Training, knowledge: Knowledge, seed: int) -> Learned:
     db.put("classes", classes.with_columns(category=categories))
     contexts = entries.words.with_row_index("row").filter(pl.col("closed") | (pl.col("tags") == "VB"))
     db.put("contexts", contexts)
-    counting.tally(training, "class_pairs", partial(_pairs, entries))
+    counting.tally(data, "class_pairs", partial(_pairs, entries))
 
     db.materialise("open_rules", "functional/open_rules")  # model LO
     db.put("open_choices", _open_choices(classes))  # model DO
     db.materialise("closed_rules", "functional/closed_rules")  # model LC
     rules = rules_table(db.frame("functional/rules"), tagger.FIXED_RULES)
     settings = {"endings": msgspec.to_builtins(knowledge.endings), "seed": seed, "tag_map": "penn27"}
-    return Learned({"lexicon": lexicon, "rules": rules}, list(dict.fromkeys([*TAGS, *given["tag"]])), settings)
+    return LearnedModel({"lexicon": lexicon, "rules": rules}, list(dict.fromkeys([*TAGS, *given["tag"]])), settings)
 
 
 def knowledge_of(pack: Pack, lexicon_file: str | None) -> Knowledge:

@@ -4,8 +4,8 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.common import base
-from corpusdb.methods.common.base import Candidates, Learned, Tagging
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
 from corpusdb.methods.functional.words import CATEGORY, VERBAL_CONTEXT, Endings, Entries, category_of
 from corpusdb.text.sentences import Sentences, index_in
 
@@ -32,8 +32,8 @@ def choose_open(tags: list[str], predicted: str) -> tuple[list[str], str]:
     return (default, "default") if default else (tags, "random")
 
 
-class Tagger(base.Tagger):
-    def __init__(self, model: Learned) -> None:
+class Tagger(BaseTagger):
+    def __init__(self, model: LearnedModel) -> None:
         super().__init__(model)
         rules = model.tables["rules"]
         self.entries = Entries.of(model.tables["lexicon"], msgspec.convert(model.settings["endings"], Endings))
@@ -86,7 +86,7 @@ class Tagger(base.Tagger):
         cell = np.where(closed, classes * 3 + text.shifted(category, 1, 0), cell)
         tags, rule = first_choice[cell], self.rules[cell]
         undecided = np.flatnonzero(self.widths[cell] > 1)
-        dice = text.dice(undecided, self.model.settings["seed"])
+        dice = text.random_numbers(undecided, self.model.settings["seed"])
         tags[undecided] = self.choices[cell[undecided], dice % self.widths[cell[undecided]]]
         return Tagging(tags, np.where(rule == _FROM_CONTEXT, invoked, rule))
 

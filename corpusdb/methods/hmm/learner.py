@@ -4,9 +4,10 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.common import ambiguity
-from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
 from corpusdb.methods.common.lattice import Lattice
+from corpusdb.methods.common.model import LearnedModel, curve_table, rules_table
 from corpusdb.methods.common.prior import normalised
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.hmm.options import Options
 from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import EDGE
@@ -16,12 +17,12 @@ ITERATIONS = {"counts": 1, "uniform": 20}
 CONVERGED = 1e-5  # gain in log likelihood per token
 
 
-def learn(training: Training, options: Options) -> Learned:
-    annotator = ambiguity.annotator_for(training, options)
-    classes, tags, text = annotator.classes(), annotator.tags, training.sample(options.sample, options.seed)
+def learn(data: TrainingData, options: Options) -> LearnedModel:
+    annotator = ambiguity.annotator_for(data, options)
+    classes, tags, text = annotator.classes(), annotator.tags, data.sample(options.sample, options.seed)
     members, observed = ambiguity.membership(classes, tags), ambiguity.FixedClasses(annotator, classes)(text)
     iterations = ITERATIONS[options.start] if options.iterations is None else options.iterations
-    emitted, followed, likelihoods = baum_welch(members, observed, text.bounds, options.start, iterations)
+    emitted, followed, likelihoods = baum_welch(members, observed, text.sentence_offsets, options.start, iterations)
 
     names, (before, after), (emitting, tag) = (
         pl.Series([*tags, EDGE]),
@@ -56,10 +57,10 @@ def learn(training: Training, options: Options) -> Learned:
 
 
 def baum_welch(
-    members: Array, observed: Array, bounds: Array, start: str, iterations: int
+    members: Array, observed: Array, sentence_offsets: Array, start: str, iterations: int
 ) -> tuple[Array, Array, list[float]]:
     """The expected counts [class, tag] and [tag, next tag], and the log likelihood per token before each iteration."""
-    lattice, states = Lattice.of(members, observed, bounds), members.shape[1] + 1
+    lattice, states = Lattice.of(members, observed, sentence_offsets), members.shape[1] + 1
 
     def expect(emissions: Array, transitions: Array) -> tuple[Array, Array, float]:
         posteriors, followed, likelihood = lattice.forward_backward(

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.common import ambiguity, base
-from corpusdb.methods.common.base import Candidates, Learned, Tagging
+from corpusdb.methods.common import ambiguity
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
 from corpusdb.native.arrays import Array, offsets_of
 from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import Sentences, index_in
@@ -23,8 +24,8 @@ class Chain(NamedTuple):
     transitions: Array
 
 
-class Tagger(base.Tagger):
-    def __init__(self, model: Learned) -> None:
+class Tagger(BaseTagger):
+    def __init__(self, model: LearnedModel) -> None:
         super().__init__(model)
         emissions, states = model.tables["emissions"], len(model.tags) + 1
         sizes = emissions.group_by("class", maintain_order=True).len()
@@ -37,7 +38,7 @@ class Tagger(base.Tagger):
         )
 
     def tag(self, text: Sentences) -> Tagging:
-        tags = viterbi(self.classes(text), text.bounds, self.chain)
+        tags = viterbi(self.classes(text), text.sentence_offsets, self.chain)
         return Tagging(
             tags, text.shifted(tags, -1, len(self.model.tags)) * np.int32(len(self.model.tags) + 1) + tags + 1
         )
@@ -47,15 +48,15 @@ class Tagger(base.Tagger):
 
 
 @kernel()
-def viterbi(observed: Array, bounds: Array, chain: Chain) -> Array:
+def viterbi(observed: Array, sentence_offsets: Array, chain: Chain) -> Array:
     """The likeliest tags."""
     firsts, states, emissions, transitions = chain
     edge, widest = len(transitions) - 1, np.max(np.diff(firsts))
-    tags, came_from = np.empty(len(observed), np.int32), np.zeros((np.max(np.diff(bounds)), widest), np.int32)
+    tags, came_from = np.empty(len(observed), np.int32), np.zeros((np.max(np.diff(sentence_offsets)), widest), np.int32)
     scores = np.zeros((2, widest))
-    for sentence in range(len(bounds) - 1):
-        begin, previous, width = bounds[sentence], 0, 0
-        for i in range(bounds[sentence + 1] - begin):
+    for sentence in range(len(sentence_offsets) - 1):
+        begin, previous, width = sentence_offsets[sentence], 0, 0
+        for i in range(sentence_offsets[sentence + 1] - begin):
             first, last = firsts[observed[begin + i]], firsts[observed[begin + i] + 1]
             for cell in range(first, last):
                 best = -np.inf if i else transitions[edge, states[cell]]
@@ -65,7 +66,7 @@ def viterbi(observed: Array, bounds: Array, chain: Chain) -> Array:
                         best, came_from[i, cell - first] = score, k
                 scores[i % 2, cell - first] = best + emissions[cell]
             previous, width = first, last - first
-        length, chosen, best = bounds[sentence + 1] - begin, 0, -np.inf
+        length, chosen, best = sentence_offsets[sentence + 1] - begin, 0, -np.inf
         for k in range(width):
             score = scores[1 - length % 2, k] + transitions[states[previous + k], edge]
             if score > best:

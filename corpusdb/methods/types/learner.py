@@ -8,11 +8,12 @@ import polars as pl
 
 from corpusdb.errors import UsageError
 from corpusdb.methods.common import counting, lexicons
-from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
+from corpusdb.methods.common.model import LearnedModel, curve_table, rules_table
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.types import spelling
 from corpusdb.methods.types.options import MAX_FORMS, Options
 from corpusdb.methods.types.sampler import Chain, Words
-from corpusdb.native.arrays import Array, scramble
+from corpusdb.native.arrays import Array, splitmix64
 from corpusdb.text.sentences import Sentences
 
 BIGRAM_BUDGET = 1_500_000  # the most frequent distinct bigrams that the sampler reads
@@ -23,18 +24,18 @@ FIRST_TRUST, LAST_TRUST, ANNEALED_SHARE = 5.0, 200.0, 0.8
 EXAMPLES = 8
 
 
-def learn(training: Training, options: Options) -> Learned:
-    counting.count_vocabulary(training, MAX_FORMS)
-    return cluster(training, options)
+def learn(data: TrainingData, options: Options) -> LearnedModel:
+    counting.count_vocabulary(data, MAX_FORMS)
+    return cluster(data, options)
 
 
-def cluster(training: Training, options: Options) -> Learned:
+def cluster(data: TrainingData, options: Options) -> LearnedModel:
     """Needs the tables `forms` and `words`."""
-    db, is_extended = training.db, options.variant == "extended"
+    db, is_extended = data.db, options.variant == "extended"
     known = db.table("forms").sort("id")["form"].head(options.max_words)
     usually_lower = db.table("words").filter(pl.col("lower") > pl.col("capital_middle"), is_extended)["word"]
     folded = known.filter(known.is_in(usually_lower.implode()))
-    counting.tally(training, "pair_counts", partial(_pairs, known, folded))
+    counting.tally(data, "pair_counts", partial(_pairs, known, folded))
     bigrams = db.frame("counts/commonest_pairs", limit=BIGRAM_BUDGET)
     if bigrams.is_empty():
         raise UsageError("no two of the commonest words stand together. Raise --max-words.")
@@ -47,7 +48,7 @@ def cluster(training: Training, options: Options) -> Learned:
     described = spelling.features(known, spelling.EXTENDED if is_extended else spelling.PAPERS)
     features = described.select(pl.all().rank("dense") - 1).to_numpy().astype(np.int64)
     words = Words.of(left, right, np.rint(counts**DAMPING) if is_extended else counts, features)
-    with ThreadPoolExecutor(training.workers) as pool:
+    with ThreadPoolExecutor(data.workers) as pool:
         runs = list(pool.map(partial(_run, words, options), range(options.chains)))
     tags, curve = max(runs, key=lambda run: run[1][-1])
 
@@ -64,16 +65,16 @@ def cluster(training: Training, options: Options) -> Learned:
         "rules": _rules(entries, names),
         "learning_curve": curve_table("log joint probability", curve),
     }
-    return Learned(tables, names, {"induced": True})
+    return LearnedModel(tables, names, {"induced": True})
 
 
 def _run(words: Words, options: Options, chain_number: int) -> tuple[Array, list[float]]:
     size, is_extended = len(words.features), options.variant == "extended"
-    stream = scramble(np.array([options.seed << 16 | chain_number]))
+    stream = splitmix64(np.array([options.seed << 16 | chain_number]))
 
     def dice(draw: int) -> Array:
         return (
-            scramble(stream + np.arange(draw * size, (draw + 1) * size, dtype=np.uint64)) >> np.uint64(11)
+            splitmix64(stream + np.arange(draw * size, (draw + 1) * size, dtype=np.uint64)) >> np.uint64(11)
         ) / 2.0**53
 
     chain = Chain.of(
@@ -99,7 +100,7 @@ def _run(words: Words, options: Options, chain_number: int) -> tuple[Array, list
 
 def _pairs(known: pl.Series, folded: pl.Series, text: Sentences) -> dict[str, Array]:
     """Each bigram as one number, with the edge as word `len(known)`; -1 where a word is too rare."""
-    stream = np.insert(spelling.types_of(text, known, folded).astype(np.int64), text.bounds, len(known))
+    stream = np.insert(spelling.types_of(text, known, folded).astype(np.int64), text.sentence_offsets, len(known))
     return {"pair": np.where((stream[:-1] < 0) | (stream[1:] < 0), -1, stream[:-1] * (len(known) + 1) + stream[1:])}
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.common import base
-from corpusdb.methods.common.base import Candidates, Learned, Tagging
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
 from corpusdb.methods.types import spelling
 from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
@@ -12,8 +12,8 @@ from corpusdb.text.sentences import Sentences, index_in
 SMOOTHING = 0.1
 
 
-class Tagger(base.Tagger):
-    def __init__(self, model: Learned) -> None:
+class Tagger(BaseTagger):
+    def __init__(self, model: LearnedModel) -> None:
         super().__init__(model)
         names, lexicon = pl.Series(model.tags), model.tables["lexicon"]
         self.words, self.tags = lexicon["word"], index_in(lexicon["tag"], names)

@@ -8,7 +8,8 @@ import polars as pl
 
 from corpusdb.errors import InputError, UsageError
 from corpusdb.methods.common import ambiguity, counting
-from corpusdb.methods.common.base import Learned, Training, curve_table, rules_table
+from corpusdb.methods.common.model import LearnedModel, curve_table, rules_table
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.window.classes import BETWEEN, WordClasses
 from corpusdb.methods.window.options import Options
 from corpusdb.methods.window.tagger import ANY, FIXED_RULES, Tagger
@@ -21,17 +22,17 @@ BYTES_PER_WINDOW = 1_000  # its counts under all fallback windows, and its rules
 PROBE_TOKENS = 400_000
 
 
-def learn(training: Training, options: Options) -> Learned:
-    annotator, db = ambiguity.annotator_for(training, options), training.db
+def learn(data: TrainingData, options: Options) -> LearnedModel:
+    annotator, db = ambiguity.annotator_for(data, options), data.db
     if options.word_classes:
-        counting.count_vocabulary(training, ambiguity.MAX_FORMS)
+        counting.count_vocabulary(data, ambiguity.MAX_FORMS)
     classes = WordClasses.of(
         annotator,
         db.table("words").sort("id")["word"][: options.word_classes].to_list() if options.word_classes else [],
     )
     overrides = _read_overrides(options, classes, annotator.tags)
-    _check_memory(training, options, classes)
-    counting.tally(training, "window_counts", partial(classes.windows, options.left, options.right))
+    _check_memory(data, options, classes)
+    counting.tally(data, "window_counts", partial(classes.windows, options.left, options.right))
 
     members = np.nonzero(ambiguity.membership(classes.table["tags"].to_list(), annotator.tags))
     db.put(
@@ -76,15 +77,15 @@ def _fallback_order(options: Options) -> list[tuple[int, int]]:
     ]
 
 
-def _check_memory(training: Training, options: Options, classes: WordClasses) -> None:
+def _check_memory(data: TrainingData, options: Options, classes: WordClasses) -> None:
     """If the worst case does not fit, see how distinct windows grow in a small sample, and extrapolate."""
-    windows = min(training.tokens, len(classes) ** (options.left + options.right + 1))
-    if windows * BYTES_PER_WINDOW > training.memory and len(classes) <= MAX_CLASSES:
-        probe = pl.DataFrame(classes.windows(options.left, options.right, training.sample(PROBE_TOKENS, 0)))
+    windows = min(data.tokens, len(classes) ** (options.left + options.right + 1))
+    if windows * BYTES_PER_WINDOW > data.memory and len(classes) <= MAX_CLASSES:
+        probe = pl.DataFrame(classes.windows(options.left, options.right, data.sample(PROBE_TOKENS, 0)))
         half, whole = probe.head(len(probe) // 2).n_unique(), probe.n_unique()
         # Growth slows as a corpus grows, hence the discount on its exponent.
-        windows = min(windows, int(whole * (training.tokens / len(probe)) ** (0.85 * np.log2(whole / max(1, half)))))
-    if windows * BYTES_PER_WINDOW > training.memory or len(classes) > MAX_CLASSES:
+        windows = min(windows, int(whole * (data.tokens / len(probe)) ** (0.85 * np.log2(whole / max(1, half)))))
+    if windows * BYTES_PER_WINDOW > data.memory or len(classes) > MAX_CLASSES:
         raise UsageError(
             f"a ({options.left},{options.right}) window over {len(classes):,} classes is too large for "
             f"memory: about {windows:,} "

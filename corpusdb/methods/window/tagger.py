@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from corpusdb.methods.common import base
 from corpusdb.methods.common.ambiguity import Annotator, membership
-from corpusdb.methods.common.base import Candidates, Learned, Tagging
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
 from corpusdb.methods.window.classes import WordClasses
 from corpusdb.methods.window.machine import Machine
 from corpusdb.native.arrays import Array, offsets_of
@@ -46,10 +46,10 @@ class Overrides(NamedTuple):
     left: int
 
 
-class Tagger(base.Tagger):
+class Tagger(BaseTagger):
     """Rules are numbered as the rows of `effective_counts`, then of `overrides`, then of `FIXED_RULES`."""
 
-    def __init__(self, model: Learned) -> None:
+    def __init__(self, model: LearnedModel) -> None:
         super().__init__(model)
         self.classes = WordClasses(Annotator.of(model), model.tables["classes"])
         self.left, self.right = model.settings["sizes"][0]

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, empty, frozen, string_bytes
+from corpusdb.native.arrays import Array, empty, read_only, utf8_buffers
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import put_eight_bytes
 
@@ -26,7 +26,7 @@ def packed(codes: Array, width: int) -> bytes:
     """The RLE hybrid, as one bit-packed run."""
     groups = -(-len(codes) // 8)
     out = np.zeros(groups * width + 8, np.uint8)
-    _pack(frozen(codes, np.int32), width, out, 0)
+    _pack(read_only(codes, np.int32), width, out, 0)
     return varint(groups << 1 | 1) + out[: groups * width].data
 
 
@@ -34,14 +34,14 @@ def deltas(values: Array) -> bytes:
     """DELTA_BINARY_PACKED. The values must lie within 2^(WIDEST - 1) of each other."""
     out = empty(8 * (len(values) + 2 * _BLOCK), np.uint8)
     head = varint(_BLOCK) + varint(_MINIBLOCKS) + varint(len(values)) + zigzag(int(values[0]))
-    return head + out[: _deltas(frozen(values, np.int64), out)].data
+    return head + out[: _deltas(read_only(values, np.int64), out)].data
 
 
 def plain_strings(strings: pa.Array) -> bytes:
     """Each string after its length."""
-    data, offsets = string_bytes(strings)
+    data, offsets = utf8_buffers(strings)
     out = empty(len(data) + 4 * len(strings), np.uint8)
-    _prefixed(frozen(data, np.uint8), frozen(offsets, np.int64), out)
+    _prefixed(read_only(data, np.uint8), read_only(offsets, np.int64), out)
     return out.tobytes()
 
 

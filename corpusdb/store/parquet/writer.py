@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.native.arrays import single
+from corpusdb.native.arrays import one_chunk
 from corpusdb.store.parquet import page_encodings
 from corpusdb.store.parquet.page_encodings import varint, zigzag
 
@@ -102,7 +102,7 @@ def parquet_of(tokens: pa.Table) -> bytes | None:
     """The file's bytes; None for a table that is left to Arrow's writer."""
     if not len(tokens):
         return None
-    columns = [_column(name, single(tokens[name])) for name in tokens.column_names]
+    columns = [_column(name, one_chunk(tokens[name])) for name in tokens.column_names]
     if None in columns:
         return None
     parts, end, rows, codec = [_MAGIC], len(_MAGIC), _Long(len(tokens)), pa.Codec("zstd", 1)

@@ -1,0 +1,45 @@
+"""What a learner returns: a model, as tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+_RULE_COLUMNS = {
+    "rule": pl.Int32,
+    "context": pl.String,
+    "tag": pl.String,
+    "support": pl.Float64,
+    "score": pl.Float64,
+    "description": pl.String,
+    "kind": pl.String,
+    "from_tags": pl.String,
+    "fired": pl.Int64,
+}
+
+
+@dataclass
+class LearnedModel:
+    """A model in memory. It has at least the tables `lexicon` and `rules`; one named like a view appears in it."""
+
+    tables: dict[str, pl.DataFrame]
+    tags: list[str]
+    settings: dict[str, Any] = field(default_factory=dict)  # whatever else the tagger needs, as JSON values
+
+    @property
+    def is_induced(self) -> bool:
+        """Whether the tags are clusters found in raw text, whose names mean nothing."""
+        return "induced" in self.settings
+
+
+def rules_table(*parts: pl.DataFrame) -> pl.DataFrame:
+    """The `rules` table: the parts in order, numbered from 1, with nulls where a method has nothing to say."""
+    rules = pl.concat([pl.DataFrame(schema=_RULE_COLUMNS), *parts], how="diagonal_relaxed")
+    return rules.with_columns(rule=pl.int_range(1, len(rules) + 1)).cast(pl.Schema(_RULE_COLUMNS))
+
+
+def curve_table(measure: str, values: Sequence[float]) -> pl.DataFrame:
+    """The `learning_curve` table: what was measured after each step of training."""
+    steps = pl.Series("value", values, pl.Float64).to_frame().with_row_index("step", 1)
+    return steps.with_columns(measure=pl.lit(measure))

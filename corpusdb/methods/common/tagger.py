@@ -1,0 +1,114 @@
+"""The interface of a tagger: it turns a model's tables into tags."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.methods.common.lemmas import Lemmatiser
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.word_annotator import WordAnnotator
+from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode
+from corpusdb.store.columns import READINGS, RULE, TAG, Annotation
+from corpusdb.text.sentences import Sentences
+
+WORD_ANNOTATORS: tuple[type[WordAnnotator], ...] = (Lemmatiser,)
+
+
+@dataclass
+class Tagging:
+    """Per token, an index into the model's tags, and what the method can say about its choice.
+
+    A further field is named like the annotation that it fills.
+    """
+
+    tags: Array
+    rule: Array | None = None
+    confidence: Array | None = None  # in percent
+
+
+@dataclass
+class Candidates:
+    """Per token, its ambiguity class as an index into `classes`, and whether the model knows the word."""
+
+    ids: Array
+    classes: Sequence[Sequence[str]]
+    known: Array
+    stages: pl.Series | None = None  # what gave each token its class, where there are several ways
+
+
+class BaseTagger(ABC):
+    """A sentence's tags depend on that sentence and the model alone. One tagger serves several threads."""
+
+    COLUMNS: ClassVar[tuple[Annotation, ...]] = (TAG, RULE)  # those that `tag` fills
+    # Whether the tags were found in raw text and given Penn's names by a guess, which holds for English alone.
+    BORROWS_NAMES: ClassVar[bool] = False
+    CANDIDATES_BY_FORM: ClassVar[bool] = False  # whether a token's candidates depend on its form alone
+
+    def __init__(self, model: LearnedModel) -> None:
+        self.model = model
+        self.annotators = [annotator(model) for annotator in _annotators_of(model)]
+
+    def __reduce__(self) -> tuple[type["BaseTagger"], tuple[LearnedModel]]:
+        return type(self), (self.model,)  # so that a `Model` can be sent to another process
+
+    @classmethod
+    def columns_of(cls, model: LearnedModel) -> list[Annotation]:
+        """All the columns that tagging with this model adds to a shard."""
+        return [*cls.COLUMNS, *(annotator.column for annotator in _annotators_of(model))]
+
+    @abstractmethod
+    def tag(self, text: Sentences) -> Tagging:
+        """Choose each token's tag. The text has at least one token."""
+
+    @abstractmethod
+    def candidates(self, text: Sentences) -> Candidates:
+        """The tags that each token could have got."""
+
+    def reasons(self, text: Sentences) -> list[str]:
+        """Why each token got its tag, in plain words. For short texts."""
+        rules = self.model.tables["rules"]
+        chosen = pl.Series(self.tag(text).rule, dtype=pl.Int32)
+        return chosen.replace_strict(rules["rule"], rules["description"], return_dtype=pl.String).to_list()
+
+    def decided_by(self, text: Sentences, rules: list[int]) -> list[Array]:
+        """For each rule, the tokens that owe their tag to it."""
+        chosen = self.tag(text).rule
+        return [np.flatnonzero(chosen == rule) for rule in rules]
+
+    def rules_text(self) -> str | None:
+        """The rules as a file that people can edit and `train` can read, if the method has one."""
+        return None
+
+    def machine(self, memory: int) -> Any:
+        """The tagger as a finite-state machine, if it is one."""
+        return None
+
+    def annotate(self, tokens: pa.Table, text: Sentences | None = None) -> pa.Table:
+        """Token rows with the model's columns added, as they are stored.
+
+        `text` is the same tokens, if the caller has made it already.
+        """
+        text = text or Sentences.of_table(tokens, [READINGS])
+        tagging = self.tag(text) if len(text) else _nothing_tagged()
+        tokens = tokens.append_column(TAG.stored_name, dictionary_array(tagging.tags, self.model.tags))
+        for column in self.COLUMNS:
+            if column is not TAG:
+                tokens = tokens.append_column(column.stored_name, pa.array(getattr(tagging, column.name)))
+        for annotator in self.annotators:
+            _, written = dictionary_encode(tokens["form"])
+            values = annotator.annotate(written, text, tagging.tags.astype(np.int32, copy=False))
+            tokens = tokens.append_column(annotator.column.stored_name, values)
+        return tokens
+
+
+def _annotators_of(model: LearnedModel) -> list[type[WordAnnotator]]:
+    return [annotator for annotator in WORD_ANNOTATORS if annotator.setting in model.settings]
+
+
+def _nothing_tagged() -> Tagging:
+    return Tagging(tags=np.zeros(0, np.int32), rule=np.zeros(0, np.int32), confidence=np.zeros(0, np.uint8))
