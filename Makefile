@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN = .venv/bin
 DEMO = $(BIN)/corpusdb --warehouse build/demo
 PIP = $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable
+PYTEST = $(BIN)/pytest --quiet --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
 
-.PHONY: demo test lint reproduce reference
+.PHONY: demo test test-slow test-all lint reproduce reference
 
 # Bytecode is compiled on first use instead, and only for what is used.
 unexport PYTHONDONTWRITEBYTECODE
@@ -29,8 +30,14 @@ demo: .venv/installed
 	@$(DEMO) sql "select tokens, description from top_rules() where contains(description, ', ') limit 4"
 	@printf '\nNext:  source .venv/bin/activate; corpusdb run YOUR_FOLDER; corpusdb report main -o report.html\n'
 
+# The quick tier runs in process. The slow one has what needs real processes, servers, a browser or much text.
 test: .venv/installed-dev
-	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+	$(PYTEST) -m 'not slow'
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow
+
+test-all: test test-slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -42,6 +49,6 @@ lint: .venv/installed-dev
 reproduce: .venv/installed-dev
 	$(BIN)/python -m benchmarks.reproduce $(SECTIONS)
 
-# Rewrites docs/commands.md and docs/schema.md.
+# Rewrites docs/commands.md, docs/schema.md and docs/api.md.
 reference: .venv/installed
 	$(BIN)/python -m docs.reference

@@ -9,42 +9,51 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.errors import UsageError
+from corpusdb.errors import UsageError, require_file
 from corpusdb.export.model_files import unpack
-from corpusdb.store.columns import LEMMA
+from corpusdb.store.columns import ANNOTATIONS, CORE_COLUMNS, LEMMA, RULE
 from corpusdb.store.manifest import StoredModel
 from corpusdb.tagging.models import tagger_of, tokeniser_of
 from corpusdb.text.sentences import Sentences
 
 BATCH_BYTES = 16 << 20
+_TOKEN = pl.Struct({"form": pl.String, "tag": pl.String, "start": pl.Int64})
+_FIRST_COLUMNS = ["text", "sentence", "position", "form", "tag", "lemma", "start"]  # of `annotate`
 
 
 class Model:
-    """Get one from `Warehouse.model` or `Model.load`. It stays as it is, whatever happens to the warehouse later."""
+    """Get one from `Warehouse.model` or `Model.load`. It stays as it is, whatever happens to the warehouse later.
+
+    It has the attributes `name`, `method`, and `tags`: the list of the tags that it can give.
+    """
 
     def __init__(self, root: Path, name: str, stored: StoredModel) -> None:
-        self.name, self.method, self.tags = name, stored.method, list(stored.tags)
-        self._tagger, self._tokeniser = tagger_of(root, stored), tokeniser_of(stored)
-
-    @classmethod
-    def load(cls, path: str | Path) -> "Model":
-        """Open a file that `corpusdb model export` wrote. It needs no warehouse."""
-        if not Path(path).is_file():
-            raise UsageError(f"{path}: no such file. Check the path.")
-        with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
-            return cls(Path(folder), *unpack(Path(path), Path(folder)))
-
-    def annotate(self, texts: str | Iterable[str | None] | pl.Series) -> pl.DataFrame:
-        """A row per token: text (its number, from 0), sentence, position, form, tag, lemma, start and confidence."""
-        column = _column([texts] if isinstance(texts, str) else texts if isinstance(texts, pl.Series) else list(texts))
-        parts = [self._tagged(some)[0].with_columns(pl.col("doc_id") + first) for first, some in _batches(column)]
-        tokens = pl.concat(parts or [self._tagged(column)[0]])
-        confidence = pl.col("confidence") / 100 if "confidence" in tokens.columns else pl.lit(None, pl.Float64)
-        names = ["sentence", "position", "form", "tag", "lemma", "start"]
-        return tokens.select(pl.col("doc_id").alias("text"), *names, confidence=confidence)
+        self.name = name
+        self.method = stored.method
+        self.tags = list(stored.tags)
+        self._annotations = stored.annotations
+        self._tagger = tagger_of(root, stored)
+        self._tokeniser = tokeniser_of(stored)
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, method={self.method!r})"
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Model":
+        """Open a model's file. It needs no warehouse.
+
+        Args:
+            path: A file that `corpusdb model export` or `Warehouse.export_model` wrote.
+
+        Example:
+            >>> warehouse.export_model("auto", "english.model")
+            >>> Model.load("english.model")
+            Model('auto', method='auto')
+        """
+        require_file(path)
+        with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
+            name, stored = unpack(Path(path), Path(folder))
+            return cls(Path(folder), name, stored)
 
     @overload
     def tag(self, text: str) -> list[tuple[str, str]]: ...
@@ -56,57 +65,99 @@ class Model:
     def tag(self, text: pl.Expr) -> pl.Expr: ...
 
     def tag(self, text: str | list[str] | pl.Series | pl.Expr) -> object:
-        """A string gives (form, tag) pairs.
+        """Tokenise and tag text.
 
-        A Polars column gives a list of {form, tag, start} a row; null stays null.
+        Args:
+            text: A string gives (form, tag) pairs, and a list of strings a list of those. A Polars column or
+                expression gives a list of {form, tag, start} a row, and null stays null.
+
+        Example:
+            >>> warehouse.model().tag(["The bees", "a hive"])
+            [[('The', 'DET'), ('bees', 'NOUN')], [('a', 'DET'), ('hive', 'NOUN')]]
         """
-        token = pl.Struct({"form": pl.String, "tag": pl.String, "start": pl.Int64})
         if isinstance(text, pl.Expr):
-            return text.map_batches(self.tag, pl.List(token), is_elementwise=True)
-        if not isinstance(text, pl.Series):
-            rows = self.tag(_column([text] if isinstance(text, str) else text)).to_list()
-            pairs = [[(found["form"], found["tag"]) for found in row or []] for row in rows]
-            return pairs[0] if isinstance(text, str) else pairs
-        texts, parts = _column(text), [pl.Series(text.name, [], pl.List(token))]
-        for _, some in _batches(texts):
-            tokens = self._tagged(some)[0]
-            bounds = np.searchsorted(tokens["doc_id"].to_numpy(), np.arange(len(some) + 1))
-            values = tokens.select("form", "tag", "start").to_struct().rechunk().to_arrow()
-            parts.append(
-                pl.Series(
-                    text.name, pa.LargeListArray.from_arrays(bounds, values, mask=some.is_null().rechunk().to_arrow())
-                )
-            )
-        return pl.concat(parts)
+            return text.map_batches(self.tag, pl.List(_TOKEN), is_elementwise=True)
+        if isinstance(text, str):
+            return self.tag([text])[0]
+        texts = _column(text)
+        parts = [self._token_lists(batch) for _, batch in _batches(texts)]
+        lists = pl.concat([pl.Series(texts.name, [], pl.List(_TOKEN)), *parts])
+        if isinstance(text, pl.Series):
+            return lists
+        return [[(token["form"], token["tag"]) for token in row or []] for row in lists.to_list()]
+
+    def annotate(self, texts: str | Iterable[str | None] | pl.Series) -> pl.DataFrame:
+        """A row per token: `text` (its number, from 0), `sentence`, `position`, `form`, `start`, and the annotations.
+
+        Args:
+            texts: A string, several, or a Polars column of them.
+
+        Example:
+            >>> warehouse.model().annotate("The bees").select("form", "tag", "lemma", "start").rows()
+            [('The', 'DET', 'the', 0), ('bees', 'NOUN', 'bee', 4)]
+        """
+        if isinstance(texts, str):
+            texts = [texts]
+        column = _column(texts if isinstance(texts, pl.Series) else list(texts))
+        batches = list(_batches(column)) or [(0, column)]
+        parts = [self._tagged(batch).with_columns(text=pl.col("doc_id") + first) for first, batch in batches]
+        others = [annotation.name for annotation in ANNOTATIONS if annotation is not RULE]
+        return pl.concat(parts).select(list(dict.fromkeys([*_FIRST_COLUMNS, *others])))
 
     def explain(self, text: str) -> pl.DataFrame:
-        """A row per token: sentence, position, form, tag, rule or confidence, lemma, candidates, and the reason."""
-        tokens, sentences = self._tagged(_column([text]))
-        if tokens.is_empty():
+        """A row per token: `sentence`, `position`, `form`, the model's annotations, `candidates`, and the `reason`.
+
+        Args:
+            text: A sentence or a few.
+
+        Example:
+            >>> "VERB" in warehouse.model().explain("They can book a table.")["candidates"][2]
+            True
+        """
+        rows = self._tokenised(_column([text]))
+        if not len(rows):
             raise UsageError("the text has no tokens. Give a sentence, in quotes.")
+        sentences = Sentences.of_table(rows)
+        tokens = _decoded(self._tagger.annotate(rows, sentences))
         found = self._tagger.candidates(sentences)
         candidates = [sorted({*found.classes[n], tag}) for n, tag in zip(found.ids, tokens["tag"], strict=True)]
-        tokens = tokens.with_columns(
-            candidates=pl.Series(candidates), reason=pl.Series(self._tagger.reasons(sentences))
-        )
-        return tokens.drop("doc_id", "start", "space_after").with_columns(pl.col("^confidence$") / 100)
+        shown = [annotation.name for annotation in ANNOTATIONS if annotation in (*self._annotations, LEMMA)]
+        tokens = tokens.select("sentence", "position", "form", *shown)
+        return tokens.with_columns(candidates=pl.Series(candidates), reason=pl.Series(self._tagger.reasons(sentences)))
 
-    def _tagged(self, texts: pl.Series) -> tuple[pl.DataFrame, Sentences]:
-        tokens = self._tokeniser(texts.fill_null("").rechunk().to_arrow().cast(pa.string()), np.arange(len(texts)))[0]
-        sentences = Sentences.of_table(tokens)
-        tokens = self._tagger.annotate(tokens, sentences)
-        columns = dict(zip(tokens.column_names, tokens.columns, strict=True))
-        columns["lemma"] = LEMMA.values(tokens)
-        columns.pop(LEMMA.stored_name, None)
-        plain = {name: c.cast(pa.string()) if pa.types.is_dictionary(c.type) else c for name, c in columns.items()}
-        return pl.DataFrame(pa.table(plain)), sentences
+    def _tokenised(self, texts: pl.Series) -> pa.Table:
+        """Token rows, in which a text's number is its doc_id."""
+        strings = texts.fill_null("").rechunk().to_arrow().cast(pa.string())
+        tokens, _ = self._tokeniser(strings, np.arange(len(texts)))
+        return tokens
+
+    def _tagged(self, texts: pl.Series) -> pl.DataFrame:
+        return _decoded(self._tagger.annotate(self._tokenised(texts)))
+
+    def _token_lists(self, texts: pl.Series) -> pl.Series:
+        tokens = self._tagged(texts)
+        offsets = np.searchsorted(tokens["doc_id"].to_numpy(), np.arange(len(texts) + 1))
+        values = tokens.select("form", "tag", "start").to_struct().rechunk().to_arrow()
+        is_null = texts.is_null().rechunk().to_arrow()
+        return pl.Series(texts.name, pa.LargeListArray.from_arrays(offsets, values, mask=is_null))
+
+
+def _decoded(tokens: pa.Table) -> pl.DataFrame:
+    """Tagged rows with every annotation under its own name, null if the model lacks it, and plain strings."""
+    columns = {name: tokens[name] for name in CORE_COLUMNS}
+    columns |= {annotation.name: annotation.values(tokens) for annotation in ANNOTATIONS}
+    for name, column in columns.items():
+        if pa.types.is_dictionary(column.type):
+            columns[name] = column.cast(pa.string())
+    return pl.DataFrame(pa.table(columns))
 
 
 def _batches(texts: pl.Series) -> Iterator[tuple[int, pl.Series]]:
-    """Each with the number of its first text."""
-    batch = texts.str.len_bytes().fill_null(0).cast(pl.Int64).cum_sum().to_numpy() // BATCH_BYTES
-    for first, size in zip(*np.unique(batch, return_index=True, return_counts=True)[1:], strict=True):
-        yield int(first), texts.slice(first, size)
+    """Runs of texts with about `BATCH_BYTES` each, and the number of each run's first text."""
+    bytes_so_far = texts.str.len_bytes().fill_null(0).cast(pl.Int64).cum_sum().to_numpy()
+    _, starts, sizes = np.unique(bytes_so_far // BATCH_BYTES, return_index=True, return_counts=True)
+    for start, size in zip(starts, sizes, strict=True):
+        yield int(start), texts.slice(start, size)
 
 
 def _column(texts: Sequence[str | None] | pl.Series) -> pl.Series:

@@ -1,16 +1,29 @@
-"""Generates commands.md from `--help`, and schema.md from the views and macros in sql/. Run by `make reference`."""
+"""Generates the manual's reference pages. Run by `make reference`.
 
-from collections.abc import Iterator
+commands.md comes from `--help`, schema.md from the views and macros, and api.md from the public docstrings.
+"""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import typer
 
+from corpusdb import Model, Warehouse
 from corpusdb.commands import app
 from corpusdb.store import catalog, views
 from corpusdb.store.manifest import Manifest
 
 NOTE = "`make reference` generates this page."
+API_SETUP = """\
+>>> import io
+>>> from pathlib import Path
+>>> from corpusdb import Model, Warehouse
+>>> warehouse = Warehouse("warehouse")
+>>> summary = warehouse.run("examples")"""
 
 
 def _helps(command: Any, name: str, parent: Any = None) -> Iterator[str]:
@@ -57,7 +70,42 @@ def schema() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"commands.md": commands, "schema.md": schema}
+def public_calls() -> Iterator[tuple[str, Callable[..., Any]]]:
+    """Each public call's name and function, in the order of the source."""
+    yield "Warehouse", Warehouse.__init__
+    for kind in Warehouse, Model:
+        for group in kind.__mro__:
+            for name in vars(group):
+                if not name.startswith("_"):
+                    yield f"{kind.__name__}.{name}", getattr(kind, name)
+
+
+def _call(name: str, function: Callable[..., Any]) -> str:
+    """A call's section: its signature, what it does, its arguments, and its example."""
+    signature = inspect.signature(function)
+    parameters = [p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"]
+    call = textwrap.fill(f"{name}{inspect.Signature(parameters)}", 110, subsequent_indent="    ")
+    text, _, example = (inspect.getdoc(function) or "").partition("Example:\n")
+    about, _, arguments = text.partition("Args:\n")
+    parts = [f"### {name}", f"```text\n{call}\n```", about.strip()]
+    if arguments:
+        parts.append(re.sub(r"(?m)^(\w+):", r"- `\1`:", textwrap.dedent(arguments).strip()))
+    parts.append(f"```pycon\n{textwrap.dedent(example)}\n```")
+    return "\n\n".join(parts)
+
+
+def api() -> str:
+    parts = [
+        f"# Python reference\n\n{NOTE} [From Python](python.md) is the introduction. The examples start from:",
+        f"```pycon\n{API_SETUP}\n```",
+    ]
+    for kind in Warehouse, Model:
+        parts.append(f"## The class {kind.__name__}\n\n{inspect.getdoc(kind)}")
+        parts += [_call(name, function) for name, function in public_calls() if name.startswith(kind.__name__)]
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"commands.md": commands, "schema.md": schema, "api.md": api}
 
 if __name__ == "__main__":
     for page, text in PAGES.items():

@@ -61,7 +61,9 @@ class Bench(Warehouse):
 
     def exported(self, corpus, model, format):
         sink = io.BytesIO()
-        export(self._tagged(corpus, model), formats.writer(format), sink, self._threads, self._reporter)
+        export(
+            self._tagged(corpus, model), formats.writer(format), sink, threads=self._threads, reporter=self._reporter
+        )
         return sink.getvalue()
 
     def cli(self, *arguments, stdin="", code=0):
@@ -114,8 +116,7 @@ def trained(new_bench):
     """A warehouse with the model `auto`, trained on the examples, and no corpus. Copy it before changing it."""
     bench = new_bench()
     bench.run(ROOT / "examples", corpus="examples")
-    with bench._writing("drop", {}) as job:
-        del job.manifest.corpora["examples"]
+    bench.drop("examples")
     return bench
 
 

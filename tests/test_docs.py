@@ -51,7 +51,8 @@ def test_what_the_manual_shows_runs(pages, examples, tmp_path):
 @pytest.mark.slow
 def test_the_cron_line_and_the_airflow_task_run_and_their_guards_trip(examples, trained, tmp_path):
     page = (ROOT / "docs/operations.md").read_text().replace("/data/", f"{tmp_path}/").replace("/opt/corpusdb/bin/", "")
-    cron, airflow = re.search(r"(?m)^15 2 \* \* \* +(.*)", page)[1], re.search(r"(?s)bash_command=(\(.*?\))", page)[1]
+    cron = re.search(r"(?m)^15 2 \* \* \* +(.*)", page)[1]
+    airflow = re.search(r"(?s)bash_command=(\(.*?\))", page)[1]
     commands = cron.replace("\\%", "%"), ast.literal_eval(airflow)
     assert "%" not in cron.replace("\\%", "")  # cron would end the command there
 

@@ -25,7 +25,7 @@ def public(bench):
         for name, function in inspect.getmembers(kind, inspect.isroutine):
             if not name.startswith("_") or (kind, name) == (corpusdb.Warehouse, "__init__"):
                 yield f"{kind.__name__}.{name}", [p for p in inspect.signature(function).parameters if p != "self"]
-    yield "load options", list(LoadOptions.__annotations__)
+    yield "load options", list(LoadOptions.__struct_fields__)
     yield from commands(typer.main.get_command(app), "corpusdb")
     yield from ((f"view {name}", list(view["columns"])) for name, view in schema().items())
     for analysis, columns in analysis_columns():

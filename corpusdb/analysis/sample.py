@@ -8,7 +8,7 @@ from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
 from corpusdb.formats.common.base import Passage
 from corpusdb.native.arrays import Array, concatenated_ranges, splitmix64
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, documents_of, tag_column
 from corpusdb.text.sentences import Sentences, sentence_offsets_of
 

@@ -9,20 +9,22 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from corpusdb.engine.executors import Threads
-from corpusdb.engine.job import Job, new_summary, writing
-from corpusdb.engine.reporter import reporter_for_library
+from corpusdb.engine.job import Job
+from corpusdb.engine.reporter import current_reporter
 from corpusdb.engine.resources import Resources
+from corpusdb.engine.transaction import transaction
 from corpusdb.errors import CorpusdbError, UsageError
-from corpusdb.store import catalog, layout, lock, manifest
+from corpusdb.store import catalog, commits, layout, lock, migrations
 from corpusdb.store.manifest import Manifest
+from corpusdb.store.summary import Summary
 
 if TYPE_CHECKING:
     from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
-Summary = dict[str, Any]
-
 
 class Base:
+    """What the groups of `Warehouse`'s methods share."""
+
     def __init__(
         self,
         path: str | Path | None = None,
@@ -32,11 +34,22 @@ class Base:
         scheduler: str | None = None,
         wait: bool = False,
     ) -> None:
+        """Name a warehouse. Its folder is made by the first job.
+
+        Args:
+            path: The folder. Default: `$CORPUSDB_WAREHOUSE`, else `./warehouse`.
+            workers: How many shards to work on at a time. Default: one per core.
+            memory_limit: Bytes, or a size such as "4GB"; at least 1GB. It is kept by using fewer workers.
+            scheduler: The address of a Dask cluster to run the tasks on.
+            wait: Whether a job waits for another writer to finish, instead of failing.
+
+        Example:
+            >>> warehouse = Warehouse("warehouse", workers=2)
+        """
         self.path = Path(path or os.environ.get("CORPUSDB_WAREHOUSE") or "warehouse").expanduser().resolve()
         self._resources = Resources.of(workers, memory_limit, scheduler)
         self._wait = wait
-        self._reporter = reporter_for_library()
-        self._summary: Summary = {}  # of the latest job
+        self._reporter = current_reporter()
 
     def __repr__(self) -> str:
         return f"Warehouse({str(self.path)!r})"
@@ -46,20 +59,22 @@ class Base:
         return Threads(self._resources.workers)
 
     @contextmanager
-    def _writing(self, command: str, settings: Summary) -> Iterator[Job]:
+    def _writing(self, command: str, settings: dict[str, Any]) -> Iterator[Job]:
+        """Run a block as one job. `settings` are the call's arguments, for the log."""
+        summary = Summary(command)
+        self._reporter.job_started(summary)
         given = {name: value for name, value in settings.items() if value is not None}
-        self._summary = summary = new_summary(command)
         try:
-            with writing(self.path, summary, given, self._resources, self._reporter, self._wait) as job:
+            with transaction(
+                self.path, summary, settings=given, resources=self._resources, reporter=self._reporter, wait=self._wait
+            ) as job:
                 yield job
         except CorpusdbError as error:
-            error.summary = summary | {"error": str(error)}
+            error.summary = summary.as_dict() | {"error": str(error)}
             raise
 
     def _require_folder(self) -> None:
-        if not any(
-            (self.path / name).exists() for name in (layout.MANIFEST, layout.LOG, layout.HOLDER, layout.CATALOG_STAMP)
-        ):
+        if not layout.is_warehouse(self.path):
             raise UsageError(
                 f"there is no warehouse at {self.path}. Start one with `corpusdb run`, or name it with -w."
             )
@@ -67,16 +82,17 @@ class Base:
     def _snapshot(self) -> Manifest:
         """The last commit. If the warehouse has been moved, its catalog is brought up to date on the way."""
         self._require_folder()
-        state = manifest.read(self.path)
-        is_upgraded = state.format_version == manifest.FORMAT_VERSION  # a reader writes nothing to an older format
-        is_behind = state.commit and is_upgraded and not catalog.is_current(self.path, state)
-        if is_behind and not lock.current_writer(self.path):
-            with suppress(CorpusdbError, OSError, duckdb.Error), lock.writer(self.path, "sql", wait=False, say=print):
-                catalog.publish(self.path, manifest.read(self.path))
-        return state
+        manifest = commits.read(self.path)
+        if manifest.commit and migrations.is_current(manifest) and not catalog.is_current(self.path, manifest):
+            self._refresh_catalog()
+        return manifest
 
-    def _connect(self) -> duckdb.DuckDBPyConnection:
-        return catalog.open_views(self.path, self._snapshot())
+    def _refresh_catalog(self) -> None:
+        """A reader does this only if it can at once."""
+        if lock.current_writer(self.path):
+            return
+        with suppress(CorpusdbError, OSError, duckdb.Error), lock.writer(self.path, "sql", wait=False, say=print):
+            catalog.publish(self.path, commits.read(self.path))
 
     def _tagged(self, corpus: str | None, model: str | None) -> "TaggedCorpus":
         from corpusdb.tagging.tagged_corpus import TaggedCorpus

@@ -1,38 +1,19 @@
-"""The methods that change a warehouse. Each is one job."""
+"""The calls that load, train and tag. Each is one job, and returns the summary that `--json` prints."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Union, Unpack, cast
+from typing import TYPE_CHECKING, Any, Union, cast
 
-from corpusdb import methods
-from corpusdb.api.base import Base, Summary
-from corpusdb.errors import UsageError
-from corpusdb.store import manifest
+from corpusdb.api.base import Base
+from corpusdb.ingest.options import LoadOptions, RunOptions
+from corpusdb.store import commits
 from corpusdb.store.manifest import check_name
 
 if TYPE_CHECKING:
-    from corpusdb.ingest.options import LoadSettings
     from corpusdb.inputs.discovery import Given
     from corpusdb.inputs.frames import Frame
 
 Inputs = Union[str, Path, Sequence[str | Path], "Frame"]
-
-
-class LoadOptions(TypedDict, total=False):
-    """The options of `corpusdb load`, by the same names."""
-
-    lang: str | None
-    format: str | None
-    encoding: str | Sequence[str] | None
-    text_column: str | None
-    id_column: str | None
-    on_error: Literal["fail", "skip"] | None
-    prune: bool
-    unique: Literal["id", "text", "none"] | None
-    exclude: str | Sequence[str] | None
-    metadata: str | Path | None
-    max_rejects: int | float | str | None
-    max_removed: int | float | str | None
 
 
 class Jobs(Base):
@@ -44,29 +25,55 @@ class Jobs(Base):
         model: str | None = None,
         method: str | None = None,
         retrain: bool = False,
-        **options: Unpack[LoadOptions],
-    ) -> Summary:
-        """Load what is new, train the model unless it exists, and tag what is untagged."""
-        from corpusdb.ingest.run import check_method, run
+        **options: Any,
+    ) -> dict[str, Any]:
+        """Load what is new, train the model unless it exists, and tag what is untagged.
 
-        name = check_name("model", model or method or methods.DEFAULT)
-        check_method(manifest.read(self.path), name, method, retrain)
-        paths, settings = self._load_settings(corpus, inputs, options)
-        arguments = {"inputs": paths, "corpus": corpus, "model": name, "method": method, "retrain": retrain}
-        with self._writing("run", arguments | dict(options)) as job:
-            run(job, corpus, paths, settings, name, method, retrain, is_named=model is not None)
-        return job.summary
+        Args:
+            inputs: Files, folders, globs or `s3://` names; or a Polars, pandas or Arrow table with a document a row.
+            corpus: The corpus to load into.
+            model: The model to use or train. Default: the method's name.
+            method: How to train it. Default: "auto".
+            retrain: Whether to train a new version of the model, and tag again.
+            options: The other flags of `corpusdb run`, with _ for -, such as `unique="text"`.
 
-    def load(self, corpus: str, inputs: Inputs, **options: Unpack[LoadOptions]) -> Summary:
-        """Add files, folders, globs or a frame to a corpus. A changed file replaces itself; others cost nothing."""
-        from corpusdb.ingest.load import Loader
+        Example:
+            >>> warehouse.run("examples")["documents"]
+            5
+        """
+        from corpusdb.ingest.option_checks import checked
+        from corpusdb.ingest.run import check_method, model_name, run
 
-        paths, settings = self._load_settings(corpus, inputs, options)
-        with self._writing("load", {"corpus": corpus, "inputs": paths} | dict(options)) as job:
-            loader = Loader(job, corpus, paths, settings)
-            loader.read()
-            loader.warn_of_untagged()
-        return job.summary
+        arguments = {"corpus": check_name("corpus", corpus), "model": model, "method": method, "retrain": retrain}
+        run_options = checked(RunOptions, arguments | options)
+        check_method(commits.read(self.path), run_options)
+        given = _checked_inputs(inputs, run_options)
+        logged = {"inputs": given} | arguments | {"model": model_name(run_options)} | options
+        with self._writing("run", logged) as job:
+            run(job, given, run_options)
+        return job.summary.as_dict()
+
+    def load(self, corpus: str, inputs: Inputs, **options: Any) -> dict[str, Any]:
+        """Tokenise files into a corpus. A changed file replaces itself, and an unchanged one costs nothing.
+
+        Args:
+            corpus: The corpus's name. It is made if it is new.
+            inputs: As for `run`.
+            options: The flags of `corpusdb load`, with _ for -.
+
+        Example:
+            >>> warehouse.load("letters", "examples/letter.txt", lang="en")["documents_added"]
+            1
+        """
+        from corpusdb.ingest.load import load
+        from corpusdb.ingest.option_checks import checked
+
+        check_name("corpus", corpus)
+        load_options = checked(LoadOptions, options)
+        given = _checked_inputs(inputs, load_options)
+        with self._writing("load", {"corpus": corpus, "inputs": given} | options) as job:
+            load(job, corpus, given, load_options)
+        return job.summary.as_dict()
 
     def train(
         self,
@@ -76,61 +83,60 @@ class Jobs(Base):
         name: str | None = None,
         lang: str | None = None,
         **options: Any,
-    ) -> Summary:
-        """Train a model, by default under the method's name. `options` are the method's flags, with _ for -."""
+    ) -> dict[str, Any]:
+        """Train a model. Corpora that an earlier version of it had tagged are tagged again.
+
+        Args:
+            method: auto, functional, window, hmm, brill, bootstrap or types.
+            corpora: One or more corpora to learn from.
+            name: The model's name. Default: the method's.
+            lang: A language code, or a pack's folder. Default: the corpora's.
+            options: The flags of `corpusdb train METHOD`, with _ for -.
+
+        Example:
+            >>> warehouse.train("brill", "main", name="small", max_rules=20)["version"]
+            1
+        """
         from corpusdb.languages.pack import resolve
         from corpusdb.training.train import options_for, train
 
-        checked = options_for(method, options)
-        name, lang = check_name("model", name or method), lang and resolve(lang)
+        method_options = options_for(method, options)
+        name = check_name("model", name or method)
+        lang = lang and resolve(lang)
         corpora = [corpora] if isinstance(corpora, str) else list(corpora)
         self._require_folder()
-        with self._writing(
-            "train", {"method": method, "corpora": corpora, "model": name, "lang": lang} | options
-        ) as job:
-            train(job, name, method, corpora, checked, lang)
-        return job.summary
+        logged = {"method": method, "corpora": corpora, "model": name, "lang": lang} | options
+        with self._writing("train", logged) as job:
+            train(job, name, method=method, corpora=corpora, options=method_options, lang=lang)
+        return job.summary.as_dict()
 
-    def tag(self, corpus: str, model: str) -> Summary:
-        """Tag whatever of the corpus this model has not tagged yet."""
+    def tag(self, corpus: str, model: str) -> dict[str, Any]:
+        """Tag whatever of a corpus a model has not tagged yet.
+
+        Args:
+            corpus: The corpus's name.
+            model: The model's name.
+
+        Example:
+            >>> warehouse.tag("main", "auto")["tokens_tagged"]  # `run` has tagged it all
+            0
+        """
         from corpusdb.tagging.tag import tag
 
         self._require_folder()
         with self._writing("tag", {"corpus": corpus, "model": model}) as job:
             tag(job, corpus, model)
-        return job.summary
+        return job.summary.as_dict()
 
-    def restore(self, run_id: str) -> Summary:
-        """Put the warehouse back as it stood before a run. This is a run too, so it can be undone in turn."""
-        from corpusdb.maintenance.restore import restore
 
-        self._require_folder()
-        with self._writing("restore", {"run_id": run_id}) as job:
-            restore(job, run_id)
-        return job.summary
+def _checked_inputs(inputs: Inputs, options: LoadOptions) -> Sequence["Given"]:
+    """Refuse what is not there before the job starts, so that a typing mistake creates nothing."""
+    from corpusdb.inputs.discovery import check_matches, checked
+    from corpusdb.inputs.frames import as_parquet, is_frame
 
-    def import_model(self, path: str | Path, *, name: str | None = None) -> Summary:
-        """Add a model from a file that `export_model` wrote, by default under the name that it had."""
-        from corpusdb.export.model_files import import_model
-
-        if not Path(path).is_file():
-            raise UsageError(f"{path}: no such file. Check the path.")
-        with self._writing("model import", {"path": str(path), "name": name}) as job:
-            import_model(job, Path(path), name and check_name("model", name))
-        return job.summary
-
-    def _load_settings(
-        self, corpus: str, inputs: Inputs, options: LoadOptions
-    ) -> tuple[Sequence["Given"], "LoadSettings"]:
-        from corpusdb.ingest.options import LoadSettings
-        from corpusdb.inputs.discovery import check_matches, checked
-        from corpusdb.inputs.frames import as_parquet, is_frame
-
-        check_name("corpus", corpus)
-        settings = LoadSettings.of(dict(options))
-        if is_frame(inputs):
-            return [as_parquet(cast("Frame", inputs))], settings
-        paths = checked([inputs] if isinstance(inputs, str | Path) else cast(Sequence[str], inputs))
-        if not settings.prune:
-            check_matches(paths)
-        return paths, settings
+    if is_frame(inputs):
+        return [as_parquet(cast("Frame", inputs))]
+    paths = checked([inputs] if isinstance(inputs, str | Path) else cast(Sequence[str], inputs))
+    if not options.prune:  # with it, a pattern that no longer matches means that its files are gone
+        check_matches(paths)
+    return paths

@@ -8,11 +8,18 @@ from contextlib import contextmanager
 
 from corpusdb.commands.printing import say
 from corpusdb.engine.reporter import Reporter
+from corpusdb.store.summary import Summary
 
 LOG_EVERY_SECONDS = 10
 
 
 class Console(Reporter):
+    def __init__(self) -> None:
+        self.summary: Summary | None = None  # of the latest job, so that it can be printed whatever ends that job
+
+    def job_started(self, summary: Summary) -> None:
+        self.summary = summary
+
     def say(self, message: str) -> None:
         stamp = "" if sys.stderr.isatty() else time.strftime("%Y-%m-%d %H:%M:%S ")
         say(stamp + message)
@@ -22,7 +29,8 @@ class Console(Reporter):
 
     @contextmanager
     def stage(self, label: str, total: float) -> Iterator[Callable[[float], None]]:
-        with (self._bar if sys.stderr.isatty() else self._log)(label, max(total, 1)) as advance:
+        display = self._bar if sys.stderr.isatty() else self._log
+        with display(label, max(total, 1)) as advance:
             yield advance
 
     @contextmanager
@@ -38,8 +46,11 @@ class Console(Reporter):
 
     @contextmanager
     def _log(self, label: str, total: float) -> Iterator[Callable[[float], None]]:
-        started = logged = time.monotonic()
-        finished, lock = 0.0, threading.Lock()
+        """A line every `LOG_EVERY_SECONDS`, and one at the end."""
+        started = time.monotonic()
+        logged = started
+        finished = 0.0
+        lock = threading.Lock()
 
         def advance(done: float) -> None:
             nonlocal finished, logged

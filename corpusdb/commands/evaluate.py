@@ -1,10 +1,12 @@
 """`eval`."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from typer import Option
 
 from corpusdb.commands import options as o
+from corpusdb.commands.opening import open_warehouse
 from corpusdb.commands.printing import percent, show, show_json, table
 
 _CLUSTERS = {
@@ -13,6 +15,8 @@ _CLUSTERS = {
     "v_measure": "V-measure",
     "type_accuracy": "type accuracy",
 }
+_BREAKDOWNS = {"by_stage": "class given by", "by_sub_model": "decided by"}
+_MEASURES = ["precision", "recall", "f1"]
 _GROUPS = {
     "open_class": "tagged as open-class",
     "ambiguous": "ambiguous",
@@ -35,43 +39,54 @@ def evaluate(
     as_json: o.Json = False,
 ) -> None:
     """Score a model against a corpus's gold tags. Nothing is stored."""
-    scores = o.open_warehouse(warehouse).evaluate(corpus, model, gold=gold, map=tag_map, folds=folds)
+    scores = open_warehouse(warehouse).evaluate(corpus, model, gold=gold, map=tag_map, folds=folds)
     if as_json:
         show_json(scores)
     else:
         show("\n\n".join(_sections(scores)))
 
 
-def _sections(scores: dict[str, Any]) -> list[str]:
-    def rows(groups: dict[str, dict[str, Any]]) -> list[tuple[Any, ...]]:
-        return [(name, group["tokens"], group["errors"], percent(group["accuracy"])) for name, group in groups.items()]
-
-    through = f", mapped by {scores['map']}" if scores["map"] else ""
-    sections = [f"model {scores['model']} on {scores['corpus']}, against {scores['gold']}{through}"]
-    if scores.get("unlabelled"):
-        sections[0] += f"; {scores['unlabelled']:,} tokens have no such tag, and are not scored"
+def _sections(scores: dict[str, Any]) -> Iterator[str]:
+    """The paragraphs and tables of the scores that there are."""
+    yield _heading(scores)
     if scores["induced"]:
-        sections.append(
-            table(["induced tags", "score"], [(label, percent(scores[key])) for key, label in _CLUSTERS.items()])
-        )
-        sections.append("Below, each induced tag stands for its commonest gold tag.")
-    groups = {"all": scores} | {label: scores[key] for key, label in _GROUPS.items() if key in scores}
-    sections.append(table(["", "tokens", "errors", "accuracy"], rows(groups)))
+        yield table(["induced tags", "score"], [(label, percent(scores[key])) for key, label in _CLUSTERS.items()])
+        yield "Below, each induced tag stands for its commonest gold tag."
+    groups = {label: scores[key] for key, label in _GROUPS.items() if key in scores}
+    yield _accuracy_table("", {"all": scores} | groups)
     if "folds" in scores:
-        sections.append(
-            f"pooled over {len(scores['folds'])} folds; standard deviation {percent(scores['standard_deviation'])}"
-        )
-    for key, label in ("by_stage", "class given by"), ("by_sub_model", "decided by"):
+        yield f"pooled over {len(scores['folds'])} folds; standard deviation {percent(scores['standard_deviation'])}"
+    for key, label in _BREAKDOWNS.items():
         if key in scores:
-            sections.append(table([label, "tokens", "errors", "accuracy"], rows(scores[key])))
-    measures = ["precision", "recall", "f1"]
+            yield _accuracy_table(label, scores[key])
     if lists := scores.get("closed_class_precision"):
-        heading = ["closed-class precision at", *lists["model"]]
-        sections.append(
-            table(heading, [(name, *(percent(at.get(k)) for k in heading[1:])) for name, at in lists.items()])
-        )
+        yield _closed_class_table(lists)
     if endings := scores.get("endings"):
-        heading = ["endings, against lemmas and features (not CELEX)", *measures]
-        sections.append(table(heading, [(" ".join(endings["scored"]), *(percent(endings[m]) for m in measures))]))
-    per_tag = [(tag, row["tokens"], *(percent(row[m]) for m in measures)) for tag, row in scores["per_tag"].items()]
-    return [*sections, table(["tag", "tokens", *measures], per_tag)]
+        heading = ["endings, against lemmas and features (not CELEX)", *_MEASURES]
+        yield table(heading, [[" ".join(endings["scored"]), *_measures(endings)]])
+    per_tag = [[tag, row["tokens"], *_measures(row)] for tag, row in scores["per_tag"].items()]
+    yield table(["tag", "tokens", *_MEASURES], per_tag)
+
+
+def _heading(scores: dict[str, Any]) -> str:
+    heading = f"model {scores['model']} on {scores['corpus']}, against {scores['gold']}"
+    if scores["map"]:
+        heading += f", mapped by {scores['map']}"
+    if scores.get("unlabelled"):
+        heading += f"; {scores['unlabelled']:,} tokens have no such tag, and are not scored"
+    return heading
+
+
+def _accuracy_table(label: str, groups: dict[str, dict[str, Any]]) -> str:
+    rows = [[name, group["tokens"], group["errors"], percent(group["accuracy"])] for name, group in groups.items()]
+    return table([label, "tokens", "errors", "accuracy"], rows)
+
+
+def _closed_class_table(lists: dict[str, dict[str, float]]) -> str:
+    ranks = list(lists["model"])
+    rows = [[name, *(percent(precision.get(rank)) for rank in ranks)] for name, precision in lists.items()]
+    return table(["closed-class precision at", *ranks], rows)
+
+
+def _measures(scores: dict[str, Any]) -> list[str]:
+    return [percent(scores[measure]) for measure in _MEASURES]

@@ -1,38 +1,32 @@
 """`apply` and `explain`, which tag text without storing it."""
 
-import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
-from corpusdb.commands.printing import output, show, show_json, table
+from corpusdb.commands.opening import open_warehouse
+from corpusdb.commands.printing import show, show_json, table
+from corpusdb.commands.signatures import given, with_flags
+from corpusdb.ingest.options import ReadOptions
+
+_ONLY_IN_JSON = ("sentence", "position", "rule")
 
 
+@with_flags(ReadOptions, after="model")
 def apply(
     model: o.AnyModel = None,
-    format: o.InputFormat = None,
     to: Annotated[
         str | None, Option("--to", metavar="FORMAT", help="Default: the input's format if it holds tags, else conllu.")
     ] = None,
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="Default: UTF-8, or what a byte-order mark says.")
     ] = None,
-    text_column: o.TextColumn = None,
-    id_column: o.IdColumn = None,
     warehouse: o.Folder = None,
+    **options: Any,
 ) -> None:
     """Tag stdin to stdout, storing nothing. In an Apertium pipeline it replaces `apertium-tagger -g`."""
-    opened = o.open_warehouse(warehouse)
-    state = opened._snapshot()
-    stored = state.model(state.model_name(model))
-    from corpusdb.tagging.apply import apply
-
-    options = {"format": format, "encoding": encoding, "text_column": text_column, "id_column": id_column}
-    with output(None, opened.path) as sink:
-        apply(
-            opened.path, stored, sys.stdin.buffer, sink, {name: value for name, value in options.items() if value}, to
-        )
+    open_warehouse(warehouse).apply(model=model, to=to, encoding=encoding, **given(options))
 
 
 def explain(
@@ -42,16 +36,10 @@ def explain(
     as_json: o.Json = False,
 ) -> None:
     """Show each token's candidate tags, the winner, and why it won."""
-    opened = o.open_warehouse(warehouse)
-    tokens = opened.model(opened._snapshot().model_name(model)).explain(text)
+    tokens = open_warehouse(warehouse).explain(text, model=model)
     if as_json:
         show_json(tokens.to_dicts())
         return
-    columns = [
-        name for name in ("form", "tag", "lemma", "confidence", "candidates", "reason") if name in tokens.columns
-    ]
-    rows = [
-        [" ".join(cell) if isinstance(cell, list) else cell for cell in row]
-        for row in tokens.select(columns).iter_rows()
-    ]
-    show(table(columns, rows))
+    tokens = tokens.with_columns(tokens["candidates"].list.join(" "))
+    columns = list(dict.fromkeys(["form", "tag", "lemma", *tokens.drop(_ONLY_IN_JSON, strict=False).columns]))
+    show(table(columns, tokens.select(columns).rows()))

@@ -5,13 +5,9 @@ from typing import Annotated
 from typer import Option
 
 from corpusdb.commands import options as o
-from corpusdb.commands.printing import output
-from corpusdb.errors import UsageError
-
-app = o.group("Write lexicon files, for `train --lexicon`.")
+from corpusdb.commands.opening import open_warehouse
 
 
-@app.command()
 def derive(
     corpora: o.Corpora,
     closed: Annotated[bool, Option("--closed/--full", help="Closed-class words only, or every word.")] = False,
@@ -37,30 +33,20 @@ def derive(
     warehouse: o.Folder = None,
 ) -> None:
     """Derive a lexicon from the gold tags of corpora."""
-    opened = o.open_warehouse(warehouse)
-    from corpusdb.analysis import lexicon
-    from corpusdb.languages.pack import Pack
-    from corpusdb.methods.common.lexicons import lexicon_text
-
-    state = opened._snapshot()
-    counts = lexicon.gold_counts(opened.path, state, corpora, gold, tag_map, lower or closed)
-    entries = lexicon.derive(
-        counts, Pack(state.corpus(corpora[0]).lang), closed=closed, coverage=coverage, min_share=min_share,
-        min_count=min_count, open_tags=open_tags.replace(",", " ").split(),
-    )  # fmt: skip
-    if entries.is_empty():
-        raise UsageError("no word passes the filters. Lower --min-count or --min-share, or use a larger corpus.")
-    with output(path, opened.path) as sink:
-        sink.write(lexicon_text(entries).encode())
+    open_warehouse(warehouse).derive_lexicon(
+        corpora,
+        path,
+        closed=closed,
+        coverage=coverage,
+        min_share=min_share,
+        min_count=min_count,
+        lower=lower,
+        open_tags=open_tags.replace(",", " ").split(),
+        gold=gold,
+        map=tag_map,
+    )
 
 
-@app.command()
 def export(model: o.Model, path: o.Output = None, warehouse: o.Folder = None) -> None:
     """Write a model's lexicon, each word's likeliest tag first."""
-    opened = o.open_warehouse(warehouse)
-    from corpusdb.analysis import lexicon
-    from corpusdb.methods.common.lexicons import lexicon_text
-
-    entries = lexicon.of_model(opened.path, opened._snapshot(), model)
-    with output(path, opened.path) as sink:
-        sink.write(lexicon_text(entries).encode())
+    open_warehouse(warehouse).export_lexicon(model, path)

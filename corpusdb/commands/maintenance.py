@@ -1,15 +1,14 @@
 """`status`, `verify`, `drop`, `restore` and `gc`."""
 
-import re
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
-from corpusdb.commands.printing import counted, show, show_json, show_summary, table
-from corpusdb.errors import CorpusdbError, UsageError
-
-_SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
+from corpusdb.commands.opening import job, open_warehouse
+from corpusdb.commands.printing import counted, show, show_json, table
+from corpusdb.commands.summaries import show_summary
+from corpusdb.errors import CorpusdbError
 
 
 def _size(size: int) -> str:
@@ -18,53 +17,65 @@ def _size(size: int) -> str:
 
 def status(warehouse: o.Folder = None, as_json: o.Json = False) -> None:
     """Show the corpora and models, what is tagged, and who is writing."""
-    state = o.open_warehouse(warehouse).status()
+    state = open_warehouse(warehouse).status()
     if as_json:
         show_json(state)
-        return
-    lines = [
-        f"{state['warehouse']}: commit {state['commit']}, {_size(state['bytes'])} live, "
-        f"{_size(state['garbage_bytes'])} for gc"
-    ]
-    lines += [f"being written by {state['writer']}"] if state["writer"] else []
+    else:
+        show("\n\n".join([_heading(state), _corpora_table(state["corpora"]), _models_table(state["models"])]))
+
+
+def _heading(state: dict[str, Any]) -> str:
+    sizes = f"{_size(state['bytes'])} live, {_size(state['garbage_bytes'])} for gc"
+    lines = [f"{state['warehouse']}: commit {state['commit']}, {sizes}"]
+    if state["writer"]:
+        lines.append(f"being written by {state['writer']}")
     lines += [f"damaged: {path}" for path in state["damaged"]]
-    sizes, corpora = ["lang", "files", "documents", "sentences", "tokens"], []
-    for name, corpus in state["corpora"].items():
-        tagged = [m if n == corpus["tokens"] else f"{m} ({n:,} tokens)" for m, n in corpus["tagged"].items()]
-        corpora.append((name, *(corpus[key] for key in sizes), ", ".join(tagged)))
-    models = [
-        (n, m["method"], m["version"], ", ".join(m["corpora"]), m["trained_at"]) for n, m in state["models"].items()
+    return "\n".join(lines)
+
+
+def _corpora_table(corpora: dict[str, dict[str, Any]]) -> str:
+    keys = ["lang", "files", "documents", "sentences", "tokens"]
+    rows = []
+    for name, corpus in corpora.items():
+        taggers = [
+            model if tokens == corpus["tokens"] else f"{model} ({tokens:,} tokens)"
+            for model, tokens in corpus["tagged"].items()
+        ]
+        rows.append([name, *(corpus[key] for key in keys), ", ".join(taggers)])
+    return table(["corpus", *keys, "tagged by"], rows)
+
+
+def _models_table(models: dict[str, dict[str, Any]]) -> str:
+    rows = [
+        [name, model["method"], model["version"], ", ".join(model["corpora"]), model["trained_at"]]
+        for name, model in models.items()
     ]
-    tables = (
-        table(["corpus", *sizes, "tagged by"], corpora),
-        table(["model", "method", "version", "corpora", "trained (UTC)"], models),
-    )
-    show("\n\n".join(["\n".join(lines), *tables]))
+    return table(["model", "method", "version", "corpora", "trained (UTC)"], rows)
 
 
 def verify(
     warehouse: o.Folder = None, workers: o.Workers = None, wait: o.Wait = False, as_json: o.Json = False
 ) -> None:
     """Check every live file's checksum and row count. Damaged files are named, and the next run rebuilds them."""
-    opened = o.open_warehouse(warehouse, workers, wait=wait)
-    from corpusdb.maintenance import upkeep
+    opened = open_warehouse(warehouse, workers=workers, wait=wait)
 
-    state = opened._snapshot()
-    damaged, files = upkeep.faults(opened.path, state, opened._threads, opened._reporter), len(set(state.files()))
-    if as_json:
-        show_json({"files": files, "damaged": damaged})
-    else:
-        show(
-            "\n".join(f"{opened.path / path}: {fault}" for path, fault in damaged.items())
-            or f"all {files:,} files are sound"
-        )
-    if list(damaged) != state.damaged:
-        with opened._writing("verify", {}) as job:
-            upkeep.note_damage(job, list(damaged))
-    if damaged:
-        raise CorpusdbError(
-            f"{counted(len(damaged), 'damaged file')}, such as {next(iter(damaged))}. Rerun the job that made them."
-        )
+    def show_findings(findings: dict[str, Any]) -> None:
+        if as_json:
+            show_json(findings)
+        else:
+            lines = [f"{opened.path / path}: {fault}" for path, fault in findings["damaged"].items()]
+            show("\n".join(lines) or f"all {findings['files']:,} files are intact")
+
+    try:
+        findings = opened.verify()
+    except CorpusdbError as error:
+        if error.summary:
+            show_findings(error.summary)
+        raise
+    show_findings(findings)
+    if damaged := list(findings["damaged"]):
+        count = counted(len(damaged), "damaged file")
+        raise CorpusdbError(f"{count}, such as {damaged[0]}. Rerun the job that made them.")
 
 
 def drop(
@@ -78,19 +89,16 @@ def drop(
     as_json: o.Json = False,
 ) -> None:
     """Remove a corpus or a model. `gc` then frees the space."""
-    with o.job("drop", as_json, warehouse, wait=wait) as opened:
-        if (name is None) == (corpus is None and model is None):
-            raise UsageError("say what to drop: a NAME, or else --corpus NAME and/or --model NAME.")
-        from corpusdb.maintenance import upkeep
-
-        opened._require_folder()
-        with opened._writing("drop", {"name": name, "corpus": corpus, "model": model}) as job:
-            upkeep.drop(job, name, corpus, model)
-    dropped = [f"{kind} {job.summary[kind]}" for kind in ("model", "corpus") if job.summary[kind]]
+    with job("drop", as_json, warehouse, wait=wait) as opened:
+        summary = opened.drop(name, corpus=corpus, model=model)
     if as_json:
-        show_json(job.summary)
+        show_json(summary)
+    elif summary["model"] and summary["corpus"]:
+        show(f"dropped the tags of model {summary['model']} on corpus {summary['corpus']}")
+    elif summary["model"]:
+        show(f"dropped model {summary['model']}")
     else:
-        show(f"dropped {'the tags of ' * (len(dropped) - 1)}{' on '.join(dropped)}")
+        show(f"dropped corpus {summary['corpus']}")
 
 
 def restore(
@@ -100,7 +108,7 @@ def restore(
     as_json: o.Json = False,
 ) -> None:
     """Put the warehouse back as it stood before a run. It works until `gc` has removed the files of that time."""
-    with o.job("restore", as_json, warehouse, wait=wait) as opened:
+    with job("restore", as_json, warehouse, wait=wait) as opened:
         summary = opened.restore(run_id)
     show_summary(summary, as_json)
 
@@ -115,20 +123,11 @@ def gc(
     as_json: o.Json = False,
 ) -> None:
     """Delete the files that no longer belong to the warehouse, and that no reader should still hold."""
-    with o.job("gc", as_json, warehouse, wait=wait) as opened:
-        if not (found := re.fullmatch(r"(\d+(?:\.\d+)?)([smhd]?)", grace)):
-            raise UsageError(f'"{grace}" is not a time. Write it like 90s, 30m, 12h or 2d.')
-        from corpusdb.maintenance.garbage import collect_garbage
-
-        opened._require_folder()
-        with opened._writing("gc", {"grace": grace, "dry_run": dry_run}) as job:
-            collect_garbage(job, float(found[1]) * _SECONDS[found[2]], dry_run)
-    done = job.summary
+    with job("gc", as_json, warehouse, wait=wait) as opened:
+        summary = opened.gc(grace, dry_run=dry_run)
     if as_json:
-        show_json(done)
-    else:
-        spared = f"; spared {done['files_spared']:,} younger than {grace}" * bool(done["files_spared"])
-        show(
-            f"{'would remove' if dry_run else 'removed'} {counted(done['files_removed'], 'file')} "
-            f"({_size(done['bytes_freed'])}){spared}"
-        )
+        show_json(summary)
+        return
+    verb = "would remove" if dry_run else "removed"
+    spared = f"; spared {summary['files_spared']:,} younger than {grace}" if summary["files_spared"] else ""
+    show(f"{verb} {counted(summary['files_removed'], 'file')} ({_size(summary['bytes_freed'])}){spared}")

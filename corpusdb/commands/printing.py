@@ -1,4 +1,4 @@
-"""Results on stdout or in a file: summaries, small tables, and streams that the reader may close early."""
+"""Results on stdout or in a file: small tables, and streams that the reader may close early."""
 
 import json
 import os
@@ -11,13 +11,14 @@ from typing import IO, Any
 
 
 def output(path: str | None, warehouse: Path | None = None) -> AbstractContextManager[IO[bytes]]:
+    """`export.output.output`, imported only when a command writes."""
     from corpusdb.export.output import output
 
     return output(path, warehouse)
 
 
 def say(message: str) -> None:
-    """On stderr. That nobody is listening is no reason to stop a job, or to change its exit code."""
+    """Write a line to stderr. That nobody is listening is no reason to stop a job, or to change its exit code."""
     try:
         print(message, file=sys.stderr, flush=True)
     except OSError:
@@ -25,6 +26,7 @@ def say(message: str) -> None:
 
 
 def show(text: str) -> None:
+    """Write a result to stdout."""
     with output(None) as sink:
         sink.write(f"{text}\n".encode(errors="backslashreplace"))
 
@@ -37,63 +39,48 @@ def percent(share: float | None) -> str:
     return "-" if share is None else f"{100 * share:.2f}%"
 
 
-def width_of(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
-
-
-def cell(value: Any) -> str:
-    text = "NULL" if value is None else f"{value:.6g}" if isinstance(value, float) and value % 1 else str(value)
-    return (
-        text if text.isprintable() else "".join(c if unicodedata.category(c) != "Cc" else repr(c)[1:-1] for c in text)
-    )
-
-
-def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    """Aligned columns, numbers to the right. Nothing is cut off."""
-    cells = [[cell(value) for value in row] for row in (header, *rows)]
-    widths = [max(width_of(row[n]) for row in cells) for n in range(len(header))]
-    numeric = [
-        all(not isinstance(row[n], str) or row[n].endswith("%") or row[n] == "-" for row in rows)
-        for n in range(len(header))
-    ]
-    cells.insert(1, ["-" * width for width in widths])
-
-    def padded(text: str, n: int) -> str:
-        padding = " " * (widths[n] - width_of(text))
-        return padding + text if numeric[n] else text + padding
-
-    return "\n".join("  ".join(padded(text, n) for n, text in enumerate(row)).rstrip() for row in cells)
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def show_summary(summary: dict[str, Any], as_json: bool) -> None:
-    """What a job did."""
-    if as_json:
-        show_json(summary)
-        return
-    lines = []
-    if "files_loaded" in summary:
-        line = f"loaded {counted(summary['files_loaded'], 'file')} ({counted(summary['tokens_loaded'], 'token')})"
-        line += f", {summary['files_unchanged']:,} unchanged" if summary["files_unchanged"] else ""
-        line += f", {summary['files_pruned']:,} pruned" if summary["files_pruned"] else ""
-        line += f", {summary['rejects']:,} skipped (see the rejects view)" if summary["rejects"] else ""
-        sizes = ", ".join(counted(summary[f"{noun}s"], noun) for noun in ("document", "sentence", "token"))
-        sizes += f", {counted(summary['duplicates'], 'duplicate')}" if summary["duplicates"] else ""
-        lines += [line, f"corpus {summary['corpus']}: {sizes}"]
-    if "restored_run" in summary:
-        lines.append(f"restored the warehouse as it stood before the run {summary['restored_run']}")
-    if summary["documents_removed"] or "restored_run" in summary:
-        lines.append(
-            f"{counted(summary['documents_added'], 'document')} added, {summary['documents_removed']:,} removed"
-        )
-    if summary.get("trained"):
-        sizes = f"{counted(summary['words'], 'word')}, {counted(summary['rules'], 'rule')}"
-        lines.append(f"trained model {summary['model']} ({summary['method']}, version {summary['version']}): {sizes}")
-    if "tokens_tagged" in summary:
-        lines.append(f"tagged {counted(summary['tokens_tagged'], 'token')} with model {summary['model']}")
-    show("\n".join([*lines, f"done in {summary['seconds']:.1f} s (run {summary['run_id']})"]))
+def width_of(text: str) -> int:
+    """The columns that a text takes in a terminal."""
+    return len(text) if text.isascii() else sum(map(_width_of_character, text))
+
+
+def _width_of_character(character: str) -> int:
+    if unicodedata.combining(character):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
+def padding(text: str, width: int) -> str:
+    return " " * (width - width_of(text))
+
+
+def cell(value: Any) -> str:
+    """A value as one line of text. A control character is written as Python would, so that it does nothing."""
+    if value is None:
+        return "NULL"
+    if isinstance(value, float) and value % 1:
+        return f"{value:.6g}"
+    text = str(value)
+    if text.isprintable():
+        return text
+    return "".join(repr(char)[1:-1] if unicodedata.category(char) == "Cc" else char for char in text)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """Aligned columns, numbers to the right. Nothing is cut off."""
+    columns = [_column(name, [row[number] for row in rows]) for number, name in enumerate(header)]
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def _column(name: str, values: list[Any]) -> list[str]:
+    """Its heading, a rule and its cells, all of one width."""
+    heading, *cells = map(cell, [name, *values])
+    width = max(map(width_of, [heading, *cells]))
+    lines = [heading, "-" * width, *cells]
+    if all(not isinstance(value, str) or value.endswith("%") or value == "-" for value in values):
+        return [padding(text, width) + text for text in lines]
+    return [text + padding(text, width) for text in lines]

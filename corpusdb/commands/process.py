@@ -3,13 +3,20 @@
 import ctypes
 import gc
 import os
+import signal
 import sys
+from typing import NoReturn
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's names for them
+from corpusdb.commands.printing import say
+
+# glibc's names for two settings of its allocator.
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+_stopped_by = 0  # the signal that is ending the process
 
 
 def tune(workers: int | None, is_frugal: bool) -> None:
-    """Call it before the libraries are imported, since they read their settings once."""
+    """Set threads and allocators up for speed. Call it before the libraries are imported, which read them once."""
     if workers and workers > 0:
         os.environ.setdefault("POLARS_MAX_THREADS", str(workers))
     gc.set_threshold(200_000)  # imports make many objects and no garbage
@@ -18,15 +25,12 @@ def tune(workers: int | None, is_frugal: bool) -> None:
     # Each shard frees what the next one asks for. Pages that go back to the system in between must be cleared again.
     os.environ.setdefault("MIMALLOC_PURGE_DELAY", "10000")  # Arrow's allocator; in milliseconds
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(_MMAP_THRESHOLD, 32 << 20)
-        mallopt(_TRIM_THRESHOLD, 256 << 20)
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 256 << 20)
 
 
-stopped_by = 0  # the signal that is ending the process
-
-
-def reserve_descriptors() -> None:
-    """A standard descriptor that was closed would go to the next file opened, and messages into that file."""
+def set_up_streams() -> None:
+    """Make the standard streams UTF-8, and open any that is closed, or the next file opened would take its place."""
     for descriptor in (0, 1, 2):
         try:
             os.fstat(descriptor)
@@ -36,3 +40,27 @@ def reserve_descriptors() -> None:
         sys.stderr = os.fdopen(2, "w", closefd=False)
     if sys.stdin is None:
         sys.stdin = os.fdopen(0, closefd=False)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+
+
+def handle_signals() -> None:
+    """Let Ctrl-C and SIGTERM end a job in good order."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+
+
+def _stop(number: int, _: object) -> NoReturn:
+    global _stopped_by
+    signal.signal(number, signal.SIG_DFL)  # a second signal ends the process at once
+    _stopped_by = number
+    say("stopping; the last commit is intact, and the same command resumes a job")
+    if interrupt_queries := getattr(sys.modules.get("corpusdb.store.database"), "interrupt_all", None):
+        interrupt_queries()
+    raise SystemExit(128 + number)
+
+
+def exit_if_stopped() -> None:
+    """An error that follows a signal is the signal's doing."""
+    if _stopped_by:
+        sys.exit(128 + _stopped_by)

@@ -3,11 +3,12 @@
 import signal
 import sys
 from contextlib import AbstractContextManager, suppress
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import IO, TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
+from corpusdb.commands.opening import open_warehouse
 from corpusdb.commands.printing import output, say, show, table
 from corpusdb.commands.rows import format_for
 from corpusdb.errors import CorpusdbError, UsageError
@@ -16,11 +17,21 @@ if TYPE_CHECKING:
     import duckdb
 
 MAX_TABLE_ROWS = 1_000
-_WRITING = ("CREATE", "CREATE_FUNC", "INSERT", "UPDATE", "DELETE", "ALTER", "DROP")
+_PLAIN_TYPES = ("int", "integer", "double", "float", "decimal", "varchar")  # how the names of these types end
+_LEAVING = (".quit", ".exit", "quit", "exit")
+_HELPING = (".list", ".help")
+_WRITING = {"CREATE", "CREATE_FUNC", "INSERT", "UPDATE", "DELETE", "ALTER", "DROP"}
 _NOT_KEPT = (
     "note: nothing that SQL creates or changes is kept once this command ends. To keep a result, write it to a file: "
     'corpusdb sql "select …" -o result.parquet'
 )
+
+
+class _Style(NamedTuple):
+    """How results are written."""
+
+    format: str
+    exact: bool
 
 
 def sql(
@@ -33,97 +44,97 @@ def sql(
     warehouse: o.Folder = None,
 ) -> None:
     """Query the warehouse. It never blocks a running job, and sees only whole commits."""
-    opened, chosen = o.open_warehouse(warehouse), format_for(path, format)
+    opened = open_warehouse(warehouse)
+    style = _Style(format_for(path, format), exact)
     if listing:
         show(_listing())
         return
     if file and query:
         raise UsageError("give a query or --file, not both.")
-    from corpusdb.text.smallfiles import read_lines
+    if file:
+        from corpusdb.text.smallfiles import read_lines
 
-    query, connection = "\n".join(read_lines(file)) if file else query, opened._connect()
+        query = "\n".join(read_lines(file))
+    connection = opened.connect()
     if query is None and sys.stdin.isatty():
-        _prompt(connection, chosen, exact)
-    else:
-        _answer(
-            connection,
-            sys.stdin.read() if query in (None, "-") else str(query),
-            chosen,
-            output(path, opened.path),
-            exact,
-        )
+        _prompt(connection, style)
+        return
+    script = sys.stdin.read() if query is None or query == "-" else query
+    _answer(connection, script, style, output(path, opened.path))
 
 
 def _answer(
-    connection: "duckdb.DuckDBPyConnection",
-    script: str,
-    format: str,
-    target: AbstractContextManager[IO[bytes]],
-    exact: bool,
+    connection: "duckdb.DuckDBPyConnection", script: str, style: _Style, target: AbstractContextManager[IO[bytes]]
 ) -> None:
-    """Every statement is run. Tables are all shown; the other formats hold one result, the last."""
-    from corpusdb.store.queries import explained, printable
+    """Run every statement of a script. Tables are all shown; the other formats hold one result, the last."""
+    from corpusdb.store.queries import explained
 
     with explained(), target as sink:
         statements = connection.extract_statements(script)
-        is_kept = any(statement.type.name == "ATTACH" for statement in statements)
-        if not is_kept and any(statement.type.name in _WRITING for statement in statements):
+        kinds = {statement.type.name for statement in statements}
+        if kinds & _WRITING and "ATTACH" not in kinds:
             say(_NOT_KEPT)
-        for number, statement in enumerate(statements, 1):
+        for statement in statements:
             relation = connection.sql(statement.query)
-            if relation is not None and format == "table":
-                rows = printable(relation).limit(MAX_TABLE_ROWS + 1).fetchall()
-                more = f"\n(the first {MAX_TABLE_ROWS:,} rows; --format csv gives them all)" * (
-                    len(rows) > MAX_TABLE_ROWS
-                )
-                sink.write(
-                    f"{table(relation.columns, rows[:MAX_TABLE_ROWS])}{more}\n".encode()
-                    + b"\n" * (number < len(statements))
-                )
-            elif relation is not None and number == len(statements):
+            is_last = statement is statements[-1]
+            if relation is None:
+                continue
+            if style.format == "table":
+                sink.write(_table_of(relation).encode() + (b"\n" if is_last else b"\n\n"))
+            elif is_last:
                 from corpusdb.export import query_results  # slow to import
 
-                query_results.write(relation, format, sink, exact)
+                query_results.write(relation, style.format, sink, exact=style.exact)
 
 
-def _prompt(connection: "duckdb.DuckDBPyConnection", format: str, exact: bool) -> None:
+def _table_of(relation: "duckdb.DuckDBPyRelation") -> str:
+    """Its first rows. Whatever is not a number is spelled as DuckDB spells it."""
+    columns = []
+    for number, kind in enumerate(relation.types, 1):
+        columns.append(f"#{number}" if kind.id.endswith(_PLAIN_TYPES) else f"#{number}::varchar")
+    rows = relation.project(", ".join(columns)).limit(MAX_TABLE_ROWS + 1).fetchall()
+    text = table(relation.columns, rows[:MAX_TABLE_ROWS])
+    if len(rows) > MAX_TABLE_ROWS:
+        text += f"\n(the first {MAX_TABLE_ROWS:,} rows; --format csv gives them all)"
+    return text
+
+
+def _prompt(connection: "duckdb.DuckDBPyConnection", style: _Style) -> None:
+    """Answer queries from the terminal until the user leaves. An error or Ctrl-C ends only one query."""
     with suppress(ImportError):
         import readline  # noqa: F401 (importing it gives `input` line editing and history)
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    print("End a query with ;   .list shows the views and analyses   .quit or Ctrl-D leaves", file=sys.stderr)
-    script = ""
+    say("End a query with ;   .list shows the views and analyses   .quit or Ctrl-D leaves")
     while True:
         try:
-            script += input("   ...> " if script else "corpusdb> ") + "\n"
-            if script.strip().rstrip(";") in (".quit", ".exit", "quit", "exit"):
+            entry = _read_entry()
+            if entry.rstrip(";") in _LEAVING:
                 return
-            if script.strip() in (".list", ".help"):
+            if entry in _HELPING:
                 show(_listing())
-            elif script.strip().endswith(";"):
-                _answer(connection, script, format, output(None), exact)
-            elif script.strip():
-                continue
+            else:
+                _answer(connection, entry, style, output(None))
         except EOFError:
             return
         except (CorpusdbError, KeyboardInterrupt) as error:
-            print(f"error: {error}" if str(error) else "", file=sys.stderr)
-        script = ""
+            say(f"error: {error}" if str(error) else "")
+
+
+def _read_entry() -> str:
+    """Lines up to a semicolon, or one of the prompt's own commands."""
+    entry = ""
+    while not entry.rstrip().endswith(";") and entry.strip() not in (*_LEAVING, *_HELPING):
+        line = input("   ...> " if entry else "corpusdb> ")
+        entry = f"{entry}\n{line}".lstrip()
+    return entry.strip()
 
 
 def _listing() -> str:
     from corpusdb.store import catalog
     from corpusdb.store.views import schema
 
-    views = [f"{name}({', '.join(view['columns'])})\n    {view['about']}" for name, view in schema().items()]
-    analyses = [f"{analysis.call}\n    {analysis.about}" for analysis in catalog.analyses()]
-    return "\n".join(
-        [
-            "VIEWS (for each column's meaning: from descriptions)",
-            "",
-            *views,
-            "",
-            "ANALYSES (call one like a table: from word_tags('back'))",
-            "",
-            *analyses,
-        ]
-    )
+    lines = ["VIEWS (for each column's meaning: from descriptions)", ""]
+    lines += [f"{name}({', '.join(view['columns'])})\n    {view['about']}" for name, view in schema().items()]
+    lines += ["", "ANALYSES (call one like a table: from word_tags('back'))", ""]
+    lines += [f"{analysis.call}\n    {analysis.about}" for analysis in catalog.analyses()]
+    return "\n".join(lines)

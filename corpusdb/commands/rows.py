@@ -4,9 +4,9 @@ import itertools
 import os
 import sys
 from collections.abc import Iterable
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
-from corpusdb.commands.printing import cell, table, width_of
+from corpusdb.commands.printing import cell, padding, table, width_of
 from corpusdb.errors import UsageError
 
 if TYPE_CHECKING:
@@ -14,13 +14,16 @@ if TYPE_CHECKING:
 
 _BY_SUFFIX = {"": "table", ".txt": "table", ".csv": "csv", ".jsonl": "jsonl", ".parquet": "parquet"}
 _ALIGNED_ROWS = 10_000  # lines of a concordance that share their margins
-_BOLD, _PLAIN = "\x1b[1;31m", "\x1b[0m"
+_BOLD = "\x1b[1;31m"
+_PLAIN = "\x1b[0m"
 
 
 def format_for(path: str | None, format: str | None) -> str:
+    """The format that was asked for, or else the one that the output's name implies."""
     from corpusdb.export.compression import inner_suffix
 
-    if not (chosen := format or _BY_SUFFIX.get(inner_suffix(path or ""))):
+    chosen = format or _BY_SUFFIX.get(inner_suffix(path or ""))
+    if not chosen:
         raise UsageError(f"{path} names no format of rows. End it in .csv, .jsonl or .parquet, or pass --format.")
     if chosen == "parquet" and not path and sys.stdout.isatty():
         raise UsageError("Parquet is not for a terminal. Name a file with -o.")
@@ -28,7 +31,7 @@ def format_for(path: str | None, format: str | None) -> str:
 
 
 def write_rows(parts: Iterable["pl.DataFrame"], format: str, sink: IO[bytes], exact: bool) -> int:
-    """Returns how many."""
+    """Write frames with the same columns as one result. Returns how many rows that was."""
     import polars as pl
 
     if format == "table":
@@ -40,16 +43,33 @@ def write_rows(parts: Iterable["pl.DataFrame"], format: str, sink: IO[bytes], ex
     return query_results.write_tables((part.to_arrow() for part in parts), format, sink, exact)
 
 
+class _Line(NamedTuple):
+    """One match of a concordance, as it is printed."""
+
+    place: str
+    before: str
+    match: str
+    after: str
+
+    @classmethod
+    def of(cls, row: dict[str, Any]) -> "_Line":
+        place = f"{cell(row['id'] or row['doc_id'])}:{row['sentence']}"
+        return cls(place=place, before=cell(row["before"]), match=cell(row["match"]), after=cell(row["after"]))
+
+
 def write_lines(parts: Iterable["pl.DataFrame"], sink: IO[bytes], is_coloured: bool) -> int:
-    """Key words in context, with the matches one under another. Returns how many."""
-    bold, plain = (_BOLD, _PLAIN) if is_coloured and not os.environ.get("NO_COLOR") else ("", "")
-    rows, count = (row for part in parts for row in part.iter_rows()), 0
-    while some := list(itertools.islice(rows, _ALIGNED_ROWS)):
-        lines = [(f"{cell(row[4] or row[3])}:{row[5]}", *map(cell, row[:3])) for row in some]
-        widths = [max(width_of(line[n]) for line in lines) for n in range(3)]
-        for place, before, match, after in lines:
-            gaps = [" " * (size - width_of(text)) for size, text in zip(widths, (place, before, match), strict=True)]
-            line = f"{place}{gaps[0]}  {gaps[1]}{before}  {bold}{match}{plain}{gaps[2]}  {after}"
-            sink.write(f"{line.rstrip()}\n".encode())
-        count += len(some)
+    """Write key words in context, with the matches one under another. Returns how many."""
+    highlight = f"{_BOLD}{{}}{_PLAIN}" if is_coloured and not os.environ.get("NO_COLOR") else "{}"
+    all_lines = (_Line.of(row) for part in parts for row in part.iter_rows(named=True))
+    count = 0
+    while lines := list(itertools.islice(all_lines, _ALIGNED_ROWS)):
+        place_width = max(width_of(line.place) for line in lines)
+        before_width = max(width_of(line.before) for line in lines)
+        match_width = max(width_of(line.match) for line in lines)
+        for line in lines:
+            place = line.place + padding(line.place, place_width)
+            before = padding(line.before, before_width) + line.before
+            match = highlight.format(line.match) + padding(line.match, match_width)
+            sink.write(f"{place}  {before}  {match}  {line.after}".rstrip().encode() + b"\n")
+        count += len(lines)
     return count

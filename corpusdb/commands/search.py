@@ -1,11 +1,13 @@
 """`search`, `collocates` and `keywords`."""
 
 import sys
+from contextlib import closing
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
+from corpusdb.commands.opening import open_warehouse
 from corpusdb.commands.printing import output, say
 from corpusdb.commands.rows import format_for, write_lines, write_rows
 from corpusdb.errors import UsageError
@@ -26,7 +28,9 @@ def search(
     ] = None,
     width: Annotated[int, Option(metavar="N", min=0, help="Tokens of context on either side.")] = 5,
     count: Annotated[bool, Option("--count", help="Print only the number of matches.")] = False,
-    by: Annotated[Literal["word", "lemma", "tag"] | None, Option(help="List the matches by frequency.")] = None,
+    by: Annotated[
+        str | None, Option(metavar="ATTRIBUTE", help="List the matches by frequency: by word, lemma or tag.")
+    ] = None,
     per: Annotated[
         str | None, Option(metavar="COLUMN", help="Matches per million tokens, by a column of documents.")
     ] = None,
@@ -43,25 +47,40 @@ def search(
     scheduler: o.Scheduler = None,
 ) -> None:
     """Find a word or a pattern, and show each match in its context."""
-    opened, chosen = o.open_warehouse(warehouse, workers, scheduler=scheduler), format_for(path, format)
-    from corpusdb.analysis.search.concordance import Page
-
-    if count and (by or per or random):
-        raise UsageError("--count gives one number for all matches, so it does not go with --by, --per or --random.")
-    page = Page((0 if path or random else PAGE) if limit is None else limit, width, sort, random, seed)
-    with opened._asking(corpus, model, where) as asking, output(path, opened.path) as sink:
-        if count:
-            sink.write(f"{asking.count(query)}\n".encode())
-            return
-        parts = asking.search(query, page, by, per)
-        if chosen == "table" and not by and not per:
+    opened = open_warehouse(warehouse, workers=workers, scheduler=scheduler)
+    row_format = format_for(path, format)
+    if count:
+        if by or per or random:
+            raise UsageError(
+                "--count gives one number for all matches, so it does not go with --by, --per or --random."
+            )
+        with output(path, opened.path) as sink:
+            sink.write(f"{opened.count(query, corpus=corpus, model=model, where=where)}\n".encode())
+        return
+    is_first_page = limit is None and not path and not random
+    parts = opened.search_batches(
+        query,
+        corpus=corpus,
+        model=model,
+        where=where,
+        limit=PAGE if is_first_page else limit,
+        width=width,
+        by=by,
+        per=per,
+        sort=sort,
+        random=random,
+        seed=seed,
+    )
+    with closing(parts), output(path, opened.path) as sink:
+        if row_format == "table" and not by and not per:
             rows = write_lines(parts, sink, is_coloured=not path and sys.stdout.isatty())
         else:
-            rows = write_rows(parts, chosen, sink, exact)
-    if not rows:
-        say("no matches")
-    elif limit is None and rows == page.limit and not per:
-        say(f"(the first {PAGE}; --limit 0 gives all, and --count their number)")
+            rows = write_rows(parts, row_format, sink, exact)
+        if not rows:
+            say("no matches")
+        elif is_first_page and rows == PAGE and not per:
+            sink.flush()
+            say(f"(the first {PAGE}; --limit 0 gives all, and --count their number)")
 
 
 def collocates(
@@ -86,13 +105,23 @@ def collocates(
     scheduler: o.Scheduler = None,
 ) -> None:
     """List the words that keep company with a word or a pattern."""
-    opened, chosen = o.open_warehouse(warehouse, workers, scheduler=scheduler), format_for(path, format)
+    opened = open_warehouse(warehouse, workers=workers, scheduler=scheduler)
+    row_format = format_for(path, format)
     rows = opened.collocates(
-        query, corpus=corpus, model=model, where=where, left=left, right=right, by=by, tag=tag, sort=sort,
-        min_count=min_count, limit=limit,
-    )  # fmt: skip
+        query,
+        corpus=corpus,
+        model=model,
+        where=where,
+        left=left,
+        right=right,
+        by=by,
+        tag=tag,
+        sort=sort,
+        min_count=min_count,
+        limit=limit,
+    )
     with output(path, opened.path) as sink:
-        if not write_rows([rows], chosen, sink, exact):
+        if not write_rows([rows], row_format, sink, exact):
             say("no matches, or no words near them")
 
 
@@ -114,10 +143,18 @@ def keywords(
     scheduler: o.Scheduler = None,
 ) -> None:
     """List the words that are commoner in some documents than in the rest, or than in another corpus."""
-    opened, chosen = o.open_warehouse(warehouse, workers, scheduler=scheduler), format_for(path, format)
+    opened = open_warehouse(warehouse, workers=workers, scheduler=scheduler)
+    row_format = format_for(path, format)
     rows = opened.keywords(
-        where=where, against=against, corpus=corpus, model=model, by=by, tag=tag, sort=sort, min_count=min_count,
+        where=where,
+        against=against,
+        corpus=corpus,
+        model=model,
+        by=by,
+        tag=tag,
+        sort=sort,
+        min_count=min_count,
         limit=limit,
-    )  # fmt: skip
+    )
     with output(path, opened.path) as sink:
-        write_rows([rows], chosen, sink, exact)
+        write_rows([rows], row_format, sink, exact)

@@ -14,17 +14,20 @@ from corpusdb.errors import CorpusdbError, UsageError
 T = TypeVar("T")
 R = TypeVar("R")
 RETRIES = 2  # for a task that raises; the scheduler itself reruns those of a dead worker
-CONNECT_SECONDS, POLL_SECONDS = 15, 0.05
+CONNECT_SECONDS = 15
+POLL_SECONDS = 0.05
 
 
 class Cluster:
-    """It connects on first use, so a run with nothing new needs no cluster."""
+    """Runs tasks on a Dask cluster. It connects on first use, so a run with nothing new needs no cluster."""
 
     def __init__(self, address: str, say: Callable[[str], None]) -> None:
-        self.address, self.say = address, say
+        self.address = address
+        self.say = say
 
     @cached_property
     def client(self) -> Any:
+        """The connection to the scheduler, once it has a worker."""
         try:
             from distributed import Client
         except ImportError:
@@ -45,6 +48,7 @@ class Cluster:
         return max(1, sum(self.client.nthreads().values()))
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T], sizes: Sequence[int], advance: Advance) -> list[R]:
+        """The results in order. After the first error, it waits until the other tasks have stopped."""
         client = self.client
         from distributed import KilledWorker, as_completed
 
@@ -54,13 +58,16 @@ class Cluster:
         futures = [
             client.submit(_run, __version__, shared, pickle.dumps(task), pure=False, retries=RETRIES) for task in tasks
         ]
-        numbers, results = {future.key: number for number, future in enumerate(futures)}, {}
+        numbers = {future.key: number for number, future in enumerate(futures)}
+        results = {}
         try:
             for future in as_completed(futures, loop=client.loop):
-                results[numbers[future.key]] = result = future.result()
+                number = numbers[future.key]
+                result = future.result()
+                results[number] = result
                 if isinstance(result, CorpusdbError):
                     raise result
-                advance(sizes[numbers[future.key]])
+                advance(sizes[number])
                 future.release()
         except (CorpusdbError, OSError):
             raise
@@ -77,11 +84,11 @@ class Cluster:
         return [results[number] for number in range(len(tasks))]
 
     def _stop(self, futures: list[Any]) -> None:
-        """Dask cannot stop a running task. Each stops itself at a checkpoint, and the lock is held until all have."""
+        """Cancel the tasks, and wait for them. Dask cannot stop a running one; each stops itself at a heartbeat."""
         keys = {future.key for future in futures}
         with suppress(Exception):  # a cluster that cannot be reached cannot be waited for
             self.client.cancel(futures)
-            while any(self.client.run(_holds, keys).values()):
+            while any(self.client.run(_is_running_any, keys).values()):
                 time.sleep(POLL_SECONDS)
 
     def close(self) -> None:
@@ -89,13 +96,13 @@ class Cluster:
             self.client.close()
 
 
-def _holds(keys: set[str], dask_worker: Any) -> bool:
+def _is_running_any(keys: set[str], dask_worker: Any) -> bool:
     tasks = dask_worker.state.tasks
     return any(key in tasks and tasks[key].state not in ("memory", "error", "released") for key in keys)
 
 
 def _stop_if_cancelled(_: float) -> None:
-    """The scheduler also cancels the tasks of a driver that has died."""
+    """A task's heartbeat on a worker. The scheduler also cancels the tasks of a driver that has died."""
     from distributed import get_worker
 
     worker = get_worker()
@@ -105,7 +112,7 @@ def _stop_if_cancelled(_: float) -> None:
 
 
 def _run(version: str, function: bytes, task: bytes) -> Any:
-    """Bad input is returned rather than raised, since trying again would not help."""
+    """Run a task on a worker. Bad input is returned rather than raised, since trying again would not help."""
     if version != __version__:
         return CorpusdbError(f"a worker has corpusdb {__version__}, and the driver {version}. Install the same on all.")
     try:

@@ -38,7 +38,7 @@ def heartbeat(done: float = 0) -> None:
 
 @contextmanager
 def reporting(report: Advance) -> Iterator[None]:
-    """Run a task on this thread. `report` hears of each checkpoint, and may raise `Cancelled`."""
+    """Run a task on this thread. `report` hears of each heartbeat, and may raise `Cancelled`."""
     _running.report = report
     try:
         report(0)
@@ -48,12 +48,16 @@ def reporting(report: Advance) -> Iterator[None]:
 
 
 class Threads:
-    """Arrow, Polars, DuckDB and the Numba kernels release the GIL, so threads fill the cores and share one model."""
+    """Runs tasks on this machine.
+
+    Arrow, Polars, DuckDB and the Numba kernels release the GIL, so threads fill the cores and share one model.
+    """
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
 
     def map(self, function: Callable[[T], R], tasks: Sequence[T], sizes: Sequence[int], advance: Advance) -> list[R]:
+        """The results in order. The first error stops the other tasks at their next heartbeat, and is raised."""
         stopped = threading.Event()
 
         def run(task: T, size: float) -> R:
@@ -61,12 +65,13 @@ class Threads:
                 nonlocal size
                 if stopped.is_set():
                     raise Cancelled
-                advance(min(done, size))
-                size -= min(done, size)
+                step = min(done, size)
+                advance(step)
+                size -= step
 
             with reporting(report):
                 result = function(task)
-            advance(size)
+            advance(size)  # whatever the task did not report itself
             return result
 
         with ThreadPoolExecutor(self.workers) as pool:

@@ -5,6 +5,11 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from corpusdb.store.summary import Summary
 
 REDRAW_SECONDS = 0.3
 _log = logging.getLogger("corpusdb")
@@ -19,8 +24,12 @@ class Reporter:
     def warn(self, message: str) -> None:
         _log.warning(message)
 
+    def job_started(self, summary: "Summary") -> None:
+        """A job has begun, and will fill this summary in."""
+
     @contextmanager
     def stage(self, label: str, total: float) -> Iterator[Callable[[float], None]]:
+        """Show the progress of a stage. It yields a function to call with each further amount of finished work."""
         yield lambda done: None
 
 
@@ -29,9 +38,11 @@ class Notebook(Reporter):
 
     @contextmanager
     def stage(self, label: str, total: float) -> Iterator[Callable[[float], None]]:
+        """A line with a bar, which is cleared at the end."""
         from IPython.display import HTML, display
 
-        finished, drawn = 0.0, time.monotonic()
+        finished = 0.0
+        drawn = time.monotonic()
         line = display(HTML(""), display_id=True)
 
         def advance(done: float) -> None:
@@ -47,6 +58,21 @@ class Notebook(Reporter):
             line.update(HTML(""))
 
 
-def reporter_for_library() -> Reporter:
+_chosen: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
+
+
+@contextmanager
+def reporting_to(reporter: Reporter) -> Iterator[None]:
+    """Give this reporter to the warehouses that are opened inside the block, as the command line does."""
+    token = _chosen.set(reporter)
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
+
+
+def current_reporter() -> Reporter:
+    if chosen := _chosen.get():
+        return chosen
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return Notebook() if hasattr(shell, "kernel") else Reporter()

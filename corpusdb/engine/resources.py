@@ -15,8 +15,9 @@ from corpusdb.native import worker_cache
 
 MB = 1 << 20
 # Measured peaks with a margin: the libraries and a model, and one worker on one shard.
-BASE_MEMORY, WORKER_MEMORY = 500_000_000, 500_000_000
-REMEMBERED_PARTS = 12  # one memory takes at most this part of a worker's share
+BASE_MEMORY = 500_000_000
+WORKER_MEMORY = 500_000_000
+CACHE_PARTS = 12  # one worker cache takes at most this part of a worker's share
 USUAL_WINDOW = 128 * MB  # the most that zstd itself allows unasked
 TIGHT_MEMORY = 2_000_000_000
 DEFAULT_SQL_MEMORY = 1536 * MB
@@ -24,6 +25,7 @@ _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12, "ki": 1 << 10,
 
 
 def parse_size(size: str | int) -> int:
+    """The bytes of a size such as 4GB or 16MiB."""
     found = re.fullmatch(r"(\d+(?:\.\d+)?) *([kmgt]i?)?b?", str(size).strip().lower())
     if not found:
         raise UsageError(f'"{size}" is not a size. Write it like 4GB or 1500MB.')
@@ -31,7 +33,10 @@ def parse_size(size: str | int) -> int:
 
 
 def release_memory() -> None:
-    """Allocators keep what one stage has freed, and the next stage, using other ones, would come on top of it."""
+    """Give freed memory back to the system.
+
+    Allocators keep what one stage has freed, and the next stage, using other ones, would come on top of it.
+    """
     gc.collect()
     pa.default_memory_pool().release_unused()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # glibc
@@ -39,23 +44,28 @@ def release_memory() -> None:
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
 class Resources:
+    """What a job may use, and each part's share of it."""
+
     workers: int
-    memory: int | None = None
-    scheduler: str | None = None
+    memory: int | None = None  # bytes
+    scheduler: str | None = None  # the address of a Dask cluster
 
     @classmethod
     def of(
         cls, workers: int | None = None, memory_limit: str | int | None = None, scheduler: str | None = None
     ) -> "Resources":
-        """A memory limit is kept by running fewer workers, on smaller shards if it is tight."""
+        """From the user's options. A memory limit is kept by fewer workers, on smaller shards if it is tight."""
         if workers is not None and workers < 1:
             raise UsageError("--workers must be 1 or more.")
-        workers, memory = workers or cores(), None if memory_limit is None else parse_size(memory_limit)
+        workers = workers or cores()
+        memory = None if memory_limit is None else parse_size(memory_limit)
         if memory is not None:
             if memory < BASE_MEMORY + WORKER_MEMORY:
                 raise UsageError(f"--memory-limit {memory_limit} is less than one worker needs. Allow at least 1GB.")
@@ -68,11 +78,11 @@ class Resources:
         return DEFAULT_SQL_MEMORY if self.memory is None else (self.memory - BASE_MEMORY) // 2
 
     @property
-    def remembered_bytes(self) -> int:
-        """What a worker may remember of its vocabulary: so much for the tokeniser, and again for the tagger."""
+    def cache_bytes(self) -> int:
+        """What a worker may cache of its vocabulary: so much for the tokeniser, and again for the tagger."""
         if self.memory is None:
             return worker_cache.DEFAULT_BYTES
-        return (self.memory - BASE_MEMORY) // self.workers // REMEMBERED_PARTS
+        return (self.memory - BASE_MEMORY) // self.workers // CACHE_PARTS
 
     @property
     def window_bytes(self) -> int | None:

@@ -18,6 +18,7 @@ _WRITERS: dict[str, Any] = {
 
 
 def compressing(file: IO[bytes], name: str) -> Any:
+    """A context that gives a stream to write to, compressed if the name ends in .gz, .zst, .bz2 or .xz."""
     return _WRITERS.get(PurePath(name).suffix.lower(), nullcontext)(file)
 
 

@@ -8,20 +8,26 @@ from pathlib import Path
 from typing import IO
 
 import msgspec
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from corpusdb import methods
 from corpusdb.engine.job import Job
-from corpusdb.errors import CorpusdbError, InputError, UsageError
+from corpusdb.errors import CorpusdbError, InputError, UsageError, first_line
 from corpusdb.store.columns import ANNOTATIONS
 from corpusdb.store.files import File, checksum, write_atomically
 from corpusdb.store.manifest import StoredModel, check_name
 from corpusdb.tagging.models import tagger_of, tokeniser_of
+from corpusdb.tagging.tag import name_model
 
 VERSION = 1
 DESCRIPTION = "model.json"
-MAX_DESCRIPTION_BYTES, MAX_BYTES, MAX_CELLS = 4 << 20, 2 << 30, 300_000_000  # the largest models have a tenth of each
+# The largest models have a tenth of each of these.
+MAX_DESCRIPTION_BYTES = 4 << 20
+MAX_BYTES = 2 << 30
+MAX_CELLS = 300_000_000
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, pa.ArrowException)
 
 
 class _Header(msgspec.Struct):
@@ -34,48 +40,58 @@ class _Description(_Header):
 
 
 def write_model(root: Path, name: str, model: StoredModel, sink: IO[bytes]) -> None:
-    """What names files of this machine is left out."""
-    paths = {*methods.Method(model.method).Options.FILES, "map", "gold", "order_on"}
-    options = {key: value for key, value in model.options.items() if key not in paths}
-    lang = "und" if Path(model.lang).is_absolute() else model.lang
-    public = msgspec.structs.replace(model, options=options, lang=lang, learned_from={}, commit=0)
+    """Write a warehouse's model as one file."""
+    description = _Description(corpusdb_model=VERSION, name=name, model=_portable(model))
     with zipfile.ZipFile(sink, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(DESCRIPTION), msgspec.json.encode(_Description(VERSION, name, public)))
+        archive.writestr(zipfile.ZipInfo(DESCRIPTION), msgspec.json.encode(description))
         for file in dict.fromkeys(model.tables.values()):
-            if checksum(data := (root / file.path).read_bytes()) != Path(file.path).stem:
-                raise CorpusdbError(
-                    f"{root / file.path} is damaged. Run `corpusdb verify`, then train the model again."
-                )
+            path = root / file.path
+            data = path.read_bytes()
+            if checksum(data) != path.stem:
+                raise CorpusdbError(f"{path} is damaged. Run `corpusdb verify`, then train the model again.")
             archive.writestr(zipfile.ZipInfo(file.path), data)
 
 
+def _portable(model: StoredModel) -> StoredModel:
+    """The model without what names files and corpora of this machine."""
+    local = {*methods.Method(model.method).Options.FILES, "map", "gold", "order_on"}
+    options = {key: value for key, value in model.options.items() if key not in local}
+    lang = "und" if Path(model.lang).is_absolute() else model.lang
+    return msgspec.structs.replace(model, options=options, lang=lang, learned_from={}, commit=0)
+
+
 def unpack(path: Path, root: Path) -> tuple[str, StoredModel]:
-    """Check a model's file, and put its tables in a folder's `models/`, each named by its checksum."""
+    """Check a model's file, and put its tables in a folder's `models/`. Returns its name, and the model."""
     try:
         with zipfile.ZipFile(path) as archive:
-            text = _member(archive, DESCRIPTION, MAX_DESCRIPTION_BYTES)
-            if (version := msgspec.json.decode(text, type=_Header).corpusdb_model) > VERSION:
-                raise InputError(
-                    path, None, f"a model file of version {version}, newer than {VERSION}. Upgrade corpusdb."
-                )
-            found = msgspec.json.decode(text, type=_Description)
-            _check(found.model)
-            tables = {file: _table(archive, file) for file in found.model.tables.values()}
+            description = _description(path, archive)
+            _check(description.model)
+            tables = {file: _table(archive, file) for file in description.model.tables.values()}
         (root / "models").mkdir(exist_ok=True)
         for file, data in tables.items():
             write_atomically(root / file.path, data)
-        _try_out(root, found.model)
-        return check_name("model", found.name), found.model
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, pa.ArrowException) as error:
-        reason = f"not a whole model file ({str(error).splitlines()[0][:200]}). Export the model again."
+        _try_out(root, description.model)
+        return check_name("model", description.name), description.model
+    except _DAMAGE as error:
+        reason = f"not a whole model file ({first_line(error)[:200]}). Export the model again."
         raise InputError(path, None, reason) from None
 
 
+def _description(path: Path, archive: zipfile.ZipFile) -> _Description:
+    text = _member(archive, DESCRIPTION, MAX_DESCRIPTION_BYTES)
+    version = msgspec.json.decode(text, type=_Header).corpusdb_model
+    if version > VERSION:
+        raise InputError(path, None, f"a model file of version {version}, newer than {VERSION}. Upgrade corpusdb.")
+    return msgspec.json.decode(text, type=_Description)
+
+
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
-    with archive.open(name) as member:
-        if archive.getinfo(name).file_size > limit or len(data := member.read(limit + 1)) > limit:
-            raise ValueError(f"{name} is too large")
-    return data
+    if archive.getinfo(name).file_size <= limit:
+        with archive.open(name) as member:
+            data = member.read(limit + 1)  # the size that the archive states may be false
+        if len(data) <= limit:
+            return data
+    raise ValueError(f"{name} is too large")
 
 
 def _check(model: StoredModel) -> None:
@@ -103,18 +119,21 @@ def _table(archive: zipfile.ZipFile, file: File) -> bytes:
 
 def _try_out(root: Path, model: StoredModel) -> None:
     try:
-        tagger_of(root, model).annotate(tokeniser_of(model)(pa.array(["A test."]), pa.array([1]).to_numpy())[0])
+        tokens, _ = tokeniser_of(model)(pa.array(["A test."]), np.array([1]))
+        tagger_of(root, model).annotate(tokens)
     except Exception as error:  # its tables do not fit together, in whatever way
         raise ValueError(f"it cannot tag: {type(error).__name__}") from None
 
 
 def import_model(job: Job, path: Path, name: str | None) -> None:
-    own, model = unpack(path, job.root)
-    known = job.manifest.models.get(name := name or own)
+    """The job `model import`. Importing the same model again changes nothing."""
+    own_name, model = unpack(path, job.root)
+    name = name or own_name
+    known = job.manifest.models.get(name)
     if known and known.fingerprint != model.fingerprint:
         raise UsageError(f'the warehouse has another model named "{name}". Choose a --name, or drop that one first.')
     for file in model.tables.values():
         job.wrote(file)
     model.corpora = []  # those of the same name here are other corpora
     job.manifest.models.setdefault(name, model)
-    job.summary |= {"model": name, "method": model.method, "version": model.version}
+    name_model(job, name)

@@ -12,7 +12,7 @@ from typing import IO
 from corpusdb.errors import CorpusdbError, UsageError
 from corpusdb.export.compression import compressing
 from corpusdb.inputs import exports, objects
-from corpusdb.store import manifest
+from corpusdb.store import commits, migrations
 from corpusdb.store.files import replacing
 
 _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
@@ -20,10 +20,12 @@ _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 
 @contextmanager
 def output(path: str | Path | None, warehouse: Path | None = None) -> Iterator[IO[bytes]]:
-    """The `warehouse` is told of the file, so that it does not load it later. A pipe may be closed early, quietly."""
+    """Open a path for writing; stdout if it is None. A pipe's reader may close it early, and that is no error.
+
+    The `warehouse` is told of the file, so that it does not load it later.
+    """
     name = str(path or "-")
-    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name)
-    descriptor = int(numbered[1]) if numbered else _DESCRIPTORS.get(name)
+    descriptor = _descriptor_of(name)
     if descriptor is not None:
         with _stream(descriptor) as sink:
             yield sink
@@ -34,13 +36,24 @@ def output(path: str | Path | None, warehouse: Path | None = None) -> Iterator[I
     else:
         with _file(Path(name).expanduser()) as sink:
             yield sink
-    if warehouse and (objects.is_url(name) or (Path(name).is_file() and _may_be_loaded(name, warehouse))):
+    if warehouse and _could_be_loaded(name, warehouse):
         exports.note(warehouse, name)
+
+
+def _descriptor_of(name: str) -> int | None:
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name)
+    return int(numbered[1]) if numbered else _DESCRIPTORS.get(name)
+
+
+def _could_be_loaded(name: str, warehouse: Path) -> bool:
+    if objects.is_url(name):
+        return True
+    return Path(name).is_file() and migrations.may_note_export(commits.read(warehouse), Path(name))
 
 
 @contextmanager
 def _stream(descriptor: int) -> Iterator[IO[bytes]]:
-    """Through the descriptor itself: opening its path again would erase a file that the shell is appending to."""
+    """Write to an open descriptor. Opening its path again would erase a file that the shell is appending to."""
     if descriptor == 1 and sys.stdout is None:
         raise CorpusdbError("stdout is closed. Open it, or name a file with -o.")
     try:
@@ -56,6 +69,7 @@ def _stream(descriptor: int) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def _file(target: Path) -> Iterator[IO[bytes]]:
+    """Write a temporary file, which takes the target's place, owner and mode once it is whole."""
     if target.is_dir() or not target.parent.is_dir():
         raise UsageError(f"cannot write {target}: name a file in a folder that exists.")
     if target.exists() and not target.is_file():  # a device or a named pipe
@@ -69,12 +83,3 @@ def _file(target: Path) -> Iterator[IO[bytes]]:
             shutil.copymode(target, temporary)
         with compressing(file, target.name) as sink:
             yield sink
-
-
-def _may_be_loaded(path: str, warehouse: Path) -> bool:
-    """Reading writes nothing to a warehouse of an older format, unless the file lands among its inputs."""
-    state, folder = manifest.read(warehouse), Path(path).resolve().parent
-    if state.format_version == manifest.FORMAT_VERSION:
-        return True
-    inputs = {Path(source.path).parent for corpus in state.corpora.values() for source in corpus.sources}
-    return any(folder.is_relative_to(other) or folder == other.parent for other in inputs)

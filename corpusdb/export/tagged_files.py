@@ -2,16 +2,18 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
+import pyarrow as pa
 
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.formats.common.base import Format, Passage
 from corpusdb.native.arrays import Array
-from corpusdb.store.manifest import rows_of
-from corpusdb.tagging.tagged_corpus import Run, TaggedCorpus, documents_of, runs_of, tag_column
+from corpusdb.store.shards import rows_of
+from corpusdb.tagging.tagged_corpus import ShardSlice, TaggedCorpus, documents_of, slices_of, tag_column
 from corpusdb.text.sentences import sentence_offsets_of
 
 PASSAGE_TOKENS = 500_000  # rendered at a time, to keep the working arrays in cache
@@ -21,27 +23,37 @@ def export(
     tagged: TaggedCorpus,
     format: Format,
     sink: IO[bytes],
+    *,
     threads: Threads,
     reporter: Reporter,
     chosen: Array | None = None,
 ) -> None:
-    """With `chosen`, only the documents that have these sorted ids."""
-
-    def render(run: Run) -> tuple[int, list[Any]]:
-        tokens, documents = run.of(tagged.read(run.shard)), run.of(documents_of(tagged.root, tagged.corpus, run.shard))
-        if chosen is not None:
-            tokens = tokens.filter(rows_of(run.among(chosen), tokens["doc_id"].to_numpy()))
-        starts = sentence_offsets_of(tokens)[:-1]
-        cuts = np.unique(starts[np.searchsorted(starts, np.arange(0, len(tokens), PASSAGE_TOKENS), side="right") - 1])
-        parts = itertools.pairwise([*cuts.tolist(), len(tokens)])
-        column = tag_column(tagged.model)
-        return len(tokens), [format.render(Passage(tokens.slice(a, b - a), documents, column)) for a, b in parts]
-
+    """Render the shards in parallel, and write them in order. With `chosen`, only the documents with those ids."""
+    render = partial(_render, tagged, format, chosen)
     with reporter.stage("exporting", tagged.corpus.tokens) as advance:
 
         def rendered() -> Iterator[Any]:
-            for tokens, parts in threads.stream(render, runs_of(tagged.corpus, chosen)):
-                yield from parts
+            for tokens, passages in threads.stream(render, slices_of(tagged.corpus, chosen)):
+                yield from passages
                 advance(tokens)
 
         format.write(sink, rendered())
+
+
+def _render(tagged: TaggedCorpus, format: Format, chosen: Array | None, part: ShardSlice) -> tuple[int, list[Any]]:
+    """The number of tokens in a slice of a shard, and its passages as the format renders them."""
+    tokens = part.of(tagged.read(part.shard))
+    documents = part.of(documents_of(tagged.root, tagged.corpus, part.shard))
+    if chosen is not None:
+        tokens = tokens.filter(rows_of(part.among(chosen), tokens["doc_id"].to_numpy()))
+    column = tag_column(tagged.model)
+    return len(tokens), [format.render(Passage(passage, documents, column)) for passage in _passages(tokens)]
+
+
+def _passages(tokens: pa.Table) -> Iterator[pa.Table]:
+    """Runs of whole sentences with about `PASSAGE_TOKENS` each."""
+    sentence_starts = sentence_offsets_of(tokens)[:-1]
+    wanted = np.arange(0, len(tokens), PASSAGE_TOKENS)
+    starts = np.unique(sentence_starts[np.searchsorted(sentence_starts, wanted, side="right") - 1])
+    for first, end in itertools.pairwise([*starts.tolist(), len(tokens)]):
+        yield tokens.slice(first, end - first)

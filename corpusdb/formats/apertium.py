@@ -14,7 +14,7 @@ from corpusdb.inputs.streams import Input
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode, offsets_of
 from corpusdb.store.columns import LEMMA, READINGS
-from corpusdb.store.manifest import IDS_PER_SOURCE
+from corpusdb.store.shards import IDS_PER_SOURCE
 from corpusdb.text import readings
 from corpusdb.text.sentences import offsets_from_ends
 from corpusdb.text.tokeniser import token_table

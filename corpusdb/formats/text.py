@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, Block, Format, ReadContext, split_blocks
 from corpusdb.inputs.streams import Input
-from corpusdb.store.manifest import IDS_PER_SOURCE
+from corpusdb.store.shards import IDS_PER_SOURCE
 from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.text.tokeniser import Tokeniser
 

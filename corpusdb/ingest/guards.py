@@ -3,11 +3,19 @@
 import re
 from dataclasses import dataclass
 
-from corpusdb.errors import CorpusdbError, UsageError
+from corpusdb.engine.job import Job
+from corpusdb.errors import CorpusdbError, InputError, UsageError
+from corpusdb.store.files import read_table
+from corpusdb.store.manifest import Corpus
+from corpusdb.store.shards import Shard
+
+_ROUNDING = 1e-12  # so that exactly 10% is not over 10%
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Limit:
+    """A number or a share that a count may not pass."""
+
     flag: str
     written: str
     most: float
@@ -15,17 +23,58 @@ class Limit:
 
     @classmethod
     def of(cls, flag: str, given: str | float | None) -> "Limit | None":
+        """From a value such as 100, 2.5% or 0.025."""
         if given is None:
             return None
         text = str(given).strip()
         if re.fullmatch(r"[0-9]+", text):
-            return cls(flag, text, int(text), False)
-        found = re.fullmatch(r"([0-9]*\.?[0-9]+) ?(%?)", text)
-        if not found or (share := float(found[1]) / (100 if found[2] else 1)) > 1:
-            raise UsageError(f'{flag} takes a whole number or a share, such as 100 or 2.5%, not "{given}".')
-        return cls(flag, text, share, True)
+            return cls(flag=flag, written=text, most=int(text), is_share=False)
+        if found := re.fullmatch(r"([0-9]*\.?[0-9]+) ?(%?)", text):
+            share = float(found[1]) / (100 if found[2] else 1)
+            if share <= 1:
+                return cls(flag=flag, written=text, most=share, is_share=True)
+        raise UsageError(f'{flag} takes a whole number or a share, such as 100 or 2.5%, not "{given}".')
 
-    def check(self, count: int, total: int, what: str, remedy: str) -> None:
-        if count > (self.most * total * (1 + 1e-12) if self.is_share else self.most):
+    def check(self, count: int, total: int, *, what: str, remedy: str) -> None:
+        allowed = self.most * total * (1 + _ROUNDING) if self.is_share else self.most
+        if count > allowed:
             share = f" ({count / total:.1%})" if self.is_share else ""
             raise CorpusdbError(f"{what}{share}, over {self.flag} {self.written}. Nothing is committed. {remedy}")
+
+
+def check_rejects(job: Job, name: str, fresh: list[Shard], given: str | None) -> None:
+    """--max-rejects. A share is of the records that this job read, less the files that earlier jobs skipped too."""
+    limit = Limit.of("--max-rejects", given)
+    if not limit:
+        return
+    corpus = job.manifest.corpus(name)
+    count = job.summary.rejects
+    if limit.is_share:
+        skipped_before = job.before.corpus_or_empty(name).skipped
+        count = sum(shard.rejects.rows for shard in fresh if shard.rejects)
+        count += sum(skipped_before.get(key) != why for key, why in corpus.skipped.items())
+    read = sum(shard.sentences if shard.input_columns else shard.documents.rows for shard in fresh)
+    example = _a_reject(job, corpus, fresh)
+    remedy = f"One is {example}" if example else ""
+    limit.check(count, count + read, what=f"{count:,} files or records would be skipped", remedy=remedy)
+
+
+def _a_reject(job: Job, corpus: Corpus, fresh: list[Shard]) -> InputError | None:
+    """The first record that was skipped; else the last whole file."""
+    for shard in fresh:
+        if shard.rejects:
+            [row] = read_table(job.root, shard.rejects).slice(0, 1).to_pylist()
+            return InputError(corpus.source(row["source"]).key, row["line"], row["reason"])
+    for key, why in reversed(corpus.skipped.items()):
+        return InputError(key, why.line, why.reason)
+    return None
+
+
+def check_removed(job: Job, removed: int, held: int, given: str | None) -> None:
+    """--max-removed, and a warning where --prune takes most of what the corpus `held`."""
+    what = f"{removed:,} of {held:,} documents"
+    if limit := Limit.of("--max-removed", given):
+        remedy = "Check the input; if it is right, raise the limit."
+        limit.check(removed, held, what=f"{what} would be removed", remedy=remedy)
+    if job.summary.files_pruned and 2 * removed > held:
+        job.warn(f"--prune removes {what}. To undo this run: corpusdb restore {job.summary.run_id}")

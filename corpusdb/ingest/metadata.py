@@ -1,82 +1,130 @@
-"""`--metadata`: matching a table's rows with documents, by id or by file name. No token is touched."""
+"""`--metadata`: matching the rows of a sheet with documents, by id or by file name. No token is touched."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
-from corpusdb.formats.common.columns import first_stray, ids_of, made_text
+from corpusdb.formats.common.columns import Column, first_stray, ids_of, made_text
 from corpusdb.formats.common.records import RESERVED
 from corpusdb.formats.sheets import read_sheet, typed
-from corpusdb.ingest.duplicates import put_sources
+from corpusdb.ingest.source_tables import put_sources
+from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
-from corpusdb.store.files import checksum, fingerprint, write_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Sheet
+from corpusdb.store.files import checksum_of_file, fingerprint, write_table
+from corpusdb.store.manifest import Corpus, Sheet
+from corpusdb.store.shards import IDS_PER_SOURCE
 from corpusdb.text.encodings import usual_for
 
 _KEY_NAMES = ("id", "file", "filename", "file name", "file_name", "path", "document", "doc", "doc_id", "name", "source")
-_NAMED = 5  # examples in a warning
+MAX_EXAMPLES = 5  # in a warning
 
 
-def describe(job: Job, corpus: Corpus, given: str | None) -> None:
-    """The corpus remembers the file, and matches it again when it or the documents have changed."""
-    if not (path := given or (corpus.sheet and corpus.sheet.path)) or not corpus.shards:
+class _Cells(NamedTuple):
+    """A sheet as it was read."""
+
+    path: str
+    lines: list[int]  # of each row
+    columns: dict[str, list[Any]]
+
+
+class _Matches(NamedTuple):
+    key: str  # the column that names the documents
+    doc_ids: pa.ChunkedArray
+    rows: Array  # the sheet's row for each of them
+    undescribed: pa.ChunkedArray  # the names of the other documents
+
+
+def sheet_path(corpus: Corpus, given: str | None) -> str | None:
+    """The sheet that the user names now, or else the one that the corpus remembers."""
+    if given or not corpus.sheet:
+        return given
+    return corpus.sheet.path
+
+
+def match_sheet(job: Job, corpus: Corpus, given: str | None) -> None:
+    """Give the documents their metadata, unless neither they nor the sheet have changed since that was done."""
+    path = sheet_path(corpus, given)
+    if not path or not corpus.shards:
         return
     if not Path(path).is_file():
         job.warn(f"{path} is gone, so new documents get no metadata. Name its new place with --metadata.")
         return
-    matched = fingerprint(checksum(Path(path).read_bytes()), sorted(corpus.shards), corpus.source_table)
-    if (
-        corpus.sheet
-        and (corpus.sheet.path, corpus.sheet.matched) == (path, matched)
-        and job.is_intact(corpus.sheet.table)
-    ):
+    matched = fingerprint(checksum_of_file(Path(path)), sorted(corpus.shards), corpus.source_table)
+    known = corpus.sheet
+    if known and known.path == path and known.matched == matched and job.is_intact(known.table):
         return
-    lines, columns = read_sheet(path, usual_for(corpus.lang))
+
+    cells = _Cells(path, *read_sheet(path, usual_for(corpus.lang)))
+    matches = _match(job, corpus, cells)
+    keys = ids_of(cells.columns.pop(matches.key)).to_pylist()
+    _check_distinct(cells, keys)
+    _warn_of_unmatched(job, cells, keys, matches)
+
+    used_rows, places = np.unique(matches.rows, return_inverse=True)  # a row of totals has no say in the types
+    columns = _typed_columns(job, cells, used_rows)
+    values = {name: column.values.take(places) for name, column in columns.items()}
+    table = write_table(job.root, "documents", pa.table({"doc_id": matches.doc_ids} | values))
+    kinds = {name: column.kind for name, column in columns.items()}
+    corpus.sheet = Sheet(path=path, matched=matched, table=job.wrote(table), kinds=kinds)
+
+
+def _match(job: Job, corpus: Corpus, cells: _Cells) -> _Matches:
     with job.database() as db:
         put_sources(db, corpus)
         db.put_files("stored", [job.root / shard.documents.path for shard in corpus.shards.values()], "doc_id, id")
         db.materialise("documents", "metadata/documents", ids_per_source=IDS_PER_SOURCE)
-        key, matches = _best_key(db, path, columns)
+        key, matches = _best_key(db, cells)
         db.put("matches", matches)
         undescribed = db.arrow("metadata/undescribed")["name"]
-    keys, rows = ids_of(columns.pop(key)).to_pylist(), matches["row"].to_numpy()
-    first_line: dict[str, int] = {}
-    for line, value in zip(lines, keys, strict=True):
-        if value and first_line.setdefault(value, line) != line:
-            raise InputError(path, line, f'"{value}" has a row already, on line {first_line[value]}. Keep one.')
-    unmatched = [f"{keys[n]} (line {lines[n]})" for n in np.setdiff1d(np.arange(len(keys)), rows)]
-    _report(job, f"{path}: rows that match no document", len(unmatched), unmatched)
-    _report(job, f"{path}: documents that have no row", len(undescribed), undescribed[:_NAMED].to_pylist())
-    job.add(rows_unmatched=len(unmatched), documents_undescribed=len(undescribed))
-    used = np.unique(rows)  # a row of totals or units has no say in the types
-    named = {
-        f"meta_{n}" if n.lower() in RESERVED else n: typed([cells[row] for row in used]) for n, cells in columns.items()
-    }
-    for name, column in named.items():
-        if (row := first_stray(column)) is not None:
-            job.warn(f"{path}, line {lines[used[row]]}: {made_text(name, column.values[row].as_py())}")
-    places = np.searchsorted(used, rows)
-    table = pa.table({"doc_id": matches["doc_id"]} | {name: c.values.take(places) for name, c in named.items()})
-    kinds = {name: column.kind for name, column in named.items()}
-    corpus.sheet = Sheet(path, matched, job.wrote(write_table(job.root, "documents", table)), kinds)
+    return _Matches(key=key, doc_ids=matches["doc_id"], rows=matches["row"].to_numpy(), undescribed=undescribed)
 
 
-def _best_key(db: Database, path: str, columns: dict[str, list[Any]]) -> tuple[str, pa.Table]:
+def _best_key(db: Database, cells: _Cells) -> tuple[str, pa.Table]:
     """The first column that names any document, of those that are named like a key, and then of the rest."""
-    order = {name: rank for rank, name in enumerate(_KEY_NAMES)}
-    for name in sorted(columns, key=lambda name: order.get(name.lower(), len(order))):
-        db.put("keys", pa.table({"row": np.arange(len(columns[name])), "key": ids_of(columns[name])}))
-        if len(matches := db.arrow("metadata/matches")):
+    ranks = {name: rank for rank, name in enumerate(_KEY_NAMES)}
+    for name in sorted(cells.columns, key=lambda name: ranks.get(name.lower(), len(ranks))):
+        db.put("keys", pa.table({"row": np.arange(len(cells.lines)), "key": ids_of(cells.columns[name])}))
+        matches = db.arrow("metadata/matches")
+        if len(matches):
             return name, matches
     example = db.connection.table("documents").project("coalesce(id, source)").limit(1).fetchall()
-    reason = f"no column ({', '.join(columns)}) holds the id or file name of a document"
-    raise InputError(path, None, reason + "".join(f', such as "{name}"' for (name,) in example) + ". Add one.")
+    such_as = "".join(f', such as "{name}"' for (name,) in example)
+    reason = f"no column ({', '.join(cells.columns)}) holds the id or file name of a document{such_as}. Add one."
+    raise InputError(cells.path, None, reason)
 
 
-def _report(job: Job, what: str, count: int, examples: list[str]) -> None:
-    if count:
-        job.warn(f"{what}: {count:,}, such as {', '.join(examples[:_NAMED])}")
+def _check_distinct(cells: _Cells, keys: list[str | None]) -> None:
+    first_line: dict[str, int] = {}
+    for line, key in zip(cells.lines, keys, strict=True):
+        if key and first_line.setdefault(key, line) != line:
+            raise InputError(cells.path, line, f'"{key}" has a row already, on line {first_line[key]}. Keep one.')
+
+
+def _warn_of_unmatched(job: Job, cells: _Cells, keys: list[str | None], matches: _Matches) -> None:
+    unmatched = np.setdiff1d(np.arange(len(keys)), matches.rows)
+    if len(unmatched):
+        examples = ", ".join(f"{keys[row]} (line {cells.lines[row]})" for row in unmatched[:MAX_EXAMPLES])
+        job.warn(f"{cells.path}: rows that match no document: {len(unmatched):,}, such as {examples}")
+    if len(matches.undescribed):
+        examples = ", ".join(matches.undescribed[:MAX_EXAMPLES].to_pylist())
+        job.warn(f"{cells.path}: documents that have no row: {len(matches.undescribed):,}, such as {examples}")
+    job.summary.rows_unmatched = len(unmatched)
+    job.summary.documents_undescribed = len(matches.undescribed)
+
+
+def _typed_columns(job: Job, cells: _Cells, rows: Array) -> dict[str, Column]:
+    """Some rows of the sheet, each column in the type that its cells suggest."""
+    columns = {}
+    for heading, values in cells.columns.items():
+        name = f"meta_{heading}" if heading.lower() in RESERVED else heading
+        column = typed([values[row] for row in rows])
+        stray = first_stray(column)
+        if stray is not None:
+            line = cells.lines[rows[stray]]
+            job.warn(f"{cells.path}, line {line}: {made_text(name, column.values[stray].as_py())}")
+        columns[name] = column
+    return columns

@@ -6,43 +6,63 @@ import pyarrow.compute as pc
 
 from corpusdb.engine.job import Job
 from corpusdb.formats.common.columns import made_text
-from corpusdb.ingest.changes import MAX_NAMED
-from corpusdb.ingest.sharding import Loaded
+from corpusdb.ingest.sharding import LoadedShard
 from corpusdb.languages.pack import built_in_codes
 from corpusdb.store.files import read_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Shard
+from corpusdb.store.manifest import Corpus
 from corpusdb.store.metadata import merged_type
+from corpusdb.store.shards import IDS_PER_SOURCE, Shard
 
+MAX_NAMED = 20  # files in one kind of warning
 _NUMBERS = ("bigint", "double")
+Note = tuple[int, str]  # a doc_id, and what to say of that document
 
 
-def remark(job: Job, corpus: Corpus, loaded: list[Loaded]) -> None:
-    notes = [note for part in loaded for note in part.notes]
-    notes += _columns_made_text(job, corpus, [part.shard for part in loaded], " ".join(text for _, text in notes))
+def warn_about(job: Job, corpus: Corpus, fresh: list[LoadedShard]) -> None:
+    """Pass on the readers' notes, and name the columns that have become text and the files in other languages."""
+    notes = [note for loaded in fresh for note in loaded.notes]
+    said = " ".join(message for _, message in notes)
+    notes += _columns_made_text(job, corpus, [loaded.shard for loaded in fresh], said)
     for doc_id, message in notes[:MAX_NAMED]:
-        job.warn(f"{corpus.source(doc_id // IDS_PER_SOURCE).key}, line {doc_id % IDS_PER_SOURCE}: {message}")
-    found: dict[int, Counter[str]] = defaultdict(Counter)
-    for source, lang, documents in (row for part in loaded for row in part.languages):
-        found[source][lang] += documents
-    usual = {source: counts.most_common(1)[0][0] for source, counts in found.items()}
-    others = [
-        (source, lang) for source, lang in usual.items() if lang != corpus.lang and corpus.lang in built_in_codes()
-    ]
-    for source, lang in others[:MAX_NAMED]:
+        source, line = divmod(doc_id, IDS_PER_SOURCE)
+        job.warn(f"{corpus.source(source).key}, line {line}: {message}")
+    if corpus.lang in built_in_codes():
+        _warn_of_other_languages(job, corpus, fresh)
+
+
+def _warn_of_other_languages(job: Job, corpus: Corpus, fresh: list[LoadedShard]) -> None:
+    documents: dict[int, Counter[str]] = defaultdict(Counter)
+    for loaded in fresh:
+        for source, lang, count in loaded.languages:
+            documents[source][lang] += count
+    usual = {source: max(counts, key=counts.__getitem__) for source, counts in documents.items()}
+    foreign = [(source, lang) for source, lang in usual.items() if lang != corpus.lang]
+    for source, lang in foreign[:MAX_NAMED]:
         what = lang if lang in built_in_codes() else "a language with no pack"
         job.warn(f"{corpus.source(source).key} seems to be in {what}, not {corpus.lang}; see documents.detected_lang")
-    if len(others) > MAX_NAMED:
-        job.warn(f"so do {len(others) - MAX_NAMED:,} more files")
+    if len(foreign) > MAX_NAMED:
+        job.warn(f"so do {len(foreign) - MAX_NAMED:,} more files")
 
 
-def _columns_made_text(job: Job, corpus: Corpus, fresh: list[Shard], said: str) -> list[tuple[int, str]]:
-    """Where one shard has text in a column that others have numbers in."""
-    kinds = [(name.lower(), kind) for shard in corpus.shards.values() for name, kind in shard.metadata.items()]
-    numeric, notes = {name for name, kind in kinds if merged_type({kind}) in _NUMBERS}, []
+def _columns_made_text(job: Job, corpus: Corpus, fresh: list[Shard], said: str) -> list[Note]:
+    """Where one shard has text in a column that others have numbers in, unless the readers have `said` so."""
+    numeric = {
+        name.lower()
+        for shard in corpus.shards.values()
+        for name, kind in shard.metadata.items()
+        if merged_type({kind}) in _NUMBERS
+    }
+    notes = []
     for shard in fresh:
-        for name in [name for name, kind in shard.metadata.items() if kind == "varchar" and name.lower() in numeric]:
-            numeric.remove(name.lower())
-            rows = read_table(job.root, shard.documents, ["doc_id", name])
-            rows = rows.filter(pc.invert(pc.match_substring_regex(rows[name], r"^-?[0-9.]+$"))).slice(0, 1).to_pylist()
-            notes += [(row["doc_id"], made_text(name, row[name])) for row in rows if f'"{name}" is' not in said]
+        for name, kind in shard.metadata.items():
+            if kind == "varchar" and name.lower() in numeric:
+                numeric.remove(name.lower())
+                if f'"{name}" is' not in said:
+                    notes += _first_word_in(job, shard, name)
     return notes
+
+
+def _first_word_in(job: Job, shard: Shard, column: str) -> list[Note]:
+    rows = read_table(job.root, shard.documents, ["doc_id", column])
+    words = rows.filter(pc.invert(pc.match_substring_regex(rows[column], r"^-?[0-9.]+$")))
+    return [(row["doc_id"], made_text(column, row[column])) for row in words.slice(0, 1).to_pylist()]

@@ -1,71 +1,76 @@
-"""What the user says about loading."""
+"""The options of `run`, `load` and `apply`. A field gives the keyword, the flag, its help and the entry in the log."""
 
-import os
-from dataclasses import dataclass
-from fnmatch import fnmatch
-from typing import Any
+from typing import Annotated, Literal
 
-from corpusdb import formats
-from corpusdb.errors import UsageError
-from corpusdb.ingest.guards import Limit
-from corpusdb.inputs.discovery import Found
-from corpusdb.languages.pack import resolve
-from corpusdb.store.manifest import Source
-from corpusdb.text import encodings
+import msgspec
 
+from corpusdb.flags import flag
 
-@dataclass
-class LoadSettings:
-    lang: str | None
-    options: dict[str, str]  # format, text_column, …
-    encodings: list[tuple[str, str]]  # (file pattern, encoding); the empty pattern matches every file, and comes first
-    skip: bool
-    prune: bool
-    unique: str | None = None
-    max_rejects: Limit | None = None
-    max_removed: Limit | None = None
-    exclude: tuple[str, ...] = ()
-    metadata: str | None = None
-
-    @classmethod
-    def of(cls, given: dict[str, Any]) -> "LoadSettings":
-        """From the options of `Warehouse.load`, checked."""
-        lang, prune, unique = given.pop("lang", None), given.pop("prune", False), given.pop("unique", None)
-        limits = [Limit.of(f"--max-{name}", given.pop(f"max_{name}", None)) for name in ("rejects", "removed")]
-        on_error = given.pop("on_error", None) or ("skip" if limits[0] else "fail")
-        if unique not in (None, "id", "text", "none"):
-            raise UsageError(f'--unique is id, text or none, not "{unique}".')
-        exclude, metadata = given.pop("exclude", None) or (), given.pop("metadata", None)
-        if metadata and not os.path.isfile(metadata):  # noqa: PTH113
-            raise UsageError(f"{metadata}: no such file. Check --metadata.")
-        more = ((exclude,) if isinstance(exclude, str) else tuple(exclude)), metadata and os.path.realpath(metadata)
-        named = given.pop("encoding", None) or []
-        pairs = [text.rpartition("=") for text in ([named] if isinstance(named, str) else named)]
-        checked = sorted(((pattern, encodings.canonical(name)) for pattern, _, name in pairs), key=lambda p: bool(p[0]))
-        if wrong := sorted(given.keys() - set(formats.OPTIONS)):
-            raise UsageError(f'loading has no option "{wrong[0]}".')
-        if on_error not in ("fail", "skip"):
-            raise UsageError(f'--on-error is fail or skip, not "{on_error}".')
-        options = {name: value for name, value in given.items() if value is not None}
-        if "format" in options:
-            formats.reader(options["format"])
-        return cls(
-            lang and resolve(lang), options, checked, on_error == "skip", prune, unique, limits[0], limits[1], *more
-        )
-
-    def options_for(self, found: Found, known: Source | None) -> dict[str, str]:
-        """What the user once said about a file holds until they say something else."""
-        options = (known.options if known else {}) | self.options
-        for pattern, encoding in self.encodings:
-            if not pattern or _matches(found, pattern):
-                options["encoding"] = encoding
-        return options
-
-    def check_patterns(self, files: list[Found]) -> None:
-        for pattern, _ in self.encodings:
-            if pattern and not any(_matches(found, pattern) for found in files):
-                raise UsageError(f'--encoding names "{pattern}", which matches no input file. Check the pattern.')
+_FORMATS = (
+    "text, lines, tokenised, jsonl, json, csv, tsv, parquet, html, xml, docx, subtitles, wet, conllu, vertical, "
+    "columns, slash, underscore, brackets or apertium"
+)
+ABOUT_LANG = "A language code, or a pack's folder. Default: the corpus's, else detected."
 
 
-def _matches(found: Found, pattern: str) -> bool:
-    return pattern == found.file.name or fnmatch(found.key, f"*/{pattern}") or found.key == os.path.realpath(pattern)
+class ReadOptions(msgspec.Struct, kw_only=True):
+    """How a file is read. A corpus remembers these for each file, and reads it again when they change."""
+
+    format: Annotated[str | None, flag(f"{_FORMATS}. Default: recognised.", "FORMAT")] = None
+    text_column: Annotated[str | None, flag("The field or column with the text. Default: text.", "NAME")] = None
+    id_column: Annotated[str | None, flag("The field or column with the id. Default: id.", "NAME")] = None
+
+    def for_readers(self) -> dict[str, str]:
+        """Those of these options that were given, as a format's reader gets them and a source stores them."""
+        values = {name: getattr(self, name) for name in ReadOptions.__struct_fields__}
+        return {name: value for name, value in values.items() if value is not None}
+
+
+class LoadOptions(ReadOptions, kw_only=True):
+    """The options of `load`."""
+
+    lang: Annotated[str | None, flag(ABOUT_LANG, "CODE|FOLDER")] = None
+    encoding: Annotated[
+        list[str] | None,
+        flag("The encoding of all files, or of those that match FILE. Default: detected.", "[FILE=]NAME"),
+    ] = None
+    on_error: Annotated[
+        Literal["fail", "skip"] | None,
+        flag("On bad input: commit nothing, or note it in rejects and go on. Default: fail."),
+    ] = None
+    prune: Annotated[bool, flag("Drop the documents of files that no longer exist.")] = False
+    exclude: Annotated[
+        list[str] | None,
+        flag("Pass over the files and folders that match. It may be repeated.", "GLOB"),
+    ] = None
+    metadata: Annotated[
+        str | None,
+        flag("A CSV, TSV or XLSX with a row a document, by id or file name. It is remembered.", "FILE"),
+    ] = None
+    unique: Annotated[
+        Literal["id", "text", "none"] | None,
+        flag("Hide all but the last document with an id, or the first with a text. The corpus remembers it."),
+    ] = None
+    max_rejects: Annotated[
+        str | None,
+        flag("Skip bad input, but commit nothing if there is more than this.", "N|P%"),
+    ] = None
+    max_removed: Annotated[
+        str | None,
+        flag("Commit nothing if more documents than this would go or be replaced.", "N|P%"),
+    ] = None
+
+    @property
+    def skips_bad_input(self) -> bool:
+        if self.on_error:
+            return self.on_error == "skip"
+        return self.max_rejects is not None
+
+
+class RunOptions(LoadOptions, kw_only=True):
+    """The options of `run`."""
+
+    corpus: Annotated[str, flag("The corpus to load into.", "NAME")] = "main"
+    model: Annotated[str | None, flag("The model to use or train. Default: the method's name.", "NAME")] = None
+    method: Annotated[str | None, flag("How to train it. Default: auto.", "NAME")] = None
+    retrain: Annotated[bool, flag("Train a new version of the model, and tag again.")] = False

@@ -1,7 +1,8 @@
 """Taking files out of a corpus. The other files of their shards keep their tokens and every model's tags."""
 
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
@@ -9,52 +10,79 @@ import pyarrow as pa
 
 from corpusdb.engine.job import Job
 from corpusdb.store.files import File, read_table, write_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Shard
+from corpusdb.store.manifest import Corpus
+from corpusdb.store.shards import IDS_PER_SOURCE, Shard
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, record
 
 
-def retire(job: Job, corpus: Corpus, outdated: set[int]) -> None:
-    """`outdated` are source numbers. The files that stay need not exist any more."""
+class _Trimmed(NamedTuple):
+    shard: Shard
+    replaced: dict[File, WrittenTokens]  # what each of the old shard's files of tokens has become
+
+
+@dataclass(frozen=True, kw_only=True)
+class _TrimTask:
+    """A shard to write again with only some of its sources. Their files need not exist any more."""
+
+    root: Path
+    shard: Shard
+    kept: list[int]
+    tagged: list[File]  # its files with each model's tags
+
+    def run(self) -> _Trimmed:
+        """Write the files of the smaller shard."""
+        shard = self.shard
+        writer = ShardWriter(self.root)
+        replaced = {file: writer.write(self._kept_rows(file)) for file in {shard.tokens, *self.tagged}}
+        trimmed = msgspec.structs.replace(
+            shard,
+            name="",
+            hidden=None,
+            hashes=None,
+            tokens=replaced[shard.tokens].file,
+            documents=write_table(self.root, "documents", self._kept_rows(shard.documents)),
+            sentences=replaced[shard.tokens].sentences,
+            sources=self.kept,
+            rejects=self._kept_rejects(),
+        )
+        return _Trimmed(trimmed, replaced)
+
+    def _kept_rows(self, file: File) -> pa.Table:
+        table = read_table(self.root, file)  # as plain strings, so that no dropped word lingers in a dictionary
+        return table.filter(np.isin(table["doc_id"].to_numpy() // IDS_PER_SOURCE, self.kept))
+
+    def _kept_rejects(self) -> File | None:
+        if not self.shard.rejects:
+            return None
+        rejects = read_table(self.root, self.shard.rejects)
+        rejects = rejects.filter(np.isin(rejects["source"].to_numpy(), self.kept))
+        return write_table(self.root, "rejects", rejects) if len(rejects) else None
+
+
+def remove_sources(job: Job, corpus: Corpus, numbers: set[int]) -> None:
+    """Remove the documents of the sources with these numbers."""
+    affected = [shard for shard in corpus.shards.values() if not numbers.isdisjoint(shard.sources)]
     tasks = []
-    for name, shard in list(corpus.shards.items()):
-        if not outdated.isdisjoint(shard.sources):
-            del corpus.shards[name]
-            if kept := [number for number in shard.sources if number not in outdated]:
-                tagged = [files[name] for files in corpus.tagged.values() if name in files]
-                tasks.append((shard, kept, list(filter(job.is_intact, tagged))))
-    results = job.map("removing", partial(_trimmed, job.root), tasks, [shard.tokens.rows for shard, _, _ in tasks])
-    renamed = {}
-    for (old, _, _), (new, replaced) in zip(tasks, results, strict=True):
-        renamed[old.name], corpus.shards[new.name] = new.name, new
-        for stored in replaced.values():
-            record(job, corpus, stored)
-        for files in corpus.tagged.values():
-            if files.get(old.name) in replaced:
-                files[new.name] = replaced[files[old.name]].file
-    for source in corpus.sources if renamed else []:
-        source.shards = [renamed.get(name, name) for name in source.shards]
+    for shard in affected:
+        del corpus.shards[shard.name]
+        if kept := [number for number in shard.sources if number not in numbers]:
+            tagged = [files[shard.name] for files in corpus.tagged.values() if job.is_intact(files.get(shard.name))]
+            tasks.append(_TrimTask(root=job.root, shard=shard, kept=kept, tagged=tagged))
+    results = job.map("removing", _TrimTask.run, tasks, [task.shard.tokens.rows for task in tasks])
+    new_names = {}
+    for task, trimmed in zip(tasks, results, strict=True):
+        _add_trimmed(job, corpus, task.shard, trimmed)
+        new_names[task.shard.name] = trimmed.shard.name
+    if new_names:
+        for source in corpus.sources:
+            source.shards = [new_names.get(name, name) for name in source.shards]
     corpus.tidy()
 
 
-def _trimmed(root: Path, task: tuple[Shard, list[int], list[File]]) -> tuple[Shard, dict[File, WrittenTokens]]:
-    """The shard cut down to some sources, and what each of its files of tokens has become."""
-    shard, kept, tagged = task
-
-    def only_kept(file: File) -> pa.Table:
-        table = read_table(root, file)  # as plain strings, so that no word of a dropped file lingers in a dictionary
-        sources = table["source"].to_numpy() if file == shard.rejects else table["doc_id"].to_numpy() // IDS_PER_SOURCE
-        return table.filter(np.isin(sources, kept))
-
-    replaced = {file: ShardWriter(root)(only_kept(file)) for file in {shard.tokens, *tagged}}
-    rejects = shard.rejects and only_kept(shard.rejects)
-    return msgspec.structs.replace(
-        shard,
-        name="",
-        hidden=None,
-        hashes=None,
-        tokens=replaced[shard.tokens].file,
-        documents=write_table(root, "documents", only_kept(shard.documents)),
-        sentences=replaced[shard.tokens].sentences,
-        sources=kept,
-        rejects=write_table(root, "rejects", rejects) if rejects else None,
-    ), replaced
+def _add_trimmed(job: Job, corpus: Corpus, old: Shard, trimmed: _Trimmed) -> None:
+    corpus.shards[trimmed.shard.name] = trimmed.shard
+    for written in trimmed.replaced.values():
+        record(job, corpus, written)
+    for files in corpus.tagged.values():
+        if files.get(old.name) in trimmed.replaced:
+            files[trimmed.shard.name] = trimmed.replaced[files[old.name]].file

@@ -4,76 +4,128 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from corpusdb import methods
-from corpusdb.engine.job import Job, new_summary
+from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError, unknown
 from corpusdb.ingest.first_sample import first_sample
 from corpusdb.ingest.load import Loader
-from corpusdb.ingest.options import LoadSettings
+from corpusdb.ingest.options import LoadOptions, RunOptions
 from corpusdb.inputs.discovery import Given
 from corpusdb.languages.pack import differ
-from corpusdb.store.manifest import Manifest, StoredModel
+from corpusdb.store.manifest import Manifest, StoredModel, check_name
+from corpusdb.store.summary import Summary
 from corpusdb.tagging.tag import bring_up_to_date, tag
 from corpusdb.training.staleness import changed_gold_files, warn_if_stale
 from corpusdb.training.train import options_for, train
 
 
-def check_method(state: Manifest, name: str, method: str | None, retrain: bool) -> None:
-    if method and method not in methods.NAMES:
+def model_name(options: RunOptions) -> str:
+    return check_name("model", options.model or options.method or methods.DEFAULT)
+
+
+def check_method(manifest: Manifest, options: RunOptions) -> None:
+    """Refuse a method that does not exist, or that is not the one of the model with this name."""
+    name = model_name(options)
+    method = options.method
+    if not method:
+        return
+    if method not in methods.NAMES:
         raise unknown("method", method, methods.NAMES)
-    if method and name in state.models and state.models[name].method != method and not retrain:
+    model = manifest.models.get(name)
+    if model and model.method != method and not options.retrain:
         raise UsageError(
-            f'the model "{name}" was trained by {state.models[name].method}, not {method}. Choose another --model, '
+            f'the model "{name}" was trained by {model.method}, not {method}. Choose another --model, '
             "or pass --retrain to replace it."
         )
 
 
+def run(job: Job, inputs: Sequence[Given], options: RunOptions) -> None:
+    """The job `run`."""
+    model = job.manifest.models.get(model_name(options))
+    if model and options.retrain:
+        _reload_gold(job, model)
+    loader = Loader(job, options.corpus, options)
+    loader.find_changes(inputs, model)
+    name = _model_for(job, options)
+    _train_if_needed(loader, name, options)
+    loader.read(name)
+    tag(job, options.corpus, name)
+    _update_other_models(job, options.corpus, name)
+
+
 def _reload_gold(job: Job, model: StoredModel) -> None:
-    if changed := changed_gold_files(job.manifest, model):
-        aside = replace(job, summary=new_summary("load") | {"warnings": job.summary["warnings"]})
-        Loader(aside, model.options["gold"], changed, LoadSettings.of({})).read()
-        for tagger in job.manifest.corpus(model.options["gold"]).tagged:
-            bring_up_to_date(aside, model.options["gold"], tagger)
+    """Load the files of a model's gold corpus that have been corrected since, outside this job's figures."""
+    changed = changed_gold_files(job.manifest, model)
+    if not changed:
+        return
+    gold = model.options["gold"]
+    aside = replace(job, summary=Summary("load", warnings=job.summary.warnings))
+    loader = Loader(aside, gold, LoadOptions())
+    loader.find_changes(changed)
+    loader.read()
+    for tagger in loader.corpus.tagged:
+        bring_up_to_date(aside, gold, tagger)
 
 
-def run(
-    job: Job,
-    corpus: str,
-    inputs: Sequence[Given],
-    settings: LoadSettings,
-    name: str,
-    method: str | None,
-    retrain: bool,
-    is_named: bool,
-) -> None:
-    """A model that the user has not named gets its language in its name, if the plain name is another language's."""
-    if retrain and name in job.manifest.models:
-        _reload_gold(job, job.manifest.models[name])
-    loader = Loader(job, corpus, inputs, settings, job.manifest.models.get(name))
-    if not is_named and name in job.manifest.models and differ(job.manifest.models[name].lang, loader.corpus.lang):
-        is_own = retrain and job.manifest.models[name].corpora == [corpus]
-        name = name if is_own else f"{name}-{loader.corpus.lang}"
-    job.summary["trained"] = False
-    model, lang = job.manifest.models.get(name), job.manifest.corpus(corpus).lang
-    if model and differ(model.lang, lang) and not (retrain and model.corpora == [corpus]):
-        raise UsageError(
-            f'the model "{name}" is for {model.lang}, not {lang}. Name a new one, such as --model {name}-{lang}.'
-        )
-    if model is None or (method and method != model.method):
-        method = method or (name if name in methods.NAMES else methods.DEFAULT)
-        sample = None if retrain else first_sample(loader)
-        if sample is None:
-            loader.read(is_staging=True)
-        train(job, name, method, [corpus], options_for(method, {}), None, sample)
-    elif retrain or not all(map(job.is_intact, model.tables.values())):
-        # The same method and options, on what is left of its corpora and, if asked to retrain, on this one.
-        corpora = [known for known in model.corpora if known in job.manifest.corpora]
-        corpora += [corpus] if retrain or not corpora else []
-        loader.read(is_staging=True)
-        train(job, name, model.method, corpora, options_for(model.method, model.options), settings.lang or model.lang)
+def _model_for(job: Job, options: RunOptions) -> str:
+    """The model's name. One that the user has not named gets the language in it, if the plain one is another's."""
+    name = model_name(options)
+    lang = job.manifest.corpus(options.corpus).lang
+    if options.model is None and _is_for_another_language(job, name, options):
+        name = f"{name}-{lang}"
+    if _is_for_another_language(job, name, options):
+        own = job.manifest.model(name).lang
+        raise UsageError(f'the model "{name}" is for {own}, not {lang}. Name a new one, such as --model {name}-{lang}.')
+    return name
+
+
+def _is_for_another_language(job: Job, name: str, options: RunOptions) -> bool:
+    """A model that learned from this corpus alone may be retrained in its new language."""
+    model = job.manifest.models.get(name)
+    if not model or (options.retrain and model.corpora == [options.corpus]):
+        return False
+    return differ(model.lang, job.manifest.corpus(options.corpus).lang)
+
+
+def _train_if_needed(loader: Loader, name: str, options: RunOptions) -> None:
+    job = loader.job
+    job.summary.trained = False
+    model = job.manifest.models.get(name)
+    if model is None or (options.method and options.method != model.method):
+        _train_new(loader, name, options)
+    elif options.retrain or not all(map(job.is_intact, model.tables.values())):
+        _train_again(loader, name, options)
     else:
         warn_if_stale(job, name)
-    loader.read(name)
-    tag(job, corpus, name)
-    for other in sorted(loader.corpus.tagged.keys() - {name}):
+
+
+def _train_new(loader: Loader, name: str, options: RunOptions) -> None:
+    """From a sample if the input is large, so that it need be tokenised only once; else from all of it."""
+    method = options.method
+    if not method:
+        method = name if name in methods.NAMES else methods.DEFAULT
+    sample = None if options.retrain else first_sample(loader)
+    if sample is None:
+        loader.read(is_staging=True)
+    train(loader.job, name, method=method, corpora=[options.corpus], options=options_for(method, {}), sample=sample)
+
+
+def _train_again(loader: Loader, name: str, options: RunOptions) -> None:
+    """With the same method and options, on what is left of its corpora and, if asked to retrain, on this one."""
+    job = loader.job
+    model = job.manifest.model(name)
+    corpora = [corpus for corpus in model.corpora if corpus in job.manifest.corpora]
+    if options.retrain or not corpora:
+        corpora.append(options.corpus)
+    loader.read(is_staging=True)
+    same_options = options_for(model.method, model.options)
+    train(job, name, method=model.method, corpora=corpora, options=same_options, lang=options.lang or model.lang)
+
+
+def _update_other_models(job: Job, corpus: str, name: str) -> None:
+    """Every model that has tagged the corpus tags its new text too."""
+    tokens = {}
+    for other in sorted(job.manifest.corpus(corpus).tagged.keys() - {name}):
         with job.timed("tag"):
-            job.summary.setdefault("also_tagged", {})[other] = bring_up_to_date(job, corpus, other)
+            tokens[other] = bring_up_to_date(job, corpus, other)
+    if tokens:
+        job.summary.also_tagged = tokens

@@ -1,11 +1,11 @@
-"""The load task: from surveyed files to token shards."""
+"""The load task, which runs on a worker: from sniffed files to shards of tokens."""
 
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 import pyarrow as pa
@@ -17,48 +17,71 @@ from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import FileProfile
+from corpusdb.ingest.duplicates import write_hashes
 from corpusdb.inputs.discovery import Found, check_unchanged
+from corpusdb.inputs.streams import Input
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import File, fingerprint, write_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, Shard
-from corpusdb.tagging.shard_writer import ShardWriter, write_hashes
+from corpusdb.store.shards import IDS_PER_SOURCE, Shard
+from corpusdb.tagging.shard_writer import ShardWriter
 from corpusdb.text.tokeniser import Tokeniser
 
 MAX_FILES_PER_TASK = 5_000
+MAX_NOTES = 20  # of one shard
 POLL_SECONDS = 0.01
+_DOCUMENT_COLUMNS = ("doc_id", "id", "space_before")  # the others are metadata
 _REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
 
 
-@dataclass(frozen=True)
-class Pending:
+@dataclass(frozen=True, kw_only=True)
+class PendingFile:
     """A file to be loaded."""
 
-    number: int
+    number: int  # of its source
     found: Found
     profile: FileProfile
     options: dict[str, str]
 
+    @property
+    def input(self) -> Input:
+        """The file, in the encoding that sniffing found."""
+        return replace(self.found.file, encoding=self.profile.encoding)
 
-class Loaded(Struct):
+
+class PlannedShard(NamedTuple):
+    """The input of one shard."""
+
+    number: int  # among the shards of its task's files
+    checkpoint: str
+    blocks: list[Block]
+
+    @property
+    def size(self) -> int:
+        return sum(block.size for block in self.blocks)
+
+
+class LoadedShard(Struct, kw_only=True):
+    """What a worker reports of a shard that it has written."""
+
     shard: Shard
     counts: File
-    cursor: Cursor
-    receipt: str
-    notes: list[tuple[int, str]]  # by doc_id
+    cursor: Cursor  # where its last document has got to
+    checkpoint: str
+    notes: list[tuple[int, str]]  # doc_id, and something to tell the user
     languages: list[tuple[int, str, int]]  # source, detected language, documents
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LoadTask:
-    """Files of one format. Several tasks share one huge file by each taking every n-th shard (a stripe)."""
+    """Files of one format to load. Several tasks share one huge file by each taking every n-th shard (a stripe)."""
 
     writer: ShardWriter
-    files: list[Pending]
+    files: list[PendingFile]
     tokeniser: Tokeniser
     options: dict[str, str]
     skip: bool
-    size: int
+    size: int  # the bytes of input in a shard
     stripe: int = 0
     stripes: int = 1
 
@@ -68,6 +91,7 @@ class LoadTask:
 
     @property
     def weight(self) -> int:
+        """The bytes that fall to this task."""
         return sum(file.profile.size for file in self.files) // self.stripes
 
     @property
@@ -77,82 +101,112 @@ class LoadTask:
     def context(self) -> ReadContext:
         return ReadContext(self.tokeniser, self.options, self.skip)
 
-    def groups(self) -> Iterator[tuple[int, str, list[Block]]]:
-        """The shards to be, of all stripes: number, receipt key and blocks."""
-        files = [(file.number, file.profile.digest, file.profile.encoding) for file in self.files]
-        settings = self.format.name, self.tokeniser, self.options, self.skip, self.size, self.writer.key
-        key = fingerprint(__version__, files, settings)
-        return ((number, f"load-{key}-{number}", blocks) for number, blocks in enumerate(self._cut()))
+    def run(self) -> dict[int, LoadedShard]:
+        """Load this stripe's shards, by their numbers. One that has a checkpoint is not loaded again."""
+        results = {}
+        cursor = Cursor()
+        skipped: list[PlannedShard] = []
+        for planned in self.planned_shards():
+            if planned.number % self.stripes == self.stripe:
+                work = partial(self._load, planned, cursor, skipped)
+                loaded = checkpoints.once(self.root, planned.checkpoint, LoadedShard, work)
+                results[planned.number] = loaded
+                cursor = loaded.cursor
+                skipped = []
+                heartbeat(planned.size)
+            elif self.format.spans_blocks:
+                skipped.append(planned)
+        return results
 
-    def _cut(self) -> Iterator[list[Block]]:
-        held: list[Block] = []
+    def planned_shards(self) -> Iterator[PlannedShard]:
+        """The shards to be, of all stripes."""
+        files = [(file.number, file.profile.digest, file.profile.encoding) for file in self.files]
+        settings = [self.format.name, self.tokeniser, self.options, self.skip, self.size, self.writer.key]
+        key = fingerprint(__version__, files, settings)
+        for number, blocks in enumerate(self._grouped_blocks()):
+            yield PlannedShard(number, f"load-{key}-{number}", blocks)
+
+    def _grouped_blocks(self) -> Iterator[list[Block]]:
+        """Small files share a shard. A block that goes on with a file always starts one."""
+        group: list[Block] = []
         size = 0
         for file in self.files:
-            source = replace(file.found.file, encoding=file.profile.encoding)
-            try:
-                for block in self.format.blocks(source, file.number, self.size, self.context()):
-                    check_unchanged(file.found)
-                    heartbeat()
-                    if held and (size + block.size > self.size or not block.first):
-                        yield held
-                        held, size = [], 0
-                    held.append(block)
-                    size += block.size
-            except InputError:
-                check_unchanged(file.found)  # a file that is still being written looks broken
-                raise
-        if held:
-            yield held
+            for block in self._blocks_of(file):
+                if group and (size + block.size > self.size or not block.first):
+                    yield group
+                    group = []
+                    size = 0
+                group.append(block)
+                size += block.size
+        if group:
+            yield group
+
+    def _blocks_of(self, file: PendingFile) -> Iterator[Block]:
+        try:
+            for block in self.format.blocks(file.input, file.number, self.size, self.context()):
+                check_unchanged(file.found)
+                heartbeat()
+                yield block
+        except InputError:
+            check_unchanged(file.found)  # a file that is still being written looks broken
+            raise
+
+    def _load(self, planned: PlannedShard, cursor: Cursor, skipped: list[PlannedShard]) -> LoadedShard:
+        """Tokenise, tag and write one shard.
+
+        `cursor` is where this stripe's last shard ended, and `skipped` holds the other stripes' shards since then.
+        """
+        context = self.context()
+        started = time.monotonic()
+        batch = self.format.read(planned.blocks, context)
+        if self.stripes > 1 and self.format.spans_blocks:
+            checkpoints.once(self.root, f"{planned.checkpoint}-end", Cursor, partial(end_of, batch))
+            seconds_to_read = time.monotonic() - started
+            deadline = time.monotonic() + seconds_to_read
+            for other in skipped:
+                cursor = cursor.then(self._end_of_other(other, deadline))
+        end = cursor.then(end_of(batch))  # before the batch is renumbered
+        if not planned.blocks[0].first:
+            batch = continued(batch, cursor)
+        languages = _detect_languages(batch)
+        sources = list(dict.fromkeys(block.source for block in planned.blocks))
+        shard, counts = write_shard(self.writer, batch, sources=sources, rejects=context.rejects)
+        return LoadedShard(
+            shard=shard,
+            counts=counts,
+            cursor=end,
+            checkpoint=planned.checkpoint,
+            notes=context.notes[:MAX_NOTES],
+            languages=languages,
+        )
+
+    def _end_of_other(self, other: PlannedShard, deadline: float) -> Cursor:
+        """Where another stripe's shard ends.
+
+        That stripe is probably about to say. If not, this one reads the shard too, so no task depends on another.
+        """
+        key = f"{other.checkpoint}-end"
+        while time.monotonic() < deadline and checkpoints.find(self.root, key, Cursor) is None:
+            time.sleep(POLL_SECONDS)
+        return checkpoints.once(self.root, key, Cursor, lambda: end_of(self.format.read(other.blocks, self.context())))
 
 
 def bundles(sizes: list[int], limit: int) -> Iterator[slice]:
     """Runs of consecutive items that fit the limit together; a larger item stands alone."""
-    first, total = 0, 0
+    first = 0
+    total = 0
     for at, size in enumerate(sizes):
         if at > first and (total + size > limit or at - first >= MAX_FILES_PER_TASK):
             yield slice(first, at)
-            first, total = at, 0
+            first = at
+            total = 0
         total += size
     if sizes:
         yield slice(first, len(sizes))
 
 
-def load_shards(task: LoadTask) -> dict[int, Loaded]:
-    results, cursor, between = {}, Cursor(), list[tuple[str, list[Block]]]()
-    for number, key, blocks in task.groups():
-        is_own = number % task.stripes == task.stripe
-        if is_own:
-            results[number] = checkpoints.once(
-                task.root, key, Loaded, partial(_load, task, blocks, cursor, between, key)
-            )
-            cursor, between = results[number].cursor, []
-        elif task.format.spans_blocks:
-            between.append((key, blocks))
-        heartbeat(sum(block.size for block in blocks) * is_own)
-    return results
-
-
-def _load(
-    task: LoadTask, blocks: list[Block], cursor: Cursor, between: list[tuple[str, list[Block]]], key: str
-) -> Loaded:
-    """`cursor` is where this stripe's last shard ended, and `between` holds the other stripes' shards since then."""
-    context, started = task.context(), time.monotonic()
-    batch = task.format.read(blocks, context)
-    if task.stripes > 1 and task.format.spans_blocks:
-        checkpoints.once(task.root, f"{key}-end", Cursor, partial(end_of, batch))
-        deadline = 2 * time.monotonic() - started
-        for other in between:
-            cursor = cursor.then(_end_of_other(task, *other, deadline))
-    end = cursor.then(end_of(batch))
-    if not blocks[0].first:
-        batch = continued(batch, cursor)
-    sources = list(dict.fromkeys(block.source for block in blocks))
-    languages = _detect_languages(batch)
-    return Loaded(*write_shard(task.writer, batch, sources, context.rejects), end, key, context.notes[:20], languages)
-
-
 def _detect_languages(batch: Batch) -> list[tuple[int, str, int]]:
-    """Adds the column `detected_lang` to the documents, and counts its values."""
+    """Add the column `detected_lang` to the documents, and count its values by source."""
     from corpusdb.languages import detection  # a run with nothing new should not pay for it
 
     found = detection.of_documents(batch.tokens, batch.documents)
@@ -161,25 +215,21 @@ def _detect_languages(batch: Batch) -> list[tuple[int, str, int]]:
     return rows.drop_nulls().group_by("source", "lang", maintain_order=True).len().rows()
 
 
-def _end_of_other(task: LoadTask, key: str, blocks: list[Block], deadline: float) -> Cursor:
-    """Its own stripe is probably about to say. If not, this one reads the shard too, so no task depends on another."""
-    while time.monotonic() < deadline and checkpoints.find(task.root, f"{key}-end", Cursor) is None:
-        time.sleep(POLL_SECONDS)
-    return checkpoints.once(task.root, f"{key}-end", Cursor, lambda: end_of(task.format.read(blocks, task.context())))
-
-
 def write_shard(
-    writer: ShardWriter, batch: Batch, sources: list[int], rejects: list[dict[str, Any]]
+    writer: ShardWriter, batch: Batch, *, sources: list[int], rejects: list[dict[str, Any]]
 ) -> tuple[Shard, File]:
-    """The shard, and its counts."""
-    stored = writer(batch.tokens)
-    return Shard(
-        tokens=stored.file,
-        documents=write_table(writer.root, "documents", batch.documents),
-        sentences=stored.sentences,
+    """Write all the files of a shard. Returns it, and its word counts."""
+    root = writer.root
+    written = writer.write(batch.tokens)
+    metadata = [name for name in batch.documents.column_names if name not in _DOCUMENT_COLUMNS]
+    shard = Shard(
+        tokens=written.file,
+        documents=write_table(root, "documents", batch.documents),
+        sentences=written.sentences,
         sources=sources,
-        input_columns=batch.tokens.column_names[len(CORE_COLUMNS) :],
-        metadata={name: batch.kinds.get(name, "varchar") for name in batch.documents.column_names[3:]},
-        rejects=write_table(writer.root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
-        hashes=write_hashes(writer.root, batch.tokens, batch.documents),
-    ), stored.counts
+        input_columns=[name for name in batch.tokens.column_names if name not in CORE_COLUMNS],
+        metadata={name: batch.kinds.get(name, "varchar") for name in metadata},
+        rejects=write_table(root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
+        hashes=write_hashes(root, batch.tokens, batch.documents),
+    )
+    return shard, written.counts

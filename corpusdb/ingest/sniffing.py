@@ -1,10 +1,10 @@
-"""The survey task: look at files that may have changed, before any of them is loaded."""
+"""Sniffing the files that may have changed, on the workers, before any of them is loaded."""
 
 import itertools
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from typing import NamedTuple
 
 from corpusdb import formats
 from corpusdb.engine.executors import heartbeat
@@ -18,48 +18,68 @@ from corpusdb.text.encodings import MIXED
 from corpusdb.text.tokeniser import Tokeniser
 
 REQUEST_BYTES = 1 << 18  # what the wait for one object is worth in reading, so that workers share many small ones
+Finding = FileProfile | InputError
 
 
-@dataclass(frozen=True)
+class Suspect(NamedTuple):
+    """A file that may have changed, and its options for reading."""
+
+    found: Found
+    options: dict[str, str]
+
+    @property
+    def cost(self) -> int:
+        size = self.found.stamp[0]
+        is_object = bool(self.found.file.stamp)
+        return size + REQUEST_BYTES if is_object else size
+
+
+@dataclass(frozen=True, kw_only=True)
 class Sniffer:
+    """Finds each file's checksum, format and encoding. Its fault is returned in their place, if it may be skipped."""
+
     tokeniser: Tokeniser
     skip: bool
-    allowance: int | None
+    allowance: int | None  # the memory that a decompressor may take
     likely: tuple[str, ...] = ()  # encodings
 
-    def all(
-        self, job: Job, files: list[tuple[Found, dict[str, str]]], known: Iterable[str] = ()
-    ) -> list[FileProfile | InputError]:
-        """The encoding of a short file is settled by those of the long ones, and by those `known` in its corpus."""
-        sizes = [found.stamp[0] + REQUEST_BYTES * bool(found.file.stamp) for found, _ in files]
-        groups = list(bundles(sizes, job.resources.shard_bytes))
-        results = job.map("checking", partial(_some, self), [files[g] for g in groups], [sum(sizes[g]) for g in groups])
-        surveys = list(itertools.chain(*results))
-        guessed = [(n, facts) for n, facts in enumerate(surveys) if isinstance(facts, FileProfile) and facts.guessed]
-        sure = Counter([*known, *(facts.encoding for _, facts in guessed if not facts.is_doubtful)])
-        informed = replace(self, likely=(*self.likely, *(name for name, _ in sure.most_common() if name != MIXED)))
-        for number, facts in guessed if informed != self else []:
-            surveys[number] = informed.one(*files[number]) if facts.is_doubtful else facts
-        return surveys
+    def all(self, job: Job, files: list[Suspect], known: Iterable[str] = ()) -> list[Finding]:
+        """Sniff many files. `known` has the encodings that were guessed for the corpus's other files."""
+        costs = [file.cost for file in files]
+        groups = list(bundles(costs, job.resources.shard_bytes))
+        results = job.map("checking", self._some, [files[g] for g in groups], [sum(costs[g]) for g in groups])
+        return self._with_doubts_settled(files, list(itertools.chain(*results)), known)
 
-    def one(self, found: Found, options: dict[str, str]) -> FileProfile | InputError:
-        """A file's fault is returned if it may be skipped."""
+    def one(self, found: Found, options: dict[str, str]) -> Finding:
         try:
-            facts = sniff(found.file, options, self.skip, self.allowance, self.likely)
+            profile = sniff(found.file, options, self.skip, self.allowance, self.likely)
             if self.skip:
-                file = replace(found.file, encoding=facts.encoding)
-                formats.reader(facts.format).check(file, ReadContext(self.tokeniser, options, skip=True))
+                file = replace(found.file, encoding=profile.encoding)
+                formats.reader(profile.format).check(file, ReadContext(self.tokeniser, options, skip=True))
         except InputError as fault:
             check_unchanged(found)
             if not self.skip:
                 raise
             return fault
-        return facts
+        return profile
 
+    def _some(self, files: list[Suspect]) -> list[Finding]:
+        findings = []
+        for file in files:
+            heartbeat()
+            findings.append(self.one(*file))
+        return findings
 
-def _some(surveying: Sniffer, files: list[tuple[Found, dict[str, str]]]) -> list[FileProfile | InputError]:
-    results = []
-    for found, options in files:
-        heartbeat()
-        results.append(surveying.one(found, options))
-    return results
+    def _with_doubts_settled(
+        self, files: list[Suspect], findings: list[Finding], known: Iterable[str]
+    ) -> list[Finding]:
+        """A short file says little of its encoding, so it is sniffed again, preferring those of the long ones."""
+        guesses = {n: found for n, found in enumerate(findings) if isinstance(found, FileProfile) and found.guessed}
+        sure = Counter([*known, *(guess.encoding for guess in guesses.values() if not guess.is_doubtful)])
+        usual = [name for name, _ in sure.most_common() if name != MIXED]
+        if usual:
+            informed = replace(self, likely=(*self.likely, *usual))
+            for number, guess in guesses.items():
+                if guess.is_doubtful:
+                    findings[number] = informed.one(*files[number])
+        return findings

@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -10,73 +10,71 @@ from typing import Any, NamedTuple
 
 import duckdb
 
-from corpusdb.store.database import SQL_FOLDER, connect, identifier, literal, query_text
+from corpusdb.store.database import SQL_FOLDER, connect, literal, query_text
 from corpusdb.store.files import fingerprint, is_in_place, replacing, write_atomically
 from corpusdb.store.layout import CATALOG, CATALOG_STAMP
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.views import Views, schema
 
-_FOUNDATIONS = ("matches", "rule_tokens")
+_FOUNDATIONS = ("matches", "rule_tokens")  # the analyses that others build on
 
 
 class Analysis(NamedTuple):
+    """A table macro."""
+
     name: str
-    call: str
+    call: str  # its name and parameters
     about: str
     definition: str
 
 
 def analyses() -> list[Analysis]:
-    """The table macros in `sql/analysis/`.
-
-    Each file opens with a line about it; those that others build on come first.
-    """
-    found = []
-    for path in sorted((SQL_FOLDER / "analysis").glob("*.sql")):
-        about, opening, _ = (text := query_text(f"analysis/{path.stem}")).split("\n", 2)
-        found.append(
-            Analysis(
-                path.stem,
-                opening.removeprefix("create macro ").removesuffix(" as table"),
-                about.removeprefix("-- "),
-                text,
-            )
-        )
+    """The table macros in `sql/analysis/`, in an order in which they can be created."""
+    found = [_analysis(path.stem) for path in sorted((SQL_FOLDER / "analysis").glob("*.sql"))]
     return sorted(found, key=lambda analysis: analysis.name not in _FOUNDATIONS)
 
 
-def _statements(root: Path, manifest: Manifest) -> Iterator[tuple[str, list[str]]]:
-    views = Views(root, manifest)
-    for view, about in schema().items():
-        notes = {name: column[1] for name, column in about["columns"].items()}
-        if view == "documents":
-            notes = dict.fromkeys(views.metadata, "Metadata from the input.") | notes
-        comments = [f"comment on view {view} is {literal(about['about'])}"]
-        comments += [f"comment on column {view}.{identifier(n)} is {literal(note)}" for n, note in notes.items()]
-        yield view, [f"create view {view} as\n{views.query(view)}", *comments]
-
-
-def _names(names: Iterable[str]) -> str:
-    return f"([{', '.join(map(literal, names))}]::varchar[])"
+def _analysis(name: str) -> Analysis:
+    """Its file opens with a comment about it, and then the line `create macro … as table`."""
+    definition = query_text(f"analysis/{name}")
+    comment, opening, _ = definition.split("\n", 2)
+    call = opening.removeprefix("create macro ").removesuffix(" as table")
+    return Analysis(name=name, call=call, about=comment.removeprefix("-- "), definition=definition)
 
 
 def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manifest) -> None:
-    for view, statements in _statements(root, manifest):
+    """Create the views, the helper macros and the analyses."""
+    views = Views(root, manifest)
+    for view in schema():
         try:
-            connection.execute(";\n".join(statements))
+            connection.execute(views.statements(view))
         except (duckdb.IOException, duckdb.InvalidInputException):
-            # One unreadable file must not take the other views down with it.
-            lost = [file.path for file in manifest.files() if not is_in_place(root, file)][:1] or ["a file"]
-            problem = literal(f"{view} is unreadable: {lost[0]} is missing or damaged. Run `corpusdb verify`.")
-            nothing = Views(root, Manifest()).select(view, {})
-            connection.execute(f"create view {view} as {nothing} from range(1) where error({problem})")
-    tags = ", ".join(_names(model.tags) for model in manifest.models.values())
-    helpers = query_text("views/helpers").replace("$corpora", _names(manifest.corpora))
-    connection.execute(helpers.replace("$models", _names(manifest.models)).replace("$tags", f"([{tags}]::varchar[][])"))
+            connection.execute(_unreadable_view(view, root, manifest))
+    connection.execute(_helpers(manifest))
     for analysis in analyses():
-        connection.execute(
-            f"{analysis.definition};\ncomment on macro table {analysis.name} is {literal(analysis.about)}"
-        )
+        comment = f"comment on macro table {analysis.name} is {literal(analysis.about)}"
+        connection.execute(f"{analysis.definition};\n{comment}")
+
+
+def _unreadable_view(view: str, root: Path, manifest: Manifest) -> str:
+    """A view that raises an error when it is read, so that one damaged file does not take the others down."""
+    lost = next((file.path for file in manifest.files() if not is_in_place(root, file)), "a file")
+    problem = literal(f"{view} is unreadable: {lost} is missing or damaged. Run `corpusdb verify`.")
+    nulls = Views(root, Manifest()).select(view, {})
+    return f"create view {view} as {nulls} from range(1) where error({problem})"
+
+
+def _helpers(manifest: Manifest) -> str:
+    """The scalar macros, which know the names of this commit's corpora, models and tags."""
+    tags = ", ".join(_string_list(model.tags) for model in manifest.models.values())
+    helpers = query_text("views/helpers")
+    helpers = helpers.replace("$corpora", _string_list(manifest.corpora))
+    helpers = helpers.replace("$models", _string_list(manifest.models))
+    return helpers.replace("$tags", f"([{tags}]::varchar[][])")
+
+
+def _string_list(names: Iterable[str]) -> str:
+    return f"([{', '.join(map(literal, names))}]::varchar[])"
 
 
 def open_views(root: Path, manifest: Manifest) -> duckdb.DuckDBPyConnection:
@@ -103,15 +101,8 @@ def is_current(root: Path, manifest: Manifest) -> bool:
     return False
 
 
-def published_at(root: Path) -> str:
-    """Where the warehouse stood when its catalog was written."""
-    with suppress(OSError):
-        return "".join((root / CATALOG_STAMP).read_bytes().decode(errors="surrogateescape").partition("/")[1:])
-    return ""
-
-
 def withdraw(root: Path) -> None:
-    """Better no catalog than one of an older commit, whose files may be deleted."""
+    """Remove the catalog. None is better than one of an older commit, whose files may be deleted."""
     (root / CATALOG).unlink(missing_ok=True)
 
 
@@ -128,6 +119,7 @@ def publish(root: Path, manifest: Manifest) -> None:
 
 
 def _build(path: Path, root: Path, manifest: Manifest) -> None:
+    """Write the catalog of the warehouse at `root` to a new database file."""
     config: dict[str, Any] = {"storage_compatibility_version": "v1.0.0", "autoinstall_known_extensions": False}
     try:
         with duckdb.connect(str(path), config=config) as connection:

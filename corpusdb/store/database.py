@@ -22,14 +22,17 @@ _open: weakref.WeakSet[duckdb.DuckDBPyConnection] = weakref.WeakSet()
 
 @cache
 def query_text(name: str) -> str:
+    """A query in `sql/`, by its path there without the suffix."""
     return (SQL_FOLDER / f"{name}.sql").read_text(encoding="utf-8")
 
 
 def literal(value: object) -> str:
+    """A value as a SQL string."""
     return "'" + str(value).replace("'", "''") + "'"
 
 
 def identifier(name: str) -> str:
+    """A name as SQL quotes it."""
     return '"' + name.replace('"', '""') + '"'
 
 
@@ -44,6 +47,7 @@ def path_literal(path: Path) -> str:
 
 
 def read_parquet(paths: list[Path]) -> str:
+    """The SQL that scans some files."""
     return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false)"
 
 
@@ -67,7 +71,7 @@ def connect(
 
 
 def interrupt_all() -> None:
-    """DuckDB passes on a signal handler's exit only once the running query has ended."""
+    """Stop every running query. DuckDB passes on a signal handler's exit only once its query has ended."""
     for connection in list(_open):
         with suppress(duckdb.Error):
             connection.interrupt()
@@ -99,9 +103,11 @@ class Database:
         self.connection.execute(f"create or replace table {name} as from incoming")
 
     def put_files(self, name: str, paths: list[Path], columns: str = "*") -> None:
+        """Show some Parquet files to SQL as one view."""
         self.connection.execute(f"create or replace view {name} as select {columns} from {read_parquet(paths)}")
 
     def materialise(self, table: str, query: str, **parameters: Any) -> None:
+        """Run a query, and keep its result as a table."""
         self.connection.execute(f"create or replace table {table} as\n{query_text(query)}", parameters)
 
     def arrow(self, query: str, **parameters: Any) -> pa.Table:
@@ -111,6 +117,7 @@ class Database:
         return self._relation(query, parameters).pl()
 
     def value(self, query: str, **parameters: Any) -> Any:
+        """The one value of a query that gives one."""
         return self._relation(query, parameters).fetchall()[0][0]
 
     def table(self, name: str) -> "pl.DataFrame":

@@ -12,7 +12,7 @@ import msgspec
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from corpusdb.errors import CorpusdbError
+from corpusdb.errors import CorpusdbError, first_line
 
 DIGEST_LENGTH = 32
 # Integer columns that mostly rise in small steps; delta coding stores them in a few bits.
@@ -30,7 +30,13 @@ class File(msgspec.Struct, frozen=True):
 
 
 def checksum(data: Any) -> str:
+    """Of bytes in memory."""
     return hashlib.sha256(data).hexdigest()[:DIGEST_LENGTH]
+
+
+def checksum_of_file(path: Path) -> str:
+    with path.open("rb") as data:
+        return hashlib.file_digest(data, "sha256").hexdigest()[:DIGEST_LENGTH]
 
 
 def fingerprint(*parts: Any) -> str:
@@ -39,6 +45,7 @@ def fingerprint(*parts: Any) -> str:
 
 
 def sync(path: Path) -> None:
+    """Make a file's bytes, or a folder's names, survive a loss of power."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -121,7 +128,7 @@ def read_table(root: Path, file: File, columns: Sequence[str] | None = None, *, 
         return pa.Table.from_arrays(table.columns, names=table.column_names)
     except (OSError, pa.ArrowInvalid) as error:
         raise CorpusdbError(
-            f"{path} is missing or damaged ({str(error).splitlines()[0]}). Run `corpusdb verify`, then rerun the job."
+            f"{path} is missing or damaged ({first_line(error)}). Run `corpusdb verify`, then rerun the job."
         ) from None
 
 

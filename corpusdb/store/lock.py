@@ -30,14 +30,13 @@ def current_writer(root: Path) -> str | None:
     try:
         with _lock(root).acquire(blocking=False):
             return None
-    except filelock.Timeout:
+    except (filelock.Timeout, OSError):  # a reader with no write permission cannot test the lock
         return _holder(root)
-    except OSError:
-        return _holder(root)  # a reader with no write permission cannot test the lock
 
 
 @contextmanager
 def writer(root: Path, command: str, *, wait: bool, say: Callable[[str], None]) -> Iterator[None]:
+    """Hold the warehouse for a command, and leave a note of who holds it. With `wait`, wait for another writer."""
     lock = _lock(root)
     try:
         lock.acquire(timeout=0.2)  # long enough to outlast a reader's look at the lock

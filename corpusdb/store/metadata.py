@@ -16,5 +16,6 @@ def merged_kind(kinds: set[str]) -> str:
 
 
 def merged_type(kinds: set[str]) -> str:
+    """The SQL type of such a column in the view `documents`."""
     kind = merged_kind(kinds)
     return _SQL_TYPES.get(kind, kind)

@@ -8,12 +8,13 @@ import duckdb
 
 from corpusdb.errors import CorpusdbError, UsageError
 
-_PLAIN_TYPES = ("int", "double", "float", "decimal", "varchar")
 _MISTAKES = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
+_RAISED_BY_A_MACRO = re.compile(r'Invalid Input Error: (no \w+ named .*|".*" is no tag.*)')
 
 
 @contextmanager
 def explained() -> Iterator[None]:
+    """Run a user's SQL, turning DuckDB's errors into ours."""
     try:
         yield
     except _MISTAKES as error:
@@ -21,16 +22,6 @@ def explained() -> Iterator[None]:
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
     except duckdb.Error as error:
-        if ours := re.match(r'Invalid Input Error: (no \w+ named .*|".*" is no tag.*)', str(error)):
+        if ours := _RAISED_BY_A_MACRO.match(str(error)):
             raise UsageError(ours[1]) from None
         raise CorpusdbError(str(error).strip()) from None
-
-
-def printable(relation: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
-    """The same rows, with everything but numbers as text."""
-    kinds = [kind.id for kind in relation.types]
-    columns = [
-        f"#{n}" + ("" if kind.removesuffix("eger").endswith(_PLAIN_TYPES) else "::varchar")
-        for n, kind in enumerate(kinds, 1)
-    ]
-    return relation.project(", ".join(columns))

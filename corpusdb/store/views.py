@@ -3,159 +3,215 @@
 import json
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from corpusdb.store.columns import CORE_COLUMNS, LEMMA
+from corpusdb.store.columns import ANNOTATIONS, CORE_COLUMNS, Annotation
 from corpusdb.store.database import SQL_FOLDER, identifier, literal, path_literal, query_text, read_parquet
 from corpusdb.store.files import File
 from corpusdb.store.layout import LOG
-from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, LiveRows, Manifest
+from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.store.metadata import merged_type
+from corpusdb.store.shards import IDS_PER_SOURCE, LiveRows
 
-Columns = dict[str, str]  # name → SQL expression, or name → SQL type
+Expressions = dict[str, str]  # a view's column → the SQL that gives it
 
 
 @cache
 def schema() -> dict[str, dict[str, Any]]:
     """Each view's `about`, and its `columns` as name → [SQL type, description]."""
-    return tomllib.loads((SQL_FOLDER / "views" / "schema.toml").read_text(encoding="utf-8"))
+    views = tomllib.loads((SQL_FOLDER / "views" / "schema.toml").read_text(encoding="utf-8"))
+    for annotation in ANNOTATIONS:
+        views["tagged"]["columns"][annotation.name] = [annotation.storage.sql_type, annotation.description]
+    return views
 
 
 class Views:
-    """Builds each view as a union of arms. An arm is a set of files with one layout, plus constants that name them."""
+    """Builds each view as a union of branches.
+
+    A branch reads a set of files that have the same columns, under the alias `f`, and adds constants that name them,
+    such as their corpus. A column that a branch does not give is null.
+    """
 
     def __init__(self, root: Path, manifest: Manifest) -> None:
-        self.root, self.manifest = root, manifest
-        self.types = {view: {name: c[0] for name, c in about["columns"].items()} for view, about in schema().items()}
-        self.metadata = _merged_metadata(manifest)
+        self.root = root
+        self.manifest = manifest
+        self.metadata = _metadata_types(manifest)
+        self.types = {view: _types_of(view) for view in schema()}
         self.types["documents"] |= self.metadata
-        self.arms: dict[str, list[str]] = defaultdict(list)
+        self.branches: dict[str, list[str]] = defaultdict(list)
         for name, corpus in manifest.corpora.items():
             self._add_corpus(name, corpus)
-        self._add_models()
-        self.arms["descriptions"].append(query_text("views/descriptions"))
+        for name, model in manifest.models.items():
+            self._add_model(name, model)
+        self.branches["descriptions"].append(query_text("views/descriptions"))
         if (root / LOG).exists():
-            self.arms["runs"].append(query_text("views/runs").replace("$log", path_literal(root / LOG)))
+            self.branches["runs"].append(query_text("views/runs").replace("$log", path_literal(root / LOG)))
+
+    def statements(self, view: str) -> str:
+        """The SQL that creates a view, with its description and those of its columns."""
+        declared = schema()[view]
+        descriptions = {name: description for name, (_, description) in declared["columns"].items()}
+        if view == "documents":
+            descriptions = dict.fromkeys(self.metadata, "Metadata from the input.") | descriptions
+        statements = [
+            f"create view {view} as\n{self.query(view)}",
+            f"comment on view {view} is {literal(declared['about'])}",
+        ]
+        for name, description in descriptions.items():
+            statements.append(f"comment on column {view}.{identifier(name)} is {literal(description)}")
+        return ";\n".join(statements)
 
     def query(self, view: str) -> str:
-        return "\nunion all\n".join(self.arms[view]) or f"{self.select(view, {})} where false"
+        return "\nunion all\n".join(self.branches[view]) or f"{self.select(view, {})} where false"
 
-    def select(self, view: str, columns: Columns) -> str:
-        casts = (f"cast({columns.get(n, 'null')} as {kind}) as {identifier(n)}" for n, kind in self.types[view].items())
+    def select(self, view: str, columns: Expressions) -> str:
+        """The select clause of a branch."""
+        casts = [
+            f"cast({columns.get(name, 'null')} as {kind}) as {identifier(name)}"
+            for name, kind in self.types[view].items()
+        ]
         return "select " + ", ".join(casts)
 
-    def _scan(self, files: list[File]) -> str:
-        return read_parquet([self.root / file.path for file in files])
+    def _add(self, view: str, files: list[LiveRows], columns: Expressions, join: str = "") -> None:
+        for rows in self._from_clauses(files):
+            self.branches[view].append(f"{self.select(view, columns)} from {rows} {join}")
 
-    def _shown(self, files: list[LiveRows]) -> Iterator[str]:
+    def _from_clauses(self, files: list[LiveRows]) -> Iterator[str]:
         """What to select from, as `f`. Files with nothing hidden are spared the join."""
-        if whole := [shown.file for shown in files if shown.file.rows and not shown.hidden]:
+        files = [live for live in files if live.file.rows]
+        if whole := [live.file for live in files if not live.hidden]:
             yield f"{self._scan(whole)} as f"
-        if parts := [(shown.file, shown.hidden) for shown in files if shown.file.rows and shown.hidden]:
-            rows, hidden = (self._scan(list(dict.fromkeys(some))) for some in zip(*parts, strict=True))
-            yield f"{rows} as f anti join {hidden} as h on f.doc_id = h.doc_id"
+        if partial := [live.file for live in files if live.hidden]:
+            hidden = [live.hidden for live in files if live.hidden]
+            rows = self._scan(dict.fromkeys(partial))
+            yield f"{rows} as f anti join {self._scan(dict.fromkeys(hidden))} as h on f.doc_id = h.doc_id"
 
-    def _add(
-        self,
-        view: str,
-        files: list[LiveRows],
-        stored: list[str] | None,
-        join: str = "",
-        more: Columns | None = None,
-        /,
-        **columns: str,
-    ) -> None:
-        """`stored` names the view's columns that the files hold; None means all the rest."""
-        # Qualified, or they would clash with a macro's parameter of the same name.
-        own = {name: f"f.{identifier(name)}" for name in (self.types[view] if stored is None else stored)} | (
-            more or {}
-        )
-        self.arms[view] += [f"{self.select(view, own | columns)} from {rows} {join}" for rows in self._shown(files)]
+    def _scan(self, files: Iterable[File]) -> str:
+        return read_parquet([self.root / file.path for file in files])
 
     def _add_corpus(self, name: str, corpus: Corpus) -> None:
         if not corpus.source_table:
             return
-        label, shards, sources = literal(name), corpus.ordered_shards(), self._scan([corpus.source_table])
-        tokens, documents = defaultdict(list), defaultdict(list)
-        for shard in shards:
-            tokens[tuple(shard.input_columns)].append(shard.live_rows())
-            documents[tuple(shard.metadata.items())].append(shard.live_rows(shard.documents))
-        for input_columns, files in tokens.items():
-            self._add("tokens", files, [*CORE_COLUMNS, *input_columns], corpus=label)
-        spelling = {column.lower(): column for column in self.metadata}
-        own = {"corpus": label, "source": "s.source", "encoding": "s.encoding"}
-        own |= {"id": "coalesce(f.id, s.label)"} if any(source.label for source in corpus.sources) else {}
+        constants = {"corpus": literal(name)}
+        sources = self._scan([corpus.source_table])
+        self._add("sources", [LiveRows(corpus.source_table)], _stored(self.types["sources"]) | constants)
+        self._add_tokens(corpus, constants)
+        self._add_documents(corpus, constants, sources)
+        self._add_rejects(corpus, constants, sources)
+        for model in corpus.tagged:
+            self._add_tagged(corpus, model, constants | {"model": literal(model)})
+
+    def _add_tokens(self, corpus: Corpus, constants: Expressions) -> None:
+        by_columns = defaultdict(list)
+        for shard in corpus.ordered_shards():
+            by_columns[tuple(shard.input_columns)].append(shard.live_rows())
+        for input_columns, files in by_columns.items():
+            self._add("tokens", files, _stored([*CORE_COLUMNS, *input_columns]) | constants)
+
+    def _add_documents(self, corpus: Corpus, constants: Expressions, sources: str) -> None:
+        """A document's row is joined to its source's (`s`), and to its row in the sheet of --metadata (`m`)."""
+        columns = _stored(["doc_id", "id", "space_before"]) | constants
+        columns |= {"source": "s.source", "encoding": "s.encoding"}
+        if any(source.label for source in corpus.sources):
+            columns["id"] = "coalesce(f.id, s.label)"
         join = f"inner join {sources} as s on f.doc_id // {IDS_PER_SOURCE} = s.number"
-        sheet = corpus.sheet.kinds if corpus.sheet else {}
-        join += f" left join {self._scan([corpus.sheet.table])} as m on f.doc_id = m.doc_id" if corpus.sheet else ""
-        for metadata, files in documents.items():
-            values = defaultdict(list)  # where both have a column, the sheet's value comes first
-            for table, column in [*(("m", name) for name in sheet), *(("f", name) for name, _ in metadata)]:
-                shown = spelling[column.lower()]
-                values[shown].append(f"cast({table}.{identifier(column)} as {self.types['documents'][shown]})")
-            columns = own | {shown: f"coalesce({', '.join(parts)})" for shown, parts in values.items()}
-            self._add("documents", files, ["doc_id", "id", "space_before"], join, columns)
-        self._add("sources", [LiveRows(corpus.source_table)], None, corpus=label)
-        rejects = [LiveRows(shard.rejects) for shard in shards if shard.rejects]
-        join = f"inner join {sources} as s on f.source = s.number"
-        self._add("rejects", rejects, None, join, corpus=label, file="s.source")
+        sheet_columns = []
+        if corpus.sheet:
+            join += f" left join {self._scan([corpus.sheet.table])} as m on f.doc_id = m.doc_id"
+            sheet_columns = list(corpus.sheet.kinds)
+        by_metadata = defaultdict(list)
+        for shard in corpus.ordered_shards():
+            by_metadata[tuple(shard.metadata.items())].append(shard.live_rows(shard.documents))
+        for metadata, files in by_metadata.items():
+            own_columns = [name for name, _ in metadata]
+            self._add("documents", files, columns | self._metadata_values(sheet_columns, own_columns), join)
+
+    def _metadata_values(self, sheet_columns: list[str], own_columns: list[str]) -> Expressions:
+        """Where the sheet and the input both have a column, the sheet's value comes first."""
+        spellings = {name.lower(): name for name in self.metadata}
+        choices = defaultdict(list)
+        for table, columns in ("m", sheet_columns), ("f", own_columns):
+            for column in columns:
+                name = spellings[column.lower()]
+                choices[name].append(f"cast({table}.{identifier(column)} as {self.metadata[name]})")
+        return {name: f"coalesce({', '.join(values)})" for name, values in choices.items()}
+
+    def _add_rejects(self, corpus: Corpus, constants: Expressions, sources: str) -> None:
+        """The records that were skipped, and then the whole files."""
+        records = [LiveRows(shard.rejects) for shard in corpus.ordered_shards() if shard.rejects]
+        columns = _stored(["line", "reason", "text"]) | constants | {"file": "s.source"}
+        self._add("rejects", records, columns, f"inner join {sources} as s on f.source = s.number")
         if corpus.skipped_table:
-            self._add("rejects", [LiveRows(corpus.skipped_table)], ["file", "line", "reason"], corpus=label)
-        for model, tagged in corpus.tagged.items():
-            stored = self.manifest.models[model].columns
-            derived = {"confidence": "f.confidence / 100"} if "confidence" in stored else {}
-            derived["lemma"] = f"coalesce(f.{LEMMA.stored_name}, f.form)" if LEMMA.stored_name in stored else "null"
-            files = [shard.live_rows(tagged[shard.name]) for shard in shards if shard.name in tagged]
-            self._add("tagged", files, [*CORE_COLUMNS, *stored], "", derived, corpus=label, model=literal(model))
-            self._add_counts(corpus, files, derived["lemma"], corpus=label, model=literal(model))
+            self._add("rejects", [LiveRows(corpus.skipped_table)], _stored(["file", "line", "reason"]) | constants)
 
-    def _add_counts(self, stored: Corpus, files: list[LiveRows], lemma: str, /, **columns: str) -> None:
-        """From the shards' counts. A shard that has none is counted by the query."""
-        counts = [LiveRows(counts) for file in files if (counts := stored.counts_of(file))]
-        uncounted = [file for file in files if not stored.counts_of(file)]
-        parts = [
-            f"select f.form, f.tag, {lemma} as lemma, {n} as n from {rows}"
-            for some, n in ((counts, "f.n"), (uncounted, "1"))
-            for rows in self._shown(some)
-        ]
+    def _add_tagged(self, corpus: Corpus, model: str, constants: Expressions) -> None:
+        tagged = corpus.tagged[model]
+        files = [shard.live_rows(tagged[shard.name]) for shard in corpus.ordered_shards() if shard.name in tagged]
+        annotations = self.manifest.models[model].annotations
+        self._add("tagged", files, _stored(CORE_COLUMNS) | _decoded(annotations) | constants)
+        counted = [annotation for annotation in annotations if annotation.name in self.types["word_counts"]]
+        self._add_word_counts(corpus, files, _stored(["form"]) | _decoded(counted), constants)
+
+    def _add_word_counts(
+        self, corpus: Corpus, files: list[LiveRows], keys: Expressions, constants: Expressions
+    ) -> None:
+        """Add up the shards' stored counts. A shard that has none is counted by the query."""
+        counted = [LiveRows(counts) for counts in map(corpus.counts_of, files) if counts]
+        uncounted = [file for file in files if not corpus.counts_of(file)]
+        select = "select " + ", ".join(f"{value} as {name}" for name, value in keys.items())
+        parts = [f"{select}, f.n as n from {rows}" for rows in self._from_clauses(counted)]
+        parts += [f"{select}, 1 as n from {rows}" for rows in self._from_clauses(uncounted)]
         if parts:
-            select = self.select(
-                "word_counts", columns | {"form": "c.form", "tag": "c.tag", "lemma": "c.lemma", "n": "sum(c.n)"}
-            )
-            self.arms["word_counts"].append(f"{select} from ({' union all '.join(parts)}) as c group by all")
+            totals = self.select("word_counts", {name: f"c.{name}" for name in keys} | {"n": "sum(c.n)"} | constants)
+            self.branches["word_counts"].append(f"{totals} from ({' union all '.join(parts)}) as c group by all")
 
-    def _add_models(self) -> None:
-        for name, model in self.manifest.models.items():
-            facts = {
-                "model": name,
-                "method": model.method,
-                "version": model.version,
-                "lang": model.lang,
-                "corpora": ", ".join(model.corpora),
-                "settings": json.dumps(model.options),
-                "tokens": model.tokens,
-                "words": model.words,
-                "rules": model.tables["rules"].rows,
-                "trained_at": model.trained_at,
-                "seconds": model.seconds,
-            }
-            self.arms["models"].append(self.select("models", {key: literal(value) for key, value in facts.items()}))
-            for table, file in model.tables.items():
-                if table in self.types:
-                    self._add(table, [LiveRows(file)], None, model=literal(name))
+    def _add_model(self, name: str, model: StoredModel) -> None:
+        """Its row of `models`, and each of its tables that is named like a view."""
+        row = {
+            "model": name,
+            "method": model.method,
+            "version": model.version,
+            "lang": model.lang,
+            "corpora": ", ".join(model.corpora),
+            "settings": json.dumps(model.options),
+            "tokens": model.tokens,
+            "words": model.words,
+            "rules": model.tables["rules"].rows,
+            "trained_at": model.trained_at,
+            "seconds": model.seconds,
+        }
+        self.branches["models"].append(self.select("models", {key: literal(value) for key, value in row.items()}))
+        for table, file in model.tables.items():
+            if table in self.types:
+                self._add(table, [LiveRows(file)], _stored(self.types[table]) | {"model": literal(name)})
 
 
-def _merged_metadata(manifest: Manifest) -> Columns:
-    """The user's document columns. Letter case is ignored, as in SQL."""
-    merged: dict[str, tuple[str, set[str]]] = {}
+def _stored(names: Iterable[str]) -> Expressions:
+    """Columns that the files hold as they are. Unqualified, they would clash with a macro's parameter of that name."""
+    return {name: f"f.{identifier(name)}" for name in names}
+
+
+def _decoded(annotations: list[Annotation]) -> Expressions:
+    return {annotation.name: annotation.sql("f") for annotation in annotations}
+
+
+def _types_of(view: str) -> dict[str, str]:
+    return {name: kind for name, (kind, _) in schema()[view]["columns"].items()}
+
+
+def _metadata_types(manifest: Manifest) -> dict[str, str]:
+    """The user's document columns, and their SQL types. Letter case is ignored, as in SQL."""
+    spellings: dict[str, str] = {}
+    kinds = defaultdict(set)
     for corpus in manifest.corpora.values():
-        for kinds in [
-            *(shard.metadata for shard in corpus.ordered_shards()),
-            corpus.sheet.kinds if corpus.sheet else {},
-        ]:
-            for name, kind in kinds.items():
-                merged.setdefault(name.lower(), (name, set()))[1].add(kind)
-    return {name: merged_type(kinds) for name, kinds in merged.values()}
+        parts = [shard.metadata for shard in corpus.ordered_shards()]
+        if corpus.sheet:
+            parts.append(corpus.sheet.kinds)
+        for part in parts:
+            for name, kind in part.items():
+                spelling = spellings.setdefault(name.lower(), name)
+                kinds[spelling].add(kind)
+    return {name: merged_type(found) for name, found in kinds.items()}

@@ -1,4 +1,4 @@
-"""Tagging a stream, storing nothing."""
+"""Tagging a stream, storing nothing. Whatever is complete is answered as soon as the input pauses."""
 
 import itertools
 import os
@@ -6,13 +6,12 @@ import re
 import select
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from operator import not_
 from pathlib import Path
 from typing import IO, Any
 
 from corpusdb import formats
 from corpusdb.errors import UsageError
-from corpusdb.formats.common.base import Passage, ReadContext
+from corpusdb.formats.common.base import Batch, Format, Passage, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import refuse_binary
 from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
@@ -23,67 +22,105 @@ from corpusdb.tagging.tagged_corpus import tag_column
 from corpusdb.text import encodings
 
 BLOCK_BYTES = 4 << 20
-IDLE_SECONDS = 0.05  # after so long with no input, whatever is complete is answered
+IDLE_SECONDS = 0.05  # so long with no input is a pause
+MAX_BURST_PIECES = 16
+PAUSE = b""
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Pipe(Input):
+    """An input that can be read only once."""
+
     stream: Iterator[bytes]
 
     def raw_pieces(self, seen: Callable[[bytes], object] = len) -> Iterator[bytes]:
         return self.stream
 
     def pieces(self) -> Iterator[bytes]:
-        return (text.encode() for text in self.decoded())  # a pipe has had no survey, so its bytes are checked here
-
-
-def _bursts(descriptor: int) -> Iterator[bytes]:
-    """What arrives, with an empty piece at each pause."""
-    while piece := os.read(descriptor, READ_BYTES):
-        yield piece
-        if not select.select([descriptor], [], [], 0 if piece.endswith(b"\0") else IDLE_SECONDS)[0]:
-            yield b""
+        return (text.encode() for text in self.decoded())  # nothing has sniffed a pipe, so its bytes are checked here
 
 
 def apply(
-    root: Path, model: StoredModel, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None
+    root: Path, model: StoredModel, *, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None
 ) -> None:
-    """The input's format is recognised unless `options` name it. Tagged formats go out as they came in."""
-    writer = formats.writer(to) if to else None
-    reader = formats.reader(options["format"]) if "format" in options else None
-    bursts = _bursts(source.fileno())
-    start = b"".join(itertools.islice(itertools.takewhile(bool, bursts), 16))
-    while not reader and formats.is_undecided(start):
-        if not (more := b"".join(itertools.islice(itertools.takewhile(bool, itertools.dropwhile(not_, bursts)), 16))):
-            break
-        start += more
-    encoding = encodings.canonical(
-        options.get("encoding") or encodings.declared(start[:HEAD_BYTES].rstrip(b"\0")) or "utf-8"
-    )
-    if decompressor_for(start[:MAGIC_BYTES]) or formats.by_magic(start) or (reader and reader.is_binary):
-        raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
-    file = _Pipe(
-        "-",
-        "standard input",
-        is_live=True,
-        encoding="utf-8-sig" if encoding == "utf-8" else encoding,
-        stream=itertools.chain([start, b""], bursts),
-    )
-    file = replace(file, head=re.sub("\r\n?", "\n", start.decode(file.encoding, errors="replace")) or " ")
-    reader = reader or formats.recognise(file, file.head, options)
-    refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
-    writer = writer or (reader if reader.can_write and reader.spans_blocks else formats.DEFAULT_WRITER)
-    context = ReadContext(tokeniser_of(model), options)
+    """Tag `source` into `sink`.
+
+    The input's format is recognised unless `options` name it. With no `to`, a tagged format goes out as it came in.
+    """
+    named_writer = formats.writer(to) if to else None
+    file, reader = _open(source, options)
+    writer = named_writer or _default_writer(reader)
 
     def rendered() -> Iterator[Any]:
-        cursor, flushed = Cursor(), False
-        for block in reader.blocks(file, 0, BLOCK_BYTES, context):
-            block = replace(block, first=True) if flushed else block
-            batch, flushed = reader.read([block], context), reader.closes_document(block)
-            batch, cursor = batch if block.first else continued(batch, cursor), cursor.then(end_of(batch))
+        for batch in _batches(file, reader, ReadContext(tokeniser_of(model), options)):
             if len(batch.tokens) or writer.keeps_blanks:
                 tokens = tagger_of(root, model).annotate(batch.tokens)
                 yield writer.render(Passage(tokens, batch.documents, tag_column(model)))
                 sink.flush()
 
     writer.write(sink, rendered())
+
+
+def _default_writer(reader: Format) -> Format:
+    return reader if reader.can_write and reader.spans_blocks else formats.DEFAULT_WRITER
+
+
+def _open(source: IO[bytes], options: dict[str, str]) -> tuple[Input, Format]:
+    """Read just enough of the stream to tell its encoding and format."""
+    reader = formats.reader(options["format"]) if "format" in options else None
+    pieces = _pieces(source)
+    start = _burst(pieces)
+    while not reader and formats.is_undecided(start):
+        more = _burst(itertools.dropwhile(lambda piece: piece == PAUSE, pieces))
+        if not more:
+            break
+        start += more
+
+    declared = encodings.declared(start[:HEAD_BYTES].rstrip(b"\0"))
+    encoding = encodings.canonical(options.get("encoding") or declared or "utf-8")
+    if decompressor_for(start[:MAGIC_BYTES]) or formats.by_magic(start) or (reader and reader.is_binary):
+        raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")
+    codec = "utf-8-sig" if encoding == "utf-8" else encoding
+    head = re.sub("\r\n?", "\n", start.decode(codec, errors="replace")) or " "
+    stream = itertools.chain([start, PAUSE], pieces)
+    file = _Pipe("-", "standard input", is_live=True, encoding=codec, head=head, stream=stream)
+    reader = reader or formats.recognise(file, head, options)
+    refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
+    return file, reader
+
+
+def _pieces(source: IO[bytes]) -> Iterator[bytes]:
+    """What arrives, with `PAUSE` wherever the writer stops for a moment, or asks for an answer with a NUL."""
+    try:
+        descriptor = source.fileno()
+    except OSError:  # bytes in memory, which never pause
+        yield from iter(lambda: source.read(READ_BYTES), b"")
+        return
+    while piece := os.read(descriptor, READ_BYTES):
+        yield piece
+        patience = 0 if piece.endswith(b"\0") else IDLE_SECONDS
+        readable, _, _ = select.select([descriptor], [], [], patience)
+        if not readable:
+            yield PAUSE
+
+
+def _burst(pieces: Iterator[bytes]) -> bytes:
+    """What comes before the next pause."""
+    until_pause = itertools.takewhile(lambda piece: piece != PAUSE, pieces)
+    return b"".join(itertools.islice(until_pause, MAX_BURST_PIECES))
+
+
+def _batches(file: Input, reader: Format, context: ReadContext) -> Iterator[Batch]:
+    """The stream's tokens, block by block, numbered on from one to the next."""
+    cursor = Cursor()
+    starts_afresh = False
+    for block in reader.blocks(file, 0, BLOCK_BYTES, context):
+        if starts_afresh:
+            block = replace(block, first=True)
+        batch = reader.read([block], context)
+        starts_afresh = reader.closes_document(block)
+        end = cursor.then(end_of(batch))  # before the batch is renumbered
+        if not block.first:
+            batch = continued(batch, cursor)
+        cursor = end
+        yield batch

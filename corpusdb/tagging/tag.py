@@ -1,6 +1,6 @@
 """Tagging stored shards: each that a model has not tagged is read, tagged and written again."""
 
-from functools import partial
+from dataclasses import dataclass
 
 from corpusdb.engine.job import Job
 from corpusdb.languages.pack import differ
@@ -10,38 +10,66 @@ from corpusdb.store.files import File, fingerprint, read_table
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
 
 
+@dataclass(frozen=True)
+class _TagTask:
+    """One shard to tag."""
+
+    writer: ShardWriter
+    tokens: File
+    columns: list[str]  # those to carry over into the new file
+
+    @property
+    def key(self) -> str:
+        return f"tag-{fingerprint(self.writer.key, self.tokens, self.columns)}"
+
+    def run(self) -> WrittenTokens:
+        return checkpoints.once(self.writer.root, self.key, WrittenTokens, self._tag)
+
+    def _tag(self) -> WrittenTokens:
+        return self.writer.write(read_table(self.writer.root, self.tokens, self.columns, encoded=True))
+
+
 def tag(job: Job, corpus_name: str, model_name: str) -> None:
-    model = job.manifest.model(model_name)
+    """The job `tag`, and the last step of `run` and `train`."""
+    job.manifest.model(model_name)  # an unknown model is named before an unknown corpus
     with job.timed("tag"):
-        job.add(tokens_tagged=bring_up_to_date(job, corpus_name, model_name))
-    job.summary.setdefault("corpus", corpus_name)
-    job.summary |= {"model": model_name, "method": model.method, "version": model.version}
+        job.summary.add_tagged(bring_up_to_date(job, corpus_name, model_name))
+    job.summary.corpus = job.summary.corpus or corpus_name
+    name_model(job, model_name)
+
+
+def name_model(job: Job, name: str) -> None:
+    """Say in the summary which model the job is about."""
+    model = job.manifest.model(name)
+    job.summary.model = name
+    job.summary.method = model.method
+    job.summary.version = model.version
 
 
 def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:
-    """Returns the tokens tagged. The new file replaces a shard's `tokens`, unless that is another model's file."""
-    corpus, model = job.manifest.corpus(corpus_name), job.manifest.model(model_name)
+    """Tag the shards that lack this model's tags. Returns how many tokens that was.
+
+    The new file holds the token columns too, so it replaces a shard's `tokens`, unless that is another model's file.
+    """
+    corpus = job.manifest.corpus(corpus_name)
+    model = job.manifest.model(model_name)
     if differ(model.lang, corpus.lang):
         job.warn(f'the model "{model_name}" is for {model.lang}, but the corpus "{corpus_name}" is {corpus.lang}')
     tagged = corpus.tagged.setdefault(model_name, {})
-    shards = [s for s in corpus.ordered_shards() if s.name not in tagged or not job.is_intact(tagged[s.name])]
-    held = {file for name, files in corpus.tagged.items() if name != model_name for file in files.values()}
-    writer, tasks = ShardWriter(job.root, model), []
+    shards = [shard for shard in corpus.ordered_shards() if not job.is_intact(tagged.get(shard.name))]
+    of_other_models = {file for name, files in corpus.tagged.items() if name != model_name for file in files.values()}
+
+    writer = ShardWriter(job.root, model)
+    tasks = []
     for shard in shards:
-        columns = [*CORE_COLUMNS, *([READINGS] if shard.tokens in held else shard.input_columns)]
-        tasks.append((f"tag-{fingerprint(writer.key, shard.tokens, columns)}", shard.tokens, columns))
-    results = job.map("tagging", partial(_tag_shard, writer), tasks, [shard.tokens.rows for shard in shards])
-    for shard, stored in zip(shards, results, strict=True):
-        tagged[shard.name] = record(job, corpus, stored)
-        if shard.tokens not in held:
-            shard.tokens = stored.file
-    job.spent_checkpoints.update(task[0] for task in tasks)
+        input_columns = [READINGS] if shard.tokens in of_other_models else shard.input_columns
+        tasks.append(_TagTask(writer, shard.tokens, [*CORE_COLUMNS, *input_columns]))
+    results = job.map("tagging", _TagTask.run, tasks, [shard.tokens.rows for shard in shards])
+    job.spent_checkpoints.update(task.key for task in tasks)
+
+    for shard, written in zip(shards, results, strict=True):
+        tagged[shard.name] = record(job, corpus, written)
+        if shard.tokens not in of_other_models:
+            shard.tokens = written.file
     counts_for(job, corpus.tagged_by(model_name))
     return sum(shard.size for shard in shards)
-
-
-def _tag_shard(writer: ShardWriter, task: tuple[str, File, list[str]]) -> WrittenTokens:
-    key, file, columns = task
-    return checkpoints.once(
-        writer.root, key, WrittenTokens, lambda: writer(read_table(writer.root, file, columns, encoded=True))
-    )

@@ -15,12 +15,15 @@ def gold_column(name: str, corpus: Corpus, asked: str | None, preferred: str = "
     """The column that was asked for, or else the one that the corpus has."""
     if asked is not None and asked not in COLUMNS:
         raise UsageError(f'gold tags are in upos or xpos, not "{asked}".')
-    present = [column for column in COLUMNS if any(column in shard.input_columns for shard in corpus.shards.values())]
+    loaded = {column for shard in corpus.shards.values() for column in shard.input_columns}
+    present = [column for column in COLUMNS if column in loaded]
     if not present:
         raise UsageError(f'the corpus "{name}" has no gold tags. Load a tagged corpus, such as a CoNLL-U file.')
     if asked and asked not in present:
         raise UsageError(f'the corpus "{name}" has no {asked} tags. Use {present[0]}.')
-    return asked or (preferred if preferred in present else present[0])
+    if asked:
+        return asked
+    return preferred if preferred in present else present[0]
 
 
 def strings(table: pa.Table, column: str) -> pl.Series:
@@ -31,5 +34,6 @@ def strings(table: pa.Table, column: str) -> pl.Series:
 
 
 def gold_tags(table: pa.Table, column: str, tag_map: TagMap | None) -> pl.Series:
+    """A gold column as the series `gold`, through a tag map if one is given."""
     tags = strings(table, column).rename("gold")
     return tag_map(tags, strings(table, "lemma")) if tag_map else tags

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,16 @@ import msgspec
 
 from corpusdb import __version__, methods
 from corpusdb.engine.job import Job
-from corpusdb.errors import UsageError
+from corpusdb.errors import UsageError, require_file
+from corpusdb.flags import flag_of
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common.options import Options
 from corpusdb.store import checkpoints, runs
 from corpusdb.store.files import fingerprint, write_table
-from corpusdb.store.manifest import Shard, StoredModel
-from corpusdb.tagging.tag import tag
+from corpusdb.store.manifest import StoredModel
+from corpusdb.store.shards import Shard
+from corpusdb.tagging.tag import name_model, tag
 from corpusdb.training.staleness import checksums, gold_digests
 
 
@@ -25,10 +28,9 @@ def options_for(method: str, given: dict[str, Any]) -> Options:
     kind = methods.Method(method).Options
     given = {name: value for name, value in given.items() if value is not None}
     for name in given.keys() & set(kind.FILES):
-        if not Path(given[name]).is_file():
-            raise UsageError(f"{given[name]}: no such file. Check --{name.replace('_', '-')}.")
+        require_file(given[name], flag_of(name))
         given[name] = str(Path(given[name]).resolve())
-    if Path(given.get("map", "")).is_file():
+    if Path(given.get("map", "")).is_file():  # or else it names a built-in map
         given["map"] = str(Path(given["map"]).resolve())
     try:
         return msgspec.convert(given, kind)
@@ -36,93 +38,145 @@ def options_for(method: str, given: dict[str, Any]) -> Options:
         raise UsageError(f"wrong option for {method}: {str(error).replace('`$.', '`')}.") from None
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Plan:
+    """All that decides what a model will be."""
+
+    method: methods.Method
+    options: Options
+    corpora: list[str]
+    shards: list[Shard]
+    pack: Pack
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The options, as a model stores them."""
+        return msgspec.to_builtins(self.options)
+
+
 def train(
     job: Job,
     name: str,
+    *,
     method: str,
     corpora: Sequence[str],
     options: Options,
-    lang: str | None,
+    lang: str | None = None,
     sample: list[Shard] | None = None,
 ) -> None:
-    """Corpora that an earlier version had tagged are tagged again in the same commit, so versions never mix.
+    """Train a new version of the model `name`. With a `sample`, those shards stand in for the corpora's.
 
-    With a `sample`, those shards stand in for the corpora's.
+    Corpora that an earlier version had tagged are tagged again in the same commit, so versions never mix.
     """
     corpora = list(dict.fromkeys(corpora))
     shards = sample or [shard for corpus in corpora for shard in job.manifest.corpus(corpus).ordered_shards()]
     if not any(shard.size for shard in shards):
         raise UsageError(f"{', '.join(corpora) or 'an empty list'} has no tokens to learn from. Load some text first.")
-    pack = Pack(lang or job.manifest.corpus(corpora[0]).lang)
-    for other in corpora:
-        if differ(pack.lang, job.manifest.corpus(other).lang) and not lang:
-            raise UsageError(
-                f'"{corpora[0]}" and "{other}" are in different languages. Train a model on each, or pass --lang.'
-            )
-    given = msgspec.to_builtins(options)
-    for flag in ("gold", "order_on"):
-        if given.get(flag) and given[flag] not in job.manifest.corpora:
-            raise UsageError(
-                f'--{flag.replace("_", "-")} names "{given[flag]}", which is no corpus here. Load it, or '
-                "`train` without it."
-            )
-    files = checksums(given, options.FILES)
-    # Options can    # Options can name further corpora, so the key covers them all.
-    contents = {corpus: (list(stored.shards), stored.compared) for corpus, stored in job.manifest.corpora.items()}
-    key = "train-" + fingerprint(
-        __version__, method, corpora, given, files, pack.lang, pack.digest, contents, [s.name for s in shards]
-    )
+    pack = Pack(lang or _language_of(job, corpora))
+    plan = _Plan(method=methods.Method(method), options=options, corpora=corpora, shards=shards, pack=pack)
+    _check_named_corpora(job, plan.given)
 
-    def learn() -> StoredModel:
-        # Imported here: a run that does not train should not pay for them.
-        from corpusdb.languages import treebank_tokeniser
-        from corpusdb.methods.common.tagger import WORD_ANNOTATORS
-        from corpusdb.training.data import ShardData
-
-        started, data = time.monotonic(), ShardData(job, shards, pack, key)
-        with data.db:
-            learned = methods.Method(method).learn(data, options)
-        for annotator in WORD_ANNOTATORS:
-            annotator.learn(learned, data)
-        if tag_map := learned.settings.get("tag_map"):
-            learned.tables["tag_maps"] = TagMap.load(tag_map).table()
-        gold = data.gold_tokens
-        own_rules = None if gold is None or pack.settings else treebank_tokeniser.learned_rules(pack.tokeniser, gold)
-        return StoredModel(
-            method=method,
-            version=1,
-            lang=pack.lang,
-            corpora=list(corpora),
-            options=given,
-            settings=learned.settings,
-            tables={table: write_table(job.root, "models", rows.to_arrow()) for table, rows in learned.tables.items()},
-            tags=learned.tags,
-            tokeniser=msgspec.to_builtins(own_rules or pack.tokeniser),
-            has_gold_tokeniser=own_rules is not None,
-            columns=[column.stored_name for column in methods.Method(method).Tagger.columns_of(learned)],
-            tokens=data.tokens,
-            words=learned.tables["lexicon"]["word"].n_unique(),
-            trained_at=runs.now(),
-            seconds=round(time.monotonic() - started, 3),
-        )
-
+    files = checksums(plan.given, options.FILES)
+    key = _checkpoint_key(job, plan, files)
     with job.timed("train"):
-        model = checkpoints.once(job.root, key, StoredModel, learn)
+        model = checkpoints.once(job.root, key, StoredModel, lambda: _learn(job, plan, key))
     job.spent_checkpoints.add(key)
     for file in model.tables.values():
         job.wrote(file)
+    model.learned_from = files | gold_digests(job.manifest, plan.given)
+
     earlier = job.manifest.models.get(name)
-    model.learned_from = files | gold_digests(job.manifest, given)
-    usual = msgspec.to_builtins(type(options)())
-    for flag, value in earlier.options.items() if earlier else []:
-        if value != usual.get(flag) and given.get(flag) == usual.get(flag) and value is not None:
-            job.warn(f'the last version of "{name}" had --{flag.replace("_", "-")} {value}, and this one has not')
     model.version = earlier.version + 1 if earlier else 1
     job.manifest.models[name] = model
-    job.summary |= {"model": name, "method": method, "version": model.version, "trained": True}
-    job.summary |= {"rules": model.tables["rules"].rows, "words": model.words}
+    name_model(job, name)
+    job.summary.trained = True
+    job.summary.rules = model.tables["rules"].rows
+    job.summary.words = model.words
+    if earlier:
+        _warn_of_dropped_options(job, name, earlier, options)
+        _tag_again(job, name, has_changed=earlier.fingerprint != model.fingerprint)
+
+
+def _language_of(job: Job, corpora: list[str]) -> str:
+    """The language that the corpora share."""
+    lang = job.manifest.corpus(corpora[0]).lang
+    for other in corpora:
+        if differ(lang, job.manifest.corpus(other).lang):
+            raise UsageError(
+                f'"{corpora[0]}" and "{other}" are in different languages. Train a model on each, or pass --lang.'
+            )
+    return lang
+
+
+def _check_named_corpora(job: Job, given: dict[str, Any]) -> None:
+    for option in ("gold", "order_on"):
+        corpus = given.get(option)
+        if corpus and corpus not in job.manifest.corpora:
+            raise UsageError(
+                f'{flag_of(option)} names "{corpus}", which is no corpus here. Load it, or `train` without it.'
+            )
+
+
+def _checkpoint_key(job: Job, plan: _Plan, files: dict[str, str]) -> str:
+    """Options can name further corpora, so the key covers all that the warehouse has."""
+    contents = {name: (list(corpus.shards), corpus.compared) for name, corpus in job.manifest.corpora.items()}
+    learner = [__version__, plan.method.name, plan.given, files, plan.pack.lang, plan.pack.digest]
+    text = [plan.corpora, contents, [shard.name for shard in plan.shards]]
+    return f"train-{fingerprint(learner, text)}"
+
+
+def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
+    """Run the learner, add what every model has besides, and write the tables."""
+    # Imported here: a run that does not train should not pay for them.
+    from corpusdb.languages import treebank_tokeniser
+    from corpusdb.methods.common.tagger import WORD_ANNOTATORS
+    from corpusdb.training.data import ShardData
+
+    started = time.monotonic()
+    pack = plan.pack
+    data = ShardData(job, plan.shards, pack, key)
+    with data.db:
+        learned = plan.method.learn(data, plan.options)
+    for annotator in WORD_ANNOTATORS:
+        annotator.learn(learned, data)
+    if tag_map := learned.settings.get("tag_map"):
+        learned.tables["tag_maps"] = TagMap.load(tag_map).table()
+    gold_tokeniser = None
+    if data.gold_tokens is not None and not pack.settings:
+        gold_tokeniser = treebank_tokeniser.learned_rules(pack.tokeniser, data.gold_tokens)
+    return StoredModel(
+        method=plan.method.name,
+        version=1,
+        lang=pack.lang,
+        corpora=plan.corpora,
+        options=plan.given,
+        settings=learned.settings,
+        tables={name: write_table(job.root, "models", table.to_arrow()) for name, table in learned.tables.items()},
+        tags=learned.tags,
+        tokeniser=msgspec.to_builtins(gold_tokeniser or pack.tokeniser),
+        has_gold_tokeniser=gold_tokeniser is not None,
+        columns=[column.stored_name for column in plan.method.Tagger.columns_of(learned)],
+        tokens=data.tokens,
+        words=learned.tables["lexicon"]["word"].n_unique(),
+        trained_at=runs.now(),
+        seconds=round(time.monotonic() - started, 3),
+    )
+
+
+def _warn_of_dropped_options(job: Job, name: str, earlier: StoredModel, options: Options) -> None:
+    """Name each option that the last version had, and that is now back at its default."""
+    defaults = msgspec.to_builtins(type(options)())
+    given = msgspec.to_builtins(options)
+    for option, value in earlier.options.items():
+        was_given = value is not None and value != defaults.get(option)
+        if was_given and given.get(option) == defaults.get(option):
+            job.warn(f'the last version of "{name}" had {flag_of(option)} {value}, and this one has not')
+
+
+def _tag_again(job: Job, name: str, has_changed: bool) -> None:
+    """Bring each corpus that the model's last version had tagged up to the new one."""
     for corpus_name, corpus in job.manifest.corpora.items():
-        if earlier and name in corpus.tagged:
-            if earlier.fingerprint != model.fingerprint:
+        if name in corpus.tagged:
+            if has_changed:
                 corpus.tagged[name] = {}
             tag(job, corpus_name, name)

@@ -10,7 +10,8 @@ def test_help_imports_no_heavy_library():
         [sys.executable, "-X", "importtime", "-m", "corpusdb", "--help"], capture_output=True, text=True
     )
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "typer" in imported and not imported & {"duckdb", "pyarrow", "polars", "numpy", "numba"}
+    assert "typer" in imported
+    assert not imported & {"duckdb", "pyarrow", "polars", "numpy", "numba"}
 
 
 @pytest.fixture(scope="module")
@@ -36,5 +37,6 @@ def loaded(new_bench):
 def test_a_mistake_gives_a_short_error_and_changes_nothing(loaded, arguments, code, message):
     before = (loaded.path / "manifest.json").read_bytes()
     done = loaded.cli(*(a.replace("IN", str(loaded.path.parent / "in")) for a in arguments), code=code)
-    assert message in done.stderr and not done.stdout
+    assert message in done.stderr
+    assert not done.stdout
     assert (loaded.path / "manifest.json").read_bytes() == before

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.ingest.sniffing import Sniffer
+from corpusdb.ingest.sniffing import Sniffer, Suspect
 from corpusdb.inputs.discovery import Found, stamp_of
 from corpusdb.inputs.streams import Input
 
@@ -36,7 +36,8 @@ def everything(bench, examples):
 def test_threads_and_a_cluster_that_loses_a_worker_give_the_same_models_and_tags(
     new_bench, examples, small_shards, cluster
 ):
-    clustered, victim = new_bench(scheduler=cluster.scheduler_address), psutil.Process(cluster.workers[0].pid)
+    clustered = new_bench(scheduler=cluster.scheduler_address)
+    victim = psutil.Process(cluster.workers[0].pid)
     killed_while_running = []
 
     def kill_midway():
@@ -65,20 +66,19 @@ def test_a_worker_that_cannot_see_the_input_says_so(new_bench, cluster):
     path = bench.file("a.txt", "Cats nap.")
     found = Found(Input(f"{path}-on-the-driver-only", "a.txt"), str(path), stamp_of(str(path)))
     with pytest.raises(CorpusdbError, match="every worker must see the input"), bench._writing("load", {}) as job:
-        Sniffer(None, True, None).all(job, [(found, {})])
+        Sniffer(tokeniser=None, skip=True, allowance=None).all(job, [Suspect(found, {})])
 
 
 def test_workers_have_stopped_before_a_failed_job_frees_the_lock(new_bench, cluster, tmp_path):
-    script = (
-        "import time\nfrom corpusdb.engine.executors import checkpoint\nfrom corpusdb.errors import CorpusdbError\n"
-    )
+    script = "import time\nfrom corpusdb.engine.executors import heartbeat\nfrom corpusdb.errors import CorpusdbError\n"
     failing = (
         script + f"import os\nwhile not os.path.exists('{tmp_path}/log'): time.sleep(0.01)\nraise CorpusdbError('x')"
     )
-    writing = script + f"for _ in range(600): checkpoint(); time.sleep(0.1); open('{tmp_path}/log', 'a').write('x')"
+    writing = script + f"for _ in range(600): heartbeat(); time.sleep(0.1); open('{tmp_path}/log', 'a').write('x')"
     bench = new_bench(scheduler=cluster.scheduler_address)
     with pytest.raises(CorpusdbError), bench._writing("load", {}) as job:
         job.map("working", exec, [writing, failing], [1, 1])
     written = (tmp_path / "log").read_text()
     time.sleep(0.5)
-    assert (tmp_path / "log").read_text() == written and len(written) < 600
+    assert (tmp_path / "log").read_text() == written
+    assert len(written) < 600

@@ -21,7 +21,8 @@ def test_a_catalog_that_cannot_be_written_fails_no_job_and_names_no_deleted_file
     bench.put("a.txt", "Cats nap.")
     refusing(Path, "replace", "catalog.duckdb", 28)
     summary = bench.put("a.txt", "Dogs bark.")
-    assert summary["outcome"] == "succeeded" and "catalog.duckdb is not written" in summary["warnings"][0]
+    assert summary["outcome"] == "succeeded"
+    assert "catalog.duckdb is not written" in summary["warnings"][0]
     assert not (bench.path / "catalog.duckdb").exists()
     monkeypatch.undo()
     bench.cli("gc", "--grace", "0")
@@ -33,7 +34,8 @@ def test_a_catalog_that_cannot_be_written_fails_no_job_and_names_no_deleted_file
 def test_any_character_may_stand_in_the_warehouses_path(bench, tmp_path, name):
     odd = Bench(tmp_path / name)
     assert odd.load("c", bench.file("a.txt", "Cats nap."))["warnings"] == []
-    assert odd.forms() == ["Cats", "nap", "."] and odd.column("select outcome from runs") == ["succeeded"]
+    assert odd.forms() == ["Cats", "nap", "."]
+    assert odd.column("select outcome from runs") == ["succeeded"]
     shutil.copy(odd.path / "catalog.duckdb", tmp_path / "copy.duckdb")
     with duckdb.connect(tmp_path / "copy.duckdb", read_only=True) as outside:
         assert outside.sql("select count(*) from tokens").fetchall() == [(3,)]
@@ -56,7 +58,8 @@ def test_the_log_holds_a_pattern_and_only_the_start_of_a_long_list(bench):
     bench.load("c", files[0].parent / "*.txt")
     bench.load("c", files)
     logged = [json.loads(row)["inputs"] for row in bench.column("select settings from runs order by started_at")]
-    assert logged[0] == [f"{files[0].parent}/*.txt"] and logged[1][100:] == ["and 50 more"]
+    assert logged[0] == [f"{files[0].parent}/*.txt"]
+    assert logged[1][100:] == ["and 50 more"]
 
 
 @pytest.mark.slow
@@ -71,8 +74,10 @@ def test_sigterm_ends_a_query_quietly(bench):
         with contextlib.suppress(subprocess.TimeoutExpired):
             query.wait(20)
         query.kill()
-        assert query.wait() == 128 + signal.SIGTERM and "Traceback" not in query.stderr.read()
-    assert "is kept" in note and " -o " in note
+        assert query.wait() == 128 + signal.SIGTERM
+        assert "Traceback" not in query.stderr.read()
+    assert "is kept" in note
+    assert " -o " in note
 
 
 def test_attaching_the_catalog_afresh_shows_the_newest_commit(bench):
@@ -92,5 +97,6 @@ def test_attaching_the_catalog_afresh_shows_the_newest_commit(bench):
 def test_a_failed_job_prints_its_summary(bench, name, code, has_started):
     folder = bench.file("a.jsonl", "{broken\n").parent
     summary = json.loads(bench.cli("run", folder / name, "--json", code=code).stdout)
-    assert (summary["outcome"], bool(summary["run_id"])) == ("failed", has_started) and name in summary["error"]
+    assert (summary["outcome"], bool(summary["run_id"])) == ("failed", has_started)
+    assert name in summary["error"]
     assert {"documents_added", "documents_removed", "duplicates", "rejects", "warnings"} <= summary.keys()

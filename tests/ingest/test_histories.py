@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 from corpusdb import CorpusdbError
-from corpusdb.maintenance.garbage import collect_garbage
 from tests.conftest import Bench, jsonl
 
 pytestmark = pytest.mark.slow
@@ -40,7 +39,10 @@ class History(RuleBasedStateMachine):
         self.top = Path(tempfile.mkdtemp())
         self.environment = mock.patch.dict(os.environ, CORPUSDB_SHARD_SIZE=size)
         self.environment.start()
-        self.places, self.disk, self.past, self.is_collected = itertools.count(), {}, [], False
+        self.places = itertools.count()
+        self.disk = {}
+        self.past = []
+        self.is_collected = False
         self.bench = Bench(self.top / "project" / "warehouse")
         self.state = {"files": {}, "unique": "none", "models": set()}
         self.write("seed.jsonl", [("seed", "The old cats will see a dog. It is barking at the birds.")])
@@ -111,7 +113,8 @@ class History(RuleBasedStateMachine):
     @rule(model=MODELS, unique=UNIQUE, prune=st.booleans(), renames=st.integers(0, 12))
     def kill(self, model, unique, prune, renames):
         """At a rename, which ends every durable write."""
-        rename, left = Path.replace, itertools.count(renames, -1)
+        rename = Path.replace
+        left = itertools.count(renames, -1)
 
         def replace(path, target):
             if next(left) <= 0 and "history" not in str(target) and "catalog" not in str(target):
@@ -131,20 +134,22 @@ class History(RuleBasedStateMachine):
         try:
             self.record(self.bench.restore(run_id), state)
         except CorpusdbError as error:
-            assert was_collected and "gc" in str(error)
+            assert was_collected
+            assert "gc" in str(error)
             self.check()
 
     @rule()
     def collect(self):
-        with self.bench._writing("gc", {}) as job:
-            collect_garbage(job, 0, dry_run=False)
+        self.bench.gc(0)
         self.past = [(run_id, state, True) for run_id, state, _ in self.past]
         self.check()
 
     def record(self, summary, after):
-        before, self.state = self.state, copy.deepcopy(after)
+        before = self.state
+        self.state = copy.deepcopy(after)
         self.past.append((summary["run_id"], before, False))
-        earlier, later = Counter(shown(before)), Counter(shown(after))
+        earlier = Counter(shown(before))
+        later = Counter(shown(after))
         assert summary["documents_added"] == (later - earlier).total()
         assert summary["documents_removed"] == (earlier - later).total()
         everyone = shown(after | {"unique": "none"})
@@ -155,7 +160,8 @@ class History(RuleBasedStateMachine):
         self.check()
 
     def check(self):
-        documents, connection = shown(self.state), self.bench._connect()
+        documents = shown(self.state)
+        connection = self.bench.connect()
         self.bench.sql = connection.sql
         assert self.bench.texts() == documents
         assert set(self.bench.column("select distinct model from tagged")) == self.state["models"]

@@ -26,12 +26,14 @@ def test_only_what_is_new_is_loaded_and_tagged(bench, monkeypatch):
 def test_a_changed_file_replaces_its_own_documents_and_prune_drops_a_vanished_one(bench):
     files = [bench.file(f"{name}.txt", f"{name} one.") for name in ("aa", "bb", "cc")]
     bench.run(files[0].parent, corpus="c")
-    before, stamp = bench.rows(DOCUMENTS), files[1].stat()
+    before = bench.rows(DOCUMENTS)
+    stamp = files[1].stat()
     files[1].write_text("bb two.")
     os.utime(files[1], ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
     files[2].unlink()
     bench.run(files[0].parent, corpus="c")
-    assert " ".join(bench.forms()) == "aa one . bb two . cc one ." and bench.rows(DOCUMENTS) == before
+    assert " ".join(bench.forms()) == "aa one . bb two . cc one ."
+    assert bench.rows(DOCUMENTS) == before
     assert bench.run(files[0].parent, corpus="c", prune=True)["files_pruned"] == 1
     assert (
         bench.column("select form from tagged order by doc_id, position")
@@ -50,12 +52,13 @@ def test_retraining_retags_every_corpus_in_one_commit(bench, examples):
 
 
 def test_a_file_that_changes_while_it_is_read_is_noticed(bench, small_shards, monkeypatch):
-    file, write = bench.file("a.txt", "Cats nap. " * 2000), sharding.write_shard
+    file = bench.file("a.txt", "Cats nap. " * 2000)
+    write = sharding.write_shard
 
-    def meddle(*arguments):
+    def meddle(*arguments, **options):
         with file.open("a") as text:
             text.write("More. ")
-        return write(*arguments)
+        return write(*arguments, **options)
 
     monkeypatch.setattr(sharding, "write_shard", meddle)
     with pytest.raises(CorpusdbError, match="changed while it was being read"):
@@ -65,7 +68,8 @@ def test_a_file_that_changes_while_it_is_read_is_noticed(bench, small_shards, mo
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_shards_and_workers_change_neither_tokens_nor_tags(new_bench, examples, monkeypatch, workers):
-    whole, cut = new_bench(workers=1), new_bench(workers=workers)
+    whole = new_bench(workers=1)
+    cut = new_bench(workers=workers)
     file = whole.file("all.txt", "\n\n".join(path.read_text() for path in sorted(examples.iterdir())))
     whole.run(file)
     monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "1500")
@@ -93,4 +97,5 @@ def test_languages_are_not_mixed_by_accident(bench):
         bench.run(spanish, lang="es")
     with pytest.raises(CorpusdbError, match="--model auto-es"):
         bench.run(spanish, lang="es", corpus="es", model="auto")
-    assert bench.run(spanish, lang="es", corpus="es")["trained"] and bench.model("auto-es")
+    assert bench.run(spanish, lang="es", corpus="es")["trained"]
+    assert bench.model("auto-es")

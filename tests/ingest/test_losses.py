@@ -58,8 +58,10 @@ def test_skip_keeps_the_last_good_version_and_tries_again(bench, name, good, bad
     bench.put(name, good)
     assert bench.put(name, bad, on_error="skip")["rejects"] == 1
     again = bench.load("c", bench.path.parent / "in", on_error="skip")
-    assert again["rejects"] == 1 and "last good version" in again["warnings"][0]
-    assert bench.forms() == ["Cats", "nap", "."] and bench.column("select count(*) from rejects") == [1]
+    assert again["rejects"] == 1
+    assert "last good version" in again["warnings"][0]
+    assert bench.forms() == ["Cats", "nap", "."]
+    assert bench.column("select count(*) from rejects") == [1]
     bench.put(name, good, on_error="skip")
     assert bench.rows("from rejects") == []
 
@@ -73,7 +75,8 @@ def test_an_unreadable_file_is_skipped_but_a_fault_of_the_machine_fails_the_job(
     with pytest.raises(CorpusdbError, match="Input/output error"):
         bench.load("c", changed, on_error="skip")
     monkeypatch.undo()
-    assert bench.forms()[0] == "Cats" and bench.load("c", changed)["files_loaded"] == 1
+    assert bench.forms()[0] == "Cats"
+    assert bench.load("c", changed)["files_loaded"] == 1
 
 
 def test_a_full_temporary_folder_is_not_the_files_fault(bench, monkeypatch):
@@ -115,7 +118,8 @@ def test_run_keeps_every_models_tags_whole_and_load_says_which_are_behind(ready)
         ("functional", 4),
     ]
     warnings = ready.put("b.txt", "Bees hum.", "main")["warnings"]
-    assert len(warnings) == 2 and '"functional" is now 3 tokens behind' in warnings[1]
+    assert len(warnings) == 2
+    assert '"functional" is now 3 tokens behind' in warnings[1]
 
 
 @pytest.mark.slow
@@ -127,7 +131,8 @@ def test_output_appends_to_a_log_keeps_a_mode_and_needs_no_stderr(ready, tmp_pat
     export = f"{sys.executable} -m corpusdb export main --model auto -w {ready.path} --format slash"
     subprocess.run(f"{export} -o /dev/stdout >> log && {export} -o out 2>&-", shell=True, check=True, cwd=tmp_path)
     assert (tmp_path / "log").read_text() == "earlier\n" + (tmp_path / "out").read_text()
-    assert "Cats/" in (tmp_path / "out").read_text() and (tmp_path / "out").stat().st_mode & 0o777 == 0o600
+    assert "Cats/" in (tmp_path / "out").read_text()
+    assert (tmp_path / "out").stat().st_mode & 0o777 == 0o600
 
 
 @pytest.mark.parametrize("carry", [shutil.copytree, shutil.move])
@@ -146,7 +151,8 @@ def test_a_warehouse_that_moves_alone_keeps_its_inputs(ready, tmp_path):
     folder = ready.file("a.txt", "Cats nap.").parent
     ready.run(folder)
     moved = Bench(shutil.move(ready.path, tmp_path / "elsewhere"))
-    assert moved.run(folder, prune=True)["files_unchanged"] == 1 and moved.forms("main") == ["Cats", "nap", "."]
+    assert moved.run(folder, prune=True)["files_unchanged"] == 1
+    assert moved.forms("main") == ["Cats", "nap", "."]
 
 
 def test_an_export_among_the_input_is_passed_over_unless_it_is_named(ready):
@@ -155,5 +161,6 @@ def test_an_export_among_the_input_is_passed_over_unless_it_is_named(ready):
     ready.cli("export", "main", "--model", "auto", "-o", folder / "out.conllu")
     ready.cli("sql", "select form as text from tagged", "-o", folder / "words.csv")
     summary = ready.run(folder)
-    assert summary["files_loaded"] == 0 and "out.conllu is passed over" in summary["warnings"][0]
+    assert summary["files_loaded"] == 0
+    assert "out.conllu is passed over" in summary["warnings"][0]
     assert ready.run(folder / "out.conllu")["files_loaded"] == 1

@@ -18,7 +18,8 @@ ROWS = [
 
 
 def workbook(rows):
-    book, data = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    data = io.BytesIO()
     for row in rows:
         book.active.append(row)
     book.save(data)
@@ -56,7 +57,8 @@ def test_the_sheet_is_remembered_mismatches_are_reported_and_nothing_is_tagged_a
     assert "documents that have no row: 1, such as b.txt" in ready.run(folder)["warnings"][0]
     ready.file("m.csv", "id,genre\na.txt,blog\nb.txt,news\nz.txt,news\n")
     summary = ready.run(folder)
-    assert summary["tokens_tagged"] == 0 and "z.txt (line 4)" in summary["warnings"][0]
+    assert summary["tokens_tagged"] == 0
+    assert "z.txt (line 4)" in summary["warnings"][0]
     assert ready.search("*s", where="genre = 'blog'")["match"].to_list() == ["Cats"]
     for content, cause in ("id,x\na.txt,1\na.txt,2\n", "line 3: .* has a row already"), ("id,x\nq,1\n", "no column"):
         ready.file("m.csv", content)

@@ -20,9 +20,11 @@ def test_unique_hides_documents_from_every_view_count_and_export(ready, unique, 
     ready.file("b.jsonl", jsonl(("1", "Cats nap daily."), ("3", "Dogs bark.")))
     folder = ready.file("a.jsonl", jsonl(("1", "Cats nap."), ("2", "Dogs bark."))).parent
     summary = ready.run(folder, unique=unique)
-    assert [id for id, _ in ready.texts()] == shown.split() and summary["duplicates"] == 2
+    assert [id for id, _ in ready.texts()] == shown.split()
+    assert summary["duplicates"] == 2
     sizes = "select count(*) from tokens union all select count(*) from tagged union all select sum(n) from word_counts"
-    assert ready.column(sizes) == [summary["tokens"]] * 3 and summary["documents_added"] == len(shown.split())
+    assert ready.column(sizes) == [summary["tokens"]] * 3
+    assert summary["documents_added"] == len(shown.split())
     assert ready.exported("main", "auto", "slash").count(b"/") == summary["tokens"]
 
 
@@ -32,7 +34,8 @@ def test_a_hidden_document_comes_back_when_its_rival_is_pruned(ready, small_shar
     ready.file("sub/b.txt", long)
     ready.run(first.parent, unique="text")
     since = ready.run(first.parent)
-    assert ready.texts() == [("a.txt", long)] and since["duplicates"] == 1
+    assert ready.texts() == [("a.txt", long)]
+    assert since["duplicates"] == 1
     first.unlink()
     assert ready.run(first.parent, prune=True)["tokens_tagged"] == 0
     assert ready.texts() == [("sub/b.txt", long)]
@@ -59,9 +62,11 @@ def test_a_prune_of_most_of_a_corpus_names_the_way_back_which_lasts_until_gc(rea
     before = ready.rows("from tagged")
     path.unlink()
     pruning = ready.run(path.parent, prune=True)
-    assert pruning["documents_removed"] == 1 and ready.rows("from tagged") == []
+    assert pruning["documents_removed"] == 1
+    assert ready.rows("from tagged") == []
     restoring = json.loads(ready.cli(*pruning["warnings"][0].split("corpusdb ")[1].split(), "--json").stdout)
-    assert ready.rows("from tagged") == before and restoring["documents_added"] == 1
+    assert ready.rows("from tagged") == before
+    assert restoring["documents_added"] == 1
     ready.restore(restoring["run_id"])
     ready.cli("gc", "--grace", "0")
     with pytest.raises(CorpusdbError, match="gc` has removed"):
@@ -78,7 +83,8 @@ def test_export_takes_what_changed_since_a_run_and_what_meets_a_condition(ready)
     ready.file("c.jsonl", jsonl({"id": "x", "text": "Bees hum.", "year": 1999}))
     second = ready.run(folder)["run_id"]
     ready.cli("gc", "--grace", "0")
-    assert exported_ids(ready, since=first) == ["b.txt", "x"] and exported_ids(ready, since=second) == []
+    assert exported_ids(ready, since=first) == ["b.txt", "x"]
+    assert exported_ids(ready, since=second) == []
     assert exported_ids(ready, since=first, where="year is null") == ["b.txt"]
     ready.run(folder, retrain=True)
     assert exported_ids(ready, since=second) == ["a.txt", "b.txt", "x"]

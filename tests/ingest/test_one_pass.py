@@ -16,7 +16,8 @@ def test_a_run_leaves_one_file_a_shard_and_its_counts(bench, examples, small_sha
     bench.run(examples)
     shards = len(bench._snapshot().corpus("main").shards)
     on_disk = {name: len(list(bench.path.glob(f"{name}/*"))) for name in ("tokens", "tagged", "counts", "drafts")}
-    assert shards > 5 and on_disk == {"tokens": 0, "tagged": shards, "counts": shards, "drafts": 0}
+    assert shards > 5
+    assert on_disk == {"tokens": 0, "tagged": shards, "counts": shards, "drafts": 0}
     assert bench.rows(STORED) == bench.rows(COUNTED)
 
 
@@ -62,14 +63,17 @@ def test_a_first_run_learns_from_an_even_sample_whatever_the_workers(new_bench, 
     for bench in benches:
         assert bench.run(files, method="functional")["tokens_tagged"] == 24_000
     first, second = (bench._snapshot().model("functional") for bench in benches)
-    assert first.fingerprint == second.fingerprint and 2000 < first.tokens < 6000
-    assert set(genres) <= set(bench.column("select word from lexicon")) and not list(bench.path.glob("drafts/*"))
+    assert first.fingerprint == second.fingerprint
+    assert 2000 < first.tokens < 6000
+    assert set(genres) <= set(bench.column("select word from lexicon"))
+    assert not list(bench.path.glob("drafts/*"))
     bench.run(files, method="functional", retrain=True)
     assert bench.column("select tokens from models") == [24_000]
 
 
 def test_what_a_worker_remembers_changes_no_byte(new_bench, examples, small_shards, monkeypatch):
-    remembering, forgetful = new_bench(workers=1), new_bench(workers=1)
+    remembering = new_bench(workers=1)
+    forgetful = new_bench(workers=1)
     remembering.run(examples)
     monkeypatch.setattr(worker_cache, "DEFAULT_BYTES", 0)
     forgetful.run(examples)
@@ -77,7 +81,9 @@ def test_what_a_worker_remembers_changes_no_byte(new_bench, examples, small_shar
 
 
 def test_a_memory_is_kept_only_within_its_bound():
-    pool, small, large = worker_cache.WorkerCache(), memoryview(bytes(10)), memoryview(bytes(11))
+    pool = worker_cache.WorkerCache()
+    small = memoryview(bytes(10))
+    large = memoryview(bytes(11))
 
     def borrow(new):
         with pool.borrowed(lambda: new) as memory:

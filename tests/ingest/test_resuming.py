@@ -34,7 +34,8 @@ main()
 @pytest.fixture
 def job(new_bench, small_shards):
     """A warehouse with one commit, a folder with more to do, and the tables before and after an undisturbed run."""
-    bench, undisturbed = new_bench(workers=1), new_bench()
+    bench = new_bench(workers=1)
+    undisturbed = new_bench()
     folder = bench.file("a.txt", "The cats nap.").parent
     bench.run(folder, method="functional")
     bench.file("b.txt", "".join(f"The {n} dogs will bark. " for n in range(200)))
@@ -72,7 +73,8 @@ def test_a_killed_job_leaves_a_whole_commit_and_the_rerun_finishes_it(job, numbe
         bench.path,
     ]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode in (-number, 128 + number) and "Traceback" not in done.stderr
+    assert done.returncode in (-number, 128 + number)
+    assert "Traceback" not in done.stderr
     assert bench.rows(TABLE) in (before, after)
     bench.run(folder, method="functional")
     assert bench.rows(TABLE) == after
@@ -83,8 +85,15 @@ def test_a_killed_job_leaves_a_whole_commit_and_the_rerun_finishes_it(job, numbe
 
 def test_a_disk_that_fills_at_any_write_loses_nothing_and_no_shard_is_made_twice(job, monkeypatch):
     bench, folder, before, after = job
-    sync, write, written = os.fsync, sharding.write_shard, []
-    monkeypatch.setattr(sharding, "write_shard", lambda *arguments: written.append(write(*arguments)) or written[-1])
+    sync = os.fsync
+    write = sharding.write_shard
+    written = []
+
+    def recording(*arguments, **options):
+        written.append(write(*arguments, **options))
+        return written[-1]
+
+    monkeypatch.setattr(sharding, "write_shard", recording)
     start = shutil.copytree(bench.path, Path(f"{bench.path}-start"))
     for room in itertools.count(0, 2):
         shutil.rmtree(bench.path)
@@ -104,7 +113,8 @@ def test_a_disk_that_fills_at_any_write_loses_nothing_and_no_shard_is_made_twice
                 break
             except CorpusdbError as error:
                 assert "No space left" in str(error)
-        assert bench.rows(TABLE) in (before, after) and not list(bench.path.rglob("*.tmp"))
+        assert bench.rows(TABLE) in (before, after)
+        assert not list(bench.path.rglob("*.tmp"))
         bench.run(folder, method="functional")
         assert bench.rows(TABLE) == after
         assert len(written) <= len({shard.name for shard, _ in written}) + 1  # only the shard that the disk cut short

@@ -16,7 +16,8 @@ def folder(bench):
 
 @pytest.mark.parametrize("kind", ["counts", "tagged", "models", "documents", "sources"])
 def test_verify_names_a_damaged_file_and_a_rerun_rebuilds_it(bench, folder, kind):
-    before, file = bench.rows(TABLE), max((bench.path / kind).iterdir(), key=lambda path: path.stat().st_size)
+    before = bench.rows(TABLE)
+    file = max((bench.path / kind).iterdir(), key=lambda path: path.stat().st_size)
     data = bytearray(file.read_bytes())
     data[20] ^= 1
     file.write_bytes(data)
@@ -27,14 +28,17 @@ def test_verify_names_a_damaged_file_and_a_rerun_rebuilds_it(bench, folder, kind
 
 
 def test_gc_spares_live_recent_and_foreign_files(bench, folder):
-    reader, mine = bench.sql(TABLE), bench.path / "tagged" / "mine.parquet"
+    reader = bench.sql(TABLE)
+    mine = bench.path / "tagged" / "mine.parquet"
     mine.write_text("a user's file")
     bench.cli("drop", "auto")
     assert bench.rows("select count(*) from tagged") == [(0,)]
     assert json.loads(bench.cli("gc", "--json").stdout)["files_removed"] == 0
     assert len(reader.fetchall()) == 4
     bench.cli("gc", "--grace", "0")
-    assert mine.exists() and not list((bench.path / "models").iterdir()) and len(bench.forms("main")) == 4
+    assert mine.exists()
+    assert not list((bench.path / "models").iterdir())
+    assert len(bench.forms("main")) == 4
     state = json.loads(bench.cli("status", "--json").stdout)
     assert (state["garbage_bytes"], state["models"], state["corpora"]["main"]["tokens"]) == (0, {}, 4)
 
@@ -55,4 +59,5 @@ def test_a_newer_format_is_refused(bench, folder):
 def test_verify_names_a_missing_file(bench, folder):
     next((bench.path / "tagged").iterdir()).unlink()
     done = bench.cli("verify", code=1)
-    assert ": missing" in done.stdout and "1 damaged file" in done.stderr
+    assert ": missing" in done.stdout
+    assert "1 damaged file" in done.stderr

@@ -45,7 +45,7 @@ def second(bench):
 def everything(bench):
     views = [view for view in schema() if view != "runs"]
     calls = [f"{analysis.name}({ANALYSES.get(analysis.name, '')})" for analysis in catalog.analyses()]
-    with bench._connect() as connection:
+    with bench.connect() as connection:
         return {
             name: connection.sql(f"select count(*), sum(hash(t)) from {name} as t").fetchall() for name in views + calls
         }
@@ -72,7 +72,8 @@ def test_an_old_warehouse_is_read_with_no_write_and_its_models_tag_as_they_did(o
 
 
 def test_the_first_job_upgrades_it_in_one_commit_and_rewrites_no_data(old):
-    rows, state = everything(old), old._snapshot()
+    rows = everything(old)
+    state = old._snapshot()
     old.tag("c", "auto")
     after = old._snapshot()
     assert (state.format_version, after.format_version, after.commit) == (1, 2, state.commit + 1)
@@ -82,7 +83,8 @@ def test_the_first_job_upgrades_it_in_one_commit_and_rewrites_no_data(old):
 
 
 def test_a_kill_at_any_step_of_the_upgrade_loses_nothing(old, monkeypatch):
-    rows, replace = everything(old), os.replace
+    rows = everything(old)
+    replace = os.replace
     start = shutil.copytree(old.path, old.path.with_name("start"))
     for steps in range(100):
         shutil.rmtree(old.path)

@@ -10,14 +10,15 @@ import numpy as np
 from corpusdb import methods
 from corpusdb.analysis.evaluation import clusters, outcomes
 from corpusdb.analysis.evaluation.scoring import Scoring
-from corpusdb.engine.job import rehearsing
+from corpusdb.engine.job import scratch_job
 from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import write_table
-from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
+from corpusdb.store.manifest import Corpus, Manifest, Source
+from corpusdb.store.shards import Shard
 from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.training.data import ShardData
 from corpusdb.training.train import options_for
@@ -31,7 +32,7 @@ def cross_validate(
     if not 2 <= count <= tagged.corpus.sentences:
         raise UsageError(f"--folds must be from 2 to the corpus's {tagged.corpus.sentences:,} sentences.")
     method, options, tables = methods.Method(model.method), options_for(model.method, model.options), []
-    with rehearsing(tagged.root, manifest, resources, Reporter()) as job, reporter.stage("folds", count) as advance:
+    with scratch_job(tagged.root, manifest, resources, Reporter()) as job, reporter.stage("folds", count) as advance:
         folds = _cut(tagged.root, tagged.corpus, job.root, count)
         for held_out, fold in enumerate(folds):
             rest = {shard.name: shard for number, shards in enumerate(folds) if number != held_out for shard in shards}

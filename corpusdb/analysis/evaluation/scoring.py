@@ -13,7 +13,7 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store.columns import LEMMA, READINGS
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
 from corpusdb.text.sentences import Sentences

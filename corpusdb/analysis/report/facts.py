@@ -20,7 +20,8 @@ from corpusdb.errors import UsageError
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.native.arrays import dictionary_encode, splitmix64
 from corpusdb.store.columns import READINGS
-from corpusdb.store.manifest import Corpus, Shard, StoredModel
+from corpusdb.store.manifest import Corpus, StoredModel
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.sentences import Sentences

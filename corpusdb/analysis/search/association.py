@@ -17,7 +17,7 @@ from corpusdb.analysis.search.working import added_up, results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
 from corpusdb.native.arrays import concatenated_ranges, dictionary_encode
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.text.spelling import normalise
 
 

@@ -16,8 +16,9 @@ from corpusdb.errors import UsageError, unknown
 from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of, one_chunk, splitmix64
 from corpusdb.store import catalog
 from corpusdb.store.database import identifier, query_text
-from corpusdb.store.manifest import Manifest, Shard
-from corpusdb.tagging.tagged_corpus import Run, documents_of, runs_of
+from corpusdb.store.manifest import Manifest
+from corpusdb.store.shards import Shard
+from corpusdb.tagging.tagged_corpus import ShardSlice, documents_of, slices_of
 from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.text.spelling import normalise
 
@@ -68,7 +69,7 @@ def reaches(tokens: pa.Table, begins: Array, ends: Array, left: int, right: int)
     )
 
 
-def _lines(query: Query, page: Page, run: Run) -> pl.DataFrame | None:
+def _lines(query: Query, page: Page, run: ShardSlice) -> pl.DataFrame | None:
     scope = query.scope
     if not query.may_match(run.shard):
         return None
@@ -97,7 +98,7 @@ def _lines(query: Query, page: Page, run: Run) -> pl.DataFrame | None:
 def lines(query: Query, page: Page, executor: Executor) -> Iterator[pl.DataFrame]:
     """In parts. Unsorted lines are given as they are found, and no shard is read once there are enough."""
     yield pl.DataFrame(schema=LINES)
-    runs = list(runs_of(query.scope.corpus, query.scope.chosen))
+    runs = list(slices_of(query.scope.corpus, query.scope.chosen))
     parts = (part for part in results(executor, partial(_lines, query, page), runs) if part is not None)
     if page.sort or page.random:
         held: list[pl.DataFrame] = []

@@ -16,7 +16,7 @@ from corpusdb.analysis.search.scope import Scope
 from corpusdb.analysis.search.syntax import Atom, Test, atoms_of, mistake, nearest
 from corpusdb.languages.pack import Pack
 from corpusdb.native.arrays import Array, dictionary_encode
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.text.spelling import normalise
 
 if TYPE_CHECKING:

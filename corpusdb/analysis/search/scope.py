@@ -14,7 +14,8 @@ from corpusdb.export import selection
 from corpusdb.native.arrays import Array, one_chunk
 from corpusdb.store.columns import LEMMA
 from corpusdb.store.files import read_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Manifest, Shard, rows_of
+from corpusdb.store.manifest import Corpus, Manifest
+from corpusdb.store.shards import IDS_PER_SOURCE, Shard, rows_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
 

@@ -14,7 +14,7 @@ from corpusdb.formats.common.base import Batch, Block, ReadContext, split_blocks
 from corpusdb.inputs.streams import HEAD_BYTES, Input
 from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.native.arrays import dictionary_array, dictionary_encode
-from corpusdb.store.manifest import IDS_PER_SOURCE
+from corpusdb.store.shards import IDS_PER_SOURCE
 from corpusdb.text.sentences import offsets_from_ends
 from corpusdb.text.tokeniser import token_table
 

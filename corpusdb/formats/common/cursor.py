@@ -9,7 +9,7 @@ from msgspec import Struct
 from corpusdb.formats.common.base import Batch
 from corpusdb.native.arrays import empty
 from corpusdb.store.columns import CORE_COLUMNS
-from corpusdb.store.manifest import IDS_PER_SOURCE
+from corpusdb.store.shards import IDS_PER_SOURCE
 
 
 class Cursor(Struct, frozen=True):

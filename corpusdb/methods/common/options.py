@@ -1,17 +1,10 @@
-"""The options that methods share. A field is declared once, and gives both the keyword and the flag of `train`.
+"""The options that methods share. A field gives both a keyword and a flag of `train`; see `flags.py`."""
 
-The command line reads these modules to build its help, so they import nothing heavy.
-"""
-
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import msgspec
 
-
-def flag(about: str, metavar: str | None = None, **more: Any) -> msgspec.Meta:
-    """A field's help, and any further arguments of `typer.Option`."""
-    return msgspec.Meta(description=about, extra={"metavar": metavar, **more})
-
+from corpusdb.flags import flag
 
 Natural = Annotated[int, msgspec.Meta(ge=0)]
 Count = Annotated[int, msgspec.Meta(ge=1)]
@@ -19,6 +12,8 @@ SampleSize = Annotated[int, msgspec.Meta(ge=1_000, le=20_000_000), flag("How muc
 OpenTags = Annotated[
     str | None, flag("The tags that an unknown word may take. Default: judged from the lexicon.", "TAGS")
 ]
+GoldColumn = Annotated[Literal["upos", "xpos"] | None, flag("Where they are. Default: upos, if it has them.")]
+TagMapName = Annotated[str | None, flag("A tag map: penn27, penn17, eagles, eagles-complex, upos, or a file.", "MAP")]
 
 
 class Options(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
@@ -48,9 +43,5 @@ class GoldOptions(LexiconOptions, kw_only=True):
     """For a method that can learn from labelled sentences too."""
 
     gold: Annotated[str | None, flag("Learn from this corpus's gold tags too.", "CORPUS")] = None
-    gold_column: Annotated[Literal["upos", "xpos"] | None, flag("Where they are. Default: upos, if it has them.")] = (
-        None
-    )
-    map: Annotated[str | None, flag("A tag map: penn27, penn17, eagles, eagles-complex, upos, or a file.", "MAP")] = (
-        None
-    )
+    gold_column: GoldColumn = None
+    map: TagMapName = None

@@ -19,12 +19,13 @@ def test_a_frame_is_loaded_once_and_comes_back_as_one(ready, frame):
     assert [ready.run(frame(ROWS))["documents_added"] for _ in range(2)] == [2, 0]
     assert ready.sql("select id from documents where year = $year", {"year": 2}).fetchall() == [("b",)]
     nouns = ready.scan("tagged").filter(pl.col("position") == 1).select("lemma").collect()
-    assert nouns["lemma"].to_list() == ["cat", "dog"] and ready.status()["corpora"]["main"]["tokens"] == 6
+    assert nouns["lemma"].to_list() == ["cat", "dog"]
+    assert ready.status()["corpora"]["main"]["tokens"] == 6
 
 
 @pytest.mark.slow
 def test_the_example_notebook_runs_and_shows_progress(tmp_path, examples):
-    notebook = nbformat.read(Path(__file__).parents[1] / "docs/notebook.ipynb", 4)
+    notebook = nbformat.read(Path(__file__).parents[2] / "docs/notebook.ipynb", 4)
     shutil.copytree(examples, tmp_path / "examples")
     (tmp_path / "docs").mkdir()
     nbclient.NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path / "docs"}}).execute()
@@ -39,7 +40,8 @@ def test_the_report_fits_a_phone_and_a_desk_and_fetches_nothing(ready, examples,
     ready.run(examples)
     ready.cli("report", "main", "-o", tmp_path / "report.html")
     with sync_playwright() as playwright:
-        page, requests = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(), []
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        requests = []
         page.on("request", lambda request: requests.append(request.url))
         page.goto((tmp_path / "report.html").as_uri())
         for width in 400, 1200:

@@ -1,0 +1,112 @@
+"""The calls that write a corpus out. Each takes a file, an `s3://` object, or with no path stdout."""
+
+import os
+from pathlib import Path
+
+from corpusdb.api.base import Base
+from corpusdb.errors import UsageError
+
+
+class Exports(Base):
+    def export(
+        self,
+        corpus: str | None = None,
+        path: str | Path | None = None,
+        *,
+        model: str | None = None,
+        format: str | None = None,
+        where: str | None = None,
+        since: str | None = None,
+    ) -> None:
+        """Write a tagged corpus out, in corpus order.
+
+        Args:
+            corpus: The corpus. Default: the only one.
+            path: A file or an `s3://` object, compressed if its name says so. Default: stdout.
+            model: The model whose tags are written. Default: the only one.
+            format: conllu, vertical, slash, underscore, jsonl, parquet or apertium. Default: by `path`, else conllu.
+            where: A SQL condition on the view `documents`.
+            since: A run's id. Only the documents that were loaded or tagged anew after it are written.
+
+        Example:
+            >>> warehouse.export("main", "bees.conllu", where="id = 'bees.txt'")
+            >>> Path("bees.conllu").read_text().splitlines()[0]
+            '# newdoc id = bees.txt'
+        """
+        from corpusdb import formats
+        from corpusdb.export import selection, tagged_files
+        from corpusdb.export.output import output
+
+        by_name = formats.by_suffix(str(path or "")) or formats.DEFAULT_WRITER
+        writer = formats.writer(format or by_name.name)
+        tagged = self._tagged(corpus, model)
+        inputs = {source.path for source in tagged.corpus.sources}
+        if path and inputs & {str(path), os.path.realpath(path)}:
+            raise UsageError(f"{path} is one of this corpus's own input files. Name another output.")
+        chosen = selection.chosen(tagged, where, since)
+        with output(path, self.path) as sink:
+            tagged_files.export(tagged, writer, sink, threads=self._threads, reporter=self._reporter, chosen=chosen)
+
+    def sample(
+        self,
+        corpus: str | None = None,
+        path: str | Path | None = None,
+        *,
+        model: str | None = None,
+        sentences: int = 100,
+        doubtful: bool = False,
+        seed: int = 0,
+    ) -> None:
+        """Write some tagged sentences as CoNLL-U. Correct them, load them as a corpus, and train with `gold`.
+
+        Args:
+            corpus: As for `export`; so are `path` and `model`.
+            sentences: How many.
+            doubtful: Whether to choose those that would teach the model most, and not at random.
+            seed: Another seed gives other sentences.
+
+        Example:
+            >>> warehouse.sample("main", "to-correct.conllu", sentences=3, doubtful=True)
+            >>> Path("to-correct.conllu").read_text().count("# sent_id")
+            3
+        """
+        from corpusdb import formats
+        from corpusdb.analysis.sample import sample
+        from corpusdb.export.output import output
+
+        if sentences < 1 or seed < 0:
+            raise UsageError("a sample has 1 or more sentences, and its seed is 0 or more.")
+        passages = sample(self._tagged(corpus, model), sentences, doubtful, seed, self._threads)
+        with output(path, self.path) as sink:
+            formats.DEFAULT_WRITER.write(sink, map(formats.DEFAULT_WRITER.render, passages))
+
+    def report(
+        self,
+        corpus: str | None = None,
+        path: str | Path | None = None,
+        *,
+        model: str | None = None,
+        by: str | None = None,
+        gold: str | None = None,
+        map: str | None = None,
+    ) -> None:
+        """Write one self-contained HTML page on a corpus: tags, words, rules, doubts and, given gold tags, accuracy.
+
+        Args:
+            corpus: As for `export`; so are `path` and `model`.
+            by: A column of `documents`, for whose values keywords are shown.
+            gold: As for `evaluate`; so is `map`.
+
+        Example:
+            >>> warehouse.report("main", "report.html")
+            >>> "The commonest lemmas" in Path("report.html").read_text()
+            True
+        """
+        from corpusdb.analysis.report.facts import gather
+        from corpusdb.analysis.report.page import page
+        from corpusdb.export.output import output
+
+        tagged = self._tagged(corpus, model)
+        with output(path, self.path) as sink:
+            facts = gather(tagged, gold=gold, map_name=map, by=by, threads=self._threads, reporter=self._reporter)
+            sink.write(page(facts).encode())

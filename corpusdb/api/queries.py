@@ -1,0 +1,89 @@
+"""The calls that query the views with SQL or Polars, and that score a model. `docs/schema.md` has the views."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from corpusdb.api.base import Base
+from corpusdb.errors import unknown
+from corpusdb.store import catalog
+from corpusdb.store.queries import explained
+from corpusdb.store.views import schema
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class Queries(Base):
+    def sql(self, query: str, params: Sequence[Any] | dict[str, Any] | None = None) -> duckdb.DuckDBPyRelation:
+        """Query the last commit. The relation keeps seeing that commit.
+
+        Args:
+            query: DuckDB's SQL, over the views and analyses.
+            params: Values for the query's `?` marks as a list, or for its `$name` marks as a dict.
+
+        Example:
+            >>> warehouse.sql("select count(*) from documents where id = ?", ["bees.txt"]).fetchall()
+            [(1,)]
+        """
+        with explained():
+            return self.connect().sql(query, params=params)
+
+    def connect(self) -> duckdb.DuckDBPyConnection:
+        """A DuckDB connection in memory with the views of the last commit, for several statements in a row.
+
+        Example:
+            >>> connection = warehouse.connect()
+            >>> result = connection.sql("create table nouns as from frequencies('NOUN') limit 3")
+            >>> len(connection.table("nouns"))
+            3
+        """
+        return catalog.open_views(self.path, self._snapshot())
+
+    def scan(self, view: str = "tagged") -> "pl.LazyFrame":
+        """A view of the last commit, with Polars' filters and choice of columns passed on to the files.
+
+        Args:
+            view: The view's name.
+
+        Example:
+            >>> warehouse.scan("documents").select("id").collect().shape
+            (5, 1)
+        """
+        if view not in schema():
+            raise unknown("view", view, schema())
+        return self.sql(f"from {view}").pl(lazy=True)
+
+    def evaluate(
+        self,
+        corpus: str,
+        model: str | None = None,
+        *,
+        gold: str | None = None,
+        map: str | None = None,
+        folds: int | None = None,
+    ) -> dict[str, Any]:
+        """Score a model against a corpus's gold tags. The result is what `corpusdb eval --json` prints.
+
+        Args:
+            corpus: A corpus that was loaded with its tags.
+            model: The model's name. Default: the only one.
+            gold: The column with the gold tags, "upos" or "xpos". Default: the one that fits.
+            map: A tag map to compare through: penn27, penn17, eagles, eagles-complex, upos, or a file.
+            folds: Cross-validate instead: train the model's method so many times, each without one fold.
+
+        Example:
+            >>> size = Path("gold.slash").write_text("The/DET bees/NOUN ./PUNCT")
+            >>> summary = warehouse.load("gold", "gold.slash", lang="en")
+            >>> warehouse.evaluate("gold", "auto")["accuracy"]
+            1.0
+        """
+        from corpusdb.analysis.evaluation.folds import cross_validate
+        from corpusdb.analysis.evaluation.scoring import Scoring, evaluate
+
+        tagged = self._tagged(corpus, model)
+        scoring = Scoring.of(tagged, gold, map)
+        if folds is None:
+            return evaluate(scoring, self._threads)
+        return cross_validate(scoring, tagged.manifest, folds, self._resources, self._reporter)

@@ -1,0 +1,48 @@
+"""What a warehouse holds, in brief."""
+
+from pathlib import Path
+from typing import Any
+
+from corpusdb.maintenance.garbage import unlisted
+from corpusdb.store import lock
+from corpusdb.store.manifest import Corpus, Manifest, StoredModel
+
+
+def status(root: Path, manifest: Manifest) -> dict[str, Any]:
+    """As `status --json` prints it."""
+    return {
+        "warehouse": str(root),
+        "format_version": manifest.format_version,
+        "commit": manifest.commit,
+        "writer": lock.current_writer(root),
+        "bytes": sum(file.size for file in set(manifest.files())),
+        "garbage_bytes": sum(file.size for file in unlisted(root, manifest)),
+        "damaged": manifest.damaged,
+        "corpora": {name: _corpus_status(corpus) for name, corpus in manifest.corpora.items()},
+        "models": {name: _model_status(model) for name, model in manifest.models.items()},
+    }
+
+
+def _corpus_status(corpus: Corpus) -> dict[str, Any]:
+    return {
+        "lang": corpus.lang,
+        "files": len(corpus.sources),
+        "documents": corpus.documents,
+        "sentences": corpus.sentences,
+        "tokens": corpus.tokens,
+        "bytes": sum(file.size for shard in corpus.shards.values() for file in shard.files()),
+        "tagged": {model: corpus.tokens_tagged_by(model) for model in corpus.tagged},
+        "duplicates": corpus.duplicates,
+        "unique": corpus.unique,
+    }
+
+
+def _model_status(model: StoredModel) -> dict[str, Any]:
+    to_the_second, _, _ = model.trained_at.partition(".")
+    return {
+        "method": model.method,
+        "version": model.version,
+        "lang": model.lang,
+        "corpora": model.corpora,
+        "trained_at": to_the_second,
+    }
