@@ -1,28 +1,79 @@
-"""simplemma's dictionaries of forms, as tables. Its own reader makes a Python object of each of millions of forms."""
+"""Dictionaries of forms: each has one lemma for each form, and no tags. They come from the package simplemma."""
 
 import importlib.util
-import lzma
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-import pyarrow as pa
 
 from corpusdb.errors import CorpusdbError
 from corpusdb.native.arrays import Array
-from corpusdb.native.compiling import kernel
 
-EMPTY = pl.DataFrame(schema={"form": pl.String, "lemma": pl.String})
-_MAGIC = b"SMFC1"
-_SAME_LEMMA, _WHOLE_LEMMA = 254, 255
+NO_ENTRIES = pl.DataFrame(schema={"form": pl.String, "lemma": pl.String})
+_FILTER_SLOTS_PER_FORM = 12  # so the filter lets about one unknown word in 12 through
 
 
-def _path(code: str) -> Path:
-    package = importlib.util.find_spec("simplemma")
-    if not package or not package.origin:
-        raise CorpusdbError("the package simplemma is missing. Install corpusdb again.")
-    return Path(package.origin).parent / "strategies" / "dictionaries" / "data" / f"{code}.plzma"
+class Dictionary:
+    """Looks words up by binary search, which spares a hash table of millions of forms.
+
+    `entries` has the columns form and lemma, and is sorted by form. `with_filter` is for a caller that will ask about
+    many words that are not there. It adds a Bloom filter with one hash, which turns most of those away with no search,
+    at the cost of one pass over the entries now.
+    """
+
+    def __init__(self, entries: pl.DataFrame, with_filter: bool = False) -> None:
+        self.entries = entries
+        self._filter_size = _FILTER_SLOTS_PER_FORM * len(entries) + 1
+        self._filter: Array | None = None
+        if with_filter:
+            self._filter = np.zeros(self._filter_size, bool)
+            self._filter[self._filter_slots(entries["form"])] = True
+
+    @classmethod
+    def of(cls, code: str) -> "Dictionary":
+        """The dictionary of a language; an empty one if simplemma lacks it."""
+        return cls(dictionary(code))
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def lemmas(self, words: pl.Series) -> pl.Series:
+        """Each word's lemma, or null."""
+        if self._filter is None:
+            return self._search(words)
+        possible = np.flatnonzero(self._filter[self._filter_slots(words)])
+        return first_of_each_row(self._search(words.gather(possible)), rows=possible, length=len(words))
+
+    def has(self, words: pl.Series) -> pl.Series:
+        return self.lemmas(words).is_not_null()
+
+    def _filter_slots(self, words: pl.Series) -> Array:
+        return (words.hash() % self._filter_size).to_numpy()
+
+    def _search(self, words: pl.Series) -> pl.Series:
+        if self.entries.is_empty() or words.is_empty():
+            return pl.repeat(None, len(words), dtype=pl.String, eager=True).rename("lemma")
+        positions = self.entries["form"].search_sorted(words.fill_null(""))
+        nearest = self.entries[positions.clip(0, len(self) - 1)]
+        return nearest.select(pl.when(pl.col("form") == words).then("lemma")).to_series()
+
+
+def first_of_each_row(values: pl.Series, rows: Array, length: int) -> pl.Series:
+    """Spread values over `length` rows: each row gets the first value that belongs to it, or null.
+
+    `rows` says where each value belongs, and is sorted. The values a, b, c with the rows 0, 2, 2 give a, null, b.
+    """
+    null = len(values)  # where one is added below
+    chosen = np.full(length, null)
+    first_values = np.flatnonzero(np.diff(rows, prepend=-1))
+    chosen[rows[first_values]] = first_values
+    return values.extend_constant(None, 1).gather(chosen)
+
+
+def capitalised(words: pl.Series) -> pl.Series:
+    """The words with a capital first, as a dictionary lists names. The other letters stay as they are."""
+    return words.str.head(1).str.to_uppercase() + words.str.slice(1)
 
 
 def has_dictionary(code: str) -> bool:
@@ -31,62 +82,16 @@ def has_dictionary(code: str) -> bool:
 
 @lru_cache(maxsize=1)
 def dictionary(code: str) -> pl.DataFrame:
-    """One row per form, in order, with its one lemma. Empty for a language that simplemma lacks."""
+    """A language's entries: one row per form, in order, with its lemma. Empty for a language that simplemma lacks."""
     if not has_dictionary(code):
-        return EMPTY
-    packed = lzma.decompress(_path(code).read_bytes())
-    if not packed.startswith(_MAGIC):
-        raise CorpusdbError(f"{_path(code)} is in a layout that this corpusdb cannot read. Install simplemma 2.0.")
-    data = np.frombuffer(packed, np.uint8)
-    count, start = _number(data, len(_MAGIC) + 1)
-    offsets, nothing = np.zeros((2, count + 1), np.int64), np.zeros(0, np.uint8)
-    _decode(data, start, offsets, nothing, nothing)
-    texts = [np.empty(size, np.uint8) for size in offsets[:, -1]]
-    _decode(data, start, offsets, *texts)
-    if is_reversed := data[len(_MAGIC)] & 1:  # for a language that inflects at the front
-        texts, offsets = [text[::-1].copy() for text in texts], offsets[:, -1:] - offsets[:, ::-1]
-    columns = [
-        pa.LargeStringArray.from_buffers(count, pa.py_buffer(ends), pa.py_buffer(text))
-        for ends, text in zip(offsets, texts, strict=True)
-    ]
-    table = pl.DataFrame(pa.table(columns, EMPTY.columns))
-    return table.sort("form") if is_reversed else table
+        return NO_ENTRIES
+    from corpusdb.languages import simplemma_files  # it imports Numba, which is slow
+
+    return simplemma_files.read_entries(_path(code))
 
 
-@kernel()
-def _number(data: Array, at: int) -> tuple[int, int]:
-    """A number in groups of seven bits, and where it ends."""
-    value, shift = 0, 0
-    while data[at] & 0x80:
-        value, shift, at = value | (data[at] & 0x7F) << shift, shift + 7, at + 1
-    return value | int(data[at]) << shift, at + 1
-
-
-@kernel()
-def _decode(data: Array, at: int, offsets: Array, forms: Array, lemmas: Array) -> None:
-    """Each form is the start of the one before and a rest; each lemma is the start of its form and a rest.
-
-    With empty `forms` and `lemmas`, only the offsets are worked out.
-    """
-    for row in range(offsets.shape[1] - 1):
-        form, lemma, last = offsets[0, row], offsets[1, row], max(row - 1, 0)
-        shared, at = _number(data, at)
-        rest, at = _number(data, at)
-        offsets[0, row + 1] = _join(forms, form, forms, offsets[0, last], shared, data, at, rest)
-        cut, at = data[at + rest], at + rest + 1
-        if cut == _SAME_LEMMA:
-            offsets[1, row + 1] = _join(lemmas, lemma, lemmas, offsets[1, last], lemma - offsets[1, last], data, at, 0)
-        else:
-            kept = 0 if cut == _WHOLE_LEMMA else shared + rest - cut
-            rest, at = _number(data, at)
-            offsets[1, row + 1], at = _join(lemmas, lemma, forms, form, kept, data, at, rest), at + rest
-
-
-@kernel(inline="always")
-def _join(out: Array, to: int, known: Array, start: int, kept: int, data: Array, at: int, rest: int) -> int:
-    if len(out):
-        for n in range(kept):
-            out[to + n] = known[start + n]
-        for n in range(rest):
-            out[to + kept + n] = data[at + n]
-    return to + kept + rest
+def _path(code: str) -> Path:
+    package = importlib.util.find_spec("simplemma")
+    if not package or not package.origin:
+        raise CorpusdbError("the package simplemma is missing. Install corpusdb again.")
+    return Path(package.origin).parent / "strategies" / "dictionaries" / "data" / f"{code}.plzma"

@@ -1,109 +1,188 @@
-"""What a dictionary of forms says about a word's part of speech: the rules of a pack's `dictionary.tsv`."""
+"""What a dictionary of forms shows about a word's part of speech: the rules of a pack's `dictionary.tsv`.
+
+The dictionary has no tags, but a word's lemma and its other forms give much away:
+
+    JJ    /ing$/ AND HAS >ly    2.5
+
+A word in -ing is 2.5 times likelier to be JJ if the dictionary also has it with -ly. docs/packs.md lists the clauses.
+"""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.morphology import changes_in
-from corpusdb.languages.pack import Row, checked_pattern
+from corpusdb.languages.dictionaries import Dictionary
+from corpusdb.languages.morphology import Change, changes_in
+from corpusdb.languages.pack import Pack
+from corpusdb.languages.rows import Row, checked_pattern, positive_number
+from corpusdb.languages.states import States
 from corpusdb.native.arrays import Array
 
-_CLAUSE = re.compile(r"(NOT )?(?:(LEMMA |FAMILY )?(/\S+/)|(BASE|KNOWN)|(HAS|FROM|LISTED) (.+)|([a-z_]+))")
-CAPITALISED = "CAPITALISED "
+LISTED_SHARE = 0.1  # of a listed word's readings, for LISTED to hold
+_FOR_CAPITALS = "CAPITALISED "
+_CONDITION_NAME = "[a-z_]+"
+_CLAUSE = re.compile(
+    r"(?P<negation>NOT )?(?:"
+    r"(?:(?P<subject>LEMMA|FAMILY) )?(?P<pattern>/\S+/)"
+    r"|(?P<bare_keyword>BASE|KNOWN)"
+    r"|(?P<keyword>HAS|FROM|LISTED) (?P<arguments>.+)"
+    rf"|(?P<name>{_CONDITION_NAME}))"
+)
 
 
 @dataclass(frozen=True)
-class Test:
-    kind: str  # WORD, LEMMA, FAMILY, BASE, KNOWN, HAS, FROM, LISTED, or ALL for a named condition
-    is_negated: bool
-    pattern: str = ""
-    changes: tuple[tuple[str, str], ...] = ()
-    words: tuple[str, ...] = ()
-    parts: tuple["Test", ...] = ()
+class Condition:
+    """One clause, or several that must all hold. Which fields are set depends on the kind."""
+
+    kind: str  # a clause's keyword; WORD for a bare pattern; or ALL
+    is_negated: bool = False
+    pattern: str = ""  # WORD, LEMMA and FAMILY
+    changes: tuple[Change, ...] = ()  # HAS and FROM
+    words: tuple[str, ...] = ()  # LISTED
+    parts: tuple["Condition", ...] = ()  # ALL
 
 
 @dataclass
-class DictionaryRule:
-    weights: Array  # the readings that it adds; or with a factor, the states that it scales
-    condition: Test
-    factor: float | None
-    is_for_capitals: bool
+class AddingRule:
+    """Gives some readings to the words that meet a condition."""
+
+    condition: Condition
+    readings: Array
 
 
-def condition_of(row: Row, text: str, named: dict[str, Test], listed: Callable[[list[str]], tuple[str, ...]]) -> Test:
-    """`listed` gives the words that the pack lists with some of these states."""
-    tests = []
-    for clause in " ".join(text.split()).split(" AND "):
-        found = _CLAUSE.fullmatch(clause)
-        if not found or (found[7] and found[7] not in named):
-            raise row.error(f'"{clause}" is no test. Write it like: /ed$/ AND NOT BASE AND FAMILY /ing$/ AND HAS ed>s')
-        if found[3]:
-            tests.append(Test((found[2] or "WORD").strip(), bool(found[1]), checked_pattern(row, found[3])))
-        elif found[5] == "LISTED":
-            tests.append(Test("LISTED", bool(found[1]), words=listed(found[6].split())))
-        elif found[7]:
-            tests.append(Test("ALL", bool(found[1]), parts=named[found[7]].parts))
+@dataclass
+class ScalingRule:
+    """Scales some states of the words that meet a condition."""
+
+    condition: Condition
+    states: Array  # a mask
+    factor: float
+
+
+@dataclass
+class DictionaryRules:
+    lower_case: list[AddingRule | ScalingRule]
+    capitalised: list[AddingRule | ScalingRule]  # these are about the word with a capital
+
+    def __bool__(self) -> bool:
+        return bool(self.lower_case or self.capitalised)
+
+
+def read_dictionary_rules(pack: Pack, states: States, listed: dict[str, Array]) -> DictionaryRules:
+    """The pack's rules. `listed` has the readings of its open-class words, which the clause LISTED asks about."""
+    rules = DictionaryRules([], [])
+    parser = _ConditionParser(states, listed)
+    for row in pack.rows("dictionary.tsv", "readings condition factor", optional=1):
+        head, text, factor = row.fields
+        condition = parser.parse(row, text.removeprefix(_FOR_CAPITALS))
+        of_its_case = rules.capitalised if text.startswith(_FOR_CAPITALS) else rules.lower_case
+        if re.fullmatch(_CONDITION_NAME, head):
+            parser.named[head] = condition
+        elif factor:
+            of_its_case.append(ScalingRule(condition, states.mask(row, head.split()), positive_number(row, factor)))
         else:
-            tests.append(Test(found[4] or found[5], bool(found[1]), changes=tuple(changes_in(row, found[6] or ""))))
-    return Test("ALL", False, parts=tuple(tests))
+            of_its_case.append(AddingRule(condition, states.readings(row, head)))
+    return rules
 
 
-def looked_up(dictionary: pl.DataFrame, words: pl.Series) -> pl.Series:
-    """Each word's lemma, or null. The dictionary is sorted, which spares a hash table of millions of forms."""
-    if dictionary.is_empty() or words.is_empty():
-        return pl.repeat(None, len(words), dtype=pl.String, eager=True).rename("lemma")
-    near = dictionary[dictionary["form"].search_sorted(words.fill_null("")).clip(0, len(dictionary) - 1)]
-    return near.select(pl.when(pl.col("form") == words).then("lemma")).to_series()
+class _ConditionParser:
+    def __init__(self, states: States, listed: dict[str, Array]) -> None:
+        self.states = states
+        self.listed = listed
+        self.named: dict[str, Condition] = {}  # the conditions that earlier lines have given a name
+
+    def parse(self, row: Row, text: str) -> Condition:
+        clauses = " ".join(text.split()).split(" AND ")
+        return Condition("ALL", parts=tuple(self._clause(row, clause) for clause in clauses))
+
+    def _clause(self, row: Row, text: str) -> Condition:
+        """One clause as a condition."""
+        found = _CLAUSE.fullmatch(text)
+        if not found or (found["name"] and found["name"] not in self.named):
+            raise row.error(f'"{text}" is no test. Write it like: /ed$/ AND NOT BASE AND FAMILY /ing$/ AND HAS ed>s')
+        is_negated = bool(found["negation"])
+        if found["pattern"]:
+            return Condition(found["subject"] or "WORD", is_negated, pattern=checked_pattern(row, found["pattern"]))
+        if found["name"]:
+            return Condition("ALL", is_negated, parts=self.named[found["name"]].parts)
+        if found["bare_keyword"]:
+            return Condition(found["bare_keyword"], is_negated)
+        if found["keyword"] == "LISTED":
+            return Condition("LISTED", is_negated, words=self._listed_with(row, found["arguments"].split()))
+        return Condition(found["keyword"], is_negated, changes=tuple(changes_in(row, found["arguments"])))
+
+    def _listed_with(self, row: Row, names: list[str]) -> tuple[str, ...]:
+        """The words that the pack lists with some of these states."""
+        wanted = self.states.mask(row, names)
+        readings = np.array(list(self.listed.values())).reshape(len(self.listed), len(self.states))
+        has_states = readings[:, wanted].sum(1) > LISTED_SHARE * readings.sum(1)
+        return tuple(compress(self.listed, has_states))
 
 
-def changed(words: pl.Series, old: str, new: str) -> pl.Series:
-    """With the ending replaced; null for a word that lacks it, or has nothing before it."""
-    fits = words.str.ends_with(old) & (words != old)
-    return pl.select(pl.when(fits).then(words.str.strip_suffix(old) + new)).to_series()
+class Evidence:
+    """Tests conditions on a fixed list of words. Rules share many clauses, so each result is kept."""
 
+    def __init__(self, dictionary: Dictionary, words: pl.Series) -> None:
+        self.dictionary = dictionary
+        self.words = words
+        self.lemmas = dictionary.lemmas(words)
+        self.is_known = self.lemmas.is_not_null().to_numpy()
+        self._results: dict[Condition, Array] = {}
 
-def titled(words: pl.Series) -> pl.Series:
-    return words.str.head(1).str.to_uppercase() + words.str.slice(1)
+    def holds(self, condition: Condition) -> Array:
+        """For each word, whether it meets the condition."""
+        if condition not in self._results:
+            self._results[condition] = self._test(condition) ^ condition.is_negated
+        return self._results[condition]
 
+    def _test(self, condition: Condition) -> Array:
+        """As `holds`, but with no regard to negation."""
+        match condition.kind:
+            case "ALL":
+                return np.all([self.holds(part) for part in condition.parts], axis=0)
+            case "KNOWN":
+                return self.is_known
+            case "HAS":
+                return self._changes_lead_to("form", condition.changes)
+            case "FROM":
+                return self._changes_lead_to("lemma", condition.changes)
+            case "BASE":
+                result = self.lemmas == self.words
+            case "WORD":
+                result = self.words.str.contains(condition.pattern)
+            case "LEMMA":
+                result = self.lemmas.str.contains(condition.pattern)
+            case "FAMILY":
+                matching = self._families.filter(pl.col("form").str.contains(condition.pattern))
+                result = self.lemmas.is_in(matching["lemma"].unique().implode())
+            case "LISTED":
+                result = self.lemmas.is_in(list(condition.words))
+        return result.fill_null(False).to_numpy()
 
-class Judge:
-    """Tests some words against a dictionary."""
-
-    def __init__(self, dictionary: pl.DataFrame, words: pl.Series) -> None:
-        self.dictionary, self.words, self.lemmas = dictionary, words, looked_up(dictionary, words)
-        self._known: dict[Test, Array] = {}
+    def _changes_lead_to(self, goal: Literal["form", "lemma"], changes: tuple[Change, ...]) -> Array:
+        """For each word, whether one of the changes makes it a known form, or a lemma."""
+        result = np.zeros(len(self.words), bool)
+        for change in changes:
+            changed = change.apply(self.words)
+            rows = changed.is_not_null().arg_true().to_numpy()
+            changed = changed.drop_nulls()
+            lemmas = self.dictionary.lemmas(changed)
+            is_reached = lemmas.is_not_null() if goal == "form" else lemmas.eq_missing(changed)
+            result[rows] |= is_reached.to_numpy()
+        return result
 
     @cached_property
-    def relatives(self) -> pl.DataFrame:
-        return self.dictionary.filter(pl.col("lemma").is_in(self.lemmas.drop_nulls().unique().implode()))
+    def _families(self) -> pl.DataFrame:
+        """The dictionary's entries that share a lemma with one of the words."""
+        lemmas = self.lemmas.drop_nulls().unique()
+        return self.dictionary.entries.filter(pl.col("lemma").is_in(lemmas.implode()))
 
-    def holds(self, test: Test) -> Array:
-        if test not in self._known:
-            self._known[test] = self._holds(test) ^ test.is_negated
-        return self._known[test]
 
-    def _holds(self, test: Test) -> Array:
-        if test.kind == "ALL":
-            return np.all([self.holds(part) for part in test.parts], axis=0)
-        if test.kind in ("HAS", "FROM"):
-            found = np.zeros(len(self.words), bool)
-            for old, new in test.changes:
-                others = changed(self.words, old, new)
-                rows, others = others.is_not_null().arg_true().to_numpy(), others.drop_nulls()
-                lemmas = looked_up(self.dictionary, others)
-                found[rows] |= (lemmas.is_not_null() if test.kind == "HAS" else lemmas.eq_missing(others)).to_numpy()
-            return found
-        if test.kind == "FAMILY":
-            lemmas = self.relatives.filter(pl.col("form").str.contains(test.pattern))["lemma"]
-            result = self.lemmas.is_in(lemmas.unique().implode())
-        elif test.kind == "LISTED":
-            result = self.lemmas.is_in(list(test.words))
-        elif test.pattern:
-            result = (self.lemmas if test.kind == "LEMMA" else self.words).str.contains(test.pattern)
-        else:
-            result = self.lemmas == self.words if test.kind == "BASE" else self.lemmas.is_not_null()
-        return result.fill_null(False).to_numpy()
+def looked_up(entries: pl.DataFrame, words: pl.Series) -> pl.Series:
+    """Each word's lemma or null, for a caller that holds a dictionary's entries and not the `Dictionary`."""
+    return Dictionary(entries).lemmas(words)

@@ -1,28 +1,21 @@
-"""What a pack says about parts of speech: states, word lists, suffix, paradigm and context rules, and bans."""
+"""All that a pack says about parts of speech, read into one object: states, listings, rules and bans."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import partial
-from itertools import compress
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
-import polars as pl
 
-from corpusdb.languages import evidence, morphology
-from corpusdb.languages.evidence import DictionaryRule, Test, condition_of
-from corpusdb.languages.pack import Pack, Row, checked_pattern
-from corpusdb.languages.tagsets import UPOS
+from corpusdb.languages import morphology
+from corpusdb.languages.context_rules import read_context_rules
+from corpusdb.languages.evidence import read_dictionary_rules
+from corpusdb.languages.listings import check_covers_any_word, read_listing
+from corpusdb.languages.pack import Pack
+from corpusdb.languages.rows import Row, positive_number, words_in
+from corpusdb.languages.states import STATES, States
 from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import EDGE
-from corpusdb.text.spelling import normalise
-
-STATES = "states.tsv"
-RANK_DECAY = 0.2  # with no weight given, each reading weighs this much of the one before
-LISTED_SHARE = 0.1  # of a listed word's readings, for LISTED to hold
-CAPITALISED, LOWER_CASE, NAME = "<capital>", "<lower>", "<name>"
-TESTS = (EDGE, CAPITALISED, LOWER_CASE, NAME)
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -34,226 +27,137 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     uncapitalised: float = 0.2  # how likely a capitalised word's readings are when it is written in lower case
 
 
-@dataclass
-class Listing:
-    """Readings, as a weight per state: for single words, and for patterns, of which the first match counts."""
+class InflectionPath(NamedTuple):
+    """The way from a word to a related form: -s+ed leads from "walks" to "walked". Either step may be ""."""
 
-    words: dict[str, Array] = field(default_factory=dict)
-    patterns: list[tuple[str, Array]] = field(default_factory=list)
+    undo: str
+    apply: str
 
 
 @dataclass
 class ParadigmRule:
-    states: Array
-    paths: list[tuple[str, str]]  # (the inflection to undo, the one to apply); either may be ""
-    usual: float
+    """Scales some of a word's states by how often the corpus has its related forms."""
+
+    states: Array  # a mask
+    paths: list[InflectionPath]
+    usual_share: float  # the related forms' usual frequency, as a share of the word's
     if_attested: float
     if_absent: float
 
 
-@dataclass
-class Things:
-    """What a token may be: of some states, one of some words, or passing one of `TESTS`."""
-
-    states: Array
-    words: list[str]
-    tests: list[str]
-
-
-@dataclass
-class Clause:
-    offsets: list[int]
-    skipped: Things | None
-    negated: bool
-    things: Things
-
-
-@dataclass
-class ContextRule:
-    states: Array
-    words: list[str]
-    clauses: list[Clause]
-    if_true: float
-    if_false: float
-
-
 class Grammar:
-    """Reading it checks it: every mistake raises an error that names file and line."""
+    """A pack's knowledge of parts of speech. Reading it checks it: a mistake raises an error with file and line."""
 
     def __init__(self, pack: Pack) -> None:
-        self.states: list[str] = []
-        self.descriptions: list[str] = []
-        self._members: dict[str, list[int]] = {}
-        state_tags = self._read_states(pack)
-        self.tags = list(UPOS) if set(state_tags) <= set(UPOS) else sorted(set(state_tags))
-        self.tag_of_state = np.array([self.tags.index(tag) for tag in state_tags])
-        self.closed, self.open = self._listing(pack, "closed.tsv"), self._listing(pack, "open.tsv")
-        self.capitals, self.suffixes = self._listing(pack, "capitals.tsv"), self._listing(pack, "suffixes.tsv")
-        for name, listing in (("suffixes.tsv", self.suffixes), ("capitals.tsv", self.capitals)):
-            if not listing.patterns or listing.patterns[-1][0] != ".":
-                last = (pack.rows(name, "readings words") or [Row(pack.folder / name, 1, [])])[-1]
-                raise last.error("the last line must give the readings of any other word, with the pattern /./.")
-        self.irregular: dict[str, Array] = {}
-        for heading, _, form, _, readings in morphology.irregular_forms(pack):
-            self.irregular[form] = np.maximum(self.irregular.get(form, 0), self._readings(heading, readings))
-        self.inflections, self.irregular_pairs = morphology.inflection_rules(pack), morphology.irregular_pairs(pack)
-        self.paradigms = [self._paradigm(row) for row in pack.rows("paradigms.tsv", "states evidence usual yes no")]
-        self.contexts = [self._context(row) for row in pack.rows("context.tsv", "states words condition yes no")]
-        self.dictionary_code, self.dictionary_rules = pack.dictionary_code, self._dictionary_rules(pack)
-        self.banned = self._bans(pack)
+        states = States(pack)
+        self.states = states.names
+        self.descriptions = states.descriptions
+        self.tags = states.tags
+        self.tag_of_state = states.tag_of_state  # as an index into `tags`
+
+        self.closed = read_listing(pack, "closed.tsv", states)
+        self.open = read_listing(pack, "open.tsv", states)
+        self.capitals = read_listing(pack, "capitals.tsv", states)
+        self.suffixes = read_listing(pack, "suffixes.tsv", states)
+        check_covers_any_word(pack, "suffixes.tsv", self.suffixes)
+        check_covers_any_word(pack, "capitals.tsv", self.capitals)
+
+        self.irregular = _irregular_readings(pack, states)
+        self.inflections = morphology.inflection_rules(pack)
+        self.irregular_pairs = morphology.irregular_pairs(pack)
+        inflection_names = {*self.inflections["inflection"], *self.irregular_pairs["inflection"]}
+        self.paradigms = _paradigm_rules(pack, states, inflection_names)
+
+        self.contexts = read_context_rules(pack, states)
+        self.dictionary_code = pack.dictionary_code
+        self.dictionary_rules = read_dictionary_rules(pack, states, listed=self.irregular | self.open.words)
+        self.banned = _bans(pack, states)
         self.contractions = _contractions(pack)
+
         self.settings = pack.section("auto", Settings)
-        self.kept_in_names = self._setting(pack, "kept_in_names", self.settings.kept_in_names)
-        sides = " ".join(self.settings.rivals).split("|")
-        if self.settings.rivals and len(sides) != 2:
-            raise pack.error("auto", "rivals", 'write two sets of states with | between them, like "NN NNS | JJ".')
-        self.rivals = [self._setting(pack, "rivals", side.split()) for side in sides if side]
+        self.kept_in_names = states.mask(pack.setting_row("auto", "kept_in_names"), self.settings.kept_in_names)
+        self.rivals = _rivals(pack, states, self.settings)
 
     @classmethod
     def of(cls, pack: Pack) -> "Grammar | None":
+        """None for a pack that serves for tokenising only."""
         return cls(pack) if pack.has(STATES) else None
 
     @property
     def to_tags(self) -> Array:
-        """The matrix that adds states up to tags."""
+        """[state, tag]: the matrix that adds states up to tags."""
         return np.eye(len(self.tags), dtype=np.float32)[self.tag_of_state]
 
-    def _read_states(self, pack: Pack) -> list[str]:
-        rows = pack.rows(STATES, "state tag groups description", optional=2)
-        if not rows:
-            raise Row(pack.folder / STATES, 1, []).error("no states. Write a state, a tab, then its tag on each line.")
-        own = {row.fields[0] for row in rows if row.path.parent == pack.folder}
-        rows = [row for row in rows if row.path.parent == pack.folder or row.fields[0] not in own]
-        for number, row in enumerate(rows):
-            state, tag, groups, description = row.fields
-            if state in self.states or not re.fullmatch(r"[A-Z][A-Z0-9_$]*", state) or len(tag.split()) != 1:
-                raise row.error(f'"{state}" needs a name of its own in capital letters, and one tag.')
-            self.states.append(state)
-            self.descriptions.append(description or f"word tagged {tag}")
-            for name in {tag, *groups.split()} - {"-"}:
-                self._members.setdefault(name, []).append(number)
-        self._members |= {state: [number] for number, state in enumerate(self.states)}
-        return [row.fields[1] for row in rows]
+    @property
+    def state_tags(self) -> list[str]:
+        """Each state's tag, by name."""
+        return [self.tags[tag] for tag in self.tag_of_state]
 
-    def _mask(self, row: Row, names: Iterable[str]) -> Array:
-        mask = np.zeros(len(self.states), bool)
-        for name in names:
-            if name not in self._members:
-                raise row.error(f'"{name}" is no state, tag or group. Add it to {STATES}, or correct it.')
-            mask[self._members[name]] = True
-        return mask
 
-    def _setting(self, pack: Pack, key: str, names: Iterable[str]) -> Array:
-        return self._mask(Row(pack.folder / "pack.toml", pack.error("auto", key, "").line or 1, []), names)
+def _irregular_readings(pack: Pack, states: States) -> dict[str, Array]:
+    """Each irregular form's readings. A form that stands in several columns has those of them all."""
+    readings: dict[str, Array] = {}
+    for entry in morphology.irregular_forms(pack):
+        of_column = states.readings(entry.heading, entry.readings)
+        readings[entry.form] = np.maximum(readings.get(entry.form, 0), of_column)
+    return readings
 
-    def _readings(self, row: Row, text: str) -> Array:
-        weights, weight = np.zeros(len(self.states), np.float32), 1 / RANK_DECAY
-        for reading in text.split():
-            state, colon, given = reading.partition(":")
-            if state not in self.states:
-                raise row.error(f'"{state}" is not a state. Use one from {STATES}: {" ".join(self.states)}')
-            weights[self.states.index(state)] = weight = _number(row, given) if colon else weight * RANK_DECAY
-        if not weights.any():
-            raise row.error("no readings. Write states, the likeliest first.")
-        return weights
 
-    def _listing(self, pack: Pack, name: str) -> Listing:
-        listing, lines = Listing(), dict[str, Row]()
-        for row in pack.rows(name, "readings words"):
-            weights, text = self._readings(row, row.fields[0]), row.fields[1]
-            if re.fullmatch(r"/\S+/", text):
-                listing.patterns.append((checked_pattern(row, text), weights / weights.sum()))
-                continue
-            for word in _words(text):
-                if (first := lines.setdefault(word, row)).path != row.path:
-                    continue  # a pack's own line overrides the one that it inherits
-                if first is not row:
-                    raise row.error(f'"{word}" is on line {first.line} too. Give all its readings on one line.')
-                listing.words[word] = weights / weights.sum()
-        return listing
-
-    def _paradigm(self, row: Row) -> ParadigmRule:
-        known, paths = {"", *self.inflections["inflection"], *self.irregular_pairs["inflection"]}, []
-        for path in row.fields[1].split():
-            found = re.fullmatch(r"(?:-(\w+))?(?:\+(\w+))?", path)
-            if not found or not set(found.groups("")) <= known:
-                raise row.error(f'"{path}" is not +X, -X or -X+Y, with X and Y from inflections.tsv.')
-            paths.append((found[1] or "", found[2] or ""))
-        usual, attested, absent = (_number(row, text) for text in row.fields[2:])
-        return ParadigmRule(self._mask(row, row.fields[0].split()), paths, usual, attested, absent)
-
-    def _dictionary_rules(self, pack: Pack) -> list[DictionaryRule]:
-        rules, named = [], dict[str, Test]()
-        for row in pack.rows("dictionary.tsv", "readings condition factor", optional=1):
-            first, text, factor = row.fields
-            condition = condition_of(row, text.removeprefix(evidence.CAPITALISED), named, partial(self._listed, row))
-            if re.fullmatch("[a-z_]+", first):
-                named[first] = condition
-            else:
-                weights = self._mask(row, first.split()) if factor else self._readings(row, first)
-                is_for_capitals = text.startswith(evidence.CAPITALISED)
-                rules.append(
-                    DictionaryRule(weights, condition, _number(row, factor) if factor else None, is_for_capitals)
-                )
-        return rules
-
-    def _listed(self, row: Row, names: list[str]) -> tuple[str, ...]:
-        states, known = self._mask(row, names), self.irregular | self.open.words
-        weights = np.array(list(known.values())).reshape(len(known), len(states))
-        return tuple(compress(known, weights[:, states].sum(1) > LISTED_SHARE * weights.sum(1)))
-
-    def _things(self, row: Row, text: str) -> Things:
-        items = text.split()
-        names = [item for item in items if re.fullmatch(r"[A-Z][A-Z0-9_$]*", item)]
-        if wrong := [item for item in items if re.fullmatch(r"<\w+>", item) and item not in TESTS]:
-            raise row.error(f"{wrong[0]} is not a test. Use {', '.join(TESTS)}.")
-        words = _words(" ".join(item for item in items if item not in names and item not in TESTS))
-        return Things(self._mask(row, names), words, [item for item in items if item in TESTS])
-
-    def _context(self, row: Row) -> ContextRule:
-        states, words, condition, if_true, if_false = row.fields
-        clauses = []
-        for text in condition.split(" AND "):
-            found = re.fullmatch(r"((?:(?:[+-][1-9]|0) )+)(?:PAST (.+?) )?IS (NOT )?(.+)", " ".join(text.split()))
-            if not found:
-                raise row.error(f'"{text}" is not a condition. Write it like: +1 +2 IS NN of')
-            skipped = self._things(row, found[2]) if found[2] else None
-            clauses.append(
-                Clause([int(n) for n in found[1].split()], skipped, bool(found[3]), self._things(row, found[4]))
-            )
-        targets = [] if words == "*" else _words(words)
-        return ContextRule(
-            self._mask(row, states.split()), targets, clauses, _number(row, if_true), _number(row, if_false)
+def _paradigm_rules(pack: Pack, states: States, inflections: set[str]) -> list[ParadigmRule]:
+    rules = []
+    for row in pack.rows("paradigms.tsv", "states evidence usual yes no"):
+        scaled, paths, usual_share, if_attested, if_absent = row.fields
+        rule = ParadigmRule(
+            paths=[_inflection_path(row, text, inflections) for text in paths.split()],
+            usual_share=positive_number(row, usual_share),
+            if_attested=positive_number(row, if_attested),
+            if_absent=positive_number(row, if_absent),
+            states=states.mask(row, scaled.split()),
         )
-
-    def _bans(self, pack: Pack) -> Array:
-        """[state, next state], where the last index stands for the sentence's edge."""
-        banned = np.zeros((len(self.states) + 1,) * 2, bool)
-        for row in pack.rows("bans.tsv", "states relation states"):
-            if row.fields[1] not in ("never before", "only before"):
-                raise row.error('the middle field must be "never before" or "only before".')
-            sides = (text.split() for text in row.fields[::2])
-            first, second = (np.append(self._mask(row, [n for n in s if n != EDGE]), EDGE in s) for s in sides)
-            banned |= np.outer(first, second if row.fields[1] == "never before" else ~second)
-        return banned
+        rules.append(rule)
+    return rules
 
 
-def _words(text: str) -> list[str]:
-    words = text.lower().split()
-    return words if text.isascii() and "&" not in text else normalise(pl.Series(words, dtype=pl.String)).to_list()
+def _inflection_path(row: Row, text: str, inflections: set[str]) -> InflectionPath:
+    found = re.fullmatch(r"(?:-(?P<undo>\w+))?(?:\+(?P<apply>\w+))?", text)
+    if not found or any(step and step not in inflections for step in found.groups()):
+        raise row.error(f'"{text}" is not +X, -X or -X+Y, with X and Y from inflections.tsv.')
+    return InflectionPath(**found.groupdict(default=""))
 
 
-def _number(row: Row, text: str) -> float:
-    if not re.fullmatch(r"\d+(\.\d+)?", text) or not float(text):
-        raise row.error(f'"{text}" is not a number above 0. Write it like 20 or 0.05.')
-    return float(text)
+def _bans(pack: Pack, states: States) -> Array:
+    """[state, next state]: whether the pack rules the transition out. The last index stands for a sentence's edge."""
+    size = len(states) + 1
+    banned = np.zeros((size, size), bool)
+    for row in pack.rows("bans.tsv", "states relation states"):
+        left, relation, right = row.fields
+        if relation not in ("never before", "only before"):
+            raise row.error('the middle field must be "never before" or "only before".')
+        before = _mask_with_edge(row, left.split(), states)
+        after = _mask_with_edge(row, right.split(), states)
+        banned |= np.outer(before, after if relation == "never before" else ~after)
+    return banned
+
+
+def _mask_with_edge(row: Row, names: list[str], states: States) -> Array:
+    mask = states.mask(row, [name for name in names if name != EDGE])
+    return np.append(mask, EDGE in names)
 
 
 def _contractions(pack: Pack) -> dict[str, list[str]]:
+    """Each word that stands for two, with those two."""
     contractions = {}
     for row in pack.rows("contractions.tsv", "word parts"):
-        word, parts = _words(row.fields[0]), _words(row.fields[1])
-        if len(word) != 1 or len(parts) != 2:
+        words, parts = map(words_in, row.fields)
+        if len(words) != 1 or len(parts) != 2:
             raise row.error("write one word, a tab, then the two words that it stands for.")
-        contractions[word[0]] = parts
+        contractions[words[0]] = parts
     return contractions
+
+
+def _rivals(pack: Pack, states: States, settings: Settings) -> list[Array]:
+    """The two sets of rival states as masks, or none."""
+    sides = " ".join(settings.rivals).split("|")
+    if settings.rivals and len(sides) != 2:
+        raise pack.error("auto", "rivals", 'write two sets of states with | between them, like "NN NNS | JJ".')
+    return [states.mask(pack.setting_row("auto", "rivals"), side.split()) for side in sides if side]

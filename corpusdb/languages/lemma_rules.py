@@ -1,6 +1,5 @@
 """What a pack says about lemmas: a rule for each tag that inflects, and the words that follow no rule."""
 
-import re
 from functools import lru_cache
 
 import msgspec
@@ -9,29 +8,42 @@ import polars as pl
 from corpusdb.languages import morphology
 from corpusdb.languages.dictionaries import dictionary, has_dictionary
 from corpusdb.languages.grammar import Grammar
-from corpusdb.languages.pack import Pack, Row, checked_pattern
+from corpusdb.languages.morphology import Change
+from corpusdb.languages.pack import Pack
+from corpusdb.languages.rows import Row, checked_pattern, first_state
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.text.spelling import normalise
 
-LONGEST_ENDING, STUDIED_FORMS = 5, 60_000
-MIN_SUPPORT, MIN_SHARE = 3, 0.6  # of the forms with an ending, for a change to be the usual one
-OPEN = ("NOUN", "VERB", "AUX", "ADJ", "PRON", "DET")  # the tags that take the dictionary's word where no pack speaks
-ENDINGS = {"ending": pl.String, "cut": pl.UInt8, "add": pl.String}
+LONGEST_ENDING = 5  # in letters
+SAMPLED_ENTRIES = 60_000  # of a dictionary, at most, to find the usual changes in
+# A change is the usual one for an ending if so many of the forms with that ending have it, and such a share of them.
+MIN_SUPPORT = 3
+MIN_SHARE = 0.6
+INFLECTING_TAGS = ("NOUN", "VERB", "AUX", "ADJ", "PRON", "DET")  # with no rules, these take the dictionary's lemma
+_USUAL_CHANGES = pl.Schema({"ending": pl.String, "cut": pl.UInt8, "add": pl.String})
+
+# The marks in the last field of `lemma_rules.tsv`, and that in the second field of `lemmas.tsv`.
+_USUAL = "*"
+_COMPOUNDS = "+"
+_SURE = "!"
+_FORM_ITSELF = "="
 
 
-class Rule(msgspec.Struct, frozen=True):
-    """How the lemmas of some tags are found."""
+class LemmaRule(msgspec.Struct, frozen=True):
+    """How the lemmas of some tags are found. A model stores its rules, so the fields' names are fixed."""
 
     tags: tuple[str, ...]
     pattern: str = ""  # the dictionary is right where "form lemma" matches it
-    is_negated: bool = False
-    changes: tuple[tuple[str, str], ...] = ()  # to try where it is not
+    is_negated: bool = False  # or, with this, where it does not
+    changes: tuple[Change, ...] = ()  # to try where the dictionary is not right; one must lead to a known word
     tries_usual: bool = False  # whether the change that is usual for an ending is tried too, and made to a new word
-    sure_changes: tuple[tuple[str, str], ...] = ()  # made even if they lead to no known word
+    sure_changes: tuple[Change, ...] = ()  # made even if they lead to no known word
     has_compounds: bool = False  # whether a new word inflects as its longest known ending does
 
     def accepts(self, forms: pl.Series, lemmas: pl.Series) -> pl.Series:
-        return ((forms + " " + lemmas).str.contains(self.pattern) ^ self.is_negated).fill_null(False)
+        """Which of the dictionary's entries suit the rule's tags: "saw see" suits a verb, but not a noun."""
+        matches = (forms + " " + lemmas).str.contains(self.pattern)
+        return (matches ^ self.is_negated).fill_null(False)
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -41,65 +53,105 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     derived: tuple[str, ...] = ("ADJ", "NOUN")  # those that keep one where the dictionary lacks the word without it
 
 
-def _tags(row: Row) -> tuple[str, ...]:
-    if wrong := [tag for tag in row.fields[0].split() if tag not in UPOS]:
-        raise row.error(f'"{wrong[0]}" is not a tag of Universal Dependencies. Use: {" ".join(UPOS)}')
-    return tuple(row.fields[0].split())
+def rules_of(pack: Pack) -> list[LemmaRule]:
+    """The rules of `lemma_rules.tsv`. A language with none, but with a dictionary, gets one that trusts it."""
+    rules = [_rule(row) for row in pack.rows("lemma_rules.tsv", "tags test changes", optional=1)]
+    if not rules and has_dictionary(pack.dictionary_code):
+        return [LemmaRule(INFLECTING_TAGS, tries_usual=True)]
+    return rules
 
 
-def _expanded(change: str) -> list[str]:
-    """a{b,c}>d stands for ab>d and ac>d."""
-    found = re.fullmatch(r"(.*?)\{(.*?)\}(.*)", change)
-    return [c for part in found[2].split(",") for c in _expanded(found[1] + part + found[3])] if found else [change]
+def _rule(row: Row) -> LemmaRule:
+    """One line of `lemma_rules.tsv`, such as `ADJ    NOT /a$/    a> {ade,at}>ad! + *`."""
+    tags, test, last_field = row.fields
+    pattern = checked_pattern(row, test.removeprefix("NOT "))
+    items = [item for written in last_field.split() for item in morphology.expand_braces(written)]
+    change_items = [item for item in items if item not in (_USUAL, _COMPOUNDS)]
+    changes = morphology.changes_in(row, " ".join(item.removesuffix(_SURE) for item in change_items))
+    sure_changes = [change for change, item in zip(changes, change_items, strict=True) if item.endswith(_SURE)]
+    return LemmaRule(
+        tags=_checked_tags(row, tags),
+        pattern=pattern,
+        is_negated=test.startswith("NOT "),
+        changes=tuple(changes),
+        tries_usual=_USUAL in items,
+        sure_changes=tuple(sure_changes),
+        has_compounds=_COMPOUNDS in items,
+    )
 
 
-def rules_of(pack: Pack) -> list[Rule]:
-    rules = []
-    for row in pack.rows("lemma_rules.tsv", "tags test changes", optional=1):
-        test, changes = row.fields[1], [change for item in row.fields[2].split() for change in _expanded(item)]
-        pattern, plain = checked_pattern(row, test.removeprefix("NOT ")), [c for c in changes if c not in ("*", "+")]
-        listed = tuple(morphology.changes_in(row, " ".join(change.removesuffix("!") for change in plain)))
-        sure = tuple(change for change, text in zip(listed, plain, strict=True) if text.endswith("!"))
-        rules.append(Rule(_tags(row), pattern, test.startswith("NOT "), listed, "*" in changes, sure, "+" in changes))
-    return rules or ([Rule(OPEN, tries_usual=True)] if has_dictionary(pack.dictionary_code) else [])
+def _checked_tags(row: Row, text: str) -> tuple[str, ...]:
+    tags = tuple(text.split())
+    for tag in tags:
+        if tag not in UPOS:
+            raise row.error(f'"{tag}" is not a tag of Universal Dependencies. Use: {" ".join(UPOS)}')
+    return tags
 
 
 def exceptions_of(pack: Pack) -> pl.DataFrame:
-    """One row per lower-case word and tag with a lemma of its own: `lemmas.tsv`, then the irregular forms."""
-    rows = [
-        (form.lower(), tag, row.fields[1] if row.fields[1] != "=" else form)
-        for row in pack.rows("lemmas.tsv", "tags lemma forms")
-        for tag in _tags(row)
-        for form in row.fields[2].split()
-    ]
-    if grammar := Grammar.of(pack):
-        tag_of = {state: grammar.tags[tag] for state, tag in zip(grammar.states, grammar.tag_of_state, strict=True)}
-        forms = sorted(morphology.irregular_forms(pack), key=lambda entry: entry[1] != entry[2])
-        rows += [(form, tag_of[states.split()[0].partition(":")[0]], base) for _, base, form, _, states in forms]
-    table = pl.DataFrame(rows, dict.fromkeys(["form", "tag", "lemma"], pl.String), orient="row")
-    return table.with_columns(form=normalise(table["form"])).unique(["form", "tag"], keep="first", maintain_order=True)
+    """One row per lower-case form and tag with a lemma of its own: from `lemmas.tsv`, or else the irregular forms."""
+    schema = dict.fromkeys(["form", "tag", "lemma"], pl.String)
+    table = pl.DataFrame([*_listed_lemmas(pack), *_irregular_lemmas(pack)], schema, orient="row")
+    table = table.with_columns(form=normalise(table["form"]))
+    return table.unique(["form", "tag"], keep="first", maintain_order=True)
+
+
+def _listed_lemmas(pack: Pack) -> list[tuple[str, str, str]]:
+    entries = []
+    for row in pack.rows("lemmas.tsv", "tags lemma forms"):
+        tags, lemma, forms = row.fields
+        for tag in _checked_tags(row, tags):
+            for form in forms.split():
+                entries.append((form.lower(), tag, form if lemma == _FORM_ITSELF else lemma))
+    return entries
+
+
+def _irregular_lemmas(pack: Pack) -> list[tuple[str, str, str]]:
+    """The bases come first, so that a form that is both a base and another word's inflection is its own lemma."""
+    grammar = Grammar.of(pack)
+    if grammar is None:
+        return []
+    tag_of_state = dict(zip(grammar.states, grammar.state_tags, strict=True))
+    entries = sorted(morphology.irregular_forms(pack), key=lambda entry: entry.form != entry.base)
+    return [(entry.form, tag_of_state[first_state(entry.readings)], entry.base) for entry in entries]
 
 
 @lru_cache(maxsize=16)
-def usual_changes(code: str, rule: Rule) -> pl.DataFrame:
+def usual_changes(code: str, rule: LemmaRule) -> pl.DataFrame:
+    """`changes_by_ending` among those entries of a language's dictionary that suit a rule."""
     entries = dictionary(code)
-    entries = entries.gather_every(len(entries) // STUDIED_FORMS + 1)
-    return changes_by_ending(entries.filter(rule.accepts(entries["form"], entries["lemma"])))
+    sample = entries.gather_every(len(entries) // SAMPLED_ENTRIES + 1)
+    return changes_by_ending(sample.filter(rule.accepts(sample["form"], sample["lemma"])))
 
 
 def changes_by_ending(entries: pl.DataFrame) -> pl.DataFrame:
-    """One row per ending: the change that most often turns a form with it into its lemma."""
-    form, lemma = pl.col("form"), pl.col("lemma")
+    """One row per ending that has a usual change: how many letters to `cut` from a form, and what to `add`.
+
+    From "cities city", "ladies lady" and their like, the ending "ies" gets cut 3 and add "y".
+    """
+    edits = _edits(entries)
+    form = pl.col("form")
+    endings = []
+    for size in range(1, LONGEST_ENDING + 1):
+        within_ending = edits.filter(pl.col("cut") <= size, form.str.len_chars() > size)
+        endings.append(within_ending.select("cut", "add", ending=form.str.tail(size)))
+
+    counts = pl.concat(endings).group_by("ending", "cut", "add").len("support")
+    support = pl.col("support")
+    usual = counts.filter(support >= MIN_SUPPORT, support >= MIN_SHARE * support.sum().over("ending"))
+    usual = usual.sort("ending", "support", "cut", "add", descending=[False, True, False, False])
+    usual = usual.unique("ending", keep="first", maintain_order=True)
+    return usual.select(_USUAL_CHANGES.names()).cast(_USUAL_CHANGES)
+
+
+def _edits(entries: pl.DataFrame) -> pl.DataFrame:
+    """Each entry with the least `cut` and `add` that lead from form to lemma, if that leaves two letters or more."""
+    form = pl.col("form")
+    lemma = pl.col("lemma")
     length = form.str.len_chars().cast(pl.Int32)
-    cuts = [pl.when(lemma.str.starts_with(form.str.head(length - n))).then(n) for n in range(LONGEST_ENDING + 1)]
-    edits = entries.with_columns(cut=pl.coalesce(cuts)).filter(length > pl.col("cut") + 1)
-    edits = edits.with_columns(add=lemma.str.slice(length - pl.col("cut")))
-    endings = pl.concat(
-        edits.filter(pl.col("cut") <= n, length > n).select("cut", "add", ending=form.str.tail(n))
-        for n in range(1, LONGEST_ENDING + 1)
-    )
-    counts = endings.group_by("ending", "cut", "add").len()
-    counts = counts.filter(
-        pl.col("len") >= MIN_SUPPORT, pl.col("len") >= MIN_SHARE * pl.col("len").sum().over("ending")
-    ).sort("ending", -pl.col("len").cast(pl.Int32), "cut", "add")
-    return counts.unique("ending", keep="first", maintain_order=True).select(*ENDINGS).cast(pl.Schema(ENDINGS))
+    sufficient_cuts = [
+        pl.when(lemma.str.starts_with(form.str.head(length - cut))).then(cut) for cut in range(LONGEST_ENDING + 1)
+    ]
+    edits = entries.with_columns(cut=pl.coalesce(sufficient_cuts))
+    stem_length = length - pl.col("cut")
+    return edits.filter(stem_length > 1).with_columns(add=lemma.str.slice(stem_length))

@@ -1,4 +1,7 @@
-"""Finding a pack, and reading its files so that every mistake can be named by file and line."""
+"""Finding a language pack, and reading its files so that every mistake can be named by file and line.
+
+A pack is a folder with a `pack.toml` and some TSV files. docs/packs.md describes them.
+"""
 
 import re
 import tomllib
@@ -8,19 +11,19 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
-import polars as pl
 
 from corpusdb.errors import InputError, UsageError
+from corpusdb.languages.rows import Row, checked_pattern, first_state, read_rows
 from corpusdb.store.files import checksum, fingerprint
 from corpusdb.text.smallfiles import read_lines
 from corpusdb.text.words import TokeniserRules
 
 BUILT_IN = Path(__file__).resolve().parent
-COMMON = BUILT_IN / "common"
+COMMON = BUILT_IN / "common"  # the lines that a pack may inherit
 SETTINGS = "pack.toml"
+# A function word with one of these tags may have a capital in mid-sentence, so its capital shows no sentence's start.
 _NOT_STARTERS = ("NOUN", "PROPN", "NUM", "ADJ", "X", "SYM", "PUNCT")
-# Format 1 fingerprinted a tokeniser that lacked these.
-_LATER_KEYS = ("endings", "before_stops", "conjunctions", "capital_words", "farewells", "colon_before_sentence")
+_VERSION_DIGITS = 8
 T = TypeVar("T")
 
 
@@ -30,29 +33,6 @@ class About(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     name: str = ""
     inherits: bool = False  # whether the lines of the folder `common` follow those of each of its own files
     dictionary: str | None = None  # simplemma's code for the language
-
-
-@dataclass(frozen=True)
-class Row:
-    """One line of a TSV file."""
-
-    path: Path
-    line: int
-    fields: list[str]
-
-    def error(self, reason: str) -> InputError:
-        return InputError(self.path, self.line, reason)
-
-
-def checked_pattern(row: Row, text: str) -> str:
-    """The regular expression that `text` writes between slashes."""
-    try:
-        if re.fullmatch(r"/.+/", text):
-            pl.Series([""]).str.contains(text[1:-1])
-            return text[1:-1]
-    except pl.exceptions.PolarsError:
-        pass
-    raise row.error(f"{text} is not a regular expression between slashes. Write it like /(ed|ing)$/.")
 
 
 def built_in_codes() -> list[str]:
@@ -71,12 +51,17 @@ def resolve(lang: str) -> str:
     if (Path(lang) / SETTINGS).is_file():
         return str(Path(lang).resolve())
     if re.fullmatch(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*", lang):
-        base = re.split("[-_]", lang.lower())[0]
-        return base if base in built_in_codes() else lang
+        code = _without_region(lang)
+        return code if code in built_in_codes() else lang
     raise UsageError(
         f'"{lang}" is neither a language code nor a folder with a {SETTINGS}. '
         f"Built-in packs: {', '.join(built_in_codes())}."
     )
+
+
+def _without_region(code: str) -> str:
+    """The language alone: pt for pt-BR."""
+    return re.split("[-_]", code.lower())[0]
 
 
 @dataclass(frozen=True)
@@ -89,12 +74,68 @@ class Pack:
     def folder(self) -> Path:
         return BUILT_IN / self.lang  # an absolute path replaces the left side
 
-    def has(self, name: str) -> bool:
-        return any((folder / name).is_file() for folder in self._folders(name))
+    @property
+    def _is_users_folder(self) -> bool:
+        return Path(self.lang).is_absolute()
 
-    def _folders(self, name: str) -> list[Path]:
+    @property
+    def _folders(self) -> list[Path]:
         """The pack's own, and then the one whose lines it inherits."""
-        return [self.folder, COMMON] if name != SETTINGS and self.about.inherits else [self.folder]
+        return [self.folder, COMMON] if self.about.inherits else [self.folder]
+
+    def _paths(self, name: str) -> list[Path]:
+        """The files of this name that exist. Settings are never inherited."""
+        folders = [self.folder] if name == SETTINGS else self._folders
+        return [folder / name for folder in folders if (folder / name).is_file()]
+
+    def has(self, name: str) -> bool:
+        return bool(self._paths(name))
+
+    def rows(self, name: str, columns: str, optional: int = 0) -> list[Row]:
+        """The lines of a TSV file, and then those that it inherits; none if there is no such file.
+
+        `columns` names the fields, with spaces between. The last `optional` of them may be left out.
+        """
+        return [row for path in self._paths(name) for row in read_rows(path, columns.split(), optional)]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """All of `pack.toml`, unchecked. `section` checks a part."""
+        if not self.has(SETTINGS):
+            if self._is_users_folder:
+                raise UsageError(f"the language pack {self.lang} is gone. Name its new place with --lang.")
+            return {}
+        path = self.folder / SETTINGS
+        try:
+            return tomllib.loads("\n".join(read_lines(path)))
+        except tomllib.TOMLDecodeError as error:
+            position = re.search(r"at line (\d+)", str(error))
+            line = int(position[1]) if position else None
+            reason = re.sub(r" \(at .*", "", str(error))
+            raise InputError(path, line, f"not valid TOML: {reason}.") from None
+
+    def section(self, name: str, kind: type[T]) -> T:
+        """A table of `pack.toml`. Where `kind` wants a list of words, a string of them will do."""
+        table = self.settings.get(name, {})
+        if isinstance(table, dict):
+            table = _with_word_lists(table, kind)
+        try:
+            return msgspec.convert(table, kind)
+        except msgspec.ValidationError as error:
+            reason = f"{error}.".replace("$.", "")
+            raise self.error(name, _key_named_by(error), reason) from None
+
+    def setting_row(self, section: str, key: str | None) -> Row:
+        """The line of `pack.toml` that sets a key, or else the one that heads its section."""
+        path = self.folder / SETTINGS
+        lines = list(enumerate(read_lines(path), 1))
+        heading = next((number for number, line in lines if line.strip() == f"[{section}]"), 1)
+        with_key = (number for number, line in lines if number >= heading and line.split("=")[0].strip() == key)
+        return Row(path, next(with_key, heading), [])
+
+    def error(self, section: str, key: str | None, reason: str) -> InputError:
+        """An error that points at a key of `pack.toml`, or else at its section."""
+        return self.setting_row(section, key).error(f"in [{section}]: {reason}")
 
     @cached_property
     def about(self) -> About:
@@ -102,69 +143,32 @@ class Pack:
 
     @property
     def dictionary_code(self) -> str:
-        """A folder has the dictionary that it names, if any."""
-        own = "" if Path(self.lang).is_absolute() else re.split("[-_]", self.lang.lower())[0]
-        return own if self.about.dictionary is None else self.about.dictionary
+        """simplemma's code for the language. A user's folder has a dictionary only if it names one."""
+        if self.about.dictionary is not None:
+            return self.about.dictionary
+        return "" if self._is_users_folder else _without_region(self.lang)
 
     @cached_property
-    def settings(self) -> dict[str, Any]:
-        if not self.has(SETTINGS):
-            if Path(self.lang).is_absolute():
-                raise UsageError(f"the language pack {self.lang} is gone. Name its new place with --lang.")
-            return {}
-        try:
-            return tomllib.loads("\n".join(read_lines(self.folder / SETTINGS)))
-        except tomllib.TOMLDecodeError as error:
-            line = re.search(r"at line (\d+)", str(error))
-            reason = re.sub(r" \(at .*", "", str(error))
-            raise InputError(self.folder / SETTINGS, line and int(line[1]), f"not valid TOML: {reason}.") from None
+    def function_words(self) -> dict[str, str]:
+        """The alphabetic words of `closed.tsv`, each with its likeliest tag."""
+        tag_of_state: dict[str, str] = {}
+        for row in self.rows("states.tsv", "state tag a b", optional=2):
+            state, tag, *_ = row.fields
+            tag_of_state.setdefault(state, tag)
 
-    def section(self, name: str, kind: type[T]) -> T:
-        """A table of `pack.toml`. Where `kind` wants a list of words, a string of them will do."""
-        table = self.settings.get(name, {})
-        lists = {f.name for f in msgspec.structs.fields(kind) if f.type == tuple[str, ...]}  # type: ignore[arg-type]
-        if isinstance(table, dict):
-            table = {key: v.split() if key in lists and isinstance(v, str) else v for key, v in table.items()}
-        try:
-            return msgspec.convert(table, kind)
-        except msgspec.ValidationError as error:
-            key = re.search(r"unknown field `([^`]+)`|at `\$\.(\w+)", str(error))
-            raise self.error(name, key and (key[1] or key[2]), f"{error}.".replace("$.", "")) from None
-
-    def error(self, section: str, key: str | None, reason: str) -> InputError:
-        """An error that points at a key of `pack.toml`, or else at its section."""
-        lines = read_lines(self.folder / SETTINGS)
-        first = next((n for n, line in enumerate(lines) if line.strip() == f"[{section}]"), 0)
-        at = next((n for n, line in enumerate(lines) if n >= first and line.split("=")[0].strip() == key), first)
-        return InputError(self.folder / SETTINGS, at + 1, f"in [{section}]: {reason}")
-
-    def rows(self, name: str, columns: str, optional: int = 0) -> list[Row]:
-        """The lines of a TSV file, but for blank ones and comments. The last `optional` columns may be left out."""
-        names, rows = columns.split(), []
-        paths = [folder / name for folder in self._folders(name) if (folder / name).is_file()]
-        for path, number, line in ((p, number, line) for p in paths for number, line in enumerate(read_lines(p), 1)):
-            if line.strip() and not line.startswith("#"):
-                row = Row(path, number, [field.strip() for field in line.rstrip().split("\t")])
-                if not len(names) - optional <= len(row.fields) <= len(names):
-                    found = len(row.fields)
-                    raise row.error(f"found {found} fields, expected {', '.join(names)}. Put one tab between fields.")
-                row.fields.extend([""] * (len(names) - len(row.fields)))
-                rows.append(row)
-        return rows
+        tag_of_word = {}
+        for row in self.rows("closed.tsv", "readings words"):
+            readings, words = row.fields
+            for word in words.lower().split():
+                if readings and word.rstrip("'").isalpha():
+                    tag_of_word[word] = tag_of_state.get(first_state(readings), "X")
+        return tag_of_word
 
     @cached_property
     def tokeniser(self) -> TokeniserRules:
-        """Function words join the sentence starters, and coordinators the conjunctions."""
+        """The tokeniser's rules. Function words join its sentence starters, and coordinators its conjunctions."""
         rules = self.section("tokeniser", TokeniserRules)
-        for word in rules.splits:
-            if not re.fullmatch(r"[^ ]+ [^ ]+", word):
-                raise self.error("tokeniser", "splits", f'"{word}" needs exactly one space, at the cut.')
-        for ending in rules.endings:
-            if not re.search(r"\((?!\?)[^()]+\)$", ending):
-                raise self.error("tokeniser", "endings", f'"{ending}" must end with the token to cut off, in brackets.')
-            checked_pattern(
-                Row(self.folder / SETTINGS, self.error("tokeniser", "endings", "").line or 1, []), f"/{ending}/"
-            )
+        self._check_tokeniser(rules)
         names = {word for row in self.rows("capitals.tsv", "readings words") for word in row.fields[1].split()}
         starters = [word for word, tag in self.function_words.items() if word not in names and tag not in _NOT_STARTERS]
         conjunctions = [word for word, tag in self.function_words.items() if tag == "CCONJ"]
@@ -174,29 +178,48 @@ class Pack:
             conjunctions=(*rules.conjunctions, *conjunctions),
         )
 
-    @cached_property
-    def function_words(self) -> dict[str, str]:
-        """The alphabetic words of `closed.tsv`, each with its likeliest tag."""
-        tags = {row.fields[0]: row.fields[1] for row in self.rows("states.tsv", "state tag a b", optional=2)[::-1]}
-        return {
-            word: tags.get(row.fields[0].split()[0].partition(":")[0], "X")
-            for row in self.rows("closed.tsv", "readings words")
-            for word in row.fields[1].lower().split()
-            if word.rstrip("'").isalpha() and row.fields[0]
-        }
+    def _check_tokeniser(self, rules: TokeniserRules) -> None:
+        for word in rules.splits:
+            if not re.fullmatch(r"[^ ]+ [^ ]+", word):
+                raise self.error("tokeniser", "splits", f'"{word}" needs exactly one space, at the cut.')
+        for ending in rules.endings:
+            if not re.search(r"\((?!\?)[^()]+\)$", ending):
+                raise self.error("tokeniser", "endings", f'"{ending}" must end with the token to cut off, in brackets.')
+            checked_pattern(self.setting_row("tokeniser", "endings"), f"/{ending}/")
 
     @property
     def tokeniser_version(self) -> str:
         """Changes when loaded text must be tokenised again. Upgrading corpusdb never forces that."""
-        if not Path(self.lang).is_absolute():
+        if not self._is_users_folder:
             return self.lang
         rules = msgspec.to_builtins(self.section("tokeniser", TokeniserRules))
-        given = {key: value for key, value in rules.items() if value or key not in _LATER_KEYS}
-        return fingerprint(msgspec.Raw(msgspec.json.encode(given)))[:8]
+        as_json = msgspec.json.encode(_as_format_1_had_them(rules))
+        return fingerprint(msgspec.Raw(as_json))[:_VERSION_DIGITS]
 
     @property
     def digest(self) -> str:
-        files = sorted(
-            path for folder in self._folders("") for path in folder.glob("*") if path.suffix in (".toml", ".tsv")
-        )
-        return fingerprint([(path.name, checksum(path.read_bytes())) for path in files])
+        """Changes when any of the pack's files does."""
+        paths = [path for folder in self._folders for path in folder.glob("*") if path.suffix in (".toml", ".tsv")]
+        return fingerprint([(path.name, checksum(path.read_bytes())) for path in sorted(paths)])
+
+
+def _with_word_lists(table: dict[str, Any], kind: Any) -> dict[str, Any]:
+    """The table with each string split into words, where the struct `kind` wants a tuple of them."""
+    table = dict(table)
+    for field in msgspec.structs.fields(kind):
+        if field.type == tuple[str, ...] and isinstance(table.get(field.name), str):
+            table[field.name] = table[field.name].split()
+    return table
+
+
+def _key_named_by(error: msgspec.ValidationError) -> str | None:
+    found = re.search(r"unknown field `(?P<unknown>[^`]+)`|at `\$\.(?P<wrong>\w+)", str(error))
+    if not found:
+        return None
+    return found["unknown"] or found["wrong"]
+
+
+def _as_format_1_had_them(rules: dict[str, Any]) -> dict[str, Any]:
+    """Tokeniser rules without the keys that came after format 1, unless they are set, so that its fingerprints hold."""
+    later_keys = ("endings", "before_stops", "conjunctions", "capital_words", "farewells", "colon_before_sentence")
+    return {key: value for key, value in rules.items() if value or key not in later_keys}

@@ -1,143 +1,159 @@
-"""What the window model knows about a form. Every feature belongs to one word, or to two adjacent words' groups."""
+"""What the student knows about a form. Each feature is declared once, in `FEATURES`.
 
+A feature gives a form a string as its value, or null. "Walking" has the word "walking", the shape "Xx" and the suffix3
+"ing". The student reads each feature at some offsets from the word that it tags, with other weights at each offset.
+No feature looks at two words, which is what lets the tagger fold them (see `kernel.py`).
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.methods.common.prior import first_match
+from corpusdb.methods.auto.vocabulary import WORD_QUOTE, Vocabulary
 from corpusdb.native.arrays import Array, utf8_buffers
 from corpusdb.native.string_table import StringTable
 from corpusdb.text.casing import cases
 from corpusdb.text.sentences import EDGE
 
-REACH = 2
+REACH = 2  # words on each side
 WINDOW = tuple(range(-REACH, REACH + 1))
-# Each feature, and the offsets from the tagged word at which it is read.
-OFFSETS: dict[str, tuple[int, ...]] = {
-    "word": WINDOW,
-    "class": WINDOW,
-    "treebank class": WINDOW,
-    "profile": (-1, 0, 1),
-    "spelling": (-1, 0, 1),
-    "capitals": (-1, 0, 1),
-    "shape": WINDOW,
-    "dictionary": (-1, 0, 1),
-    "prefix": (0,),
-    "suffix1": (0,),
-    "suffix2": (-1, 0, 1),
-    "suffix3": (-1, 0, 1),
-    "suffix4": (0,),
-}
-SLOTS = [(feature, offset) for feature, offsets in OFFSETS.items() for offset in offsets]
-# The word's group together with the one before, the one after, and its place in the sentence.
-PAIRS = [("groups", -1), ("groups", 1), ("group and place", 0)]
-AFFIXES = {"prefix": -3, "suffix1": 1, "suffix2": 2, "suffix3": 3, "suffix4": 4}  # letters from the end, or the start
-OTHER = "<other>"
-CASE_MARKS = ("", " (capitalised)", " (in capitals)", "")
-WORD_COLUMNS = ["class", "treebank class", "profile", "capitals", "dictionary", "group"]
-FLOOR = 0.002  # added to a word's probabilities before the logarithm, so that context can overrule them
+ADJACENT = (-1, 0, 1)
+OWN = (0,)
+
+GROUP = "group"  # the feature that has weights only in pairs; see `layout.py`
+OTHER = "<other>"  # stands for any group that has no weights
+CASE_MARKS = ("", " (capitalised)", " (in capitals)", "")  # added to some values, for each of `casing.cases`
+AT_EDGE = {"class": EDGE, GROUP: EDGE}  # the values beyond either end of a sentence; the other features are null there
+MAX_SHAPE_LENGTH = 5
 
 
-@dataclass
-class Vocabulary:
-    """A row per word, then a row per pattern for the words that have none."""
+@dataclass(frozen=True)
+class Feature(ABC):
+    offsets: tuple[int, ...]
 
-    rows: pl.DataFrame  # word or pattern, and WORD_COLUMNS
-    shares: Array  # [row, tag]: P(tag | word), as far as it is known with no context
+    @abstractmethod
+    def values(self, name: str, forms: "FormFeatures") -> pl.Series:
+        """Each form's value."""
 
-    def __post_init__(self) -> None:
-        self.words, self.patterns = self.rows["word"].drop_nulls(), self.rows["pattern"].drop_nulls().to_list()
-        self._numbering = StringTable(self.words)
-        # No new word is like a function word, so these are never shown as unseen, and their letters teach nothing.
-        self.is_familiar = (
-            (self.rows["group"].str.starts_with("'") | (self.rows["origin"] == "closed class"))
-            .fill_null(False)
-            .to_numpy()
-        )
-        logarithms = np.log(self.shares + np.float32(FLOOR))
-        self.bias = logarithms - logarithms.max(1, keepdims=True)
-
-    def find(self, words: pl.Series, as_unseen: bool = False) -> Array:
-        """With `as_unseen`, only the familiar words are recognised."""
-        rows = self._numbering.find(words)
-        if as_unseen:
-            rows[~self.is_familiar[rows]] = -1
-        unseen = np.flatnonzero(rows < 0)
-        matches = first_match(words.gather(unseen), self.patterns)
-        rows[unseen] = len(self.words) + matches % len(self.patterns)  # the last pattern also takes what none matches
-        return rows
-
-    def describe(self, forms: pl.Series, as_unseen: bool = False) -> tuple[pl.DataFrame, Array]:
-        """A column per feature, and `group`; and the forms' rows."""
-        words = forms.str.to_lowercase()
-        rows = self.find(words, as_unseen)
-        affixes = {
-            name: pl.when(pl.Series(~self.is_familiar[rows]), words.str.len_chars() >= abs(size)).then(
-                words.str.tail(size) if size > 0 else words.str.head(-size)
-            )
-            for name, size in AFFIXES.items()
-        }
-        return self.of_rows(rows, cases(forms)).with_columns(shape=_shapes(forms), **affixes), rows
-
-    def of_rows(self, rows: Array, letter_cases: Array) -> pl.DataFrame:
-        """The features that follow from a form's row and letter case alone."""
-        mark = pl.lit(pl.Series(CASE_MARKS).gather(letter_cases))
-        return self.rows[rows].select(
-            "word", "class", "treebank class", "profile",
-            spelling=pl.when(mark != "").then(pl.col("word") + mark),
-            capitals=pl.col("capitals") + mark,
-            dictionary=pl.col("dictionary") + mark,
-            group=pl.when(pl.col("group").str.starts_with("'")).then("group").otherwise(pl.col("group") + mark),
-        )  # fmt: skip
+    def codes(self, name: str, forms: "FormFeatures", known: StringTable) -> Array:
+        """The code of each form's value among the known ones, or -1. A subclass may have a quicker way."""
+        return known.find(self.values(name, forms))
 
 
-def _shapes(forms: pl.Series) -> pl.Series:
-    """Runs of capitals as X, of other letters as x, and of digits as 9."""
-    shapes = pl.repeat("x", len(forms), eager=True)
+@dataclass(frozen=True, eq=False)
+class FromEntry(Feature):
+    """Follows from the form's entry in the vocabulary and its letter case, so it is worked out once for each such pair.
+
+    Most new forms share the entries of a few patterns. The expression can use the entry's columns, and `case_mark`.
+    """
+
+    expression: pl.Expr
+
+    def values(self, name: str, forms: "FormFeatures") -> pl.Series:
+        return forms.by_cased_entry[name].gather(forms.cased_entry_of_form)
+
+    def codes(self, name: str, forms: "FormFeatures", known: StringTable) -> Array:
+        return known.find(forms.by_cased_entry[name])[forms.cased_entry_of_form]
+
+
+@dataclass(frozen=True)
+class FromForm(Feature):
+    """Any function of the forms."""
+
+    function: Callable[[pl.Series], pl.Series]
+
+    def values(self, name: str, forms: "FormFeatures") -> pl.Series:
+        return self.function(forms.forms)
+
+
+@dataclass(frozen=True)
+class Affix(Feature):
+    """The word's last letters, or its first if `size` is negative. A familiar word, or a shorter one, has none."""
+
+    size: int
+
+    def values(self, name: str, forms: "FormFeatures") -> pl.Series:
+        words = forms.words
+        affixes = words.str.tail(self.size) if self.size > 0 else words.str.head(-self.size)
+        has_affix = pl.Series(~forms.is_familiar) & (words.str.len_chars() >= abs(self.size))
+        return pl.select(pl.when(has_affix).then(affixes)).to_series()
+
+    def codes(self, name: str, forms: "FormFeatures", known: StringTable) -> Array:
+        return np.where(forms.is_familiar, -1, known.find_affixes(forms.letters, self.size))  # makes no strings
+
+
+def shapes(forms: pl.Series) -> pl.Series:
+    """A capital as X, several as XX, a run of other letters as x, and of digits as 9: "McCain-2" starts XxXx-."""
+    result = pl.repeat("x", len(forms), eager=True)
     unusual = (~forms.str.contains("^[a-z]+$")).arg_true()
-    mixed = forms.gather(unusual).str.replace_all(r"[\p{Ll}\p{Lo}\p{M}]+", "x").str.replace_all(r"\p{Lu}{2,}", "XX")
-    mixed = mixed.str.replace_all(r"[\p{Lu}\p{Lt}]", "X").str.replace_all(r"\p{N}+", "9")
-    return shapes.scatter(unusual, mixed.str.slice(0, 5)) if len(unusual) else shapes
+    if not len(unusual):
+        return result
+    found = forms.gather(unusual)
+    found = found.str.replace_all(r"[\p{Ll}\p{Lo}\p{M}]+", "x")
+    found = found.str.replace_all(r"\p{Lu}{2,}", "XX")
+    found = found.str.replace_all(r"[\p{Lu}\p{Lt}]", "X")
+    found = found.str.replace_all(r"\p{N}+", "9")
+    return result.scatter(unusual, found.str.head(MAX_SHAPE_LENGTH))
 
 
-class Layout:
-    """Where each feature's weights stand in one matrix. Row 0 is all zeros, for values that training did not keep."""
+_MARK = pl.col("case_mark")
+_GROUP_IS_WORD = pl.col(GROUP).str.starts_with(WORD_QUOTE)
 
-    def __init__(self, values: dict[str, pl.Series], groups: pl.Series) -> None:
-        self.values, self.groups = values, groups
-        self._numberings = {name: StringTable(known) for name, known in (values | {"group": groups}).items()}
-        sizes = [len(values[feature]) for feature, _ in SLOTS] + [len(groups) ** 2] * len(PAIRS)
-        starts = np.cumsum([1, *sizes])
-        self.starts, self.pair_starts, self.size = starts[: len(SLOTS)], starts[len(SLOTS) : -1], int(starts[-1])
-        self.offsets = np.array([offset for _, offset in SLOTS])
-
-    def encode(self, described: pl.DataFrame) -> tuple[Array, Array]:
-        """[form, slot] as rows of the matrix, and each form's group."""
-        return self._slotted(self._found(described))
-
-    def encode_forms(self, vocabulary: Vocabulary, forms: pl.Series) -> tuple[Array, Array, Array]:
-        """`encode` of `describe`, and the forms' rows. It is quicker, since most new forms share a few rows."""
-        words, kinds = forms.str.to_lowercase(), len(CASE_MARKS)
-        rows, letters = vocabulary.find(words), utf8_buffers(words.to_arrow())
-        keys = pa.array(rows * kinds + cases(forms)).dictionary_encode()
-        shared = self._found(vocabulary.of_rows(*np.divmod(keys.dictionary.to_numpy(), kinds)))
-        found = {name: numbers[keys.indices.to_numpy()] for name, numbers in shared.items()}
-        found["shape"], is_familiar = self._numberings["shape"].find(_shapes(forms)), vocabulary.is_familiar[rows]
-        for name, size in AFFIXES.items():
-            found[name] = np.where(is_familiar, -1, self._numberings[name].find_affixes(letters, size))
-        return *self._slotted(found), rows
-
-    def _found(self, described: pl.DataFrame) -> dict[str, Array]:
-        return {name: self._numberings[name].find(described[name]) for name in described.columns}
-
-    def _slotted(self, found: dict[str, Array]) -> tuple[Array, Array]:
-        rows = np.stack([found[feature] for feature, _ in SLOTS])
-        rows = (rows + self.starts.astype(np.int32)[:, None]) * (rows >= 0)
-        return np.ascontiguousarray(rows.T), np.where(found["group"] < 0, 1, found["group"])
+# Weights are added in this order, so changing it changes their last bits. `wording.py` has a phrase for each feature.
+FEATURES: dict[str, Feature] = {
+    "word": FromEntry(WINDOW, pl.col("word")),
+    "class": FromEntry(WINDOW, pl.col("class")),
+    "treebank class": FromEntry(WINDOW, pl.col("treebank class")),
+    "profile": FromEntry(ADJACENT, pl.col("profile")),
+    "spelling": FromEntry(ADJACENT, pl.when(_MARK != "").then(pl.col("word") + _MARK)),
+    "capitals": FromEntry(ADJACENT, pl.col("capitals") + _MARK),
+    GROUP: FromEntry((), pl.when(_GROUP_IS_WORD).then(GROUP).otherwise(pl.col(GROUP) + _MARK)),
+    "shape": FromForm(WINDOW, shapes),
+    "dictionary": FromEntry(ADJACENT, pl.col("dictionary") + _MARK),
+    "prefix": Affix(OWN, -3),
+    "suffix1": Affix(OWN, 1),
+    "suffix2": Affix(ADJACENT, 2),
+    "suffix3": Affix(ADJACENT, 3),
+    "suffix4": Affix(OWN, 4),
+}
+_FROM_ENTRY = [feature.expression.alias(name) for name, feature in FEATURES.items() if isinstance(feature, FromEntry)]
 
 
-def with_edge(described: pl.DataFrame) -> pl.DataFrame:
-    """One more form, last, which stands beyond either end of a sentence."""
-    return pl.concat([described, pl.DataFrame({"class": [EDGE], "group": [EDGE]})], how="diagonal")
+class FormFeatures:
+    """The features of some forms. With `as_unseen`, they are those that the forms would have if they were new."""
+
+    def __init__(self, vocabulary: Vocabulary, forms: pl.Series, as_unseen: bool = False) -> None:
+        self.forms = forms
+        self.words = forms.str.to_lowercase()
+        self.entries = vocabulary.find(self.words, as_unseen)
+        self.is_familiar = vocabulary.is_familiar[self.entries]
+
+        # The distinct pairs of entry and letter case, each with the values of the features that are `FromEntry`.
+        pairs = pa.array(self.entries * len(CASE_MARKS) + cases(forms)).dictionary_encode()
+        entries, letter_cases = np.divmod(pairs.dictionary.to_numpy(), len(CASE_MARKS))
+        marks = pl.Series("case_mark", CASE_MARKS).gather(letter_cases)
+        self.by_cased_entry = vocabulary.entries[entries].hstack([marks]).select(_FROM_ENTRY)
+        self.cased_entry_of_form = pairs.indices.to_numpy()
+
+    @cached_property
+    def letters(self) -> tuple[Array, Array]:
+        """The words as bytes and offsets."""
+        return utf8_buffers(self.words.to_arrow())
+
+    def values(self) -> pl.DataFrame:
+        """A row per form, and a column per feature."""
+        return pl.DataFrame({name: feature.values(name, self) for name, feature in FEATURES.items()})
+
+    def codes(self, known: dict[str, StringTable]) -> dict[str, Array]:
+        """For each feature, the code of each form's value among its known ones, or -1."""
+        return {name: feature.codes(name, self, known[name]) for name, feature in FEATURES.items()}
+
+
+def with_edge(values: pl.DataFrame) -> pl.DataFrame:
+    """Forms' values with one more row, last, for the edge."""
+    return pl.concat([values, pl.DataFrame([AT_EDGE])], how="diagonal")

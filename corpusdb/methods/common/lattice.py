@@ -1,4 +1,9 @@
-"""Each token's possible states, and the hidden Markov model's two passes over them. Shared by `auto` and `hmm`."""
+"""Each token's possible states, and the forward-backward algorithm over them. Shared by `auto` and `hmm`.
+
+Most words can take only a few of the states, so the lattice holds only those. A cell is one possible state of one
+token, and values such as posteriors are flat arrays with one number a cell. For "the can", where "the" is a DET, and
+"can" a NOUN or an AUX, there are three cells: `states` is DET NOUN AUX, and `cell_offsets` is 0 1 3.
+"""
 
 from typing import NamedTuple
 
@@ -7,54 +12,91 @@ import numpy as np
 from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of
 from corpusdb.native.compiling import kernel
 
+_MAX_STATES = 1 << 15  # they are numbered in int16
+_HISTORY = 2  # the states that a trigram's last depends on, and so the edge columns before a sentence
+
+
+class Expectations(NamedTuple):
+    posteriors: Array  # float32, per cell
+    counts: Array  # float64, shaped like the transitions: how often each is expected to be taken
+    log_likelihood: float
+
 
 class Lattice(NamedTuple):
-    """A cell is one possible state of one token. The state numbered last stands for the sentence's edge."""
-
-    sentence_offsets: Array  # each sentence's first token, then the number of tokens
-    firsts: Array  # each token's first cell, then the number of cells
-    states: Array  # per cell
-    entries: Array  # per cell, its index in the flattened [kind, state] matrix that the lattice was made from
+    sentence_offsets: Array  # int64: each sentence's first token, then the number of tokens
+    cell_offsets: Array  # int64: each token's first cell, then the number of cells
+    states: Array  # int16, per cell
+    entries: Array  # int32, per cell: its index in the flattened [kind, state] matrix that the lattice was made from
 
     @classmethod
     def of(cls, possible: Array, kinds: Array, sentence_offsets: Array) -> "Lattice":
-        """`possible` is [kind, state]; `kinds` gives each token's kind, such as its word or ambiguity class."""
-        widths = np.count_nonzero(possible, axis=1)
-        cells = concatenated_ranges(offsets_of(widths)[kinds], widths[kinds])
+        """The lattice of a text. `kinds` gives each token's kind, such as its word or its ambiguity class.
+
+        `possible` is [kind, state], and is not 0 where that kind of token can take that state.
+        """
+        kind_widths = np.count_nonzero(possible, axis=1)
+        token_widths = kind_widths[kinds]
         entries = np.flatnonzero(possible).astype(np.int32)
+        states = (entries % possible.shape[1]).astype(np.int16)
+        cells = concatenated_ranges(offsets_of(kind_widths)[kinds], token_widths)
         return cls(
-            sentence_offsets,
-            offsets_of(widths[kinds]),
-            (entries % possible.shape[1]).astype(np.int16)[cells],
-            entries[cells],
+            sentence_offsets=sentence_offsets,
+            cell_offsets=offsets_of(token_widths),
+            states=states[cells],
+            entries=entries[cells],
         )
 
+    def from_matrix(self, matrix: Array) -> Array:
+        """Each cell's value in a [kind, state] matrix."""
+        return matrix.ravel()[self.entries]
+
     def per_cell(self, values: Array) -> Array:
-        return np.repeat(values, np.diff(self.firsts))
+        """Each token's value, repeated for its cells."""
+        return np.repeat(values, np.diff(self.cell_offsets))
 
     def total(self, values: Array, states: Array | None = None) -> Array:
-        """Per token, the sum over its cells, or over those of the states marked in `states`."""
-        return _total(self.firsts, self.states, values, np.ones(1 << 15, bool) if states is None else states)
+        """Per token, the sum over its cells, or over those of the states that the mask `states` marks."""
+        if states is None:
+            states = np.ones(_MAX_STATES, bool)
+        return _total(self.cell_offsets, self.states, values, states)
 
     def normalised(self, values: Array) -> Array:
+        """Scaled so that each token's cells add up to 1."""
         return values / self.per_cell(self.total(values))
 
-    def forward_backward(self, emissions: Array, transitions: Array) -> tuple[Array, Array, float]:
-        """Each cell's posterior, the expected count of each transition, and the log likelihood.
+    def forward_backward(self, emissions: Array, transitions: Array) -> Expectations:
+        """The expectation step of Baum-Welch.
 
-        `transitions` is P(c | a, b) as [a, b, c]. For a bigram model its first axis has length 1.
+        `emissions` has a number a cell. `transitions` is P(c | a, b) as [a, b, c], where the last state stands for the
+        sentence's edge. For a bigram model its first axis has length 1.
         """
-        posteriors, counts = np.zeros(len(self.states), np.float32), np.zeros(transitions.shape)
-        likelihood = _forward_backward(self, emissions, transitions, posteriors, counts)
-        return posteriors, counts, likelihood
+        posteriors = np.zeros(len(self.states), np.float32)
+        counts = np.zeros(transitions.shape)
+        log_likelihood = _forward_backward(self, emissions, transitions, posteriors, counts)
+        return Expectations(posteriors, counts, log_likelihood)
+
+
+class _Trellis(NamedTuple):
+    """One sentence at a time, with a column for each token. Two columns for the edge stand before it, and one after.
+
+    A column's cells are numbered from 0. The kernels call those of three adjacent columns x, y and z.
+    """
+
+    widths: Array  # int64 [column]: its number of cells
+    states: Array  # int64 [column, cell]
+    emissions: Array  # float64 [column, cell]
+    alpha: Array  # float64 [column, y, z]: P(cell y of the column before, cell z of this one | the words so far)
+    scales: Array  # float64 [column]: the factor that made its `alpha` add up to 1
+    betas: Array  # float64 [2, y, z]: room for the backward values of one column, and of the one before
 
 
 @kernel()
-def _total(firsts: Array, states: Array, values: Array, wanted: Array) -> Array:
-    totals = np.zeros(len(firsts) - 1, np.float32)
+def _total(cell_offsets: Array, states: Array, values: Array, is_wanted: Array) -> Array:
+    """`Lattice.total`, as float32 [token]."""
+    totals = np.zeros(len(cell_offsets) - 1, np.float32)
     for token in range(len(totals)):
-        for cell in range(firsts[token], firsts[token + 1]):
-            totals[token] += values[cell] * wanted[states[cell]]
+        for cell in range(cell_offsets[token], cell_offsets[token + 1]):
+            totals[token] += values[cell] * is_wanted[states[cell]]
     return totals
 
 
@@ -62,55 +104,105 @@ def _total(firsts: Array, states: Array, values: Array, wanted: Array) -> Array:
 def _forward_backward(
     lattice: Lattice, emissions: Array, transitions: Array, posteriors: Array, counts: Array
 ) -> float:
-    # Column i + 2 is token i; two edge columns stand before the sentence and one after it.
-    # alpha[i, y, z] and beta[y, z] are over the states of columns i - 1 and i, scaled to stay in range.
-    sentence_offsets, firsts, states, _ = lattice
-    edge, is_trigram = transitions.shape[1] - 1, transitions.shape[0] > 1
-    columns, widest = np.max(np.diff(sentence_offsets)) + 3, np.max(np.diff(firsts))
-    state, width = np.full((columns, widest), edge), np.ones(columns, np.int64)
-    emission, scale = np.ones((columns, widest)), np.ones(columns)
-    alpha, beta, earlier = np.ones((columns, widest, widest)), np.ones((widest, widest)), np.ones((widest, widest))
-    likelihood = 0.0
+    """Add to `posteriors` and `counts`, which are as in `Expectations`, and return the log likelihood.
+
+    A path picks one cell for each token, and weighs the product of its emissions and transitions. A cell's posterior is
+    the share of the weight of all paths that goes through it. There are too many paths to list. But a trigram model
+    remembers only two states, so all the paths that reach the same two adjacent cells go on alike, and can be added up
+    there. The forward pass adds up the ways to arrive at each such pair (alpha), and the backward pass the ways to go
+    on from it (beta). Alpha times beta is the weight of all the paths through the pair.
+
+    These products would underflow in a long sentence, so each column is scaled to add up to 1. The sentence's
+    likelihood is the product of what the columns were divided by.
+
+    tests/methods/common/test_lattice.py compares the results with a sum over every path.
+    """
+    sentence_offsets = lattice.sentence_offsets
+    edge = transitions.shape[1] - 1
+    columns = _HISTORY + np.max(np.diff(sentence_offsets)) + 1
+    widest = np.max(np.diff(lattice.cell_offsets))
+    trellis = _Trellis(
+        widths=np.ones(columns, np.int64),
+        states=np.full((columns, widest), edge),
+        emissions=np.ones((columns, widest)),
+        alpha=np.ones((columns, widest, widest)),
+        scales=np.ones(columns),
+        betas=np.ones((2, widest, widest)),
+    )
+    log_likelihood = 0.0
     for sentence in range(len(sentence_offsets) - 1):
-        shift, last = sentence_offsets[sentence] - 2, sentence_offsets[sentence + 1] - sentence_offsets[sentence] + 2
-        for i in range(2, last):
-            width[i] = firsts[shift + i + 1] - firsts[shift + i]
-            for z in range(width[i]):
-                state[i, z], emission[i, z] = states[firsts[shift + i] + z], emissions[firsts[shift + i] + z]
-        width[last], state[last, 0], emission[last, 0] = 1, edge, 1.0
+        cell_offsets = lattice.cell_offsets[sentence_offsets[sentence] : sentence_offsets[sentence + 1] + 1]
+        last = _fill_columns(trellis, cell_offsets, lattice.states, emissions, edge)
+        log_likelihood = _forward(trellis, last, transitions, log_likelihood)
+        _backward(trellis, cell_offsets, transitions, posteriors, counts)
+    return log_likelihood
 
-        for i in range(2, last + 1):
-            total = 0.0
-            for y in range(width[i - 1]):
-                for z in range(width[i]):
-                    arriving = 0.0
-                    for x in range(width[i - 2]):
-                        arriving += (
-                            alpha[i - 1, x, y] * transitions[state[i - 2, x] * is_trigram, state[i - 1, y], state[i, z]]
-                        )
-                    alpha[i, y, z] = arriving * emission[i, z]
-                    total += alpha[i, y, z]
-            scale[i] = 1 / total
-            likelihood += np.log(total)
-            for y in range(width[i - 1]):
-                for z in range(width[i]):
-                    alpha[i, y, z] *= scale[i]
 
-        beta[:, 0] = 1.0
-        for i in range(last, 1, -1):
-            for y in range(width[i - 1]):
-                for z in range(width[i]):
-                    if i < last:
-                        posteriors[firsts[shift + i] + z] += alpha[i, y, z] * beta[y, z]
-                    beta[y, z] *= emission[i, z] * scale[i]
-            for x in range(width[i - 2]):
-                a = state[i - 2, x] * is_trigram
-                for y in range(width[i - 1]):
-                    b, leaving, before = state[i - 1, y], 0.0, alpha[i - 1, x, y]
-                    for z in range(width[i]):
-                        onward = transitions[a, b, state[i, z]] * beta[y, z]
-                        counts[a, b, state[i, z]] += before * onward
-                        leaving += onward
-                    earlier[x, y] = leaving
-            beta, earlier = earlier, beta
-    return likelihood
+@kernel(inline="always")
+def _fill_columns(trellis: _Trellis, cell_offsets: Array, states: Array, emissions: Array, edge: int) -> int:
+    """Copy in a sentence, given by its part of the lattice's `cell_offsets`. Returns the last column, the edge's."""
+    length = len(cell_offsets) - 1
+    for token in range(length):
+        column = _HISTORY + token
+        first_cell = cell_offsets[token]
+        trellis.widths[column] = cell_offsets[token + 1] - first_cell
+        for z in range(trellis.widths[column]):
+            trellis.states[column, z] = states[first_cell + z]
+            trellis.emissions[column, z] = emissions[first_cell + z]
+    last = _HISTORY + length
+    trellis.widths[last] = 1
+    trellis.states[last, 0] = edge
+    trellis.emissions[last, 0] = 1.0
+    return last
+
+
+@kernel(inline="always")
+def _forward(trellis: _Trellis, last: int, transitions: Array, log_likelihood: float) -> float:
+    """Fill `alpha` and `scales` up to the last column. Returns `log_likelihood` with this sentence's added."""
+    widths, states, emissions, alpha, scales, _ = trellis
+    is_trigram = transitions.shape[0] > 1
+    for column in range(_HISTORY, last + 1):
+        total = 0.0
+        for y in range(widths[column - 1]):
+            for z in range(widths[column]):
+                arriving = 0.0
+                for x in range(widths[column - 2]):
+                    before = states[column - 2, x] if is_trigram else 0
+                    arriving += alpha[column - 1, x, y] * transitions[before, states[column - 1, y], states[column, z]]
+                alpha[column, y, z] = arriving * emissions[column, z]
+                total += alpha[column, y, z]
+        scales[column] = 1 / total
+        log_likelihood += np.log(total)
+        for y in range(widths[column - 1]):
+            for z in range(widths[column]):
+                alpha[column, y, z] *= scales[column]
+    return log_likelihood
+
+
+@kernel(inline="always")
+def _backward(trellis: _Trellis, cell_offsets: Array, transitions: Array, posteriors: Array, counts: Array) -> None:
+    """Go from the last column to the first, and add to `posteriors` and `counts` on the way."""
+    widths, states, emissions, alpha, scales, betas = trellis
+    is_trigram = transitions.shape[0] > 1
+    last = _HISTORY + len(cell_offsets) - 1
+    beta = betas[0]
+    earlier_beta = betas[1]
+    beta[:, 0] = 1.0
+    for column in range(last, _HISTORY - 1, -1):
+        for y in range(widths[column - 1]):
+            for z in range(widths[column]):
+                if column < last:
+                    posteriors[cell_offsets[column - _HISTORY] + z] += alpha[column, y, z] * beta[y, z]
+                beta[y, z] *= emissions[column, z] * scales[column]
+        for x in range(widths[column - 2]):
+            before = states[column - 2, x] if is_trigram else 0
+            for y in range(widths[column - 1]):
+                previous = states[column - 1, y]
+                arriving = alpha[column - 1, x, y]
+                leaving = 0.0
+                for z in range(widths[column]):
+                    onward = transitions[before, previous, states[column, z]] * beta[y, z]
+                    counts[before, previous, states[column, z]] += arriving * onward
+                    leaving += onward
+                earlier_beta[x, y] = leaving
+        beta, earlier_beta = earlier_beta, beta

@@ -1,166 +1,229 @@
 """The states that each word can take, judged from the pack and from counts of the whole corpus, with no context.
 
 This is stage 1 of `auto`, and the source of the other methods' ambiguity classes.
+
+A lower-cased word is a mixture of two words: the plain one ("bush") and the one whose capital belongs to it ("Bush").
+Each gets its readings from the pack, and the corpus tells how much of the mixture each makes up.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.dictionaries import dictionary
-from corpusdb.languages.evidence import Judge, titled
-from corpusdb.languages.grammar import Grammar, Listing
+from corpusdb.languages.dictionaries import Dictionary, capitalised
+from corpusdb.languages.evidence import AddingRule, Evidence, ScalingRule
+from corpusdb.languages.grammar import Grammar, ParadigmRule
+from corpusdb.languages.listings import Listing
+from corpusdb.languages.listings import first_match as first_match
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
-from corpusdb.text.sentences import index_in
 
+# Where a word's readings come from, and the name of each origin in a model's lexicon.
 CLOSED, SHAPE, LISTED, IRREGULAR, GUESSED, PINNED = range(6)
 ORIGIN_NAMES = ("closed class", "shape", "word list", "irregular", "corpus", "user")
-MIN_PROBABILITY = 0.001
-UNLISTED_SHARE = 0.02  # what a listed open-class word keeps of the readings that its suffix suggests
-GUESSED_SHARE = 0.03  # and what one keeps that the dictionary has readings for
-# In tokens: a capital that opens a sentence, on a word that a dictionary has or lacks; and the entry itself.
-OPENING_WORD, OPENING_STRANGER, UNSEEN_WORD = 0.05, 1.0, 1.0
-# A paradigm rule has its full effect where the related forms are this much more, or less, frequent than usual.
-FULLY_ATTESTED, FULLY_ABSENT = 6, 50
-UNSEEN_CAPITAL_SHARE, CLOSED_CAPITAL_SHARE = 0.3, 0.2
+
+MIN_PROBABILITY = 0.001  # a less likely state is dropped
+# What is left of the readings that a word's suffix suggests, where the pack lists the word, or a dictionary rule holds.
+GUESS_BESIDE_LIST = 0.02
+GUESS_BESIDE_DICTIONARY = 0.03
+# A paradigm rule has its full effect where the related forms are so many times more, or less, frequent than usual.
+FULLY_ATTESTED = 6
+FULLY_ABSENT = 50
+
+# The capitalised word's share of the mixture: for a word that the corpus lacks, for a function word that the pack also
+# lists as a name, and the bounds for any other.
+UNSEEN_CAPITAL_SHARE = 0.3
+CLOSED_CAPITAL_SHARE = 0.2
+CAPITAL_SHARE_BOUNDS = (0.005, 0.97)
+CAPITAL_DISCOUNT = 0.9  # not every capital in mid-sentence belongs to its word
+CAPITAL_PSEUDO_COUNT = 0.05
+MIN_KEPT_IN_NAMES = 0.6  # the share of a word's readings that must be among the pack's `kept_in_names`
+
+
+class PseudoCount(NamedTuple):
+    """A number of tokens that depends on whether a dictionary knows the word in lower case."""
+
+    known: float
+    unknown: float
+    no_dictionary: float
+
+    def of(self, is_known: Array) -> Array:
+        return np.where(is_known, self.known, self.unknown)
+
+
+# What all of a word's capitals at the start of a sentence count for: little, unless the dictionary lacks the word.
+OPENING_TOKENS = PseudoCount(known=0.05, unknown=1.0, no_dictionary=0.3)
+LOWER_CASE_TOKENS = PseudoCount(known=1.0, unknown=0.1, no_dictionary=0.5)  # added to those that the corpus has
 
 
 @dataclass
 class Prior:
-    """A row per word. A word is a mixture of two: the one written in lower case, and the capitalised one."""
+    """A row per word. `plain` and `capital` together add up to 1."""
 
     words: pl.DataFrame  # word, and its counts: n, lower, capital_middle
-    plain: Array  # [word, state]: the lower-case word's part of P(state | word)
-    capital: Array  # the capitalised word's part
-    origin: Array
+    plain: Array  # [word, state]: the plain word's part of P(state | word)
+    capital: Array  # [word, state]: the capitalised word's part
+    origin: Array  # per word, an index into ORIGIN_NAMES
 
     @property
     def probabilities(self) -> Array:
+        """P(state | word), as a new array."""
         return self.plain + self.capital
 
     @property
     def is_fixed(self) -> Array:
+        """Which words the corpus may not revise."""
         return np.isin(self.origin, (CLOSED, SHAPE, PINNED))
 
 
 def normalised(weights: Array) -> Array:
+    """Scaled to add up to 1 along the last axis. All zeros stay so."""
     return weights / np.maximum(weights.sum(-1, keepdims=True), 1e-30)
 
 
-def first_match(words: pl.Series, patterns: list[str]) -> Array:
-    """For each word, the first pattern that it matches, or -1."""
-    found = np.full(len(words), -1, np.int32)
-
-    def search(rows: Array, words: pl.Series, first: int, end: int) -> None:
-        """By halves, since one pass with several patterns costs what one with a single pattern does."""
-        if end - first == 1 or not len(rows):
-            found[rows] = first if first < len(patterns) else -1
-            return
-        middle = (first + end) // 2
-        matches = words.str.contains("|".join(f"(?:{pattern})" for pattern in patterns[first:middle]))
-        search(rows[matches.to_numpy()], words.filter(matches), first, middle)
-        search(rows[~matches.to_numpy()], words.filter(~matches), middle, end)
-
-    search(np.arange(len(words)), words, 0, len(patterns) + 1)
-    return found
-
-
 def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> Prior:
-    """For the table `words`, followed by the pack's own words and `more_words` where it lacks them."""
-    listed = [*grammar.closed.words, *grammar.open.words, *grammar.capitals.words, *grammar.irregular]
-    others = pl.concat([pl.Series("word", listed, pl.String), *more_words]).unique().sort().to_frame()
-    words = db.table("words").sort("id").drop("id")
-    words = pl.concat(
-        [words, others.join(words, on="word", how="anti", maintain_order="left")], how="diagonal"
-    ).fill_null(0)
-    word, origin = words["word"], np.full(len(words), GUESSED, np.int8)
+    """The prior of the words in the table `words`, then of the pack's own and `more_words` where it lacks them."""
+    counts = _word_counts(db, grammar, more_words)
+    words = counts["word"]
+    dictionary = Dictionary.of(grammar.dictionary_code)
+    in_lower_case = Evidence(dictionary, words)
+    with_capital = Evidence(dictionary, capitalised(words))
+    is_listed_name = grammar.capitals.names(words)
 
-    plain = _look_up(word, grammar.suffixes)[1]
-    capital, entries = _look_up(word, grammar.capitals)[1], dictionary(grammar.dictionary_code)
-    in_lower_case, in_capitals = Judge(entries, word), Judge(entries, titled(word))
-    _weigh_dictionary(grammar, in_lower_case, plain, for_capitals=False)
-    is_named = word.is_in(list(grammar.capitals.words)).to_numpy()
-    capital = np.where(is_named[:, None], capital, _weigh_dictionary(grammar, in_capitals, capital.copy(), True))
-    is_irregular, irregular = _look_up(word, Listing(grammar.irregular), len(grammar.states))
-    plain[is_irregular], origin[is_irregular] = normalised(irregular[is_irregular]), IRREGULAR
-    _weigh_paradigms(db, grammar, words, plain, ~is_irregular)
-    is_listed, given = _look_up(word, grammar.open, len(grammar.states))
-    plain[is_listed], origin[is_listed] = UNLISTED_SHARE * plain[is_listed] + given[is_listed], LISTED
+    # The two words of each mixture, as if all were of an open class.
+    plain, origin = _plain_readings(db, grammar, counts, evidence=in_lower_case)
+    capital = _capital_readings(grammar, words, with_capital)
+    if grammar.dictionary_rules:
+        is_plain_word = (origin != GUESSED) | in_lower_case.is_known
+        capital_share = _capital_share(counts, is_plain_word)
+        is_never_name = is_plain_word & ~with_capital.is_known
+    else:
+        capital_share = _capital_share(counts, is_plain_word=None)
+        is_never_name = np.zeros(len(words), bool)
+    is_mostly_plain = (capital_share < 0.5) | (origin == LISTED) | is_never_name
+    _keep_states_in_names(grammar, plain=plain, capital=capital, may_keep=is_mostly_plain & ~is_listed_name)
 
-    is_word = is_listed | is_irregular | in_lower_case.lemmas.is_not_null().to_numpy()
-    share = _capital_share(words, is_word if grammar.dictionary_rules else None)
-    is_only_lower = is_word & in_capitals.lemmas.is_null().to_numpy() & bool(grammar.dictionary_rules)
-    kept, firmness = plain * grammar.kept_in_names, grammar.settings.kept_share
-    keeps = (kept.sum(1) > 0.6) & ((share < 0.5) | is_listed | is_only_lower) & ~is_named
-    capital[keeps] = (1 - firmness) * capital[keeps] + firmness * normalised(kept[keeps])
-
-    is_closed, closed = _look_up(word, grammar.closed, len(grammar.states))
+    # Function words and shapes are what the pack says, whatever the corpus shows.
+    is_closed, closed = grammar.closed.look_up(words)
     plain[is_closed] = closed[is_closed]
-    origin[is_closed] = np.where(word.is_in(list(grammar.closed.words)).to_numpy(), CLOSED, SHAPE)[is_closed]
-    share[is_closed] = CLOSED_CAPITAL_SHARE * is_named[is_closed]
+    origin[is_closed] = SHAPE
+    origin[grammar.closed.names(words)] = CLOSED
+    capital_share[is_closed] = np.where(is_listed_name[is_closed], CLOSED_CAPITAL_SHARE, 0)
 
-    plain, capital = normalised(plain) * (1 - share)[:, None], capital * share[:, None]
-    likely = plain + capital >= MIN_PROBABILITY
-    scale = likely / ((plain + capital) * likely).sum(1, keepdims=True)
-    return Prior(words, plain * scale, capital * scale, origin)
-
-
-def _look_up(words: pl.Series, listing: Listing, states: int = 0) -> tuple[Array, Array]:
-    """Which words the listing covers, and their readings."""
-    rows = [*listing.words.values(), *(weights for _, weights in listing.patterns)]
-    found = index_in(words, pl.Series(list(listing.words), dtype=pl.String))
-    unlisted = np.flatnonzero(found < 0)
-    matched = first_match(words.gather(unlisted), [pattern for pattern, _ in listing.patterns])
-    found[unlisted] = np.where(matched < 0, -1, matched + len(listing.words))
-    # With no `states`, the listing ends in a pattern for any word.
-    return found >= 0, np.array([*rows, np.zeros(states)] if states else rows, np.float32)[found]
+    plain, capital = _mix(normalised(plain), capital, capital_share)
+    return Prior(words=counts, plain=plain, capital=capital, origin=origin)
 
 
-def _capital_share(words: pl.DataFrame, is_word: Array | None) -> Array:
-    """How much of each word is the capitalised one. `is_word` marks those known in lower case to a dictionary.
-
-    A capital that opens a sentence says little, unless the dictionary lacks the word.
-    """
-    n, lower, middle = (words[column].to_numpy().astype(np.float32) for column in ("n", "lower", "capital_middle"))
-    opening = 0.3 if is_word is None else np.where(is_word, OPENING_WORD, OPENING_STRANGER)
-    unseen = 0.5 if is_word is None else np.where(is_word, UNSEEN_WORD, 0.1)
-    opened = opening * (n > middle + lower)
-    share = 0.9 * (middle + opened + 0.05) / (middle + lower + unseen + (0 if is_word is None else opened))
-    return np.where(n > 0, share.clip(0.005, 0.97), UNSEEN_CAPITAL_SHARE)
+def _word_counts(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> pl.DataFrame:
+    """The corpus's words, commonest first; then the others in order, with counts of 0."""
+    seen = db.table("words").sort("id").drop("id")
+    listed = [*grammar.closed.words, *grammar.open.words, *grammar.capitals.words, *grammar.irregular]
+    others = pl.concat([pl.Series("word", listed, pl.String), *more_words]).unique().sort()
+    unseen = others.to_frame().join(seen, on="word", how="anti", maintain_order="left")
+    return pl.concat([seen, unseen], how="diagonal").fill_null(0)
 
 
-def _weigh_dictionary(grammar: Grammar, judge: Judge, weights: Array, for_capitals: bool) -> Array:
+def _plain_readings(db: Database, grammar: Grammar, counts: pl.DataFrame, evidence: Evidence) -> tuple[Array, Array]:
+    """The plain words' readings as [word, state], and their origins. Each source is trusted more than the last."""
+    words = counts["word"]
+    origin = np.full(len(words), GUESSED, np.int8)
+    readings = grammar.suffixes.guess(words)
+    readings = _weighed_by_dictionary(readings, grammar.dictionary_rules.lower_case, evidence)
+
+    is_irregular, irregular = Listing(len(grammar.states), grammar.irregular).look_up(words)
+    readings[is_irregular] = normalised(irregular[is_irregular])
+    origin[is_irregular] = IRREGULAR
+
+    if grammar.paradigms:
+        related = _count_related_forms(db, grammar, len(words))
+        for rule, tokens in zip(grammar.paradigms, related, strict=True):
+            factors = _paradigm_factors(rule, related=tokens, own=counts["lower"].to_numpy(), is_regular=~is_irregular)
+            readings[:, rule.states] *= factors[:, None]
+        readings = normalised(readings)
+
+    is_listed, listed = grammar.open.look_up(words)
+    readings[is_listed] = GUESS_BESIDE_LIST * readings[is_listed] + listed[is_listed]
+    origin[is_listed] = LISTED
+    return readings, origin
+
+
+def _capital_readings(grammar: Grammar, words: pl.Series, evidence: Evidence) -> Array:
+    """The capitalised words' readings as [word, state]. The dictionary has no say on those that the pack lists."""
+    guessed = grammar.capitals.guess(words)
+    weighed = _weighed_by_dictionary(guessed, grammar.dictionary_rules.capitalised, evidence)
+    return np.where(grammar.capitals.names(words)[:, None], guessed, weighed)
+
+
+def _weighed_by_dictionary(guessed: Array, rules: list[AddingRule | ScalingRule], evidence: Evidence) -> Array:
     """The rules that hold add up their readings, which all but replace the guess; then the factors apply."""
-    rules = [rule for rule in grammar.dictionary_rules if rule.is_for_capitals == for_capitals]
-    found = np.zeros_like(weights)
+    added = np.zeros_like(guessed)
     for rule in rules:
-        if rule.factor is None:
-            found[judge.holds(rule.condition)] += rule.weights
-    weights[:] = normalised(GUESSED_SHARE * weights + normalised(found))
+        if isinstance(rule, AddingRule):
+            added[evidence.holds(rule.condition)] += rule.readings
+    readings = normalised(GUESS_BESIDE_DICTIONARY * guessed + normalised(added))
     for rule in rules:
-        if rule.factor is not None:
-            weights[np.ix_(judge.holds(rule.condition), rule.weights)] *= rule.factor
-    weights[:] = normalised(weights)
-    return weights
+        if isinstance(rule, ScalingRule):
+            readings[np.ix_(evidence.holds(rule.condition), rule.states)] *= rule.factor
+    return normalised(readings)
 
 
-def _weigh_paradigms(db: Database, grammar: Grammar, words: pl.DataFrame, weights: Array, regular: Array) -> None:
-    """Scale readings by how the related forms' frequency compares with the usual one, and normalise."""
-    if not grammar.paradigms:
-        return
-    paths = [(number, *path) for number, rule in enumerate(grammar.paradigms) for path in rule.paths]
+def _count_related_forms(db: Database, grammar: Grammar, word_count: int) -> Iterator[Array]:
+    """For each paradigm rule, an array with each word's tokens of the related forms that the rule asks about."""
+    paths = [(number, path.undo, path.apply) for number, rule in enumerate(grammar.paradigms) for path in rule.paths]
     db.put("paths", pl.DataFrame(paths, ["rule", "undo", "apply"], orient="row"))
     db.put("inflection_rules", grammar.inflections)
     db.put("irregular", grammar.irregular_pairs)
     db.materialise("inflected", "counts/inflected")
-    evidence, own = db.frame("counts/paradigm_evidence"), words["lower"].to_numpy()
-    for number, rule in enumerate(grammar.paradigms):
-        related, rows = np.zeros(len(words)), evidence.filter(pl.col("rule") == number)
-        related[rows["id"].to_numpy()] = rows["tokens"].to_numpy()
-        surprise = np.log((related / rule.usual + 1) / (own + 1))
-        attested = rule.if_attested ** (surprise / np.log(FULLY_ATTESTED)).clip(0, 1)
-        absent = rule.if_absent ** (regular * (-surprise / np.log(FULLY_ABSENT)).clip(0, 1))
-        weights[:, rule.states] *= (attested * absent)[:, None]
-    weights[:] = normalised(weights)
+    counts = db.frame("counts/paradigm_evidence")
+    for number in range(len(grammar.paradigms)):
+        of_rule = counts.filter(rule=number)
+        tokens = np.zeros(word_count)
+        tokens[of_rule["id"].to_numpy()] = of_rule["tokens"].to_numpy()
+        yield tokens
+
+
+def _paradigm_factors(rule: ParadigmRule, related: Array, own: Array, is_regular: Array) -> Array:
+    """Each word's factor, from the tokens of its related forms and its own. An irregular word may lack those forms."""
+    log_ratio = np.log((related / rule.usual_share + 1) / (own + 1))
+    how_attested = (log_ratio / np.log(FULLY_ATTESTED)).clip(0, 1)
+    how_absent = is_regular * (-log_ratio / np.log(FULLY_ABSENT)).clip(0, 1)
+    return rule.if_attested**how_attested * rule.if_absent**how_absent
+
+
+def _capital_share(counts: pl.DataFrame, is_plain_word: Array | None) -> Array:
+    """How much of each word is the capitalised one: smoothed, the share of its tokens in mid-sentence with a capital.
+
+    `is_plain_word` marks those that the pack or a dictionary knows in lower case. It is None with no dictionary.
+    """
+    tokens = counts["n"].to_numpy().astype(np.float32)
+    lower = counts["lower"].to_numpy().astype(np.float32)
+    middle = counts["capital_middle"].to_numpy().astype(np.float32)
+    opens_sentences = tokens > middle + lower
+    if is_plain_word is None:
+        opening = np.where(opens_sentences, OPENING_TOKENS.no_dictionary, 0)
+        total = middle + lower + LOWER_CASE_TOKENS.no_dictionary
+    else:
+        opening = np.where(opens_sentences, OPENING_TOKENS.of(is_plain_word), 0)
+        total = middle + lower + LOWER_CASE_TOKENS.of(is_plain_word) + opening
+    share = CAPITAL_DISCOUNT * (middle + opening + CAPITAL_PSEUDO_COUNT) / total
+    return np.where(tokens > 0, share.clip(*CAPITAL_SHARE_BOUNDS), UNSEEN_CAPITAL_SHARE)
+
+
+def _keep_states_in_names(grammar: Grammar, plain: Array, capital: Array, may_keep: Array) -> None:
+    """Change `capital` where a word keeps its states inside a name, as "national" stays an adjective in English."""
+    kept = plain * grammar.kept_in_names
+    keeps = may_keep & (kept.sum(1) > MIN_KEPT_IN_NAMES)
+    share = grammar.settings.kept_share
+    capital[keeps] = (1 - share) * capital[keeps] + share * normalised(kept[keeps])
+
+
+def _mix(plain: Array, capital: Array, capital_share: Array) -> tuple[Array, Array]:
+    """The two words' parts of P(state | word), without the states that are too unlikely."""
+    plain = plain * (1 - capital_share)[:, None]
+    capital = capital * capital_share[:, None]
+    is_likely = plain + capital >= MIN_PROBABILITY
+    scale = is_likely / ((plain + capital) * is_likely).sum(1, keepdims=True)
+    return plain * scale, capital * scale

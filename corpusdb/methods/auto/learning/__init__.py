@@ -1,0 +1,1 @@
+"""The parts of the learner. Tagging imports none of them."""

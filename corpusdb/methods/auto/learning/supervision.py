@@ -1,0 +1,99 @@
+"""What the user gives beside raw text: gold tags and pinned words. They also decide which tags the model has."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from corpusdb.errors import UsageError
+from corpusdb.languages import treebank_tokeniser
+from corpusdb.languages.grammar import Grammar
+from corpusdb.methods.auto import contractions
+from corpusdb.methods.auto.options import Options
+from corpusdb.methods.common import counting, lexicons
+from corpusdb.methods.common.training_data import TrainingData
+from corpusdb.text.sentences import Sentences
+
+MAX_GOLD_TOKENS = 3_000_000
+MIN_TREEBANK_TOKENS = 10_000  # fewer gold tokens are corrections: they say too little about which tags a word can take
+
+
+@dataclass
+class Supervision:
+    tags: list[str]  # the model's
+    has_packs_tags: bool  # if not, the tags are the gold ones, and a pack only supplies features
+    gold: Sentences | None
+    gold_counts: pl.DataFrame | None  # word, tag, n
+    pinned: pl.DataFrame  # word, tag: the entries of --lexicon
+    contractions: pl.DataFrame  # word, first, second: those that the model writes out
+
+    @property
+    def is_treebank(self) -> bool:
+        """Whether the gold tags are taken to show which tags a word can take."""
+        if self.gold is None:
+            return False
+        return len(self.gold) >= MIN_TREEBANK_TOKENS or not self.has_packs_tags
+
+
+def read_supervision(data: TrainingData, options: Options, grammar: Grammar | None) -> Supervision:
+    """Read and check --gold and --lexicon. There must be gold tags or a grammar."""
+    gold = None
+    gold_counts = None
+    tags: list[str] = []
+    if options.gold:
+        gold = data.gold(options.gold, column=options.gold_column, tag_map=options.map, tokens=MAX_GOLD_TOKENS)
+        gold_counts = counting.tags_of_words(gold)
+        tags = sorted(set(gold_counts["tag"]))
+
+    has_packs_tags = False
+    fused_words = {}
+    if grammar is None:
+        fused_words = _treebanks_contractions(data)
+    elif set(tags) <= set(grammar.tags):
+        has_packs_tags = True
+        tags = grammar.tags
+        fused_words = grammar.contractions
+    elif gold_counts is not None:
+        _check_other_tags(data, gold_counts, grammar)
+
+    return Supervision(
+        tags=tags,
+        has_packs_tags=has_packs_tags,
+        gold=gold,
+        gold_counts=gold_counts,
+        pinned=_read_pins(data, options.lexicon, tags),
+        contractions=contractions.table_of(fused_words),
+    )
+
+
+def _treebanks_contractions(data: TrainingData) -> dict[str, list[str]]:
+    if data.gold_tokens is None:
+        return {}
+    return dict(sorted(treebank_tokeniser.contractions(data.gold_tokens).items()))
+
+
+def _check_other_tags(data: TrainingData, gold_counts: pl.DataFrame, grammar: Grammar) -> None:
+    """Another tag set is learned from the gold tags alone, which one typing mistake must not bring about."""
+    tokens = int(gold_counts["n"].sum())
+    if tokens >= MIN_TREEBANK_TOKENS:
+        return
+    others = gold_counts.filter(~pl.col("tag").is_in(grammar.tags))
+    if int(others["n"].sum()) <= tokens / 2:
+        example = others.row(0, named=True)
+        raise UsageError(
+            f'the gold tag "{example["tag"]}" (on "{example["word"]}") is not among {" ".join(grammar.tags)}. '
+            "Correct it or, to learn a tag set of your own with no pack, pass --lang und."
+        )
+    data.warn(f"the gold tags are not the pack's, so only these {tokens:,} labelled tokens teach them")
+
+
+def _read_pins(data: TrainingData, path: str | None, tags: list[str]) -> pl.DataFrame:
+    if not path:
+        return lexicons.entries_of({})
+    pinned = lexicons.read_lexicon(path, tags)
+    phrases = pinned["word"].filter(pinned["word"].str.contains(r"\s")).unique(maintain_order=True)
+    if len(phrases):
+        data.warn(
+            f'{path}: {len(phrases)} of its entries, such as "{phrases[0]}", have several words, and match '
+            "only a token with a space in it. Give each word a line, or correct some sentences and pass --gold."
+        )
+    return pinned
