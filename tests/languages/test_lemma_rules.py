@@ -1,27 +1,25 @@
-"""Each kind of rule in a pack's `lemma_rules.tsv`."""
-
-import numpy as np
 import polars as pl
-import pytest
 
+from corpusdb.languages import lemma_rules
 from corpusdb.languages.pack import Pack
-from corpusdb.languages.tagsets import UPOS
-from corpusdb.methods.common import lemmas
-from corpusdb.methods.common.model import LearnedModel
 
 
-@pytest.mark.parametrize(
-    ("lang", "cases"),
-    [
-        ("en", "blorped/VERB/blorp masses/NOUN/mass 1990s/NOUN/1990s saw/NOUN/saw saw/VERB/see"),
-        ("sv", "kibbutzbarnen/NOUN/kibbutzbarn blorpiska/ADJ/blorpisk försök/NOUN/försök"),
-        ("de", "Gründerzeithäusern/NOUN/Gründerzeithaus"),
-    ],
-)
-def test_the_dictionary_a_change_a_compound_or_a_guess_gives_the_lemma(lang, cases):
-    forms, tags, expected = zip(*(case.split("/") for case in cases.split()), strict=True)
-    tables, settings = lemmas.learn_tables(Pack(lang), list(UPOS), None)
-    found = lemmas.Lemmatiser(LearnedModel(tables, list(UPOS), settings)).lemmas(
-        pl.Series(forms), np.array([*map(UPOS.index, tags)])
-    )
-    assert tuple(found) == expected
+def test_a_rules_marks_and_braces_are_read(tmp_path):
+    (tmp_path / "pack.toml").write_text("")
+    (tmp_path / "lemma_rules.tsv").write_text("ADJ\tNOT /a$/\ta> {ade,at}>ad! + *\n")
+    assert lemma_rules.rules_of(Pack(str(tmp_path))) == [
+        lemma_rules.LemmaRule(
+            tags=("ADJ",),
+            pattern="a$",
+            is_negated=True,
+            changes=(("a", ""), ("ade", "ad"), ("at", "ad")),
+            tries_usual=True,
+            sure_changes=(("ade", "ad"), ("at", "ad")),
+            has_compounds=True,
+        )
+    ]
+
+
+def test_an_ending_gets_the_change_that_most_of_its_forms_have():
+    entries = pl.DataFrame({"form": ["cities", "ladies", "spies", "movies"], "lemma": ["city", "lady", "spy", "movie"]})
+    assert lemma_rules.changes_by_ending(entries).rows() == [("ies", 3, "y")]

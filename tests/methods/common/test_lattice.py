@@ -3,28 +3,47 @@ import itertools
 import numpy as np
 import pytest
 
-from corpusdb.methods.common.lattice import Lattice
+from corpusdb.methods.common.lattice import Expectations, Lattice
+
+EDGE = 3
 
 
-@pytest.mark.parametrize("history", [1, 4])
-def test_forward_backward_matches_summing_over_every_path(history):
-    random = np.random.default_rng(history)
-    possible = np.array([[1, 1, 0], [0, 1, 0], [1, 1, 1]])
-    kinds, sentence_offsets = np.array([0, 2, 2, 1, 0, 2]), np.array([0, 1, 6])
-    lattice = Lattice.of(possible, kinds, sentence_offsets)
-    emissions, transitions = random.random(len(lattice.states)), random.dirichlet(np.ones(4), (history, 4))
-    posteriors, counts, likelihood = np.zeros(len(emissions)), np.zeros(transitions.shape), 0
-    for begin, end in itertools.pairwise(sentence_offsets):
-        paths = list(itertools.product(*(range(*lattice.firsts[t : t + 2]) for t in range(begin, end))))
-        states = [[3, 3, *lattice.states[list(path)], 3] for path in paths]
-        steps = [[(a % history, b, c) for a, b, c in zip(s, s[1:], s[2:], strict=False)] for s in states]
+def sum_over_every_path(lattice, emissions, transitions):
+    """What forward-backward finds, by listing each sentence's paths."""
+    posteriors = np.zeros(len(emissions))
+    counts = np.zeros(transitions.shape)
+    log_likelihood = 0
+    for start, end in itertools.pairwise(lattice.sentence_offsets):
+        cells_by_token = [range(*lattice.cell_offsets[token : token + 2]) for token in range(start, end)]
+        paths = [list(cells) for cells in itertools.product(*cells_by_token)]
+        steps = [transitions_taken(lattice.states[path], len(transitions)) for path in paths]
         weights = [
-            emissions[list(p)].prod() * np.prod([transitions[t] for t in s]) for p, s in zip(paths, steps, strict=True)
+            emissions[path].prod() * np.prod([transitions[step] for step in taken])
+            for path, taken in zip(paths, steps, strict=True)
         ]
-        likelihood += np.log(sum(weights))
+        log_likelihood += np.log(sum(weights))
         for path, taken, weight in zip(paths, steps, weights, strict=True):
-            posteriors[list(path)] += weight / sum(weights)
+            posteriors[path] += weight / sum(weights)
             for step in taken:
                 counts[step] += weight / sum(weights)
+    return Expectations(posteriors, counts, log_likelihood)
+
+
+def transitions_taken(states, histories):
+    padded = [EDGE, EDGE, *states, EDGE]
+    return [(a % histories, b, c) for a, b, c in zip(padded, padded[1:], padded[2:], strict=False)]
+
+
+@pytest.mark.parametrize("histories", [1, 4], ids=["bigrams", "trigrams"])
+def test_forward_backward_matches_summing_over_every_path(histories):
+    random = np.random.default_rng(histories)
+    possible = np.array([[1, 1, 0], [0, 1, 0], [1, 1, 1]])
+    lattice = Lattice.of(possible, kinds=np.array([0, 2, 2, 1, 0, 2]), sentence_offsets=np.array([0, 1, 6]))
+    emissions = random.random(len(lattice.states))
+    transitions = random.dirichlet(np.ones(4), (histories, 4))
+
+    expected = sum_over_every_path(lattice, emissions, transitions)
     found = lattice.forward_backward(emissions, transitions)
-    assert np.allclose(found[0], posteriors) and np.allclose(found[1], counts) and np.isclose(found[2], likelihood)
+    assert np.allclose(found.posteriors, expected.posteriors)
+    assert np.allclose(found.counts, expected.counts)
+    assert np.isclose(found.log_likelihood, expected.log_likelihood)
