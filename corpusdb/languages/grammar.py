@@ -49,6 +49,7 @@ class Grammar:
     """A pack's knowledge of parts of speech. Reading it checks it: a mistake raises an error with file and line."""
 
     def __init__(self, pack: Pack) -> None:
+        """Read the states first, since every other file names them."""
         states = States(pack)
         self.states = states.names
         self.descriptions = states.descriptions

@@ -22,6 +22,7 @@ class States:
     """The states in the file's order, which every array over states follows."""
 
     def __init__(self, pack: Pack) -> None:
+        """Read and check the file. The tags are all 17 of UD's, unless the pack has others."""
         self.names: list[str] = []
         self.descriptions: list[str] = []
         self._members: dict[str, list[int]] = {}  # for each tag, group and state, the states that it stands for

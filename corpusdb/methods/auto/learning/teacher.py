@@ -35,6 +35,7 @@ class Teacher:
     """The hidden Markov model, with the sample that it learns from. The last state of `transitions` is the edge."""
 
     def __init__(self, grammar: Grammar, prior: Prior, tokens: WeighedTokens) -> None:
+        """Start from the prior and the token factors alone, with no transition learned."""
         self.grammar = grammar
         self.prior = prior
         self.words = tokens.words
