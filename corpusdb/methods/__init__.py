@@ -1,4 +1,13 @@
-"""The tagging methods. Each is a package with the modules `options`, `learner` and `tagger`."""
+"""The tagging methods, and how the rest of corpusdb reaches one by its name.
+
+A method is a package with three modules, of which `hmm` is the shortest example:
+
+- `options` has the class `Options`, whose fields are the flags of `corpusdb train METHOD`;
+- `learner` has `learn(data, options)`, which returns a model as tables;
+- `tagger` has the class `Tagger`, which tags text with those tables.
+
+A method that reads a section of the language pack also has `check_pack(pack)` in its learner.
+"""
 
 import importlib
 from dataclasses import dataclass
@@ -15,12 +24,15 @@ if TYPE_CHECKING:
     from corpusdb.methods.common.training_data import TrainingData
 
 NAMES = ("auto", "functional", "window", "hmm", "brill", "bootstrap", "types")
-DEFAULT = NAMES[0]
+DEFAULT = "auto"
 
 
 @dataclass(frozen=True)
 class Method:
-    """Each part is imported on first use, so that help loads no library, and tagging no learner."""
+    """The parts of one method.
+
+    Each part is imported on first use, so that `--help` loads no heavy library, and tagging loads no learner.
+    """
 
     name: str
 
@@ -37,10 +49,12 @@ class Method:
         return self._module("tagger").Tagger
 
     def learn(self, data: "TrainingData", given: "options.Options") -> "LearnedModel":
+        """Train a model on the data. `given` is an instance of this method's `Options`."""
         return self._module("learner").learn(data, given)
 
     @property
     def has_pack_section(self) -> bool:
+        """Whether a pack's `pack.toml` may have a section named after this method."""
         return hasattr(self._module("learner"), "check_pack")
 
     def check_pack(self, pack: "Pack") -> None:

@@ -1,4 +1,5 @@
--- One row per pair of words among the commonest. Ties fall by the pair's number, scrambled to favour no word.
+-- One row per pair of words among the commonest. A tie is broken by a hash of the pair's number
+-- (both constants are primes), so that it favours no word.
 select pair, n
 from pair_counts
 where pair >= 0

@@ -1,107 +1,99 @@
-"""Section 2.1, the initial-state annotator: the shared look-up, with a pack's rewrite rules and unknown-word rules."""
+"""The paper's initial-state annotator (section 2.1), which gives each word all its possible tags.
 
-import msgspec
+It is the look-up that `window` and `hmm` use. Where the lexicon is in the paper's tags, the pack's morphological
+analyser and its rules for unknown words are added.
+"""
+
+from dataclasses import replace
+
 import polars as pl
 
 from corpusdb.errors import UsageError
 from corpusdb.languages.grammar import Grammar
-from corpusdb.languages.pack import Pack, checked_pattern
-from corpusdb.methods.common import ambiguity
-from corpusdb.methods.common.ambiguity import GUESSES, REWRITES, Annotator
+from corpusdb.languages.pack import Pack
+from corpusdb.methods.brill.options import Options
+from corpusdb.methods.brill.pack_files import PackFiles, Settings
+from corpusdb.methods.common.ambiguity.lookup import ClassLookup
+from corpusdb.methods.common.ambiguity.rewriting import classes_by_rewriting
+from corpusdb.methods.common.ambiguity.sources import build_lookup, tags_of_states
 from corpusdb.methods.common.options import ClassOptions
 from corpusdb.methods.common.training_data import TrainingData
 
-
-class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """`[brill]` in a pack."""
-
-    open_tags: tuple[str, ...] = ()
-    state_tags: tuple[str, ...] = ()  # as STATE=TAG, or TAG=TAG for all the states of a tag
+_ALSO_UNIVERSAL = {"ADJ"}  # a root's tag that Universal Dependencies has too, so that it does not tell the sets apart
 
 
-def pack_rules(pack: Pack) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rewrite rules, each with its `tag` and its `complex` one; and the unknown-word rules."""
-    rewrites, guesses = [], []
-    for row in pack.rows("rewrites.tsv", "root-tag tags complex-tag changes"):
-        root_tag, tags, fine, changes = row.fields
-        for change in changes.split():
-            root_ending, arrow, endings = change.partition(">")
-            forms, persons = endings.split(","), ["1SG", "2SG", "3SG", "1PL", "2PL", "3PL"] if "*" in fine else [""]
-            if not arrow or not all(forms) or ("*" in fine and len(forms) != 6):
-                raise row.error(
-                    f'"{change}" is not a change of ending. Write ROOT>FORM,FORM; six forms if the tag has a *.'
-                )
-            for number, ending in enumerate(forms):
-                named = fine.replace("*", persons[number % len(persons)])
-                rewrites += [
-                    (ending, root_ending, root_tag, tag, tag if fine == "-" else named)
-                    for tag in tags.split()
-                    if ending != "-"
-                ]
-    for row in pack.rows("unknown.tsv", "tags pattern"):
-        guesses.append((checked_pattern(row, row.fields[1]), " ".join(sorted(row.fields[0].split()))))
-    return pl.DataFrame(rewrites, REWRITES | {"complex": pl.String}, orient="row"), pl.DataFrame(
-        guesses, GUESSES, orient="row"
-    )
-
-
-def annotator_for(
-    data: TrainingData, options: ClassOptions, verbs: str | None, morphology: bool, guesser: bool
-) -> Annotator:
-    """The pack's rules are in the paper's tag set, so they serve only a lexicon in that set."""
-    pack, settings = data.pack, data.pack.section("brill", Settings)
-    rewrites, guesses = pack_rules(pack)
-    if verbs and rewrites.is_empty():
+def initial_state_annotator(data: TrainingData, options: Options) -> ClassLookup:
+    """Build the look-up that gives each token its ambiguity class before any rule applies."""
+    files = PackFiles.read(data.pack)
+    if options.verbs and files.rewrites.is_empty():
         raise UsageError(
-            f'--verbs needs a pack with rewrites.tsv, and "{pack.lang}" has none. Use --lang es, or leave it out.'
+            f'--verbs needs a pack with rewrites.tsv, and "{data.pack.lang}" has none. Use --lang es, or leave it out.'
         )
-    annotator = ambiguity.annotator_for(data, options, _state_tags(pack, settings) if verbs else None)
-    finite = rewrites.filter(pl.col("tag") != pl.col("complex"))
-    simple = dict(finite.select("complex", "tag").iter_rows())
-    tags = set(annotator.entries["tag"])
-    if not settings.open_tags or not tags & (set(rewrites["root_tag"]) - {"ADJ"}):
-        if verbs:
-            raise UsageError(
-                f"--verbs needs a lexicon in the paper's tags, such as {' '.join(settings.open_tags)}. "
-                "Derive one with --map eagles."
-            )
-        return (
-            annotator
-            if guesser
-            else Annotator(
-                annotator.entries,
-                annotator.open_tags,
-                uses_readings=annotator.uses_readings,
-                folds_case=annotator.folds_case,
-            )
-        )
+    state_tags = _papers_state_tags(data.pack, files.settings) if options.verbs else None
+    lookup = build_lookup(data, ClassOptions(lexicon=options.lexicon, open_tags=options.open_tags), state_tags)
 
-    is_complex = verbs == "complex" or (verbs is None and bool(tags & simple.keys()))
-    entries = annotator.entries
-    if is_complex:  # a plain finite verb takes whatever tenses and persons its ending allows
-        plain = entries.filter(pl.col("tag").is_in(list(simple.values())))["word"].unique()
-        analyser = Annotator(entries, [], rewrites=finite.with_columns(tag="complex").drop("complex"))
-        finer = pl.DataFrame(
-            {"word": plain, "finer": analyser.analyse(plain.str.to_lowercase(), any_root=True).str.split(" ")}
+    if _is_in_papers_tags(lookup, files):
+        lookup = _with_pack_rules(lookup, files, options)
+    elif options.verbs:
+        raise UsageError(
+            f"--verbs needs a lexicon in the paper's tags, such as {' '.join(files.settings.open_tags)}. "
+            "Derive one with --map eagles."
         )
-        entries = entries.join(finer, on="word", how="left", maintain_order="left")
-        own = pl.when(pl.col("tag").is_in(list(simple.values()))).then("finer")
-        entries = entries.with_columns(tag=pl.coalesce(own, pl.concat_list("tag"))).explode("tag").drop("finer")
+    if not options.morphology:
+        lookup = replace(lookup, rewrites=lookup.rewrites.clear())
+    if not options.guesser:
+        lookup = replace(lookup, guesses=lookup.guesses.clear())
+    return lookup
+
+
+def _papers_state_tags(pack: Pack, settings: Settings) -> list[str] | None:
+    """The paper's tag for each of the pack's states. A state that the settings do not cover keeps its own."""
+    grammar = Grammar.of(pack)
+    if grammar is None:
+        return None
+    papers_tags = {}
+    for pair in settings.state_tags:
+        name, _, papers_tag = pair.partition("=")
+        papers_tags[name] = papers_tag
+    by_tag = [papers_tags.get(tag, tag) for tag in tags_of_states(grammar)]
+    return [papers_tags.get(state, tag) for state, tag in zip(grammar.states, by_tag, strict=True)]
+
+
+def _is_in_papers_tags(lookup: ClassLookup, files: PackFiles) -> bool:
+    """Whether the pack has rules, and the lexicon has the tags of the roots that those rules look for."""
+    root_tags = set(files.rewrites["root_tag"]) - _ALSO_UNIVERSAL
+    return bool(files.settings.open_tags) and not root_tags.isdisjoint(lookup.entries["tag"])
+
+
+def _with_pack_rules(lookup: ClassLookup, files: PackFiles, options: Options) -> ClassLookup:
+    """Add the pack's rules, with them and the lexicon in the verb tag set that `--verbs` or the lexicon asks for."""
+    if options.verbs:
+        is_complex = options.verbs == "complex"
     else:
-        entries = entries.with_columns(pl.col("tag").replace(simple))
-    rewrites = rewrites.with_columns(tag="complex" if is_complex else "tag").drop("complex")
-    return Annotator(
-        entries.unique(["word", "tag"], keep="first", maintain_order=True),
-        annotator.open_tags if options.open_tags else sorted(settings.open_tags),
-        guesses if guesser else guesses.clear(),
-        rewrites if morphology else rewrites.clear(),
-        folds_case=annotator.folds_case,
+        is_complex = not files.simple_tags.keys().isdisjoint(lookup.entries["tag"])
+    if is_complex:
+        entries = _with_complex_verbs(lookup.entries, files)
+        rewrites = files.rewrites.with_columns(tag="complex_tag")
+    else:
+        entries = lookup.entries.with_columns(pl.col("tag").replace(files.simple_tags))
+        rewrites = files.rewrites
+    return ClassLookup(
+        entries=entries.unique(["word", "tag"], keep="first", maintain_order=True),
+        open_tags=lookup.open_tags if options.open_tags else sorted(files.settings.open_tags),
+        guesses=files.guesses,
+        rewrites=rewrites.drop("complex_tag"),
+        folds_case=lookup.folds_case,
     )
 
 
-def _state_tags(pack: Pack, settings: Settings) -> list[str] | None:
-    if not (grammar := Grammar.of(pack)):
-        return None
-    names = dict(pair.partition("=")[::2] for pair in settings.state_tags)
-    own = (grammar.tags[tag] for tag in grammar.tag_of_state)
-    return [names.get(state, names.get(tag, tag)) for state, tag in zip(grammar.states, own, strict=True)]
+def _with_complex_verbs(entries: pl.DataFrame, files: PackFiles) -> pl.DataFrame:
+    """Replace a finite verb's simple tag by all the complex ones that its ending allows, if there are any."""
+    has_simple_tag = pl.col("tag").is_in(list(files.simple_tags.values()))
+    verbs = entries.filter(has_simple_tag)["word"].unique()
+    finite_rewrites = files.finite_rewrites.with_columns(tag="complex_tag")
+    classes = classes_by_rewriting(verbs.str.to_lowercase(), finite_rewrites, entries=None)
+    complex_tags = pl.DataFrame({"word": verbs, "complex_tags": classes.str.split(" ")})
+
+    joined = entries.join(complex_tags, on="word", how="left", maintain_order="left")
+    new_tags = pl.coalesce(pl.when(has_simple_tag).then("complex_tags"), pl.concat_list("tag"))
+    return joined.with_columns(tag=new_tags).explode("tag").drop("complex_tags")

@@ -1,125 +1,196 @@
-"""Section 2.2: learn the best rule, apply it, and again; then fix the order in which the tagger will apply them."""
+"""Training (section 2.2): learn the best rule, apply it, and repeat. Then fix the order of the rules for tagging."""
 
 import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
-from corpusdb.methods.brill.annotator import Settings, annotator_for, pack_rules
+from corpusdb.methods.brill.ambiguous_text import AmbiguousText, Part
+from corpusdb.methods.brill.annotator import initial_state_annotator
+from corpusdb.methods.brill.candidates import Candidates, ScoredRule
 from corpusdb.methods.brill.options import Options
+from corpusdb.methods.brill.pack_files import PackFiles
+from corpusdb.methods.brill.reduction import Application, Reducer
 from corpusdb.methods.brill.rules import Rule, read_rules
-from corpusdb.methods.brill.scoring import Scorer
-from corpusdb.methods.brill.tagger import FIXED_RULES
-from corpusdb.methods.brill.workbench import Workbench
-from corpusdb.methods.common.ambiguity import Annotation, Annotator
+from corpusdb.methods.brill.tagger import FIXED_RULES, LEFTOVER
+from corpusdb.methods.common.ambiguity.lookup import ClassLookup, TokenClasses
+from corpusdb.methods.common.counting import count_array
 from corpusdb.methods.common.model import LearnedModel, curve_table, rules_table
-from corpusdb.methods.common.options import ClassOptions
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.native.arrays import dictionary_encode
+from corpusdb.native.arrays import Array, dictionary_encode
 from corpusdb.text.sentences import Sentences
 
-Found = tuple[Rule, float | None, int | None]  # a rule, its score and its support
+MIN_KNOWN_GOLD_SHARE = 0.5  # of the gold tokens, those whose tag the lexicon has; fewer mean another tag set
+TAGS_IN_MESSAGE = 5
+_RULE_SCHEMA = pl.Schema(
+    {
+        "kind": pl.String(),
+        "context": pl.String(),
+        "from_tags": pl.String(),
+        "tag": pl.String(),
+        "description": pl.String(),
+        "score": pl.Float64(),
+        "support": pl.Float64(),
+    }
+)
 
 
 def check_pack(pack: Pack) -> None:
-    pack.section("brill", Settings)
-    pack_rules(pack)
+    PackFiles.read(pack)
 
 
 def learn(data: TrainingData, options: Options) -> LearnedModel:
-    shared = ClassOptions(lexicon=options.lexicon, open_tags=options.open_tags)
-    annotator = annotator_for(data, shared, options.verbs, options.morphology, options.guesser)
-    given = read_rules(options.rules, annotator.tags) if options.rules else None
-    text = data.sample(options.sample, options.seed)
-    parts = [(text, annotator.annotate(text))]
-    if options.gold:  # section 3.3: labelled sentences join the training text, with no ambiguity
+    """Learn rules from a sample, or take those of `--rules`. Either way, the sample shows what they leave undecided."""
+    lookup = initial_state_annotator(data, options)
+    given_rules = read_rules(options.rules, lookup.tags) if options.rules else None
+    sample = _classified(data.sample(options.sample, options.seed), lookup)
+    parts = [sample]
+    if options.gold:
         gold = data.gold(options.gold, options.gold_column, options.map, options.sample)
-        parts.append((gold, _as_labelled(gold, annotator)))
-    tags = sorted(
-        {*annotator.tags, *(tag for _, part in parts for tags in part.classes.unique() for tag in tags.split())}
-    )
+        parts.append(_disambiguated(gold, lookup))
+    tags = _all_tags(lookup, parts)
 
-    bench = Workbench(parts, tags)
-    initial = bench.state.copy()
-    found: list[Found] = [(rule, None, None) for rule in given or []]
-    if given is None:
-        found, applied = learn_rules(bench, options.freedom, options.l_tagfreedom, options.max_rules)
+    text = AmbiguousText(parts, tags)
+    initial_classes = text.class_of_token.copy()
+    ambiguous_count = len(text.ambiguous(text.all_tokens()))
+    if given_rules is None:
+        scored, applications = _learn_rules(text, options)
     else:
-        applied = []
-        for number, rule in enumerate(given):  # one at a time, as if they were being learned
-            bench.add(number, rule)
-            applied += bench.reduce(bench.of_class(rule.from_tags), options.l_tagfreedom)
-    rules, (numbers, changed) = [rule for rule, _, _ in found], np.array(applied, np.int64).reshape(-1, 2).T
-    fired = np.bincount(numbers, changed, len(rules))
+        scored, applications = _replay_rules(text, given_rules, options)
+    fired = _tokens_changed(applications, len(scored))
 
     order: list[int] = []
-    if options.mode == "best-rule-first":  # then all once more as learned, for what the named corpus did not need
-        named = data.sample(options.sample, options.seed, options.order_on) if options.order_on else text
-        ordering = Workbench([(named, annotator.annotate(named))], tags)
-        order = [number for number, _ in _best_first(ordering, rules, options.r_tagfreedom)] + list(range(len(rules)))
-    ambiguous = np.count_nonzero(initial > len(tags))
+    if options.mode == "best-rule-first":
+        if options.order_on:
+            sample = _classified(data.sample(options.sample, options.seed, options.order_on), lookup)
+        rules = [found.rule for found in scored]
+        order = _best_first_order(AmbiguousText([sample], tags), rules, options.r_tagfreedom)
+
     tables = {
-        "rules": rules_table(_table(found).with_columns(fired=fired), _leftovers(bench, initial), FIXED_RULES),
+        "rules": rules_table(_rule_rows(scored, fired), _leftover_rows(text, initial_classes), FIXED_RULES),
         "rule_order": pl.DataFrame({"rule": np.array(order, np.int32) + 1}).with_row_index("step", 1),
-        "learning_curve": curve_table("ambiguous tokens left", (ambiguous - np.cumsum(fired)).tolist()),
+        "learning_curve": curve_table("ambiguous tokens left", (ambiguous_count - np.cumsum(fired)).tolist()),
     }
-    frequencies = np.bincount(bench.state, minlength=len(tags))[: len(tags)].tolist()
-    return annotator.learned(
-        tables, tags, mode=options.mode, freedom=options.r_tagfreedom, frequencies=frequencies, tag_map=options.map
+    return lookup.to_model(
+        tables,
+        tags,
+        mode=options.mode,
+        freedom=options.r_tagfreedom,
+        frequencies=_tag_frequencies(text),
+        tag_map=options.map,
     )
 
 
-def learn_rules(
-    bench: Workbench, freedom: int, l_tagfreedom: int, limit: int
-) -> tuple[list[Found], list[tuple[int, int]]]:
-    """The rules in order; and each application's rule and number of tokens."""
-    scorer, found, applied = Scorer(bench, freedom, l_tagfreedom), list[Found](), []
-    while len(found) < limit and (best := scorer.best()):
-        key, tag, score, support = best
-        bench.rules[key] = len(found), tag
-        found.append((bench.rule_of(key, tag), score, support))
-        applied += bench.reduce(bench.of_class(found[-1][0].from_tags), l_tagfreedom, scorer.count)
-    return found, applied
+def _learn_rules(text: AmbiguousText, options: Options) -> tuple[list[ScoredRule], list[Application]]:
+    """Steps 1 to 7: take the rule with the highest score and apply it, until no score is positive."""
+    candidates = Candidates(text, options.freedom, options.l_tagfreedom)
+    reducer = Reducer(text, options.l_tagfreedom, candidates)
+    learned: list[ScoredRule] = []
+    while len(learned) < options.max_rules:
+        best = candidates.best()
+        if best is None:
+            break
+        learned.append(best)
+        reducer.add_and_reduce(best.rule)
+    return learned, reducer.applications
 
 
-def _best_first(bench: Workbench, rules: list[Rule], freedom: int) -> list[tuple[int, int]]:
-    for number, rule in enumerate(rules):
-        bench.add(number, rule)
-    return bench.reduce(bench.ambiguous(), freedom)
+def _replay_rules(
+    text: AmbiguousText, rules: list[Rule], options: Options
+) -> tuple[list[ScoredRule], list[Application]]:
+    """Apply a user's rules one at a time, as if they were being learned."""
+    reducer = Reducer(text, options.l_tagfreedom)
+    for rule in rules:
+        reducer.add_and_reduce(rule)
+    return [ScoredRule(rule) for rule in rules], reducer.applications
 
 
-def _as_labelled(gold: Sentences, annotator: Annotator) -> Annotation:
-    """A token with no gold tag keeps its class."""
-    numbers, tags = dictionary_encode(gold.input_columns["gold"].fill_null(""))
-    labels, usual = pl.Series(tags, dtype=pl.String).str.replace_all(" ", "_"), annotator.annotate(gold)
-    if 2 * labels.is_in(annotator.tags).to_numpy()[numbers].sum() < len(gold.input_columns["gold"].drop_null()):
-        raise UsageError(f"the gold tags ({' '.join(labels[:5])} …) are not the lexicon's. Use --gold-column or --map.")
-    ids = np.where((labels == "").to_numpy()[numbers], usual.ids, len(usual.classes) + numbers)
-    return Annotation(
-        ids, pl.concat([usual.classes, labels.rename("tags")]), usual.stages.extend_constant(None, len(labels))
+def _best_first_order(text: AmbiguousText, rules: list[Rule], freedom: int) -> list[int]:
+    """The turns that the rules take in the mode best-rule-first (section 2.3), as indices into `rules`.
+
+    The paper works this order out anew on each text. Here it is fixed, so that a sentence's tags do not depend on
+    the rest of its shard. At the end every rule gets one more turn, for whatever this text did not need.
+    """
+    reducer = Reducer(text, freedom)
+    for rule in rules:
+        reducer.add(rule)
+    reducer.reduce(text.all_tokens())
+    return [*(application.rule for application in reducer.applications), *range(len(rules))]
+
+
+def _classified(text: Sentences, lookup: ClassLookup) -> Part:
+    return Part(text, lookup.classify(text))
+
+
+def _disambiguated(gold: Sentences, lookup: ClassLookup) -> Part:
+    """Labelled sentences as training text (section 3.3): a token's class is its gold tag alone, if it has one."""
+    gold_tags = gold.input_columns["gold"]
+    label_of_token, distinct = dictionary_encode(gold_tags.fill_null(""))
+    labels = pl.Series("tags", distinct, pl.String).str.replace_all(" ", "_")  # a space would make two tags of one
+    is_known = labels.is_in(lookup.tags).to_numpy()[label_of_token]
+    if is_known.sum() < MIN_KNOWN_GOLD_SHARE * len(gold_tags.drop_null()):
+        examples = " ".join(labels.head(TAGS_IN_MESSAGE))
+        raise UsageError(f"the gold tags ({examples} …) are not the lexicon's. Use --gold-column or --map.")
+
+    usual = lookup.classify(gold)
+    has_label = (labels != "").to_numpy()[label_of_token]
+    with_labels = TokenClasses(
+        rows=np.where(has_label, len(usual.classes) + label_of_token, usual.rows),
+        classes=pl.concat([usual.classes, labels]),
+        stages=usual.stages.extend_constant(None, len(labels)),
     )
+    return Part(gold, with_labels)
 
 
-def _table(found: list[Found]) -> pl.DataFrame:
+def _all_tags(lookup: ClassLookup, parts: list[Part]) -> list[str]:
+    """The look-up's tags, and any others that the gold sentences bring."""
+    tags = set(lookup.tags)
+    for part in parts:
+        for ambiguity_class in part.found.classes.unique():
+            tags.update(ambiguity_class.split())
+    return sorted(tags)
+
+
+def _tokens_changed(applications: list[Application], rule_count: int) -> Array:
+    """For each rule, how many tokens it changed in all its turns."""
+    totals = np.zeros(rule_count, np.int64)
+    for application in applications:
+        totals[application.rule] += application.token_count
+    return totals
+
+
+def _tag_frequencies(text: AmbiguousText) -> list[int]:
+    """For each tag, how many tokens have it as their only one."""
+    tags = text.class_of_token[text.unambiguous(text.all_tokens())]
+    return count_array((len(text.tags),), [tags]).tolist()
+
+
+def _rule_rows(scored: list[ScoredRule], fired: Array) -> pl.DataFrame:
     rows = [
-        (r.template, f"{r.template} = {r.value}", r.from_tags, r.tag, str(r), score, support)
-        for r, score, support in found
+        {
+            "kind": rule.template,
+            "context": rule.context,
+            "from_tags": rule.from_tags,
+            "tag": rule.tag,
+            "description": str(rule),
+            "score": score,
+            "support": support,
+        }
+        for rule, score, support in scored
     ]
-    texts = dict.fromkeys(["kind", "context", "from_tags", "tag", "description"], pl.String)
-    return pl.DataFrame(rows, pl.Schema(texts | {"score": pl.Float64(), "support": pl.Float64()}), orient="row")
+    return pl.DataFrame(rows, _RULE_SCHEMA).with_columns(fired=fired)
 
 
-def _leftovers(bench: Workbench, initial: np.ndarray) -> pl.DataFrame:
-    """For each class, the tag that the rules gave it most often in training."""
-    ends = pl.DataFrame({"class": initial, "end": bench.state}).filter(
-        pl.col("class") > len(bench.tags), pl.col("end") < len(bench.tags)
+def _leftover_rows(text: AmbiguousText, initial_classes: Array) -> pl.DataFrame:
+    """A rule for the words of each class that no other rule settles: the tag that the rules gave it most often."""
+    tokens = pl.DataFrame({"class": initial_classes, "outcome": text.class_of_token})
+    settled = tokens.filter(pl.col("class") > text.edge_class, pl.col("outcome") < text.edge_class)
+    outcomes = settled.group_by("class", "outcome").len("support")
+    ranked = outcomes.sort("class", "support", "outcome", descending=[False, True, False])
+    commonest = ranked.unique("class", keep="first", maintain_order=True)
+    rows = commonest.select("support", kind=pl.lit(LEFTOVER)).with_columns(
+        from_tags=pl.Series(text.classes).gather(commonest["class"]),
+        tag=pl.Series(text.tags).gather(commonest["outcome"]),
     )
-    ends = ends.group_by("class", "end").len("support").sort("class", -pl.col("support").cast(pl.Int64), "end")
-    ends = ends.unique("class", keep="first", maintain_order=True)
-    rows = ends.select("support", kind=pl.lit("leftover"))
-    rows = rows.with_columns(
-        from_tags=pl.Series(bench.classes).gather(ends["class"]), tag=pl.Series(bench.tags).gather(ends["end"])
-    )
-    return rows.with_columns(
-        description=pl.format("no rule applies: {} takes {}, its commonest outcome in training", "from_tags", "tag")
-    )
+    description = pl.format("no rule applies: {} takes {}, its commonest outcome in training", "from_tags", "tag")
+    return rows.with_columns(description=description)

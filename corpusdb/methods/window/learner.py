@@ -1,4 +1,7 @@
-"""Section 3: count the windows, then share each one's count among its tags until the shares settle."""
+"""Training (section 3): count the windows, then share each one's count among its tags until the shares settle.
+
+The counting and the equations are the queries in `sql/window/`.
+"""
 
 import itertools
 from functools import partial
@@ -6,160 +9,158 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from corpusdb.errors import InputError, UsageError
-from corpusdb.methods.common import ambiguity, counting
+from corpusdb.errors import UsageError
+from corpusdb.methods.common import counting
+from corpusdb.methods.common.ambiguity.sources import MAX_FORMS, build_lookup
 from corpusdb.methods.common.model import LearnedModel, curve_table, rules_table
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.methods.window.classes import BETWEEN, WordClasses
+from corpusdb.methods.window.classes import Size, Windows, WordClasses
+from corpusdb.methods.window.decision import FIXED_RULES, Decider
 from corpusdb.methods.window.options import Options
-from corpusdb.methods.window.tagger import ANY, FIXED_RULES, Tagger
+from corpusdb.methods.window.overrides import read_overrides
+from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
-from corpusdb.text.smallfiles import read_lines
+from corpusdb.text.sentences import Sentences
 
-MAX_CLASSES = 5_000  # so that a window is a 64-bit number
-SETTLED = 0.005  # iterating stops once it moves less than this share of the corpus
+MAX_CLASSES = 5_000  # so that a window fits in a 64-bit number
+MIN_SHARE_MOVED = 0.005  # iterating stops once it moves less than this share of the tokens to another tag
 BYTES_PER_WINDOW = 1_000  # its counts under all fallback windows, and its rules as text
-PROBE_TOKENS = 400_000
+PROBE_TOKENS = 400_000  # the sample from which the number of distinct windows is estimated
+GROWTH_DISCOUNT = 0.85  # new windows come more slowly in a large corpus than in that sample
 
 
 def learn(data: TrainingData, options: Options) -> LearnedModel:
-    annotator, db = ambiguity.annotator_for(data, options), data.db
-    if options.word_classes:
-        counting.count_vocabulary(data, ambiguity.MAX_FORMS)
-    classes = WordClasses.of(
-        annotator,
-        db.table("words").sort("id")["word"][: options.word_classes].to_list() if options.word_classes else [],
-    )
-    overrides = _read_overrides(options, classes, annotator.tags)
-    _check_memory(data, options, classes)
-    counting.tally(data, "window_counts", partial(classes.windows, options.left, options.right))
+    """Estimate the effective counts for the window, and for each smaller one that it can fall back to."""
+    size = Size(options.left, options.right)
+    lookup = build_lookup(data, options)
+    classes = WordClasses.of(lookup, _commonest_words(data, options.word_classes))
+    overrides = read_overrides(options.overrides, classes, size)
+    _check_memory(data, classes, size)
 
-    members = np.nonzero(ambiguity.membership(classes.table["tags"].to_list(), annotator.tags))
-    db.put(
-        "class_tags", pl.DataFrame({"class": members[0], "tag": members[1]}).with_columns(size=pl.len().over("class"))
-    )
-    db.serial()
-    sizes, counts, rules, curves = _fallback_order(options), [], [], []
-    for level, (left, right) in enumerate(sizes):
-        db.materialise("narrowed", "window/narrowed", left=len(classes) ** left, right=len(classes) ** right)
+    db = data.db
+    counting.tally(data, "window_counts", partial(_window_columns, classes, size))
+    db.put("class_tags", _class_tags_table(classes))
+    db.serial()  # the effective counts are floating-point sums
+
+    sizes = _fallback_order(size) if options.fallback else [size]
+    counts = []
+    rules = []
+    curves = []
+    for level, narrowed in enumerate(sizes):
+        _narrow_windows(db, classes, narrowed)
         curves.append(estimate_counts(db, options.iterations))
-        counts.append(db.table("effective_counts").select("context", "tag", "n", level=level))
-        rules.append(_rules(counts[-1], classes, annotator.tags, left, right))
+        level_counts = db.table("effective_counts").select("context", "tag", "n", level=level)
+        counts.append(level_counts)
+        rules.append(_count_rules(level_counts, classes, narrowed))
+
+    override_rules = overrides.select("context", "description", kind=pl.lit("override"), tag="tag_name")
     tables = {
         "classes": classes.table,
         "effective_counts": pl.concat(counts),
         "overrides": overrides.select("window", "tag"),
-        "rules": rules_table(
-            *rules, overrides.select("context", "description", kind=pl.lit("override"), tag="name"), FIXED_RULES
-        ),
-        "learning_curve": curve_table("share of tokens moved", curves[0]),
+        "rules": rules_table(*rules, override_rules, FIXED_RULES),
+        "learning_curve": curve_table("share of tokens moved", curves[0]),  # of the full window
     }
-    model = annotator.learned(tables, annotator.tags, sizes=sizes)
-    model.tables["windows"] = _decisions(db.table("window_counts"), Tagger(model))
+    model = lookup.to_model(tables, lookup.tags, sizes=[tuple(level_size) for level_size in sizes])
+    model.tables["windows"] = _decisions_table(db.table("window_counts"), Decider(model))
     return model
 
 
 def estimate_counts(db: Database, iterations: int) -> list[float]:
-    """Equations 11 and 10, from the tables `narrowed` and `class_tags`. Returns how much each iteration moved."""
+    """Share each window's count among its tags until the shares settle (equations 11 and 10).
+
+    Reads the tables `narrowed` and `class_tags`, and makes `effective_counts`. Returns the share of the tokens that
+    each iteration moved to another tag.
+    """
     db.materialise("effective_counts", "window/initial_counts")
-    moved: list[float] = []
-    while len(moved) < iterations and (not moved or moved[-1] >= SETTLED):
+    shares_moved = []
+    for _ in range(iterations):
         db.materialise("effective_counts", "window/reestimate")
-        moved.append(db.value("window/change"))
-    return moved
+        shares_moved.append(db.value("window/change"))
+        if shares_moved[-1] < MIN_SHARE_MOVED:
+            break
+    return shares_moved
 
 
-def _fallback_order(options: Options) -> list[tuple[int, int]]:
-    """Figure 4: wider windows first, then the more balanced, then those that look left."""
-    sizes = itertools.product(range(options.left + 1), range(options.right + 1))
-    return sorted(sizes, key=lambda size: (-sum(size), abs(size[0] - size[1]), -size[0]))[
-        : None if options.fallback else 1
-    ]
+def _commonest_words(data: TrainingData, count: int) -> list[str]:
+    if count == 0:
+        return []
+    counting.count_vocabulary(data, MAX_FORMS)
+    return counting.words_by_frequency(data.db).head(count).to_list()
 
 
-def _check_memory(data: TrainingData, options: Options, classes: WordClasses) -> None:
-    """If the worst case does not fit, see how distinct windows grow in a small sample, and extrapolate."""
-    windows = min(data.tokens, len(classes) ** (options.left + options.right + 1))
-    if windows * BYTES_PER_WINDOW > data.memory and len(classes) <= MAX_CLASSES:
-        probe = pl.DataFrame(classes.windows(options.left, options.right, data.sample(PROBE_TOKENS, 0)))
-        half, whole = probe.head(len(probe) // 2).n_unique(), probe.n_unique()
-        # Growth slows as a corpus grows, hence the discount on its exponent.
-        windows = min(windows, int(whole * (data.tokens / len(probe)) ** (0.85 * np.log2(whole / max(1, half)))))
-    if windows * BYTES_PER_WINDOW > data.memory or len(classes) > MAX_CLASSES:
+def _window_columns(classes: WordClasses, size: Size, text: Sentences) -> dict[str, Array]:
+    return classes.windows(size, text)._asdict()
+
+
+def _class_tags_table(classes: WordClasses) -> pl.DataFrame:
+    """One row per class and tag of that class, with the class's number of tags."""
+    class_ids, tag_ids = np.nonzero(classes.membership(classes.lookup.tags))
+    return pl.DataFrame({"class": class_ids, "tag": tag_ids}).with_columns(size=pl.len().over("class"))
+
+
+def _narrow_windows(db: Database, classes: WordClasses, size: Size) -> None:
+    """Make the table `narrowed`: the counts of the windows of this size, added up from those of the full ones."""
+    db.materialise("narrowed", "window/narrowed", left=len(classes) ** size.left, right=len(classes) ** size.right)
+
+
+def _fallback_order(full: Size) -> list[Size]:
+    """Every size up to the full one (figure 4): wider windows first, then the more balanced, then those to the left."""
+    sizes = [Size(left, right) for left, right in itertools.product(range(full.left + 1), range(full.right + 1))]
+    return sorted(sizes, key=lambda size: (-size.width, abs(size.left - size.right), -size.left))
+
+
+def _check_memory(data: TrainingData, classes: WordClasses, size: Size) -> None:
+    """Refuse a window whose counts would not fit in memory, before the corpus is counted."""
+    has_too_many_classes = len(classes) > MAX_CLASSES
+    windows = min(data.tokens, len(classes) ** size.width)  # the worst case
+    if windows * BYTES_PER_WINDOW > data.memory and not has_too_many_classes:
+        windows = min(windows, _estimate_distinct_windows(data, classes, size))
+    if windows * BYTES_PER_WINDOW > data.memory or has_too_many_classes:
         raise UsageError(
-            f"a ({options.left},{options.right}) window over {len(classes):,} classes is too large for "
-            f"memory: about {windows:,} "
-            "distinct windows. Use a smaller window or fewer --word-classes, or raise --memory-limit."
+            f"a ({size.left},{size.right}) window over {len(classes):,} classes is too large for memory: "
+            f"about {windows:,} distinct windows. Use a smaller window or fewer --word-classes, "
+            "or raise --memory-limit."
         )
 
 
-def _rules(counts: pl.DataFrame, classes: WordClasses, tags: list[str], left: int, right: int) -> pl.DataFrame:
-    before, after = np.divmod(counts["context"].to_numpy(), len(classes) ** right)
-    context = (classes.written(before, left, True) + " _ " + classes.written(after, right, False)).str.strip_chars()
+def _estimate_distinct_windows(data: TrainingData, classes: WordClasses, size: Size) -> int:
+    """Extrapolate by Heaps' law, from how their number grows between half of a small sample and all of it."""
+    probe = pl.DataFrame(_window_columns(classes, size, data.sample(PROBE_TOKENS, seed=0)))
+    in_half = probe.head(len(probe) // 2).n_unique()
+    in_whole = probe.n_unique()
+    exponent = GROWTH_DISCOUNT * np.log2(in_whole / max(1, in_half))
+    return int(in_whole * (data.tokens / len(probe)) ** exponent)
+
+
+def _count_rules(counts: pl.DataFrame, classes: WordClasses, size: Size) -> pl.DataFrame:
+    """A rule for each row of one level's effective counts, with the context and the tag written out."""
+    left_sides, right_sides = np.divmod(counts["context"].to_numpy(), len(classes) ** size.right)
+    contexts = classes.left_names(left_sides, size) + " _ " + classes.right_names(right_sides, size)
     rules = counts.select(
-        support="n", score=pl.col("n") / pl.col("n").sum().over("context"), kind=pl.lit(f"({left},{right})")
+        kind=pl.lit(f"({size.left},{size.right})"),
+        context=contexts.str.strip_chars(),
+        tag=pl.Series(classes.lookup.tags).gather(counts["tag"]),
+        support="n",
+        score=pl.col("n") / pl.col("n").sum().over("context"),
     )
-    rules = rules.with_columns(context=context, tag=pl.Series(tags).gather(counts["tag"]))
-    return rules.with_columns(
-        description=pl.format("in the window [{}], {} has the highest count of the word's tags", "context", "tag")
-    )
+    description = pl.format("in the window [{}], {} has the highest count of the word's tags", "context", "tag")
+    return rules.with_columns(description=description)
 
 
-def _decisions(counts: pl.DataFrame, tagger: Tagger) -> pl.DataFrame:
+def _decisions_table(window_counts: pl.DataFrame, decider: Decider) -> pl.DataFrame:
     """The view `windows`: every window of the corpus, and what the tagger does there."""
-    counts, classes = counts.sort(pl.all()), tagger.classes
-    before, centre, after = (counts[name].to_numpy() for name in ("left_side", "centre", "right_side"))
-    tags, rules = tagger.decide(before, centre, after)
+    counts = window_counts.sort("left_side", "right_side", "centre")
+    windows = Windows(*(counts[name].to_numpy() for name in Windows._fields))
+    decisions = decider.decide(windows)
+    classes = decider.classes
     return pl.DataFrame(
         {
-            "left_context": classes.written(before, tagger.left, True),
-            "class": classes.table["name"].gather(centre),
-            "right_context": classes.written(after, tagger.right, False),
+            "left_context": classes.left_names(windows.left_side, decider.size),
+            "class": classes.table["name"].gather(windows.centre),
+            "right_context": classes.right_names(windows.right_side, decider.size),
             "n": counts["n"],
-            "tag": pl.Series(tagger.model.tags).gather(tags),
-            "rule": rules,
+            "tag": pl.Series(decider.tags).gather(decisions.tags),
+            "rule": decisions.rule,
         }
     )
-
-
-def _read_overrides(options: Options, classes: WordClasses, tags: list[str]) -> pl.DataFrame:
-    """A line is `LEFT<TAB>CLASS<TAB>RIGHT<TAB>TAG`, written as in the view `windows`; * is any class."""
-    numbers, rows = {name: n for n, name in enumerate(classes.table["name"])} | {"*": ANY}, []
-    for line, text in enumerate(read_lines(options.overrides) if options.overrides else [], 1):
-        fields = [field.strip() for field in text.split("\t")]
-        if not text.strip() or (text.startswith("#") and len(fields) == 1):
-            continue
-        if len(fields) != 4:
-            raise InputError(
-                options.overrides, line, "write the left context, class, right context and tag, with tabs between."
-            )
-        window = []
-        for field, size in zip(fields, (options.left, 1, options.right), strict=False):
-            names = (
-                ["*"] * size
-                if field == "*"
-                else [" ".join(sorted(name.split())) for name in field.split(BETWEEN) if name]
-            )
-            if len(names) != size or not set(names) <= numbers.keys():
-                raise InputError(
-                    options.overrides,
-                    line,
-                    f'"{field}" is not {size} of this model\'s classes. Copy it from the view windows.',
-                )
-            window += [numbers[name] for name in names]
-        if window[options.left] == ANY or fields[3] not in classes.table["tags"][window[options.left]].split():
-            raise InputError(
-                options.overrides, line, f'"{fields[3]}" is not in the class "{fields[1]}". Choose one of its tags.'
-            )
-        context = f"{fields[0]} _ {fields[2]}".strip()
-        rows.append(
-            (
-                window,
-                tags.index(fields[3]),
-                fields[3],
-                context,
-                f"your override: {fields[1]} in the window [{context}] is {fields[3]}",
-            )
-        )
-    texts = dict.fromkeys(["name", "context", "description"], pl.String())
-    return pl.DataFrame(rows, pl.Schema({"window": pl.List(pl.Int64), "tag": pl.Int64(), **texts}), orient="row")

@@ -1,93 +1,144 @@
-"""Sections 4 and 5.3: the tagger as a Mealy machine, minimised, and written in AT&T format.
+"""The tagger as a finite-state machine (sections 4 and 5.3): built, minimised, and written in AT&T format.
 
-It reads classes, with one edge between sentences, and writes each tag `right` symbols late.
+It is a Mealy machine, which writes one symbol for each that it reads. It reads classes, with one edge between
+sentences. A word's tag is known only once its right context has been read, so each tag comes that many symbols late.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
+from corpusdb.methods.window.classes import EDGE_CLASS, Windows, WordClasses
+from corpusdb.methods.window.decision import Decider
 from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import EDGE
 
-if TYPE_CHECKING:
-    from corpusdb.methods.window.tagger import Tagger
-
 BYTES_PER_TRANSITION = 16
-BATCH = 1 << 20  # transitions
+BATCH_TRANSITIONS = 1 << 20
 
 
 @dataclass
 class Machine:
     """State 0 is the start, and every state is final."""
 
-    inputs: list[str]
-    outputs: list[str]
-    targets: Array  # [state, input]
-    written: Array  # [state, input], as indices into `outputs`
+    inputs: list[str]  # the symbols that it reads
+    outputs: list[str]  # those that it writes
+    targets: Array  # int32 [state, input]: the next state
+    written: Array  # int16 [state, input]: an index into `outputs`
 
     @classmethod
-    def of(cls, tagger: "Tagger", memory: int) -> "Machine":
-        """A state is the last left + right inputs, as the digits of its number."""
-        size, left, right = len(tagger.classes), tagger.left, tagger.right
-        states = size ** (left + right)
-        if states * size * BYTES_PER_TRANSITION > memory:
+    def of(cls, decider: Decider, memory: int) -> "Machine":
+        """The full machine, unless it needs more than `memory` bytes.
+
+        A state remembers the last inputs, one fewer than a window holds, as the digits of its number. With the next
+        input as a further digit, they make a whole window, whose number is therefore that of the transition.
+        """
+        class_count = len(decider.classes)
+        state_count = class_count ** (decider.size.width - 1)
+        transition_count = state_count * class_count
+        if transition_count * BYTES_PER_TRANSITION > memory:
             raise UsageError(
-                f"this machine has {states * size:,} transitions, too many for memory. Use a smaller "
-                "window, or raise --memory-limit."
+                f"this machine has {transition_count:,} transitions, too many for memory. "
+                "Use a smaller window, or raise --memory-limit."
             )
-        written = np.empty(states * size, np.int16)
-        for first in range(0, len(written), BATCH):
-            windows = np.arange(first, min(first + BATCH, len(written)))
-            digits = [windows // size**n % size for n in range(left + right, -1, -1)]
-            before, after = _side(digits[:left][::-1], size, windows), _side(digits[left + 1 :], size, windows)
-            written[first : first + BATCH] = tagger.decide(before, digits[left], after)[0] + 1
-        targets = np.resize(np.arange(states, dtype=np.int32), (states, size))
-        inputs = tagger.classes.table["name"].str.replace_all(r"\s", "|").to_list()
-        return cls(inputs, [EDGE, *tagger.model.tags], targets, written.reshape(states, size))
+        written = np.empty(transition_count, np.int16)
+        for batch in _batches(transition_count):
+            tags = decider.decide(_windows_of(np.arange(batch.start, batch.stop), decider)).tags
+            written[batch] = tags + 1  # output 0 is the edge, whose tag is -1
+        shape = (state_count, class_count)
+        return cls(
+            inputs=decider.classes.table["name"].str.replace_all(r"\s", "|").to_list(),
+            outputs=[EDGE, *decider.tags],
+            # The next state is the window without its oldest digit, so the targets count through the states in turn.
+            targets=np.resize(np.arange(state_count, dtype=np.int32), shape),
+            written=written.reshape(shape),
+        )
 
     @property
     def size(self) -> dict[str, int]:
         return {"states": len(self.targets), "transitions": self.targets.size}
 
     def minimised(self) -> "Machine":
-        """Moore's algorithm: part the states by what they write, then by where they lead, until nothing parts."""
-        blocks, firsts = _equal_rows(self.written)
-        while True:
-            before = len(firsts)
-            blocks, firsts = _equal_rows(np.column_stack([blocks, blocks[self.targets]]))
-            if len(firsts) == before:
-                return Machine(self.inputs, self.outputs, blocks[self.targets[firsts]], self.written[firsts])
+        """The smallest machine that behaves the same, by Moore's algorithm.
 
-    @staticmethod
-    def symbol_table(symbols: list[str]) -> bytes:
-        return "".join(f"{symbol}\t{number}\n" for number, symbol in enumerate(["<eps>", *symbols])).encode()
+        States are grouped by what they write. Groups are then split by the groups that their states lead to, until
+        none splits. Each group that is left becomes one state.
+        """
+        groups = _group_equal_rows(self.written)
+        while True:
+            finer = _group_equal_rows(np.column_stack([groups.of_row, groups.of_row[self.targets]]))
+            if len(finer.first_rows) == len(groups.first_rows):
+                break
+            groups = finer
+        kept = groups.first_rows
+        return Machine(self.inputs, self.outputs, targets=groups.of_row[self.targets[kept]], written=self.written[kept])
 
     def att(self) -> Iterator[bytes]:
-        size, inputs, outputs = len(self.inputs), pl.Series("in", self.inputs), pl.Series("out", self.outputs)
-        for first in range(0, self.targets.size, BATCH):
-            arcs = np.arange(first, min(first + BATCH, self.targets.size))
-            ends = pl.DataFrame({"source": arcs // size, "target": self.targets.ravel()[arcs]})
-            lines = ends.with_columns(inputs.gather(arcs % size), outputs.gather(self.written.ravel()[arcs]))
+        """The machine in AT&T format, in pieces: a line for each transition, then one for each final state."""
+        inputs = pl.Series(self.inputs)
+        outputs = pl.Series(self.outputs)
+        for batch in _batches(self.targets.size):
+            sources, input_ids = np.divmod(np.arange(batch.start, batch.stop), len(inputs))
+            lines = pl.DataFrame(
+                {
+                    "source": sources,
+                    "target": self.targets.ravel()[batch],
+                    "input": inputs.gather(input_ids),
+                    "output": outputs.gather(self.written.ravel()[batch]),
+                }
+            )
             yield lines.write_csv(separator="\t", include_header=False, quote_style="never").encode()
         yield "".join(f"{state}\n" for state in range(len(self.targets))).encode()
 
+    @staticmethod
+    def symbol_table(symbols: list[str]) -> bytes:
+        """`inputs` or `outputs` as a file for OpenFst, which keeps the number 0 for the empty symbol."""
+        return "".join(f"{symbol}\t{number}\n" for number, symbol in enumerate(["<eps>", *symbols])).encode()
 
-def _side(nearest_first: list[Array], size: int, like: Array) -> Array:
-    """Whatever lies beyond an edge is edge too, so no context crosses a sentence."""
-    side, inside = np.zeros_like(like), np.ones(len(like), bool)
-    for n, digit in enumerate(nearest_first):
-        inside &= digit != 0
-        side += digit * inside * size**n
+
+def _batches(count: int) -> Iterator[slice]:
+    for start in range(0, count, BATCH_TRANSITIONS):
+        yield slice(start, min(start + BATCH_TRANSITIONS, count))
+
+
+def _windows_of(transitions: Array, decider: Decider) -> Windows:
+    """The window that each transition completes. The lowest digit of its number is the rightmost word."""
+    classes = decider.classes
+    centre_place = decider.size.right
+    return Windows(
+        left_side=_side(transitions, range(centre_place + 1, decider.size.width), classes),
+        centre=classes.digit(transitions, centre_place),
+        right_side=_side(transitions, range(centre_place)[::-1], classes),
+    )
+
+
+def _side(transitions: Array, places: range, classes: WordClasses) -> Array:
+    """One side of each window, from the digits at `places`, the nearest word first.
+
+    Whatever lies beyond an edge counts as edge too, so that no context reaches into another sentence.
+    """
+    side = np.zeros_like(transitions)
+    is_in_sentence = np.ones(len(transitions), bool)
+    for distance, place in enumerate(places):
+        neighbours = classes.digit(transitions, place)
+        is_in_sentence &= neighbours != EDGE_CLASS
+        side += np.where(is_in_sentence, neighbours, EDGE_CLASS) * len(classes) ** distance
     return side
 
 
-def _equal_rows(matrix: Array) -> tuple[Array, Array]:
-    """Number the distinct rows in order of appearance. Returns each row's number, and each number's first row."""
-    rows = np.ascontiguousarray(matrix).view(np.dtype((np.void, matrix.shape[1] * matrix.itemsize))).ravel()
-    _, firsts, numbers = np.unique(rows, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(firsts)).astype(np.int32)[numbers], np.sort(firsts)
+class _Groups(NamedTuple):
+    of_row: Array  # int32: each row's group
+    first_rows: Array  # each group's first row
+
+
+def _group_equal_rows(matrix: Array) -> _Groups:
+    """Number the distinct rows in order of appearance, so that the start state stays state 0."""
+    row_as_bytes = np.dtype((np.void, matrix.shape[1] * matrix.itemsize))
+    rows = np.ascontiguousarray(matrix).view(row_as_bytes).ravel()
+    _, first_rows, sorted_group = np.unique(rows, return_index=True, return_inverse=True)
+    rank_by_appearance = np.argsort(np.argsort(first_rows)).astype(np.int32)
+    return _Groups(of_row=rank_by_appearance[sorted_group], first_rows=np.sort(first_rows))

@@ -6,7 +6,7 @@ from corpusdb.errors import UsageError
 from corpusdb.methods.common import options
 from corpusdb.methods.common.options import Natural, flag
 
-MAX_CONTEXT = 3  # so that a window is a 64-bit number
+MAX_CONTEXT = 3  # words, so that a window fits in a 64-bit number
 
 
 class Options(options.ClassOptions, kw_only=True):
@@ -24,6 +24,6 @@ class Options(options.ClassOptions, kw_only=True):
     def __post_init__(self) -> None:
         if self.left + self.right > MAX_CONTEXT:
             raise UsageError(
-                f"a window of {self.left} + {self.right} words is too large for memory. Use at most "
-                f"{MAX_CONTEXT} in all."
+                f"a window of {self.left} + {self.right} words is too large for memory. "
+                f"Use at most {MAX_CONTEXT} in all."
             )
