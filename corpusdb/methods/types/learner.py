@@ -1,4 +1,4 @@
-"""Count word bigrams, run the sampler, and keep each word's tag and what the features say of unseen words."""
+"""Training: count word bigrams, run the sampler (section 4), and keep each word's tag."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -11,17 +11,17 @@ from corpusdb.methods.common import counting, lexicons
 from corpusdb.methods.common.model import LearnedModel, curve_table, rules_table
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.types import spelling
+from corpusdb.methods.types.chain import Outcome, run_chain
 from corpusdb.methods.types.options import MAX_FORMS, Options
-from corpusdb.methods.types.sampler import Chain, Words
-from corpusdb.native.arrays import Array, splitmix64
+from corpusdb.methods.types.word_types import Bigrams, WordTypes
+from corpusdb.native.arrays import Array
+from corpusdb.store.database import Database
 from corpusdb.text.sentences import Sentences
 
-BIGRAM_BUDGET = 1_500_000  # the most frequent distinct bigrams that the sampler reads
-# Beyond the paper. Damping raises each bigram's count to this power, so that a few frequent phrases cannot claim tags.
+MAX_BIGRAMS = 1_500_000  # the commonest distinct bigrams, which are all that the sampler reads
+# The variant `extended` raises each bigram's count to this power, so that a few frequent phrases cannot claim tags.
 DAMPING = 0.7
-# Annealing lets a word's contexts weigh as much as this many tokens in the first sweep, and in the last annealed one.
-FIRST_TRUST, LAST_TRUST, ANNEALED_SHARE = 5.0, 200.0, 0.8
-EXAMPLES = 8
+EXAMPLES_PER_TAG = 8
 
 
 def learn(data: TrainingData, options: Options) -> LearnedModel:
@@ -30,107 +30,117 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
 
 
 def cluster(data: TrainingData, options: Options) -> LearnedModel:
-    """Needs the tables `forms` and `words`."""
-    db, is_extended = data.db, options.variant == "extended"
-    known = db.table("forms").sort("id")["form"].head(options.max_words)
-    usually_lower = db.table("words").filter(pl.col("lower") > pl.col("capital_middle"), is_extended)["word"]
-    folded = known.filter(known.is_in(usually_lower.implode()))
-    counting.tally(data, "pair_counts", partial(_pairs, known, folded))
-    bigrams = db.frame("counts/commonest_pairs", limit=BIGRAM_BUDGET)
-    if bigrams.is_empty():
-        raise UsageError("no two of the commonest words stand together. Raise --max-words.")
-    left, right = np.divmod(bigrams["pair"].to_numpy(), len(known) + 1)
-    counts = bigrams["n"].to_numpy()
+    """Group the commonest words into tags. `count_vocabulary` must have been called."""
+    forms = data.db.table("forms").sort("id")["form"].head(options.max_words)
+    folded = _usually_in_lower_case(data.db, forms) if options.is_extended else forms.clear()
+    forms, bigrams = _without_unused(forms, _count_bigrams(data, forms, folded))
+    best = _likeliest_chain(_word_types(forms, bigrams, options), options, data.workers)
 
-    # Folding leaves some spellings with no tokens. The edge stays last.
-    present = np.append(np.bincount(np.append(left, right), minlength=len(known) + 1)[:-1] > 0, True)
-    known, (left, right) = known.filter(present[:-1]), (np.cumsum(present) - 1)[np.stack([left, right])]
-    described = spelling.features(known, spelling.EXTENDED if is_extended else spelling.PAPERS)
-    features = described.select(pl.all().rank("dense") - 1).to_numpy().astype(np.int64)
-    words = Words.of(left, right, np.rint(counts**DAMPING) if is_extended else counts, features)
-    with ThreadPoolExecutor(data.workers) as pool:
-        runs = list(pool.map(partial(_run, words, options), range(options.chains)))
-    tags, curve = max(runs, key=lambda run: run[1][-1])
-
-    tokens = np.bincount(right, counts, len(known) + 1)[:-1]
-    by_size = np.argsort(np.argsort(-np.bincount(tags, tokens, options.tags), kind="stable"))
-    names = [f"C{number + 1:0{len(str(options.tags))}}" for number in range(options.tags)]
-    entries = pl.DataFrame(
-        {"word": known, "tag": pl.Series(names).gather(by_size[tags]), "n": tokens, "origin": "sampler"}
-    )
+    names = _tag_names(options.tags)
+    entries = _entries(forms, bigrams, best.tags, names)
     tables = {
         "lexicon": lexicons.lexicon_table(entries),
-        "folded": folded.filter(folded.is_in(known.implode())).to_frame(),
-        "spellings": _spellings(entries),
-        "rules": _rules(entries, names),
-        "learning_curve": curve_table("log joint probability", curve),
+        "folded": folded.filter(folded.is_in(forms.implode())).to_frame(),
+        "spellings": _spellings_table(entries),
+        "rules": _rules_table(entries, names),
+        "learning_curve": curve_table("log joint probability", best.log_joints),
     }
     return LearnedModel(tables, names, {"induced": True})
 
 
-def _run(words: Words, options: Options, chain_number: int) -> tuple[Array, list[float]]:
-    size, is_extended = len(words.features), options.variant == "extended"
-    stream = splitmix64(np.array([options.seed << 16 | chain_number]))
-
-    def dice(draw: int) -> Array:
-        return (
-            splitmix64(stream + np.arange(draw * size, (draw + 1) * size, dtype=np.uint64)) >> np.uint64(11)
-        ) / 2.0**53
-
-    chain = Chain.of(
-        words,
-        dice(0) * options.tags,
-        options.tags,
-        options.alpha,
-        options.beta,
-        options.variant != "1tw",
-        options.variant in ("feats", "extended"),
-    )
-    curve, annealed = [], np.geomspace(FIRST_TRUST, LAST_TRUST, int(ANNEALED_SHARE * options.sweeps) * is_extended)
-    for sweep in range(options.sweeps):
-        temperatures = np.ones(size + 1)
-        if sweep < len(annealed):
-            temperatures = np.maximum(1, words.totals[0] / annealed[sweep])
-        elif is_extended and sweep >= options.sweeps - 2:
-            temperatures /= 100  # end on the mode, not on a draw
-        chain.sweep(temperatures, dice(sweep + 1))
-        curve.append(chain.log_joint())
-    return chain.state.tags[:-1], curve
+def _usually_in_lower_case(db: Database, forms: pl.Series) -> pl.Series:
+    """Those of the forms that are in lower case, and are so more often than they have a capital in mid-sentence."""
+    words = db.table("words").filter(pl.col("lower") > pl.col("capital_middle"))["word"]
+    return forms.filter(forms.is_in(words.implode()))
 
 
-def _pairs(known: pl.Series, folded: pl.Series, text: Sentences) -> dict[str, Array]:
-    """Each bigram as one number, with the edge as word `len(known)`; -1 where a word is too rare."""
-    stream = np.insert(spelling.types_of(text, known, folded).astype(np.int64), text.sentence_offsets, len(known))
-    return {"pair": np.where((stream[:-1] < 0) | (stream[1:] < 0), -1, stream[:-1] * (len(known) + 1) + stream[1:])}
+def _count_bigrams(data: TrainingData, forms: pl.Series, folded: pl.Series) -> Bigrams:
+    """The commonest bigrams of these forms. The sentence's edge counts as one more form, the last."""
+    counting.tally(data, "pair_counts", partial(_bigram_column, forms, folded))
+    pairs = data.db.frame("counts/commonest_pairs", limit=MAX_BIGRAMS)
+    if pairs.is_empty():
+        raise UsageError("no two of the commonest words stand together. Raise --max-words.")
+    left, right = np.divmod(pairs["pair"].to_numpy(), len(forms) + 1)
+    return Bigrams(left, right, pairs["n"].to_numpy())
 
 
-def _spellings(entries: pl.DataFrame) -> pl.DataFrame:
+def _bigram_column(forms: pl.Series, folded: pl.Series, text: Sentences) -> dict[str, Array]:
+    """Each bigram of one shard as a number, left × (forms + 1) + right; or -1 where a word is too rare."""
+    edge = len(forms)
+    types = spelling.types_of(text, forms, folded).astype(np.int64)
+    with_edges = np.insert(types, text.sentence_offsets, edge)
+    left = with_edges[:-1]
+    right = with_edges[1:]
+    return {"pair": np.where((left < 0) | (right < 0), -1, left * (edge + 1) + right)}
+
+
+def _without_unused(forms: pl.Series, bigrams: Bigrams) -> tuple[pl.Series, Bigrams]:
+    """Drop the forms that are in no bigram, such as "The" once it is folded into "the", and renumber the rest."""
+    edge = len(forms)
+    is_used = np.zeros(edge + 1, bool)
+    is_used[bigrams.left] = True
+    is_used[bigrams.right] = True
+    is_used[edge] = True
+    new_number = np.cumsum(is_used) - 1
+    return forms.filter(is_used[:edge]), Bigrams(new_number[bigrams.left], new_number[bigrams.right], bigrams.counts)
+
+
+def _word_types(forms: pl.Series, bigrams: Bigrams, options: Options) -> WordTypes:
+    feature_names = spelling.PAPERS_FEATURES
+    if options.is_extended:
+        feature_names = spelling.EXTENDED_FEATURES
+        bigrams = bigrams._replace(counts=np.rint(bigrams.counts**DAMPING))
+    numbered_values = spelling.features(forms, feature_names).select(pl.all().rank("dense") - 1)
+    return WordTypes.of(bigrams, numbered_values.to_numpy().astype(np.int64))
+
+
+def _likeliest_chain(words: WordTypes, options: Options, workers: int) -> Outcome:
+    with ThreadPoolExecutor(workers) as pool:
+        outcomes = list(pool.map(partial(run_chain, words, options), range(options.chains)))
+    return max(outcomes, key=lambda outcome: outcome.log_joints[-1])
+
+
+def _tag_names(count: int) -> list[str]:
+    """C01, C02, …, with as many digits as the last needs."""
+    digits = len(str(count))
+    return [f"C{number:0{digits}}" for number in range(1, count + 1)]
+
+
+def _entries(forms: pl.Series, bigrams: Bigrams, tags: Array, names: list[str]) -> pl.DataFrame:
+    """Each word with its tag and its tokens `n`. The tag that has the most tokens gets the first name, and so on."""
+    with_edge = counting.count_array((len(forms) + 1,), [bigrams.right], bigrams.counts)
+    tokens_of_word = with_edge[: len(forms)]
+    tokens_of_tag = counting.count_array((len(names),), [tags], tokens_of_word)
+    largest_first = np.argsort(-tokens_of_tag, kind="stable")
+    name_of_tag = pl.Series(names).gather(np.argsort(largest_first))
+    return pl.DataFrame({"word": forms, "tag": name_of_tag.gather(tags), "n": tokens_of_word, "origin": "sampler"})
+
+
+def _spellings_table(entries: pl.DataFrame) -> pl.DataFrame:
     """How many words of each tag have each feature value: a naive Bayes model for words that the sampler never saw."""
-    described = spelling.features(entries["word"], spelling.FOR_UNSEEN).with_columns(entries["tag"])
-    return (
-        described.unpivot(index="tag", variable_name="feature")
-        .group_by(pl.all())
-        .len("words")
-        .sort("feature", "value", "tag")
-    )
+    features = spelling.features(entries["word"], spelling.UNSEEN_WORD_FEATURES).with_columns(entries["tag"])
+    values = features.unpivot(index="tag", variable_name="feature", value_name="value")
+    counts = values.group_by("tag", "feature", "value").len("words")
+    return counts.sort("feature", "value", "tag")
 
 
-def _rules(entries: pl.DataFrame, names: list[str]) -> pl.DataFrame:
-    """For each tag, one rule for the words in the lexicon, then one for the others."""
-    commonest = pl.col("word").sort_by("n", descending=True, maintain_order=True).head(EXAMPLES).str.join(" ")
-    clusters = entries.group_by("tag").agg(context=commonest, support=pl.col("n").sum(), score=pl.len())
-    clusters = (
-        pl.DataFrame({"tag": names})
-        .join(clusters, on="tag", how="left", maintain_order="left")
-        .with_columns(pl.col("context").fill_null(""))
+def _rules_table(entries: pl.DataFrame, names: list[str]) -> pl.DataFrame:
+    """A rule for each tag's words in the lexicon, and then one for each tag's other words. Both give examples."""
+    commonest_first = pl.col("word").sort_by("n", descending=True, maintain_order=True)
+    used_tags = entries.group_by("tag").agg(
+        context=commonest_first.head(EXAMPLES_PER_TAG).str.join(" "),
+        support=pl.col("n").sum(),
+        score=pl.len(),
     )
-    return rules_table(
-        clusters.with_columns(
-            kind=pl.lit("lexicon"), description=pl.format("the sampler put the word in {}, with: {}", "tag", "context")
-        ),
-        clusters.select(
-            "tag",
-            kind=pl.lit("features"),
-            description=pl.format("a rare word, spelt most like those in {}: {}", "tag", "context"),
-        ),
+    tags = pl.DataFrame({"tag": names}).join(used_tags, on="tag", how="left", maintain_order="left")
+    tags = tags.with_columns(pl.col("context").fill_null(""))
+    for_known_words = tags.with_columns(
+        kind=pl.lit("lexicon"),
+        description=pl.format("the sampler put the word in {}, with: {}", "tag", "context"),
     )
+    for_other_words = tags.select(
+        "tag",
+        kind=pl.lit("features"),
+        description=pl.format("a rare word, spelt most like those in {}: {}", "tag", "context"),
+    )
+    return rules_table(for_known_words, for_other_words)

@@ -1,14 +1,24 @@
 """What `train types` takes."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import msgspec
 
 from corpusdb.methods.common import options
 from corpusdb.methods.common.options import Count, flag
 
-MAX_FORMS = 200_000
+MAX_FORMS = 200_000  # the commonest forms of the corpus, which are all that is counted
 Positive = Annotated[float, msgspec.Meta(gt=0)]
+
+
+class _Defaults(NamedTuple):
+    sweeps: int
+    chains: int
+    beta: float
+
+
+_PAPERS_DEFAULTS = _Defaults(sweeps=30, chains=1, beta=1.0)
+_EXTENDED_DEFAULTS = _Defaults(sweeps=60, chains=4, beta=0.1)
 
 
 class Options(options.Options, kw_only=True):
@@ -28,6 +38,12 @@ class Options(options.Options, kw_only=True):
     ] = 40_000
 
     def __post_init__(self) -> None:
-        """Where they are not given, these three are the paper's for its variants."""
-        sweeps, chains, beta = (60, 4, 0.1) if self.variant == "extended" else (30, 1, 1.0)
-        self.sweeps, self.chains, self.beta = self.sweeps or sweeps, self.chains or chains, self.beta or beta
+        """Fill in the options whose default depends on the variant. They are 0 if they were not given."""
+        defaults = _EXTENDED_DEFAULTS if self.is_extended else _PAPERS_DEFAULTS
+        self.sweeps = self.sweeps or defaults.sweeps
+        self.chains = self.chains or defaults.chains
+        self.beta = self.beta or defaults.beta
+
+    @property
+    def is_extended(self) -> bool:
+        return self.variant == "extended"

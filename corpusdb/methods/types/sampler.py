@@ -1,140 +1,136 @@
-"""Section 4: the collapsed Gibbs sampler. It reads only the word-bigram table, so tokens cost it nothing."""
+"""The collapsed Gibbs sampler (section 4).
+
+It takes one word out of the counts, scores each tag that the word could have, draws one, and puts the word back.
+
+"Collapsed" means that the model's probabilities are integrated out, so that only counts remain. Each distribution has
+a symmetric Dirichlet prior, and so behaves like an urn: an outcome that has been seen `count` times has the weight
+`count + alpha`. Seeing it `n` times more multiplies n rising weights, and their logarithm is a difference of two
+log-gamma functions. That is why a word's tokens can all be moved at once.
+
+The plain reference is `joint` in tests/methods/types/test_sampler.py, which draws one token at a time.
+"""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, offsets_of
+from corpusdb.methods.types.word_types import LEFT, RIGHT, WordTypes
+from corpusdb.native.arrays import Array
 from corpusdb.native.compiling import kernel
 
-_TABULATED = 1 << 21
-
-
-class Words(NamedTuple):
-    """Word number `len(features)` is the sentence's edge.
-
-    Side 0 lists each word's left neighbours, side 1 its right.
-    """
-
-    firsts: Array  # [side, word]: where its neighbours start
-    neighbours: Array  # [side, bigram]
-    counts: Array  # [side, bigram]
-    totals: Array  # [side, word]: its tokens, as counted from that side
-    features: Array  # [word, feature]: its value, numbered across all features
-    value_counts: Array  # per feature
-
-    @classmethod
-    def of(cls, left: Array, right: Array, counts: Array, features: Array) -> "Words":
-        """`features` numbers each column's values from 0."""
-        size, sides = len(features) + 1, ((right, left), (left, right))
-        orders = [np.argsort(own, kind="stable") for own, _ in sides]
-        value_counts = features.max(0, initial=0).astype(np.int64) + 1
-        return cls(
-            np.stack([offsets_of(np.bincount(own, minlength=size)) for own, _ in sides]),
-            np.stack([other[order] for (_, other), order in zip(sides, orders, strict=True)]).astype(np.int32),
-            np.stack([counts[order] for order in orders]).astype(np.int64),
-            np.stack([np.bincount(own, counts, size) for own, _ in sides]).astype(np.int64),
-            np.ascontiguousarray(features + offsets_of(value_counts)[:-1]),
-            value_counts,
-        )
+_TABLE_SIZE = 1 << 21  # log-gammas are looked up for counts below this
 
 
 class State(NamedTuple):
-    """The tags, and what they add up to. The last tag is the edge's."""
+    """Each word's tag, and the counts that follow. The edge is the last word, and has a tag of its own, the last."""
 
-    tags: Array
-    transitions: Array
-    totals: Array  # [side, tag]
-    members: Array  # word types per tag
-    values: Array  # [feature value, tag]
+    tags: Array  # int32 [word]
+    transitions: Array  # int64 [tag, next tag]
+    totals: Array  # int64 [side, tag]: its words' totals. LEFT counts its emissions, and RIGHT the transitions from it.
+    members: Array  # int64 [tag], without the edge's: how many words have it
+    values: Array  # int64 [feature value, tag], without the edge's: how many of those words have the value
 
 
 class Priors(NamedTuple):
-    alpha: float
-    beta: float
+    alpha: float  # of transitions and emissions
+    beta: float  # of tags and features
     learns_tag_prior: bool
     uses_features: bool
-    log_gammas: Array  # of alpha, alpha + 1, …
-
-
-@dataclass
-class Chain:
-    words: Words
-    priors: Priors
-    state: State
-
-    @classmethod
-    def of(
-        cls, words: Words, tags: Array, tag_count: int, alpha: float, beta: float, tag_prior: bool, uses_features: bool
-    ) -> "Chain":
-        tags, size = np.append(tags, tag_count).astype(np.int32), tag_count + 1
-        pairs = np.repeat(tags, np.diff(words.firsts[1])).astype(np.int64) * size + tags[words.neighbours[1]]
-        values = np.bincount(
-            (words.features * tag_count + tags[:-1, None]).ravel(), minlength=words.value_counts.sum() * tag_count
-        )
-        state = State(
-            tags,
-            np.bincount(pairs, words.counts[1], size * size).astype(np.int64).reshape(size, size),
-            np.stack([np.bincount(tags, totals, size) for totals in words.totals]).astype(np.int64),
-            np.bincount(tags[:-1], minlength=tag_count),
-            values.reshape(-1, tag_count),
-        )
-        return cls(words, Priors(alpha, beta, tag_prior, uses_features, _log_gammas(alpha)), state)
-
-    def conditional(self, word: int) -> Array:
-        """P(the word's tag | all the other tags)."""
-        scores, around = np.zeros(len(self.state.members)), np.zeros((3, len(self.state.transitions)), np.int64)
-        _gather(self.words, self.state, word, around)
-        _move(self.words, self.state, word, around, -1)
-        _score(self.words, self.state, self.priors, word, around, scores)
-        _move(self.words, self.state, word, around, 1)
-        return np.exp(scores - scores.max()) / np.exp(scores - scores.max()).sum()
-
-    def sweep(self, temperatures: Array, dice: Array) -> None:
-        """Draw a new tag for each of the first `len(dice)` words. `dice` are uniform in [0, 1)."""
-        _sweep(self.words, self.state, self.priors, temperatures, dice)
-
-    def log_joint(self) -> float:
-        """But for a constant."""
-        return _log_joint(self.words, self.state, self.priors)
+    log_gammas: Array  # from `log_gamma_table(alpha)`
 
 
 @kernel()
-def _log_gammas(alpha: float) -> Array:
-    return np.array([math.lgamma(alpha + n) for n in range(_TABULATED)])
-
-
-@kernel(inline="always")
-def _rising(count: int, steps: int, alpha: float, table: Array) -> float:
-    """log of (count + alpha)(count + alpha + 1)…, with `steps` factors."""
-    if count + steps < _TABULATED:
-        return table[count + steps] - table[count]
-    if steps == 1:
-        return math.log(count + alpha)
-    return math.lgamma(count + steps + alpha) - (table[count] if count < _TABULATED else math.lgamma(count + alpha))
+def log_gamma_table(alpha: float) -> Array:
+    """The log-gamma function at alpha, alpha + 1, alpha + 2, …"""
+    return np.array([math.lgamma(alpha + n) for n in range(_TABLE_SIZE)])
 
 
 @kernel()
-def _gather(words: Words, state: State, word: int, around: Array) -> None:
-    """The tags on the word's left and on its right; around[2, 0] counts the word after itself."""
-    around[:] = 0
+def sweep(words: WordTypes, state: State, priors: Priors, temperatures: Array, random_numbers: Array) -> None:
+    """Draw a new tag for each word in turn.
+
+    Both arrays are float64 [word]. The random numbers are uniform in [0, 1). A temperature above 1 flattens a word's
+    distribution over tags, and one below 1 sharpens it.
+    """
+    scores = np.zeros(len(state.members))
+    neighbour_tags = np.zeros((2, len(state.transitions)), np.int64)
+    for word in range(len(random_numbers)):
+        repeats = _count_neighbour_tags(words, state, word, neighbour_tags)
+        around = _Surroundings(word, neighbour_tags, repeats)
+        _update_counts(words, state, around, -1)
+        _score_tags(words, state, priors, around, scores)
+        state.tags[word] = _draw(scores, temperatures[word], random_numbers[word])
+        _update_counts(words, state, around, 1)
+
+
+def conditional(words: WordTypes, state: State, priors: Priors, word: int) -> Array:
+    """P(the word's tag | all the other tags), as float64 [tag]: what `sweep` draws from at a temperature of 1."""
+    scores = np.zeros(len(state.members))
+    neighbour_tags = np.zeros((2, len(state.transitions)), np.int64)
+    repeats = _count_neighbour_tags(words, state, word, neighbour_tags)
+    around = _Surroundings(word, neighbour_tags, repeats)
+    _update_counts(words, state, around, -1)
+    _score_tags(words, state, priors, around, scores)
+    _update_counts(words, state, around, 1)
+    weights = np.exp(scores - scores.max())
+    return weights / weights.sum()
+
+
+@kernel()
+def log_joint(words: WordTypes, state: State, priors: Priors) -> float:
+    """The log probability of the tags and the corpus together, but for a constant. Chains are compared by it."""
+    alpha = priors.alpha
+    beta = priors.beta
+    total = 0.0
+    for count in state.transitions.ravel():
+        total += math.lgamma(count + alpha)
+    if priors.uses_features:
+        for count in state.values.ravel():
+            total += math.lgamma(count + beta)
+    for tag, members in enumerate(state.members):
+        emissions = _log_emissions(state.totals[LEFT, tag], members, alpha)
+        total += emissions - math.lgamma(state.totals[RIGHT, tag] + len(state.transitions) * alpha)
+        if priors.learns_tag_prior:
+            total += math.lgamma(members + beta)
+        if priors.uses_features:
+            for value_count in words.value_counts:
+                total -= math.lgamma(members + value_count * beta)
+    return total
+
+
+class _Surroundings(NamedTuple):
+    """The transitions that one word's tokens take part in."""
+
+    word: int
+    neighbour_tags: Array  # int64 [side, tag]: how often another word with that tag stands there
+    repeats: int  # how often the word follows itself; both ends of such a transition change with its tag
+
+
+@kernel()
+def _count_neighbour_tags(words: WordTypes, state: State, word: int, neighbour_tags: Array) -> int:
+    """Fill `neighbour_tags` and return `repeats`, for the word's `_Surroundings`."""
+    neighbour_tags[:] = 0
+    repeats = 0
     for side in range(2):
-        for at in range(words.firsts[side, word], words.firsts[side, word + 1]):
-            if words.neighbours[side, at] != word:
-                around[side, state.tags[words.neighbours[side, at]]] += words.counts[side, at]
-            elif side:
-                around[2, 0] += words.counts[side, at]
+        for bigram in range(words.offsets[side, word], words.offsets[side, word + 1]):
+            neighbour = words.neighbours[side, bigram]
+            if neighbour != word:
+                neighbour_tags[side, state.tags[neighbour]] += words.counts[side, bigram]
+            elif side == RIGHT:  # both sides list this bigram, so it is counted on one
+                repeats += words.counts[side, bigram]
+    return repeats
 
 
 @kernel()
-def _move(words: Words, state: State, word: int, around: Array, sign: int) -> None:
+def _update_counts(words: WordTypes, state: State, around: _Surroundings, sign: int) -> None:
+    """Add the word to the counts of its present tag, or with a sign of -1 take it out of them."""
+    word, neighbour_tags, repeats = around
     tag = state.tags[word]
     for other in range(len(state.transitions)):
-        state.transitions[other, tag] += sign * around[0, other]
-        state.transitions[tag, other] += sign * around[1, other]
-    state.transitions[tag, tag] += sign * around[2, 0]
+        state.transitions[other, tag] += sign * neighbour_tags[LEFT, other]
+        state.transitions[tag, other] += sign * neighbour_tags[RIGHT, other]
+    state.transitions[tag, tag] += sign * repeats
     for side in range(2):
         state.totals[side, tag] += sign * words.totals[side, word]
     state.members[tag] += sign
@@ -143,67 +139,72 @@ def _move(words: Words, state: State, word: int, around: Array, sign: int) -> No
 
 
 @kernel()
-def _emitting(tokens: int, members: int, alpha: float) -> float:
-    """A tag's emissions are drawn over its own words only."""
-    return math.lgamma(members * alpha) - math.lgamma(tokens + members * alpha) if members else 0.0
-
-
-@kernel()
-def _score(words: Words, state: State, priors: Priors, word: int, around: Array, scores: Array) -> None:
-    alpha, beta, table, transitions = priors.alpha, priors.beta, priors.log_gammas, state.transitions
+def _score_tags(words: WordTypes, state: State, priors: Priors, around: _Surroundings, scores: Array) -> None:
+    """Fill `scores` with each tag's log probability, but for a constant. The word must be out of the counts."""
+    word, neighbour_tags, repeats = around
+    alpha, beta, learns_tag_prior, uses_features, log_gammas = priors
+    transitions = state.transitions
     for tag in range(len(scores)):
-        members, leaving = state.members[tag], state.totals[1, tag] + len(transitions) * alpha
-        score = _rising(transitions[tag, tag], around[0, tag] + around[1, tag] + around[2, 0], alpha, table)
-        score -= math.lgamma(leaving + words.totals[1, word]) - math.lgamma(leaving)
-        score += _emitting(state.totals[0, tag] + words.totals[0, word], members + 1, alpha) - _emitting(
-            state.totals[0, tag], members, alpha
-        )
-        odds = 1.0
-        for feature in range(words.features.shape[1]):
-            odds *= (state.values[words.features[word, feature], tag] + beta) / (
-                members + words.value_counts[feature] * beta
-            )
-        scores[tag] = score + priors.uses_features * math.log(odds) + priors.learns_tag_prior * math.log(members + beta)
+        members = state.members[tag]
+
+        # The token-level term: transitions from the tag to itself, the total of those that leave it, and emissions.
+        within_tag = neighbour_tags[LEFT, tag] + neighbour_tags[RIGHT, tag] + repeats
+        score = _log_rising(transitions[tag, tag], within_tag, alpha, log_gammas)
+        leaving = state.totals[RIGHT, tag] + len(transitions) * alpha
+        score -= math.lgamma(leaving + words.totals[RIGHT, word]) - math.lgamma(leaving)
+        emitted = state.totals[LEFT, tag]
+        with_word = _log_emissions(emitted + words.totals[LEFT, word], members + 1, alpha)
+        score += with_word - _log_emissions(emitted, members, alpha)
+
+        # The type-level term: how like the tag's words this one is spelt, and how many words the tag has.
+        if uses_features:
+            likelihood = 1.0
+            for feature in range(words.features.shape[1]):
+                alike = state.values[words.features[word, feature], tag]
+                likelihood *= (alike + beta) / (members + words.value_counts[feature] * beta)
+            score += math.log(likelihood)
+        if learns_tag_prior:
+            score += math.log(members + beta)
+        scores[tag] = score
+
+    # The rest of the token-level term: transitions to and from other tags. Most words stand beside only a few.
     for other in range(len(transitions)):
         for side in range(2):
-            if around[side, other]:
-                for tag in range(len(scores)):
-                    if tag != other:
-                        scores[tag] += _rising(
-                            transitions[tag, other] if side else transitions[other, tag],
-                            around[side, other],
-                            alpha,
-                            table,
-                        )
+            added = neighbour_tags[side, other]
+            if added == 0:
+                continue
+            for tag in range(len(scores)):
+                if tag != other:
+                    count = transitions[other, tag] if side == LEFT else transitions[tag, other]
+                    scores[tag] += _log_rising(count, added, alpha, log_gammas)
+
+
+@kernel(inline="always")
+def _draw(scores: Array, temperature: float, random_number: float) -> int:
+    """Draw a tag in proportion to exp(score / temperature). This overwrites the scores with the running total."""
+    highest = scores.max()
+    total = 0.0
+    for tag in range(len(scores)):
+        total += math.exp((scores[tag] - highest) / temperature)
+        scores[tag] = total
+    drawn = int(np.searchsorted(scores, random_number * total, side="right"))
+    return min(drawn, len(scores) - 1)
+
+
+@kernel(inline="always")
+def _log_rising(count: int, steps: int, alpha: float, log_gammas: Array) -> float:
+    """The log of (count + alpha)(count + alpha + 1)…, with `steps` factors."""
+    if count + steps < _TABLE_SIZE:
+        return log_gammas[count + steps] - log_gammas[count]
+    if steps == 1:
+        return math.log(count + alpha)
+    before = log_gammas[count] if count < _TABLE_SIZE else math.lgamma(count + alpha)
+    return math.lgamma(count + steps + alpha) - before
 
 
 @kernel()
-def _sweep(words: Words, state: State, priors: Priors, temperatures: Array, dice: Array) -> None:
-    scores, around = np.zeros(len(state.members)), np.zeros((3, len(state.transitions)), np.int64)
-    for word in range(len(dice)):
-        _gather(words, state, word, around)
-        _move(words, state, word, around, -1)
-        _score(words, state, priors, word, around, scores)
-        best, total = scores.max(), 0.0
-        for tag in range(len(scores)):
-            total += math.exp((scores[tag] - best) / temperatures[word])
-            scores[tag] = total
-        state.tags[word] = min(np.searchsorted(scores, dice[word] * total, side="right"), len(scores) - 1)
-        _move(words, state, word, around, 1)
-
-
-@kernel()
-def _log_joint(words: Words, state: State, priors: Priors) -> float:
-    alpha, beta, total = priors.alpha, priors.beta, 0.0
-    for count in state.transitions.ravel():
-        total += math.lgamma(count + alpha)
-    for count in state.values.ravel():
-        total += priors.uses_features * math.lgamma(count + beta)
-    for tag, members in enumerate(state.members):
-        total += _emitting(state.totals[0, tag], members, alpha) - math.lgamma(
-            state.totals[1, tag] + len(state.transitions) * alpha
-        )
-        total += priors.learns_tag_prior * math.lgamma(members + beta)
-        for values in words.value_counts:
-            total -= priors.uses_features * math.lgamma(members + values * beta)
-    return total
+def _log_emissions(tokens: int, members: int, alpha: float) -> float:
+    """The part of a tag's emissions that depends on which words it has. Its urn holds only its own words."""
+    if members == 0:
+        return 0.0
+    return math.lgamma(members * alpha) - math.lgamma(tokens + members * alpha)
