@@ -1,4 +1,4 @@
-"""Checking a language pack: read it as the tokeniser and every method would."""
+"""Checking a language pack: read it as the tokeniser and every method would, and stop at the first mistake."""
 
 from corpusdb import methods
 from corpusdb.errors import InputError, UsageError
@@ -7,42 +7,74 @@ from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
 from corpusdb.packtools.draft import UNSET
 
-_TABLES = (
+_COMMON_SECTIONS = ["pack", "tokeniser", "lemmas"]  # a method may have one more, under its own name
+_TABLE_NAMES = (
     "bans capitals closed context contractions dictionary functional inflections irregular lemma_rules lemmas open "
     "paradigms rewrites states suffixes unknown"
 ).split()
 
 
 def check(lang: str) -> str:
-    """A line about what the pack holds."""
+    """Check the pack with this code or in this folder, and return a line about what it holds.
+
+    A mistake raises an error that names its file and line.
+    """
     pack = Pack(resolve(lang))
     if not pack.has(SETTINGS):
         raise UsageError(
             f'"{lang}" has no pack. Name a folder with a {SETTINGS}, or one of: {", ".join(built_in_codes())}.'
         )
     readers = [method for method in map(methods.Method, methods.NAMES) if method.has_pack_section]
-    sections = ["pack", "tokeniser", "lemmas", *(method.name for method in readers)]
-    for section in sorted(pack.settings.keys() - set(sections)):
-        raise pack.error(section, section, f"no such section. Use {', '.join(sections)}.")
-    for path in sorted(pack.folder.glob("*.tsv")):
-        if path.stem not in _TABLES:
-            raise InputError(path, None, f"no method reads this file. Name it after one of: {', '.join(_TABLES)}.")
-    parts = [f"{len(pack.tokeniser.titles) + len(pack.tokeniser.abbreviations)} abbreviations"]
+    _check_section_names(pack, [*_COMMON_SECTIONS, *(method.name for method in readers)])
+    _check_file_names(pack)
+
+    # Each part is checked by reading it.
+    tokeniser = pack.tokeniser
     for method in readers:
         method.check_pack(pack)
-    lemma_rules.exceptions_of(pack), lemma_rules.rules_of(pack), pack.section("lemmas", lemma_rules.Settings)
-    if grammar := Grammar.of(pack):
-        parts += [
-            f"{len(grammar.states)} states for {len(set(grammar.tag_of_state))} tags",
-            f"{len(grammar.closed.words)} closed-class words",
-            f"{len(grammar.open.words) + len(grammar.irregular)} other words",
-            f"{len(grammar.suffixes.patterns)} suffix, {len(grammar.paradigms)} paradigm and "
-            f"{len(grammar.contexts)} context rules",
-        ]
-        if UNSET in grammar.states and (
-            unset := sum(bool(w[grammar.states.index(UNSET)]) for w in grammar.closed.words.values())
-        ):
-            parts.append(f"but {unset} closed-class words are still {UNSET}")
-    else:
-        parts.append("no states.tsv, so it serves for tokenising only")
-    return f"{lang} reads with no mistake: {', '.join(parts)}"
+    _read_lemma_files(pack)
+    grammar = Grammar.of(pack)
+
+    contents = [f"{len(tokeniser.titles) + len(tokeniser.abbreviations)} abbreviations", *_describe(grammar)]
+    return f"{lang} reads with no mistake: {', '.join(contents)}"
+
+
+def _check_section_names(pack: Pack, known: list[str]) -> None:
+    for section in sorted(pack.settings):
+        if section not in known:
+            raise pack.error(section, section, f"no such section. Use {', '.join(known)}.")
+
+
+def _check_file_names(pack: Pack) -> None:
+    for path in sorted(pack.folder.glob("*.tsv")):
+        if path.stem not in _TABLE_NAMES:
+            raise InputError(path, None, f"no method reads this file. Name it after one of: {', '.join(_TABLE_NAMES)}.")
+
+
+def _read_lemma_files(pack: Pack) -> None:
+    lemma_rules.exceptions_of(pack)
+    lemma_rules.rules_of(pack)
+    pack.section("lemmas", lemma_rules.Settings)
+
+
+def _describe(grammar: Grammar | None) -> list[str]:
+    if grammar is None:
+        return ["no states.tsv, so it serves for tokenising only"]
+    suffix_rules = len(grammar.suffixes.patterns)
+    contents = [
+        f"{len(grammar.states)} states for {len(set(grammar.tag_of_state))} tags",
+        f"{len(grammar.closed.words)} closed-class words",
+        f"{len(grammar.open.words) + len(grammar.irregular)} other words",
+        f"{suffix_rules} suffix, {len(grammar.paradigms)} paradigm and {len(grammar.contexts)} context rules",
+    ]
+    if unset_words := _count_unset_words(grammar):
+        contents.append(f"but {unset_words} closed-class words are still {UNSET}")
+    return contents
+
+
+def _count_unset_words(grammar: Grammar) -> int:
+    """How many closed-class words still have the placeholder that a draft gave them."""
+    if UNSET not in grammar.states:
+        return 0
+    state = grammar.states.index(UNSET)
+    return sum(1 for weights in grammar.closed.words.values() if weights[state])

@@ -11,4 +11,4 @@ with diversities as (
 )
 select element, diversity, row_number() over (order by diversity desc, element asc)::integer as rank
 from diversities
-qualify rank <= $size and diversity >= $least
+qualify rank <= $size and diversity >= $min_diversity

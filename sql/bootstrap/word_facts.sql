@@ -1,6 +1,7 @@
--- One row per alphabetic word: its two diversities, and how often it follows F and the two halves of F.
+-- One row per alphabetic word: its two diversities; how many of its tokens follow a word of F, follow a modal, and
+-- stand before another word; and how many have a capital in mid-sentence.
 with diversities as (
-    select element as word, count(*) filter (where n >= $least) as types, sum(n)::bigint as before_word
+    select element as word, count(*) filter (where n >= $min_count) as types, sum(n)::bigint as before_word
     from bigrams
     group by element
 ),
@@ -26,5 +27,5 @@ select
 from words
 left join diversities on words.word = diversities.word
 left join followers on words.word = followers.word
-where words.id < $words and regexp_full_match(words.word, '[\p{L}\p{M}]+')
+where words.id < $max_words and regexp_full_match(words.word, '[\p{L}\p{M}]+')
 order by words.id

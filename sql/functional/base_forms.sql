@@ -1,9 +1,11 @@
 -- One row per word that needs tags: its base form and its inflection (null for a base form).
--- An irregular base wins, then the commonest attested one, then the word with its ending cut off.
+-- An irregular base wins, then the commonest attested one, then the word without its ending.
 with open_words as (
     select id, word, n
     from words
-    where word not in (select word from given where origin = 'closed class') and not regexp_matches(word, $shapeless)
+    where
+        word not in (select word from given where origin = 'closed class')
+        and not regexp_matches(word, $number_or_symbol)
 ),
 
 analyses as (

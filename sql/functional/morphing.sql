@@ -1,5 +1,5 @@
 -- One row per acquired word and tag (section 3.2): the cluster of its base form and its ending give its tags,
--- and a verb that is seen after a determiner can also be a noun.
+-- and a verb that is seen after a determiner (left_kind 1) can also be a noun.
 with after_determiner as (
     select id
     from functional_contexts

@@ -1,10 +1,7 @@
 -- Model LO. One row per context (a closed-class word, or V for any unambiguous verb): the category that
 -- words of one category take most often after it.
 with evidence as (
-    select
-        case when contexts.closed then contexts.word else 'V' end as context,
-        classes.category,
-        sum(pairs.n) as support
+    select contexts.context, classes.category, sum(pairs.n) as support
     from class_pairs as pairs
     inner join contexts on pairs.left_row = contexts.row
     inner join classes on pairs.class = classes.class

@@ -17,7 +17,11 @@ select
     support::double as support,
     score,
     case
-        when kind = 'DC' then format('{0}:{1}  before a {2} word, a closed-class word that can be {0} is {0}', context, category, category_name)
+        when kind = 'DC'
+            then format(
+                '{0}:{1}  before a {2} word, a closed-class word that can be {0} is {0}',
+                context, category, category_name
+            )
         when context = 'V' then format('V:{}  after a verb, an open-class word is {}', category, category_name)
         else format('{0}:{1}  after "{0}", an open-class word is {2}', context, category, category_name)
     end as description

@@ -1,100 +1,138 @@
-"""Section 3.3: what `functional` is told about the language, worked out from the findings instead of a pack."""
+"""Section 3.3: what `functional` must be told about the language, worked out from the findings instead of a pack.
+
+The paper hands over only the closed-class list. Here the roles of the endings, the changes of spelling and the
+irregular verbs are inferred too. The tests for them suit languages like English.
+"""
 
 import polars as pl
 
-from corpusdb.methods.bootstrap.algorithm import Findings
-from corpusdb.methods.functional.acquisition import Knowledge
-from corpusdb.methods.functional.words import Endings
+from corpusdb.methods.bootstrap.findings import Findings
+from corpusdb.methods.functional.knowledge import Knowledge
+from corpusdb.methods.functional.words import CLOSED_CLASS, Endings
 
-CLOSED = "CLOSED"  # the tag of a function word that is not first-order
-NO_ENDING = "<none>"
-LEADING_ENDINGS = 10
-VERB_SHARE = 0.05  # of a word's tokens, after a modal
-MIN_CHANGES, MIN_CHANGE_SHARE = 4, 0.4  # of the forms with that ending and no plain base
+OTHER_CLOSED_TAG = "CLOSED"  # the tag of a function word that is not first-order
+_CLITIC_OR_CODE = r"^\P{L}.*\p{L}|\p{L}'\p{L}"  # partly letters, like 's and n't
+
+NO_ENDING = "<none>"  # for a role that no ending fills; no word ends so
+ENDINGS_CONSIDERED = 10
+MAX_INFLECTED_AFTER_MODAL = 0.02  # the share of an inflected verb's tokens that may follow a modal
+
+MIN_VERB_AFTER_MODAL = 0.05  # the share of a bare verb's tokens that must follow a modal
+MIN_MODAL_TO_DETERMINER = 4  # and how many times as often it must follow a modal as a determiner
+
+MIN_LETTERS_BEFORE_ENDING = 3
+# A change of spelling must explain so many forms, and this share of those that end so and have no plain base.
+MIN_CHANGE_FORMS = 4
+MIN_CHANGE_SHARE = 0.4
 
 
-def knowledge_of(findings: Findings, closed_class: pl.Series, commonest: pl.Series) -> Knowledge:
-    # The lists hold alphabetic words only. A very common token that is partly letters is a clitic or a code.
-    closed_class = pl.concat([closed_class, commonest.filter(commonest.str.contains(r"^\P{L}.*\p{L}|\p{L}'\p{L}"))])
-    first_order = findings.first_order.with_columns(tag=pl.when("is_modal").then(pl.lit("MD")).otherwise(pl.lit("DT")))
-    others = (
-        closed_class.to_frame()
-        .join(first_order, on="word", how="anti", maintain_order="left")
-        .with_columns(tag=pl.lit(CLOSED))
+def knowledge_from_findings(findings: Findings, closed_class: pl.Series, commonest: pl.Series) -> Knowledge:
+    """`closed_class` is the list of section 3.2, and `commonest` the commonest words of any kind."""
+    # The list holds alphabetic words only, but a very common token that is partly letters is closed-class too.
+    clitics = commonest.filter(commonest.str.contains(_CLITIC_OR_CODE))
+    closed = _closed_entries(findings.first_order, pl.concat([closed_class, clitics]))
+    endings = _roles_of_endings(findings)
+    words = findings.words["word"]
+    return Knowledge(
+        given=pl.concat([closed, _verb_entries(findings.words, closed, endings)]),
+        determiners=closed.filter(tag="DT")["word"].to_list(),
+        modals=closed.filter(tag="MD")["word"].to_list(),
+        endings=endings,
+        inflections=pl.concat([inflection_rules(words, ending) for ending in endings.inflections]),
+        irregular=pl.DataFrame(schema=dict.fromkeys(["base", "form", "inflection"], pl.String)),
     )
-    given = pl.concat([first_order.drop("is_modal"), others]).with_columns(origin=pl.lit("closed class"))
-    # Clustering knows verbs by their regular endings, so it misses the irregular ones. Modals give those away.
-    after_modal, after_determiner = pl.col("after_modal"), pl.col("after_functional") - pl.col("after_modal")
-    is_verb = (after_modal > (VERB_SHARE * pl.col("tokenC")).clip(1)) & (after_determiner < after_modal / 4)
-    verbs = findings.words.filter(is_verb).join(given, on="word", how="anti", maintain_order="left")
-    endings = _roles(findings)
-    verbs = verbs.filter(~pl.col("word").str.ends_with(endings.adverb_ending))
-    given = pl.concat([given, verbs.select("word", tag=pl.lit("VB"), origin=pl.lit("after modals"))])
-    changes = [
-        inflections(findings.words["word"], ending) for ending in (endings.plural, endings.past, endings.progressive)
-    ]
-    irregular = pl.DataFrame(schema=dict.fromkeys(["base", "form", "inflection"], pl.String))
-    determiners, modals = (first_order.filter(tag=tag)["word"].to_list() for tag in ("DT", "MD"))
-    return Knowledge(given, determiners, modals, endings, pl.concat(changes), irregular)
 
 
-def _roles(findings: Findings) -> Endings:
-    """The most diverse ending is the plural. The next two whose words seldom follow a modal, unlike bare verbs, are
-    verbal, the commoner being the past. The adverb's is the one whose words least often follow a determiner."""
-    ranks = (
-        findings.last("endings").filter(pl.col("element") != "").head(LEADING_ENDINGS).select("rank", ending="element")
-    )
-    sums = findings.words.group_by("ending").agg(pl.col("tokenC", "after_functional", "after_modal").sum())
-    endings = ranks.join(sums, on="ending", maintain_order="left")
-    verbal = (
-        endings[1:]
-        .filter(pl.col("after_modal") <= 0.02 * pl.col("tokenC"))
-        .head(2)
-        .sort("tokenC", descending=True, maintain_order=True)
-    )
-    taken = [*endings["ending"].head(1), *verbal["ending"]]
-    rest = endings.filter(
-        pl.Series([not any(a.endswith(b) or b.endswith(a) for b in taken) for a in endings["ending"]], dtype=pl.Boolean)
-    )
-    adverb = rest.filter(pl.col("after_modal") < pl.col("after_functional") / 2).sort(
-        pl.col("after_functional") / pl.col("tokenC"), "rank"
-    )
-    roles = (
-        part["ending"].head(size).to_list() + [NO_ENDING] * (size - min(size, len(part)))
-        for part, size in ((endings, 1), (verbal, 2), (adverb, 1))
-    )
-    return Endings(*(ending for role in roles for ending in role))
+def _closed_entries(first_order: pl.DataFrame, closed_class: pl.Series) -> pl.DataFrame:
+    """The first-order words as determiners and modals, and then the other closed-class words."""
+    tag = pl.when("is_modal").then(pl.lit("MD")).otherwise(pl.lit("DT"))
+    others = closed_class.to_frame().join(first_order, on="word", how="anti", maintain_order="left")
+    entries = pl.concat([first_order.select("word", tag=tag), others.with_columns(tag=pl.lit(OTHER_CLOSED_TAG))])
+    return entries.with_columns(origin=pl.lit(CLOSED_CLASS))
 
 
-def inflections(words: pl.Series, ending: str) -> pl.DataFrame:
-    """Adding the ending, and the changes of one more letter that often lead to an attested base, such as y>ied."""
-    word, base = pl.col("word"), pl.col("base")
-    forms = words.to_frame().filter(word.str.ends_with(ending), word.str.len_chars() > len(ending) + 2)
-    forms = forms.filter(~word.str.head(-len(ending)).is_in(words.implode()))
-    vocabulary = words.rename("base").to_frame()
+def _verb_entries(words: pl.DataFrame, closed: pl.DataFrame, endings: Endings) -> pl.DataFrame:
+    """The words that modals give away as verbs. Clustering knows verbs by their endings, and misses irregular ones."""
+    after_modal = pl.col("after_modal")
+    after_determiner = pl.col("after_functional") - after_modal
+    verbs = words.filter(
+        after_modal > (MIN_VERB_AFTER_MODAL * pl.col("tokenC")).clip(lower_bound=1),
+        after_determiner < after_modal / MIN_MODAL_TO_DETERMINER,
+        ~pl.col("word").str.ends_with(endings.adverb_ending),
+    )
+    verbs = verbs.join(closed, on="word", how="anti", maintain_order="left")
+    return verbs.select("word", tag=pl.lit("VB"), origin=pl.lit("after modals"))
+
+
+def _roles_of_endings(findings: Findings) -> Endings:
+    """Guess which of the endings marks the plural, the past, the progressive and the adverb."""
+    usage = findings.words.group_by("ending").agg(pl.col("tokenC", "after_functional", "after_modal").sum())
+    endings = findings.endings().head(ENDINGS_CONSIDERED).join(usage, on="ending", maintain_order="left")
+    plural = endings["ending"].head(1).to_list()  # the most diverse one
+    verbal = _verbal_endings(endings.slice(1))
+    adverbial = _adverbial_endings(endings, taken=[*plural, *verbal])
+    return Endings(
+        plural=_ending_at(plural, 0),
+        past=_ending_at(verbal, 0),
+        progressive=_ending_at(verbal, 1),
+        adverb_ending=_ending_at(adverbial, 0),
+    )
+
+
+def _verbal_endings(endings: pl.DataFrame) -> list[str]:
+    """The first two endings whose words seldom follow a modal, unlike bare verbs. The commoner one comes first."""
+    inflected = endings.filter(pl.col("after_modal") <= MAX_INFLECTED_AFTER_MODAL * pl.col("tokenC"))
+    return inflected.head(2).sort("tokenC", descending=True, maintain_order=True)["ending"].to_list()
+
+
+def _adverbial_endings(endings: pl.DataFrame, taken: list[str]) -> list[str]:
+    """The endings that could be the adverb's. The one whose words least often follow a function word comes first."""
+
+    def overlaps_taken(ending: str) -> bool:
+        return any(ending.endswith(other) or other.endswith(ending) for other in taken)
+
+    is_free = pl.Series([not overlaps_taken(ending) for ending in endings["ending"]], dtype=pl.Boolean)
+    less_after_modals = pl.col("after_modal") < pl.col("after_functional") / 2  # than after determiners
+    possible = endings.filter(is_free).filter(less_after_modals)
+    return possible.sort(pl.col("after_functional") / pl.col("tokenC"), "rank")["ending"].to_list()
+
+
+def _ending_at(endings: list[str], index: int) -> str:
+    return endings[index] if index < len(endings) else NO_ENDING
+
+
+def inflection_rules(words: pl.Series, ending: str) -> pl.DataFrame:
+    """How the forms with an ending are spelt, judged from a vocabulary: inflection, base_ending, form_ending.
+
+    The first rule just adds the ending. The others are the usual changes of one more letter, such as y>ied.
+    """
+    plain = pl.DataFrame({"base_ending": [""], "form_ending": [ending]})
+    rules = pl.concat([plain, _spelling_changes(words, ending)])
+    return rules.select(pl.lit(ending).alias("inflection"), "base_ending", "form_ending")
+
+
+def _spelling_changes(words: pl.Series, ending: str) -> pl.DataFrame:
+    """The changes that often lead to a word of the vocabulary, from a form that taking off the ending does not."""
+    word = pl.col("word")
+    vocabulary = words.to_frame("word")
+    unexplained = vocabulary.filter(
+        word.str.ends_with(ending),
+        word.str.len_chars() >= len(ending) + MIN_LETTERS_BEFORE_ENDING,
+        ~word.str.head(-len(ending)).is_in(words.implode()),
+    )
+    # A form and its base share a stem. "carried" is carri|ed or carr|ied, and "carry" is carr|y or carry|.
+    forms = pl.concat(
+        unexplained.select(stem=word.str.head(-length), form_ending=word.str.tail(length))
+        for length in (len(ending), len(ending) + 1)
+    )
     bases = pl.concat(
         [
-            vocabulary.select(stem=base.str.head(-1), base_ending=base.str.tail(1)),
-            vocabulary.select(stem=base, base_ending=pl.lit("")),
+            vocabulary.select(stem=word.str.head(-1), base_ending=word.str.tail(1)),
+            vocabulary.select(stem=word, base_ending=pl.lit("")),
         ]
     )
-    cuts = pl.concat(
-        [
-            forms.select(stem=word.str.head(-size), form_ending=word.str.tail(size))
-            for size in (len(ending), len(ending) + 1)
-        ]
-    )
-    counts = (
-        cuts.with_columns(forms=pl.len().over("form_ending"))
-        .join(bases, on="stem")
-        .group_by("base_ending", "form_ending", "forms")
-        .len()
-    )
-    usual = counts.filter(pl.col("len") >= MIN_CHANGES, pl.col("len") >= MIN_CHANGE_SHARE * pl.col("forms"))
-    changes = pl.concat(
-        [
-            pl.DataFrame({"base_ending": [""], "form_ending": [ending]}),
-            usual.select("base_ending", "form_ending").sort(pl.all()),
-        ]
-    )
-    return changes.select(pl.lit(ending).alias("inflection"), pl.all())
+    pairs = forms.with_columns(ending_so=pl.len().over("form_ending")).join(bases, on="stem")
+    changes = pairs.group_by("base_ending", "form_ending", "ending_so").len("explained")
+    explained = pl.col("explained")
+    usual = changes.filter(explained >= MIN_CHANGE_FORMS, explained >= MIN_CHANGE_SHARE * pl.col("ending_so"))
+    return usual.select("base_ending", "form_ending").sort("base_ending", "form_ending")

@@ -1,130 +1,101 @@
-"""Sections 4 and 5: the lexicon, then models LO, DO and LC in the paper's order."""
+"""Training: acquire the lexicon, and then learn the rules in the paper's order (sections 4.2 and 5).
+
+A rule is counted wherever two adjacent words leave no doubt. "he has" supports he:V, since "has" can only be a verb.
+Each context keeps the category with the higher count. The queries are in `sql/functional/`.
+"""
 
 from functools import partial
 
 import msgspec
+import numpy as np
 import polars as pl
 
-from corpusdb.errors import UsageError
-from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common import counting, lexicons
 from corpusdb.methods.common.model import LearnedModel, rules_table
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.methods.functional import tagger
-from corpusdb.methods.functional.acquisition import Knowledge, acquire
+from corpusdb.methods.functional.acquisition import acquire
+from corpusdb.methods.functional.disambiguation import FIXED_RULES, choose_open
+from corpusdb.methods.functional.knowledge import Knowledge, knowledge_from_pack
 from corpusdb.methods.functional.options import Options
 from corpusdb.methods.functional.words import (
-    CATEGORY,
+    CATEGORIES,
+    CATEGORY_OF_TAG,
+    CLOSED_CLASS,
     NUMBER,
-    NUMBER_PATTERN,
-    OPEN_TAGS,
     STAND_INS,
     SYMBOL,
     TAGS,
-    Endings,
-    Entries,
-    category_of,
+    Lexicon,
+    shared_category,
 )
 from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences
 
-MAX_FORMS = 1_000_000
+MAX_FORMS = 1_000_000  # the commonest forms of the corpus, which get entries; stand-ins serve the others
+_NO_CONTEXT = -1
 
 
 def check_pack(pack: Pack) -> None:
     if "functional" in pack.settings:
-        knowledge_of(pack, None)
+        knowledge_from_pack(pack)
 
 
 def learn(data: TrainingData, options: Options) -> LearnedModel:
-    knowledge = knowledge_of(data.pack, options.lexicon)
+    knowledge = knowledge_from_pack(data.pack, options.lexicon)
     counting.count_vocabulary(data, MAX_FORMS)
     return learn_from(data, knowledge, options.seed)
 
 
 def learn_from(data: TrainingData, knowledge: Knowledge, seed: int) -> LearnedModel:
-    db = data.db
-    stand_ins = lexicons.entries_of(dict(STAND_INS)).with_columns(
-        origin=pl.when(pl.col("word").is_in([NUMBER, SYMBOL])).then(pl.lit("closed class")).otherwise(pl.lit("ending"))
+    """Train on what is known of the language, wherever that came from. `count_vocabulary` must have been called."""
+    given = knowledge.given.filter(~pl.col("word").is_in(list(STAND_INS)))  # an exported lexicon lists them
+    lexicon = lexicons.lexicon_table(pl.concat([given, _stand_in_entries(), acquire(data, knowledge)]))
+    rules = _learn_rules(data, Lexicon.of(lexicon, knowledge.endings))
+    return LearnedModel(
+        tables={"lexicon": lexicon, "rules": rules_table(rules, FIXED_RULES)},
+        tags=list(dict.fromkeys([*TAGS, *given["tag"]])),
+        settings={"endings": msgspec.to_builtins(knowledge.endings), "seed": seed, "tag_map": "penn27"},
     )
-    given = knowledge.given.filter(~pl.col("word").is_in(list(STAND_INS)))
-    lexicon = lexicons.lexicon_table(pl.concat([given, stand_ins, acquire(data, knowledge)]))
-    entries = Entries.of(lexicon, knowledge.endings)
 
-    classes = entries.classes()
-    categories = pl.Series([category_of(tags.split()) for tags in classes["tags"]], dtype=pl.String)
+
+def _stand_in_entries() -> pl.DataFrame:
+    is_closed = pl.col("word").is_in([NUMBER, SYMBOL])
+    origin = pl.when(is_closed).then(pl.lit(CLOSED_CLASS)).otherwise(pl.lit("ending"))
+    return lexicons.entries_of(STAND_INS).with_columns(origin=origin)
+
+
+def _learn_rules(data: TrainingData, lexicon: Lexicon) -> pl.DataFrame:
+    """Model LO learns the open-class rules, DO applies them, and LC learns the closed-class rules from the result."""
+    db = data.db
+    classes = lexicon.classes()
+    categories = pl.Series([shared_category(tags.split()) for tags in classes["tags"]], dtype=pl.String)
     db.put("classes", classes.with_columns(category=categories))
-    contexts = entries.words.with_row_index("row").filter(pl.col("closed") | (pl.col("tags") == "VB"))
-    db.put("contexts", contexts)
-    counting.tally(data, "class_pairs", partial(_pairs, entries))
+    db.put("contexts", lexicon.words.with_row_index("row").drop_nulls("context"))
+    counting.tally(data, "class_pairs", partial(_pair_columns, lexicon))
 
-    db.materialise("open_rules", "functional/open_rules")  # model LO
-    db.put("open_choices", _open_choices(classes))  # model DO
-    db.materialise("closed_rules", "functional/closed_rules")  # model LC
-    rules = rules_table(db.frame("functional/rules"), tagger.FIXED_RULES)
-    settings = {"endings": msgspec.to_builtins(knowledge.endings), "seed": seed, "tag_map": "penn27"}
-    return LearnedModel({"lexicon": lexicon, "rules": rules}, list(dict.fromkeys([*TAGS, *given["tag"]])), settings)
+    db.materialise("open_rules", "functional/open_rules")
+    db.put("open_choices", _open_choices(classes))
+    db.materialise("closed_rules", "functional/closed_rules")
+    return db.frame("functional/rules")
 
 
-def knowledge_of(pack: Pack, lexicon_file: str | None) -> Knowledge:
-    if "functional" not in pack.settings:
-        raise UsageError(
-            f'the method functional needs a language pack with a [functional] section, and "{pack.lang}" has none. '
-            "Use --lang en, or another method."
-        )
-    endings = pack.section("functional", Endings)
-    given = _built_in(pack)
-    if lexicon_file:
-        penn27 = TagMap.load("penn27")
-        own = lexicons.read_lexicon(lexicon_file, [*TAGS, *penn27.exact])
-        own = lexicons.lower_cased(own.with_columns(tag=penn27(own["tag"])))
-        is_numeral = pl.col("word").str.contains(NUMBER_PATTERN) & (pl.col("tag").first().over("word") == "CD")
-        own = own.filter(~is_numeral)  # one entry stands for them all
-        # A closed lexicon cannot list the forms of be, have and do, which clustering gets wrong; nor this
-        # tokeniser's quotes and brackets.
-        open_only = pl.col("tag").is_in(["NN", "VB", "VBN", "VBG"]).all().over("word")
-        kept = given.filter(open_only | pl.col("word").str.contains(r"^[^\p{L}]+$"))
-        given = pl.concat([own, kept.join(own, on="word", how="anti", maintain_order="left")])
-    first = pl.col("tag").first().over("word")
-    closed = ~first.is_in(OPEN_TAGS) | (first == "RB") & ~pl.col("word").str.ends_with(endings.adverb_ending)
-    given = given.with_columns(origin=pl.when(closed).then(pl.lit("closed class")).otherwise(pl.lit("given")))
-
-    def words_tagged(tag: str) -> list[str]:
-        return given.filter(first == tag)["word"].unique(maintain_order=True).to_list()
-
-    inflections, irregular = morphology.inflection_rules(pack), morphology.irregular_pairs(pack)
-    return Knowledge(given, words_tagged("DT"), words_tagged("MD"), endings, inflections, irregular)
-
-
-def _built_in(pack: Pack) -> pl.DataFrame:
-    words: dict[str, list[str]] = {}
-    for row in pack.rows("functional.tsv", "tags words"):
-        tags = row.fields[0].split()
-        if wrong := [tag for tag in tags if tag not in TAGS]:
-            raise row.error(f'"{wrong[0]}" is not one of the 27 tags. Use: {" ".join(TAGS)}')
-        words |= dict.fromkeys(row.fields[1].split(), tags)
-    return lexicons.entries_of(dict(words))
+def _pair_columns(lexicon: Lexicon, text: Sentences) -> dict[str, Array]:
+    """For each token, its class, and the lexicon's row for the token before it if that is a context."""
+    rows = lexicon.look_up(text).rows
+    is_context = lexicon.words["context"].is_not_null().to_numpy()[rows]
+    context_rows = np.where(is_context, rows, _NO_CONTEXT)
+    return {
+        "left_row": text.shifted(context_rows[text.ids], -1, _NO_CONTEXT),
+        "class": lexicon.words["class"].to_numpy()[rows][text.ids],
+    }
 
 
 def _open_choices(classes: pl.DataFrame) -> pl.DataFrame:
-    """The category that model DO gives each ambiguous open class under each prediction ('' for none)."""
-    rows = [
-        (number, predicted, CATEGORY.get(tagger.choose_open(tags.split(), predicted)[0][0]))
-        for number, tags, closed in classes.iter_rows()
-        for predicted in ("N", "V", "")
-        if not closed
-    ]
+    """Model DO as a table: the category that each open class ends up with, under each prediction."""
+    rows = []
+    for class_id, tags in classes.filter(~pl.col("closed")).select("class", "tags").iter_rows():
+        for predicted in CATEGORIES:
+            first_tag = choose_open(tags.split(), predicted).tags[0]
+            rows.append((class_id, predicted, CATEGORY_OF_TAG.get(first_tag)))
     return pl.DataFrame(rows, {"class": pl.Int32, "predicted": pl.String, "category": pl.String}, orient="row")
-
-
-def _pairs(entries: Entries, text: Sentences) -> dict[str, Array]:
-    """Each token's class, and the lexicon row of the token before it if that can be a context."""
-    rows = entries.rows(text)[0]
-    is_context = (entries.words["closed"] | (entries.words["tags"] == "VB")).to_numpy()
-    context = (rows + 1) * is_context[rows] - 1
-    return {
-        "left_row": text.shifted(context[text.ids], -1, -1),
-        "class": entries.words["class"].to_numpy()[rows][text.ids],
-    }
