@@ -17,6 +17,7 @@ def trained(request, new_bench, examples):
     return bench
 
 
+@pytest.mark.slow
 def test_workers_and_shards_do_not_change_the_model(trained, new_bench, examples, small_shards):
     other = new_bench(workers=1)
     other.run(examples, method=trained.model("m").method, model="m")
@@ -25,30 +26,40 @@ def test_workers_and_shards_do_not_change_the_model(trained, new_bench, examples
 
 
 def test_the_model_object_tags_as_the_warehouse_does(trained, examples):
-    text, model = (examples / "bees.txt").read_text(), trained.model("m")
+    text = (examples / "bees.txt").read_text()
+    model = trained.model("m")
     stored = trained.rows("select form, tag, start from tagged where doc_id = 1 order by start")
-    assert model.tag(text) == [row[:2] for row in stored] and model.tag("") == []
+    assert model.tag(text) == [(form, tag) for form, tag, _ in stored]
+    assert model.tag("") == []
     column = pl.DataFrame({"text": ["Go home", None, "", text]}).select(model.tag(pl.col("text")))["text"].to_list()
-    assert column[1:3] == [None, []] and [tuple(token.values()) for token in column[3]] == stored
+    assert column[1:3] == [None, []]
+    assert [tuple(token.values()) for token in column[3]] == stored
 
 
 def test_every_tag_is_explained(trained):
     tokens = trained.model("m").explain("They can book a zorpish table. Go!")
-    assert len(tokens) == 9 and tokens["reason"].str.len_chars().min() > 10
+    assert len(tokens) == 9
+    assert tokens["reason"].str.len_chars().min() > 10
     assert trained.rows("select count(*) from tagged anti join rules using (rule) where rule is not null") == [(0,)]
 
 
+@pytest.mark.slow
 def test_cross_validation_scores_each_token_once_and_stores_nothing(trained):
     trained.put("gold.conllu", trained.exported("main", "m", "conllu"), corpus="gold")
     before = sorted(trained.path.rglob("*"))
     scores = trained.evaluate("gold", "m", folds=2)
-    assert scores["tokens"] == len(trained.forms("gold")) and len(scores["folds"]) == 2
+    assert scores["tokens"] == len(trained.forms("gold"))
+    assert len(scores["folds"]) == 2
     assert sorted(trained.path.rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_the_report_is_self_contained_and_shows_text_as_text(trained, tmp_path):
     tag = trained.model("m").tags[0]
     trained.put("hostile.txt", " ".join(f"{word}/{tag}" for word in HOSTILE.split()), corpus="hostile", format="slash")
-    trained.cli("report", "hostile", "--model", "m", "-o", path := tmp_path / "report.html")
+    path = tmp_path / "report.html"
+    trained.cli("report", "hostile", "--model", "m", "-o", path)
     page = path.read_text()
-    assert page.count("<svg") == 4 and "&lt;script&gt;" in page and not re.search(r"<script|https?:|src=", page)
+    assert page.count("<svg") == 4
+    assert "&lt;script&gt;" in page
+    assert not re.search(r"<script|https?:|src=", page)

@@ -13,7 +13,7 @@ def pack(tmp_path):
 
 
 @pytest.mark.parametrize("code", built_in_codes())
-def test_the_built_in_packs_are_sound(code):
+def test_the_built_in_packs_have_no_mistake(code):
     assert "closed-class words" in check(code)
 
 
@@ -38,8 +38,27 @@ def test_the_built_in_packs_are_sound(code):
 def test_a_mistake_is_named_by_file_and_line(pack, name, line, reason):
     text = (pack / name).read_text()
     (pack / name).write_text(text + line + "\n")
-    with pytest.raises(CorpusdbError, match=f"{name}, line {text.count(chr(10)) + 1}: .*{reason}"):
+    line_number = text.count("\n") + 1
+    with pytest.raises(CorpusdbError, match=f"{name}, line {line_number}: .*{reason}"):
         check(str(pack))
+
+
+def test_a_file_that_no_method_reads_is_refused(pack):
+    (pack / "suffix.tsv").write_text("")
+    with pytest.raises(CorpusdbError, match=r"suffix\.tsv: no method reads this file"):
+        check(str(pack))
+
+
+def test_a_section_that_no_method_reads_is_refused(pack):
+    with (pack / "pack.toml").open("a") as settings:
+        settings.write("\n[tokenizer]\n")
+    with pytest.raises(CorpusdbError, match=r"in \[tokenizer\]: no such section"):
+        check(str(pack))
+
+
+def test_a_pack_with_no_states_serves_for_tokenising(tmp_path):
+    (tmp_path / "pack.toml").write_text("")
+    assert check(str(tmp_path)).endswith("0 abbreviations, no states.tsv, so it serves for tokenising only")
 
 
 def test_a_users_pack_changes_the_tags(bench, pack):
