@@ -1,9 +1,8 @@
-"""The members of zip and tar archives. No member's name ever becomes a path on the disk."""
+"""Listing the members of zip and tar archives. No member's name ever becomes a path on the disk."""
 
 import tarfile
 import uuid
 import zipfile
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,19 +10,24 @@ from corpusdb.errors import InputError
 from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
 from corpusdb.inputs.streams import Input
 
-MAX_EXPANSION, FREE_BYTES = 200, 100 << 20  # text packs about fourfold; the limit holds above the second figure
+ZIP_MAGIC = b"PK\x03\x04"
+MAX_EXPANSION = 200  # times the size of a tar archive; text packs about fourfold
+FREE_BYTES = 100 << 20  # any archive may expand to this much
+_TAR_END = bytes(2 * tarfile.BLOCKSIZE)
 
 
 def is_zip(file: Input) -> bool:
+    """The suffix may be on the name of a link, or on the path that it leads to."""
     return file.path.lower().endswith(".zip") or file.name.lower().endswith(".zip")
 
 
 def member(archive: Input, name: str, entry: tarfile.TarInfo | None = None) -> Input:
+    """The input that reads one member. `entry` saves searching a tar archive for it."""
     return replace(archive, name=f"{archive.name}/{name}", member=name, entry=entry)
 
 
 def zip_members(file: Input) -> list[Input] | None:
-    """None for a broken archive, whose fault the survey names."""
+    """The files in a zip archive. A broken one gives None: it then counts as a file, and sniffing names its fault."""
     try:
         with file.stored() as stored, zipfile.ZipFile(stored) as archive:
             return [member(file, info.filename) for info in archive.infolist() if not info.is_dir()]
@@ -31,28 +35,48 @@ def zip_members(file: Input) -> list[Input] | None:
         return None
 
 
-def tar_members(file: Input, size: int, scratch: Path) -> Iterator[Input]:
-    """A compressed archive is unpacked into one scratch file, since it cannot be read from the middle."""
-    most = max(FREE_BYTES, MAX_EXPANSION * size)
-    too_large = InputError(file.name, None, f"expands over {MAX_EXPANSION}-fold. If that is right, unpack it yourself.")
-    with file.open(), file.stored() as stored:
-        is_packed = decompressor_for(stored.read(MAGIC_BYTES))
-    if is_packed:
-        with (scratch / uuid.uuid4().hex).open("wb") as copy:
-            for piece in file.raw_pieces():
-                if copy.tell() > most:
-                    raise too_large
-                copy.write(piece)
-        file = replace(file, path=copy.name, stamp=None)
-    with file.open() as stream, tarfile.open(fileobj=stream, mode="r:", errors="replace") as archive:
-        entries = archive.getmembers()
-        stream.seek(archive.offset)
-        if stream.read(2 * tarfile.BLOCKSIZE) != bytes(2 * tarfile.BLOCKSIZE):  # tarfile would stop in silence
-            raise tarfile.ReadError("it has no proper end")
-    if sum(entry.size for entry in entries) > most:
-        raise too_large
+def tar_members(file: Input, size: int, scratch: Path) -> list[Input]:
+    """The files in a tar archive of `size` bytes.
+
+    A compressed archive cannot be read from the middle, so it is unpacked into one file in `scratch`.
+    """
+    max_bytes = max(FREE_BYTES, MAX_EXPANSION * size)
+    if _is_compressed(file):
+        file = _decompressed_copy(file, scratch, max_bytes)
+    entries = _tar_entries(file)
+    if sum(entry.size for entry in entries) > max_bytes:
+        raise _expands_too_far(file)
     by_name = {entry.name: entry for entry in entries}
+    members = []
     for entry in entries:
         target = by_name.get(entry.linkname, entry) if entry.islnk() else entry
         if target.isfile():
-            yield member(file, entry.name.removeprefix("./"), target)
+            members.append(member(file, entry.name.removeprefix("./"), target))
+    return members
+
+
+def _is_compressed(file: Input) -> bool:
+    with file.open(), file.stored() as stored:  # `open` turns a failure to read into an InputError
+        return decompressor_for(stored.read(MAGIC_BYTES)) is not None
+
+
+def _decompressed_copy(file: Input, scratch: Path, max_bytes: int) -> Input:
+    with (scratch / uuid.uuid4().hex).open("wb") as copy:
+        for piece in file.raw_pieces():
+            if copy.tell() > max_bytes:
+                raise _expands_too_far(file)
+            copy.write(piece)
+    return replace(file, path=copy.name, stamp=None)
+
+
+def _tar_entries(file: Input) -> list[tarfile.TarInfo]:
+    with file.open() as stream, tarfile.open(fileobj=stream, mode="r:", errors="replace") as archive:
+        entries = archive.getmembers()
+        stream.seek(archive.offset)
+        if stream.read(len(_TAR_END)) != _TAR_END:  # tarfile stops in silence where an archive is cut off
+            raise tarfile.ReadError("it has no proper end")
+    return entries
+
+
+def _expands_too_far(file: Input) -> InputError:
+    return InputError(file.name, None, f"expands over {MAX_EXPANSION}-fold. If that is right, unpack it yourself.")

@@ -1,4 +1,7 @@
-"""The files that a warehouse has written out, so that a later run does not take them for input."""
+"""The files that a warehouse has written out, so that a later run does not take them for input.
+
+The warehouse keeps a log with a line of JSON for each export: its file name, its size and its fingerprint.
+"""
 
 import hashlib
 import json
@@ -7,40 +10,56 @@ from contextlib import suppress
 from pathlib import Path
 
 from corpusdb.inputs import objects
+from corpusdb.inputs.stamps import Stamp, stamp_of
 from corpusdb.store.layout import EXPORTS
 
-_END_BYTES = 1 << 16
-
-
-def _mark(path: str, stamp: objects.Stamp) -> str:
-    """An object is known by its ETag, and a file by its two ends, so that it is known in a copied project too."""
-    if objects.is_url(path):
-        return str(stamp[1])
-    with Path(path).open("rb") as file:
-        start = file.read(_END_BYTES)
-        file.seek(max(0, stamp[0] - _END_BYTES))
-        return hashlib.sha256(start + file.read()).hexdigest()[:32]
+_END_BYTES = 1 << 16  # hashed at each end of a file
+_FINGERPRINT_DIGITS = 32
 
 
 def note(root: Path, path: str) -> None:
-    """One short appended line needs no lock. A warehouse that cannot be written runs no jobs, and needs no note."""
+    """Log that the warehouse at `root` has exported this file.
+
+    One short appended line needs no lock. A warehouse that cannot be written runs no jobs, and so needs no log.
+    """
     with suppress(OSError):
-        if stamp := objects.stamp_of(path) if objects.is_url(path) else (Path(path).stat().st_size, 0, 0):
-            with (root / EXPORTS).open("a", encoding="utf-8") as log:
-                log.write("\n" + json.dumps([Path(path).name, stamp[0], _mark(path, stamp)]))
+        stamp = objects.stamp_of(path) if objects.is_url(path) else stamp_of(path)
+        if stamp is None:
+            return
+        with (root / EXPORTS).open("a", encoding="utf-8") as log:
+            entry = [Path(path).name, stamp.size, _fingerprint(path, stamp)]
+            log.write("\n" + json.dumps(entry))
 
 
 class Exports:
+    """A warehouse's log of exports, ready for looking files up."""
+
     def __init__(self, root: Path) -> None:
-        self.marks: dict[tuple[str, int], set[str]] = {}
+        self.fingerprints: dict[tuple[str, int], set[str]] = {}  # by file name and size
         with suppress(FileNotFoundError):
             for line in (root / EXPORTS).read_bytes().splitlines():
-                with suppress(ValueError):
-                    name, size, mark = json.loads(line)
-                    self.marks.setdefault((name, size), set()).add(mark)
+                with suppress(ValueError):  # a line that is blank, or was cut short
+                    name, size, fingerprint = json.loads(line)
+                    self.fingerprints.setdefault((name, size), set()).add(fingerprint)
 
-    def has(self, path: str, stamp: objects.Stamp) -> bool:
-        marks = self.marks.get((os.path.basename(path), stamp[0]))  # noqa: PTH119 (slow over very many files)
-        with suppress(OSError):
-            return marks is not None and _mark(path, stamp) in marks
-        return False
+    def has(self, path: str, stamp: Stamp) -> bool:
+        """Whether a file is one of the exports. It is opened only if its name and size match."""
+        name = os.path.basename(path)  # noqa: PTH119 (pathlib is slow over very many files)
+        known = self.fingerprints.get((name, stamp.size))
+        if known is None:
+            return False
+        try:
+            return _fingerprint(path, stamp) in known
+        except OSError:
+            return False
+
+
+def _fingerprint(path: str, stamp: Stamp) -> str:
+    """An object is known by its ETag, and a file by its two ends, so that it is known in a copied project too."""
+    if objects.is_url(path):
+        return str(stamp.version)
+    with Path(path).open("rb") as file:
+        start = file.read(_END_BYTES)
+        file.seek(max(0, stamp.size - _END_BYTES))
+        end = file.read()
+    return hashlib.sha256(start + end).hexdigest()[:_FINGERPRINT_DIGITS]

@@ -8,21 +8,27 @@ import pyarrow.parquet as pq
 
 from corpusdb.errors import UsageError
 
+_PANDAS_INDEX = "__index_level_"  # how the columns of an unnamed index start
+
 
 class Frame(Protocol):
+    """Any table that Arrow can read."""
+
     def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
 
 
 def is_frame(value: object) -> bool:
+    """Whether an input is a table. A series of paths can give an Arrow stream too, but has no columns."""
     return hasattr(value, "__arrow_c_stream__") and hasattr(value, "columns")
 
 
 def as_parquet(frame: Frame) -> io.BytesIO:
-    """It is then loaded like a piped file, so the same rows are loaded once."""
+    """The table as a Parquet file in memory. It is then loaded like a pipe, so the same rows are loaded once."""
     data = io.BytesIO()
     try:
         table = pa.table(frame).replace_schema_metadata()
-        pq.write_table(table.drop_columns([n for n in table.column_names if n.startswith("__index_level_")]), data)
+        index_columns = [name for name in table.column_names if name.startswith(_PANDAS_INDEX)]
+        pq.write_table(table.drop_columns(index_columns), data)
     except (pa.ArrowException, TypeError, ValueError) as error:
         raise UsageError(f"the table cannot be read ({error}). Give each column values of one type.") from None
     data.seek(0)
