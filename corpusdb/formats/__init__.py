@@ -1,4 +1,7 @@
-"""File formats, one module each, and the table that finds one by name or by the look of a file."""
+"""File formats, a module or a package each, and finding one by its name or by the look of a file.
+
+To add a format, start at `common/base.py`.
+"""
 
 import os
 import re
@@ -29,34 +32,45 @@ _ALL: list[Format] = [
     Xml(), Slash(), Underscore(), Columns(), Parquet(), TokenRows(), Docx(), PlainText(), SentenceLines(), Tokenised(),
 ]  # fmt: skip
 FORMATS = {format.name: format for format in _ALL}
-_BY_SUFFIX = {suffix: format for format in _ALL for suffix in format.suffixes}
-RUNNING_TEXT, DEFAULT_WRITER = FORMATS[PlainText.name], FORMATS[Conllu.name]
+RUNNING_TEXT = FORMATS[PlainText.name]
+DEFAULT_WRITER = FORMATS[Conllu.name]
 OPTIONS = ("format", "text_column", "id_column")  # how to read a file, besides its encoding
+
+_BY_SUFFIX = {suffix: format for format in _ALL for suffix in format.suffixes}
+# Several formats go by these suffixes, so they count only if no format recognises the content.
+_NAMED_LIKE_COLUMNS = re.compile(r"(?i)\.(conll|iob2?|bio)(\.\w+)?$")
 
 
 def reader(name: str) -> Format:
+    """The format of this name. An unknown name is a usage error that lists the known ones."""
     if name not in FORMATS:
         raise unknown("format", name, FORMATS)
     return FORMATS[name]
 
 
 def writer(name: str) -> Format:
-    writers = {key: format for key, format in FORMATS.items() if format.can_write}
+    """The same, among the formats that can be written."""
+    writers = {format.name: format for format in _ALL if format.can_write}
     if name not in writers:
         raise unknown("output format", name, writers)
     return writers[name]
 
 
 def by_suffix(name: str) -> Format | None:
+    """The format that a file's name stands for, looking past a suffix such as .gz."""
     stem, suffix = os.path.splitext(name.lower())  # noqa: PTH122 (pathlib is slow over very many files)
-    return by_suffix(stem) if suffix in COMPRESSED_SUFFIXES else _BY_SUFFIX.get(suffix)
+    if suffix in COMPRESSED_SUFFIXES:
+        return by_suffix(stem)
+    return _BY_SUFFIX.get(suffix)
 
 
 def by_magic(head: bytes) -> Format | None:
-    """The formats that are not read as one text, whatever the file's name."""
-    if head.startswith(b"PAR1") and b"\0" in head:
+    """The binary format that a file's first bytes give away, whatever its name."""
+    if head.startswith(b"PAR1") and b"\0" in head:  # a text could start with those letters
         return FORMATS[Parquet.name]
-    return FORMATS[Wet.name] if head.startswith((b"WARC/1.0\r\n", b"WARC/1.1\r\n")) else None
+    if head.startswith((b"WARC/1.0\r\n", b"WARC/1.1\r\n")):
+        return FORMATS[Wet.name]
+    return None
 
 
 def is_undecided(head: bytes) -> bool:
@@ -65,9 +79,13 @@ def is_undecided(head: bytes) -> bool:
 
 
 def recognise(file: Input, head: str, options: dict[str, str]) -> Format:
-    """A telling file name decides; otherwise the content does; otherwise it is running text."""
+    """A file's format. A telling suffix decides; otherwise the content does; otherwise it is running text."""
     head = head.replace("\r\n", "\n").replace("\r", "\n")
-    if named := by_suffix(file.name):
-        return named.for_file(file, head, options)
-    fallback = Columns() if re.search(r"(?i)\.(conll|iob2?|bio)(\.\w+)?$", file.name) else RUNNING_TEXT
-    return next((format for format in _ALL if format.recognises(head)), fallback)
+    if suggested := by_suffix(file.name):
+        return suggested.for_file(file, head, options)
+    for format in _ALL:
+        if format.recognises(head):
+            return format
+    if _NAMED_LIKE_COLUMNS.search(file.name):
+        return FORMATS[Columns.name]
+    return RUNNING_TEXT

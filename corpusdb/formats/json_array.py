@@ -5,15 +5,16 @@ import re
 from collections.abc import Iterator
 
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, Block, Format, ReadContext, split_blocks
-from corpusdb.formats.jsonl import JsonLines
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, Block, Format, ReadContext
+from corpusdb.formats.common.blocks import after_last_line, split_blocks
+from corpusdb.formats.jsonl import START_OF_OBJECT, JsonLines
 from corpusdb.inputs.streams import Input
 
-_BETWEEN = re.compile(r"[\s,\ufeff]*")
+_SEPARATORS = re.compile(r"[\s,\ufeff]*")  # what may lie between two objects
 
 
 class JsonArray(JsonLines):
-    """It is read as JSON Lines, in which each object's number stands for its line."""
+    """It is turned into JSON Lines, and read as that. So each object's number stands for its line."""
 
     name = "json"
     suffixes = (".json",)
@@ -21,42 +22,66 @@ class JsonArray(JsonLines):
     can_write = False
 
     def for_file(self, file: Input, head: str, options: dict[str, str]) -> Format:
-        return self if re.match(r"\s*(\[|\{\s*\n)", head) else JsonLines()
+        """Many a .json file is really JSON Lines."""
+        is_array_or_indented = re.match(r"\s*(\[|\{\s*\n)", head)
+        return self if is_array_or_indented else JsonLines()
 
     def recognises(self, head: str) -> bool:
-        return bool(re.match(r'\s*\[\s*\{\s*"[^"\n]*"\s*:', head))
+        return bool(re.match(rf"\s*\[{START_OF_OBJECT}", head))
 
     def is_cut_off(self, last_line: bytes) -> bool:
+        """The last line does not tell. `check` finds out."""
         return False
 
     def check(self, file: Input, context: ReadContext) -> None:
-        for _ in _objects(file):
+        for _ in _objects_as_lines(file):
             pass
 
-    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
-        return split_blocks(_objects(file), file, source, size, lambda data: data.rfind(b"\n") + 1, "an object")
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block[bytes]]:
+        lines = _objects_as_lines(file)
+        return split_blocks(lines, file, source=source, size=size, last_boundary=after_last_line, unit="an object")
 
 
-def _objects(file: Input) -> Iterator[bytes]:
-    pieces, decode = file.decoded(), json.JSONDecoder().raw_decode
-    text, at, line, is_open = "", 0, 1, False
+def _objects_as_lines(file: Input) -> Iterator[bytes]:
+    """Each value of the file, or of its outermost arrays, on one line.
+
+    The file is never in memory as a whole. When a value fails to parse, more text is fetched and it is tried again.
+    """
+    pieces = filter(None, file.decoded())
+    decoder = json.JSONDecoder()
+    text = ""
+    start = 0  # in `text`, of what is not yet parsed
+    line = 1  # at which `text` begins
+    is_in_array = False
     while True:
-        at = _BETWEEN.match(text, at).end()  # type: ignore[union-attr]
-        if text[at : at + 1] == ("]" if is_open else "["):
-            at, is_open = at + 1, not is_open
+        start = _skip_separators(text, start)
+        if text.startswith("]" if is_in_array else "[", start):
+            is_in_array = not is_in_array
+            start += 1
             continue
         try:
-            end = decode(text, at)[1]
+            _, end = decoder.raw_decode(text, start)
         except (ValueError, RecursionError) as error:
-            line += text.count("\n", 0, at)
-            more = next(filter(None, pieces), "") if len(text) - at <= MAX_RECORD_BYTES else ""
-            if not more and at == len(text) and not is_open:
-                return
+            line += text.count("\n", 0, start)
+            unparsed = text[start:]
+            more = next(pieces, "") if len(unparsed) <= MAX_RECORD_BYTES else ""
             if not more:
-                line += text.count("\n", at, getattr(error, "pos", at))
-                cause = "it ends before its ]" if at == len(text) else getattr(error, "msg", "it is nested too deeply")
-                raise InputError(file.name, line, f"not valid JSON ({cause}). Mend it, or fetch it again.") from None
-            text, at = text[at:] + more, 0
+                if not unparsed and not is_in_array:
+                    return
+                line += text.count("\n", start, getattr(error, "pos", start))
+                raise InputError(file.name, line, _why_invalid(error, unparsed)) from None
+            text = unparsed + more
+            start = 0
         else:
-            yield text[at:end].replace("\n", " ").replace("\r", " ").encode() + b"\n"
-            at = end
+            yield text[start:end].replace("\n", " ").replace("\r", " ").encode() + b"\n"
+            start = end
+
+
+def _skip_separators(text: str, start: int) -> int:
+    found = _SEPARATORS.match(text, start)
+    return found.end() if found else start
+
+
+def _why_invalid(error: Exception, unparsed: str) -> str:
+    cause = getattr(error, "msg", "it is nested too deeply") if unparsed else "it ends before its ]"
+    return f"not valid JSON ({cause}). Mend it, or fetch it again."

@@ -2,77 +2,102 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from enum import Enum, auto
 from typing import ClassVar
 
 import polars as pl
 
-from corpusdb.formats.common import annotated
-from corpusdb.formats.common.base import GLANCE, Batch, Block, Format, Passage, ReadContext
-from corpusdb.formats.common.formatters import Strand, sentence_layout, woven_bytes
+from corpusdb.formats.common import pretokenised
+from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadContext
+from corpusdb.formats.common.blocks import BLANK_LINE, sentence_blocks
+from corpusdb.formats.common.formatters import ColumnFormatter, SentenceBoundaries, format_rows
+from corpusdb.formats.common.heads import QUICK_LOOK_CHARS, TaggedWord, head_of, look_like_tags, whole_lines
+from corpusdb.formats.common.pretokenised import Fault, Parsed, TextWithLayout
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
+from corpusdb.store.columns import TAG
 from corpusdb.text.spelling import LINE_BREAK
 
-_FRAME = r"^(?:\[|\]|={5,})$"  # chunk brackets and paragraph rules, which are no tokens
+_ITEM = r"[^ \t]+"  # usually a word with its tag
+_NOT_A_TOKEN = r"^(?:\[|\]|={5,})$"  # the Treebank's chunk brackets and paragraph rules
 _INNER_SPACE = "\u00a0"  # stands for a space inside a word
+_MIN_SEPARATORS = 0.25  # for each item, at a quick look
+_MIN_TAGGED = 0.8  # the share of the items that must have a tag
+_URL_SCHEME_CHARS = len("https://")
+
+
+class SentenceEnd(Enum):
+    """What ends a sentence in a file."""
+
+    LINE = auto()
+    BLANK_LINE = auto()
+    FULL_STOP = auto()
+
+
+_BLOCK_ENDINGS = {
+    SentenceEnd.LINE: rb"\n",
+    SentenceEnd.BLANK_LINE: BLANK_LINE,
+    SentenceEnd.FULL_STOP: rb"\s[.!?][/_]\S+[ \t]*\n\s*(?=[\w\[])",  # at a line's end, with no closing mark after it
+}
 
 
 @dataclass(frozen=True)
 class Layout:
-    separator: str
-    sentence_end: str  # "line", "blank line" or "stop"
+    separator: str  # between a word and its tag
+    sentence_end: SentenceEnd
 
 
-class Slash(Format):
+_Block = Block[TextWithLayout[Layout]]
+
+
+class Slash(Format[TextWithLayout[Layout]]):
     name = "slash"
     bytes_per_token = 9
     suffixes: ClassVar[tuple[str, ...]] = (".slash",)
     separator: ClassVar[str] = "/"
 
     def recognises(self, head: str) -> bool:
-        if 4 * head.count(self.separator, 0, GLANCE) < len(head[:GLANCE].split()):
+        start = head[:QUICK_LOOK_CHARS]
+        if start.count(self.separator) < _MIN_SEPARATORS * len(start.split()):
             return False
-        items = [
-            item
-            for line in annotated.whole_lines(head)
-            for item in re.findall(r"[^ \t]+", line)
-            if not re.match(_FRAME, item)
-        ]
-        pairs = [
-            (word, tag)
-            for word, _, tag in (item.rpartition(self.separator) for item in items)
-            if word and tag and "://" not in word[:8]
-        ]
-        return len(pairs) >= max(2, 0.8 * len(items)) and annotated.look_like_tags(pairs)
+        items = [item for line in _items_by_line(head) for item in line if not re.match(_NOT_A_TOKEN, item)]
+        pairs = [pair for pair in map(self._split, items) if _is_plausible(pair)]
+        return len(pairs) >= max(2, _MIN_TAGGED * len(items)) and look_like_tags(pairs)
 
-    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
-        head = annotated.head_of(file)
-        lines = [re.findall(r"[^ \t]+", line) for line in annotated.whole_lines(head) if line.strip(" \t")]
-        stops = sum(line[0].rpartition(self.separator)[0] in (".", "!", "?") for line in lines)
-        end = "line"
-        if any(line[0] == "[" for line in lines):
-            end = "stop"
-        elif all(len(line) == 1 for line in lines) and 0 < stops < len(lines) / 2:
-            end = "blank line" if re.search(r"\S\n\n\S", head) else "stop"
-        ending = {"line": rb"\n", "blank line": rb"\n[ \t]*\n", "stop": rb"\s[.!?][/_]\S+[ \t]*\n\s*(?=[\w\[])"}[end]
-        return (
-            replace(block, layout=Layout(self.separator, end))
-            for block in annotated.sentence_blocks(file, source, size, ending)
-        )
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[_Block]:
+        sentence_end = self._guess_sentence_end(head_of(file))
+        blocks = sentence_blocks(file, source, size, ending=_BLOCK_ENDINGS[sentence_end])
+        return pretokenised.with_layout(blocks, Layout(self.separator, sentence_end))
 
-    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
-        return annotated.by_layout(blocks, context, _read)
+    def read(self, blocks: list[_Block], context: ReadContext) -> Batch:
+        return pretokenised.read_by_layout(blocks, context, _parse_lines)
 
     def render(self, passage: Passage) -> Array:
-        form, tag = (
-            Strand.of(passage.tokens[name]).map(
-                lambda v: v.str.replace_all(LINE_BREAK, "").str.replace_all(r"[ \t\r\n]", _INNER_SPACE)
-            )
-            for name in ("form", "tag")
-        )
-        tag = tag.map(lambda tags: self.separator + tags.str.replace_all(self.separator, "-", literal=True))
-        return woven_bytes(form, tag, Strand.choice(sentence_layout(passage.tokens)[1], "\n", " "))
+        """A sentence a line. A separator inside a tag becomes a hyphen, since the last one marks the tag's start."""
+        tokens = passage.tokens
+        form = ColumnFormatter.of(tokens["form"]).map(_without_spaces)
+        tag = ColumnFormatter.of(TAG.values(tokens)).map(_without_spaces)
+        tag = tag.map(lambda tags: tags.str.replace_all(self.separator, "-", literal=True))
+        gap = ColumnFormatter.choice(SentenceBoundaries.of(tokens).is_last, "\n", otherwise=" ")
+        return format_rows(form, tag.wrapped(before=self.separator), gap)
+
+    def _split(self, item: str) -> TaggedWord:
+        word, _, tag = item.rpartition(self.separator)
+        return TaggedWord(word, tag)
+
+    def _guess_sentence_end(self, head: str) -> SentenceEnd:
+        lines = _items_by_line(head)
+        first_items = [items[0] for items in lines]
+        if "[" in first_items:  # the Treebank's files have a chunk a line
+            return SentenceEnd.FULL_STOP
+        if any(len(items) > 1 for items in lines):
+            return SentenceEnd.LINE
+        # With one item on each line, that is a token a line if some, but not most, are full stops.
+        stops = sum(self._split(item).word in pretokenised.FULL_STOPS for item in first_items)
+        if not 0 < stops < len(lines) / 2:
+            return SentenceEnd.LINE
+        return SentenceEnd.BLANK_LINE if re.search(r"\S\n\n\S", head) else SentenceEnd.FULL_STOP
 
 
 class Underscore(Slash):
@@ -81,21 +106,47 @@ class Underscore(Slash):
     separator = "_"
 
 
-def _read(blocks: list[Block], context: ReadContext, layout: Layout) -> tuple[pl.DataFrame, None]:
-    item, blank = pl.col("item"), pl.col("text").str.strip_chars(" \t") == ""
-    breaks = {"line": pl.col("line") > 0, "blank line": blank | pl.col("opens"), "stop": pl.col("opens")}[
-        layout.sentence_end
-    ]
-    rows = annotated.lines_of(blocks).with_columns(
-        sentence=breaks.cum_sum(), doc_id="opening", item=pl.col("text").str.extract_all(r"[^ \t]+")
+def _items_by_line(head: str) -> list[list[str]]:
+    """The items of each line that has any."""
+    return [re.findall(_ITEM, line) for line in whole_lines(head) if line.strip(" \t")]
+
+
+def _is_plausible(pair: TaggedWord) -> bool:
+    """Whether an item has both its parts, and is no URL."""
+    return bool(pair.word and pair.tag) and "://" not in pair.word[:_URL_SCHEME_CHARS]
+
+
+def _without_spaces(strings: pl.Series) -> pl.Series:
+    return strings.str.replace_all(LINE_BREAK, "").str.replace_all(r"[ \t\r\n]", _INNER_SPACE)
+
+
+def _parse_lines(blocks: list[Block[bytes]], context: ReadContext, layout: Layout) -> Parsed:
+    """The words of blocks that share a layout. A file is one document."""
+    item = pl.col("item")
+    lines = pretokenised.lines_of(blocks).with_columns(
+        sentence=_starts_sentence(layout.sentence_end).cum_sum(),
+        doc_id="opening_doc_id",
+        item=pl.col("text").str.extract_all(_ITEM),
     )
-    words = rows.explode("item").filter(~item.str.contains(_FRAME))
-    parts = item.str.extract_groups(f"^(?<form>.+){layout.separator}(?<tag>[^{layout.separator}]+|{layout.separator})$")
-    words = words.with_columns(parts.struct.unnest()).with_columns(pl.col("form").str.replace_all(_INNER_SPACE, " "))
-    if layout.sentence_end == "stop":
-        words = annotated.split_at_stops(words)
-    reason = pl.format(
-        f'"{{}}" has no tag. Write it as word{layout.separator}TAG, or pass --format text.', item.str.head(60)
-    )
-    words = annotated.without_faults(words, [(pl.col("tag").is_null(), reason)], blocks, context)
-    return annotated.with_gold_tags(words.filter(pl.col("tag") != annotated.EMPTY_ELEMENT)), None
+    words = lines.explode("item").filter(~item.str.contains(_NOT_A_TOKEN))
+    separator = layout.separator
+    form_and_tag = item.str.extract_groups(f"^(?<form>.+){separator}(?<tag>[^{separator}]+|{separator})$")
+    words = words.with_columns(form_and_tag.struct.unnest())
+    words = words.with_columns(pl.col("form").str.replace_all(_INNER_SPACE, " "))
+    if layout.sentence_end is SentenceEnd.FULL_STOP:
+        words = pretokenised.split_at_stops(words)
+
+    message = f'"{{}}" has no tag. Write it as word{separator}TAG, or pass --format text.'
+    untagged = Fault(pl.col("tag").is_null(), pl.format(message, item.str.head(pretokenised.QUOTED_CHARS)))
+    words = pretokenised.without_faults(words, [untagged], blocks=blocks, context=context)
+    words = words.filter(pl.col("tag") != pretokenised.EMPTY_ELEMENT)
+    return Parsed(pretokenised.with_gold_tags(words))
+
+
+def _starts_sentence(sentence_end: SentenceEnd) -> pl.Expr:
+    """Which lines start a sentence. Full stops are found later, among the words."""
+    if sentence_end is SentenceEnd.LINE:
+        return pl.repeat(True, pl.len())
+    if sentence_end is SentenceEnd.BLANK_LINE:
+        return (pl.col("text").str.strip_chars(" \t") == "") | pl.col("opens_block")
+    return pl.col("opens_block")

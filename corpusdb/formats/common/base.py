@@ -1,120 +1,209 @@
-"""The interface of a format: cut a file into blocks, read blocks into rows, and write tagged rows out."""
+"""The interface of a file format. To add one, subclass `Format`, and list it in `formats/__init__.py`.
 
-from collections.abc import Callable, Iterable, Iterator
+A file is read in two steps, so that memory stays bounded and workers can share one huge file:
+
+    file ──Format.blocks──▶ Blocks ──Format.read──▶ a Batch of token rows and document rows
+
+It is written in two steps too, the first in parallel and the second in order:
+
+    a Passage of tagged rows ──Format.render──▶ bytes ──Format.write──▶ file
+
+Few formats start from nothing. The modules beside this one do most of the work:
+
+    blocks.py        splitting a stream of bytes into blocks      example: text.py
+    records.py       a document a row, with metadata              example: delimited/
+    extracted.py     text that lies inside markup or the like     example: html.py
+    pretokenised.py  a file that marks its own tokens             example: slash.py
+    formatters.py    writing text fast                            example: slash.py
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import IO, Any, ClassVar
+from typing import IO, Any, ClassVar, Generic, TypeVar
 
-import numpy as np
 import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.inputs.streams import Input
-from corpusdb.store.shards import IDS_PER_SOURCE
+from corpusdb.native.arrays import Array
+from corpusdb.store.manifest import IDS_PER_SOURCE
 from corpusdb.text.tokeniser import Tokeniser
 
-MAX_RECORD_BYTES = 64 << 20  # a line, a row, or a sentence of a tagged format
-GLANCE = 600  # characters that should rule a format out: recognising runs on each of very many small files
-REJECT_EXCERPT = 1_000
+MAX_RECORD_BYTES = 64 << 20  # of a line, a row, or a sentence of a pretokenised format
+MAX_RECORD_SIZE = f"{MAX_RECORD_BYTES >> 20} MB"  # the same, for messages
+REJECT_EXCERPT = 1_000  # how much of a skipped record is kept
+# A document's id holds the line where it starts. A block does not know that line for a document that an earlier
+# block started, so it gives this one, and `cursor.py` puts it right.
+CONTINUED_LINE = 0
+
+Data = TypeVar("Data")  # what a format's blocks hold: `bytes` of UTF-8, or a record that the format defines
+OtherData = TypeVar("OtherData")
+Rendered = Any  # what a format's `render` hands to its `write`: anything bytes-like, unless it overrides `write`
 
 
 @dataclass(frozen=True)
-class Block:
-    """A stretch of one file that can be read on its own."""
+class Block(Generic[Data]):
+    """A stretch of one file that can be read on its own. It holds whole sentences."""
 
-    source: int
-    name: str
-    line: int  # the number of its first line or row
-    data: Any
-    size: int
-    first: bool = True
-    last: bool = True
-    layout: Any = None  # what its format learned from the start of the file
+    source: int  # the file's number in its corpus
+    name: str  # the file's name, for messages
+    line: int  # the number of its first line or row, from 1
+    data: Data
+    size: int  # about how many bytes of input it stands for; blocks are gathered into shards by this
+    first: bool = True  # false only if it may continue a document from the block before
+    last: bool = True  # false if the format must know that more of the file follows
 
-    def doc_id(self, line: Any) -> Any:
+    def doc_id(self, line: int) -> int:
+        """The id of the document that starts at this line or row of the file."""
         return self.source * IDS_PER_SOURCE + line
 
     @property
     def opening_doc_id(self) -> int:
-        """The document of its first tokens. Line 0 stands for whichever document the block before left open."""
-        return self.doc_id(1 if self.first else 0)
+        """The document of its first tokens: the file's first, or whichever the block before left open."""
+        return self.doc_id(1 if self.first else CONTINUED_LINE)
+
+    def with_data(self, data: OtherData) -> "Block[OtherData]":
+        """The same stretch of the file, with its content in another shape."""
+        return Block(
+            source=self.source,
+            name=self.name,
+            line=self.line,
+            data=data,
+            size=self.size,
+            first=self.first,
+            last=self.last,
+        )
+
+
+def is_continued(doc_id: int | Array) -> Any:
+    """Whether an id, or each of an array of ids, stands for a document that an earlier block started."""
+    return doc_id % IDS_PER_SOURCE == CONTINUED_LINE
 
 
 @dataclass
 class ReadContext:
-    """The settings for reading, and the place where skipped records gather."""
+    """The settings for reading, and the place where skipped records and warnings gather."""
 
     tokeniser: Tokeniser
-    options: dict[str, str] = field(default_factory=dict)
-    skip: bool = False
-    rejects: list[dict[str, Any]] = field(default_factory=list)
-    notes: list[tuple[int, str]] = field(default_factory=list)
+    options: dict[str, str] = field(default_factory=dict)  # the user's, for this file, such as `text_column`
+    skip: bool = False  # whether --on-error skip was given
+    rejects: list[dict[str, Any]] = field(default_factory=list)  # rows for the view `rejects`
+    notes: list[tuple[int, str]] = field(default_factory=list)  # each a doc_id and a message
 
     def note(self, doc_id: int, message: str) -> None:
-        """Something that the user should know of a document, though it is no fault."""
+        """Warn the user of something about a document that is no fault."""
         self.notes.append((doc_id, message))
 
     def reject(self, source: int, error: InputError, text: str | bytes = "") -> None:
+        """Report a faulty record, whose content is `text`.
+
+        This raises the error, unless faults are being skipped. Then it returns, and the caller leaves the record out.
+        """
         if not self.skip:
             raise error
         excerpt = text[:REJECT_EXCERPT]
-        excerpt = excerpt if isinstance(excerpt, str) else excerpt.decode(errors="backslashreplace")
+        if not isinstance(excerpt, str):
+            excerpt = excerpt.decode(errors="backslashreplace")
         self.rejects.append({"source": source, "line": error.line, "reason": error.reason, "text": excerpt})
 
 
 @dataclass
 class Batch:
-    """Token rows, and the rows of the documents that start among them: doc_id, id, space_before, then metadata."""
+    """What some blocks hold, as rows in the order of the input."""
 
-    tokens: pa.Table
-    documents: pa.Table
-    kinds: dict[str, str] = field(default_factory=dict)  # of the metadata; text unless it is named here
+    tokens: pa.Table  # the core columns (see store/columns.py), then any that the input gives, such as gold tags
+    documents: pa.Table  # those that start in these blocks: doc_id, id, space_before, then their metadata
+    kinds: dict[str, str] = field(default_factory=dict)  # of the metadata (see store/metadata.py); by default, text
 
 
 @dataclass
 class Passage:
-    """Tagged rows on their way out. Strings in `tokens` are dictionary arrays."""
+    """Whole sentences of tagged rows on their way out."""
 
-    tokens: pa.Table
-    documents: pa.Table
+    tokens: pa.Table  # as in a Batch, with the model's annotations as they are stored; see `Annotation.values`
+    documents: pa.Table  # as in a Batch, in order of doc_id; it may hold more than these tokens need
     tag_column: str  # "upos" for a model whose tags are all UD's, otherwise "xpos"
 
 
-class Format:
-    name: ClassVar[str]
-    suffixes: ClassVar[tuple[str, ...]] = ()
-    is_binary: ClassVar[bool] = False
+class Format(Generic[Data]):
+    """One way to lay text out in a file.
+
+    A subclass needs `name`, `blocks` and `read`; with `render` it can be written too. All else has a default.
+    One instance serves every file and thread, so it keeps no state.
+    """
+
+    name: ClassVar[str]  # for --format
+    suffixes: ClassVar[tuple[str, ...]] = ()  # in lower case, with the dot
+    is_binary: ClassVar[bool] = False  # if so, the file has no one encoding, and cannot be piped to `apply`
     bytes_per_token: ClassVar[float] = 5  # roughly, in a file; it sets the size of a sample
     spans_blocks: ClassVar[bool] = True  # whether a document may go on in the next block
-    checks_bytes: ClassVar[bool] = False  # whether `read` can skip a record that is not UTF-8
-    is_one_document: ClassVar[bool] = False  # whether the file's path serves as the id
+    checks_bytes: ClassVar[bool] = False  # whether `read` can itself reject a record that is not UTF-8
+    is_one_document: ClassVar[bool] = False  # whether the file's path serves as the id of a document that has none
     keeps_blanks: ClassVar[bool] = False  # whether a passage with no tokens still has something to write
 
+    # Reading.
+
+    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block[Data]]:
+        """Split a file into blocks of about `size` bytes, at least one. `source` is the number for them to carry.
+
+        Every worker that shares the file does this for all of it, and then reads only some of the blocks. So it must
+        be cheap, and give the same blocks each time.
+        """
+        raise NotImplementedError
+
+    def read(self, blocks: list[Block[Data]], context: ReadContext) -> Batch:
+        """Turn blocks, perhaps of many files, into rows. Pass each faulty record to `context.reject`."""
+        raise NotImplementedError
+
+    def closes_document(self, block: Block[Data]) -> bool:
+        """Whether what follows this block on a live stream starts a new document."""
+        return False
+
+    # Writing.
+
+    def render(self, passage: Passage) -> Rendered:
+        """Format one passage. Passages are rendered in parallel, so none may depend on another."""
+        raise NotImplementedError
+
+    def write(self, sink: IO[bytes], rendered: Iterable[Rendered]) -> None:
+        """Write the rendered passages, which come in order. Override it if the file has a header or a footer."""
+        for data in rendered:
+            sink.write(data)
+
+    @property
+    def can_write(self) -> bool:
+        """Whether it is offered as an output format: by default, if it defines `render`."""
+        return type(self).render is not Format.render
+
+    # Recognising a file. `head` is its start, which may stop in the middle of a line.
+
+    def recognises(self, head: str) -> bool:
+        """Whether a file that starts like this is in this format, when its suffix does not tell.
+
+        This runs on each of very many small files, so it should rule most of them out quickly.
+        """
+        return False
+
+    def may_open(self, head: bytes) -> bool:
+        """Whether this start may be a long preamble of this format, so that more must be read to recognise it."""
+        return False
+
     def for_file(self, file: Input, head: str, options: dict[str, str]) -> "Format":
-        """The format that reads a file with this format's name or suffix: itself, or a close relative."""
+        """The format that reads a file with this format's suffix: itself, or a relative that shares the suffix."""
         return self
+
+    def advice(self, head: str) -> str | None:
+        """What to tell a user whose file starts like this, and who has named no format. It follows the file's name."""
+        return None
+
+    # Sniffing a file, before any of it is loaded.
 
     def unpacked_size(self, file: Input, size: int) -> int:
         """About how many bytes its blocks hold, given the size of its decompressed stream."""
         return size
 
-    def closes_document(self, block: Block) -> bool:
-        """Whether what follows this block on a live stream starts afresh."""
-        return False
-
-    def recognises(self, head: str) -> bool:
-        """Whether a file that starts like this is in this format, whatever its name."""
-        return False
-
-    def advice(self, head: str) -> str | None:
-        """What to tell a user whose file starts like this, and who has named no format."""
-        return None
-
-    def may_open(self, head: bytes) -> bool:
-        """Whether this start, which shows no format yet, may be a long preamble of this one."""
-        return False
-
     def identity(self, file: Input) -> bytes:
-        """What else than its bytes decides a file's rows."""
+        """Whatever decides a file's rows besides its bytes. It goes into the checksum, so a change reloads the file."""
         return b""
 
     def is_cut_off(self, last_line: bytes) -> bool:
@@ -122,62 +211,7 @@ class Format:
         return False
 
     def check(self, file: Input, context: ReadContext) -> None:
-        """Raise now any fault that `blocks` or `read` would find with the file as a whole."""
+        """Raise now any fault that `blocks` or `read` would find with the file as a whole.
 
-    def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block]:
-        """Cut a file into blocks of about `size` bytes. It must be cheap, and the same each time."""
-        raise NotImplementedError
-
-    def read(self, blocks: list[Block], context: ReadContext) -> Batch:
-        raise NotImplementedError
-
-    def render(self, passage: Passage) -> Any:
-        """One passage as bytes. Passages are rendered in parallel, then written in order."""
-        raise NotImplementedError
-
-    def write(self, sink: IO[bytes], rendered: Iterable[Any]) -> None:
-        for data in rendered:
-            sink.write(data)
-
-    @property
-    def can_write(self) -> bool:
-        return type(self).render is not Format.render
-
-
-def split_blocks(
-    pieces: Iterable[bytes], file: Input, source: int, size: int, last_cut: Callable[[bytes], int], unit: str
-) -> Iterator[Block]:
-    """Gather pieces into blocks. `last_cut` gives the last place where the data may be cut, or 0 for none."""
-    held: list[bytes] = []
-    held_size, goal, line, first = 0, size, 1, True
-    for piece in pieces:
-        is_pause = not piece and file.is_live  # someone is waiting for an answer
-        for at in range(0, len(piece) + is_pause, size):
-            if held_size >= goal or (is_pause and held_size):
-                data = b"".join(held)
-                if cut := last_cut(data):
-                    yield Block(source, file.name, line, data[:cut], cut, first, last=False)
-                    line += int(np.count_nonzero(np.frombuffer(data, np.uint8, cut) == ord("\n")))
-                    first = False
-                elif held_size > MAX_RECORD_BYTES:
-                    limit = MAX_RECORD_BYTES >> 20
-                    raise InputError(file.name, line, f"{unit} is longer than {limit} MB. Split it, or check --format.")
-                held, held_size = [data[cut:]], held_size - cut
-                goal = size if cut else min(max(size, 2 * held_size), MAX_RECORD_BYTES + 1)
-            held.append(piece[at : at + size])
-            held_size += len(held[-1])
-    if held_size or first:
-        yield Block(source, file.name, line, b"".join(held), held_size, first)
-
-
-def with_line_feeds(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """Turn CRLF and lone CR into LF, for formats in which line ends only separate records."""
-    ended_in_cr = False
-    for piece in pieces:
-        body = piece[1:] if ended_in_cr and piece.startswith(b"\n") else piece
-        ended_in_cr = piece.endswith(b"\r") if piece else ended_in_cr
-        yield body.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in body else body
-
-
-def line_blocks(file: Input, source: int, size: int) -> Iterator[Block]:
-    return split_blocks(with_line_feeds(file.pieces()), file, source, size, lambda d: d.rfind(b"\n") + 1, "a line")
+        This is called under --on-error skip, which can leave a file out only before its loading has begun.
+        """

@@ -1,4 +1,8 @@
-"""Numbering the tokens of a document that goes on from one block into the next."""
+"""Numbering the tokens of a document that goes on from one block into the next.
+
+A block is read on its own, so its sentences count from 1, its characters from 0, and a document that it continues
+has a stand-in id (see `CONTINUED_LINE`). A cursor carries what is needed to put those right.
+"""
 
 from dataclasses import replace
 
@@ -6,44 +10,49 @@ import numpy as np
 import pyarrow as pa
 from msgspec import Struct
 
-from corpusdb.formats.common.base import Batch
+from corpusdb.formats.common.base import Batch, is_continued
 from corpusdb.native.arrays import empty
 from corpusdb.store.columns import CORE_COLUMNS
-from corpusdb.store.shards import IDS_PER_SOURCE
 
 
 class Cursor(Struct, frozen=True):
-    """How far the last document has come: its id (line 0 if an earlier shard started it), sentences and characters."""
+    """How far the last document has come."""
 
-    doc_id: int = 0
+    doc_id: int = 0  # the stand-in, if the document started before the stretch that this cursor covers
     sentences: int = 0
     chars: int = 0
 
     def then(self, later: "Cursor") -> "Cursor":
-        if later.doc_id % IDS_PER_SOURCE:
+        """The cursor after a further batch, given that batch's own `end_of`."""
+        if not is_continued(later.doc_id):
             return later
         return Cursor(self.doc_id, self.sentences + later.sentences, self.chars + later.chars)
 
 
 def end_of(batch: Batch) -> Cursor:
-    last = batch.tokens.select(CORE_COLUMNS).slice(max(0, len(batch.tokens) - 1)).to_pylist()
-    declared = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
-    if not last or declared > last[0]["doc_id"]:
-        return Cursor(declared)
-    token = last[0]
-    return Cursor(token["doc_id"], token["sentence"], token["start"] + len(token["form"]) + len(token["space_after"]))
+    """Where a batch ends, by its own numbering. Take it before `continued` renumbers the batch."""
+    last_doc_id = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
+    if not len(batch.tokens):
+        return Cursor(last_doc_id)
+    [token] = batch.tokens.select(CORE_COLUMNS).slice(len(batch.tokens) - 1).to_pylist()
+    if last_doc_id > token["doc_id"]:  # the last document has no tokens yet
+        return Cursor(last_doc_id)
+    chars = token["start"] + len(token["form"]) + len(token["space_after"])
+    return Cursor(token["doc_id"], token["sentence"], chars)
 
 
 def continued(batch: Batch, cursor: Cursor) -> Batch:
-    """Number the tokens that open a batch as the sequel of the document at `cursor`."""
+    """Renumber the tokens that open a batch, as the continuation of the document at `cursor`."""
     tokens = batch.tokens
     doc_ids = tokens["doc_id"].to_numpy()
-    if not len(tokens) or doc_ids[0] % IDS_PER_SOURCE:
+    if not len(tokens) or not is_continued(doc_ids[0]):
         return batch
-    count = np.searchsorted(doc_ids, doc_ids[0], side="right")
-    for name, step in ("doc_id", cursor.doc_id - doc_ids[0]), ("sentence", cursor.sentences), ("start", cursor.chars):
-        old, new = tokens[name].to_numpy(), empty(len(tokens), np.int64)
-        np.add(old[:count], step, out=new[:count])
+    count = np.searchsorted(doc_ids, doc_ids[0], side="right")  # the tokens of that document
+    shifts = {"doc_id": cursor.doc_id - doc_ids[0], "sentence": cursor.sentences, "start": cursor.chars}
+    for name, shift in shifts.items():
+        old = tokens[name].to_numpy()
+        new = empty(len(tokens), np.int64)
+        np.add(old[:count], shift, out=new[:count])
         new[count:] = old[count:]
         tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(new))
     return replace(batch, tokens=tokens)

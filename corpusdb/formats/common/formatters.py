@@ -1,7 +1,16 @@
-"""Writing text fast: each field is formatted once per distinct value, then one gather lays out all the bytes."""
+"""Writing text fast: each column is formatted once per distinct value, and one gather then lays out all the bytes.
+
+A passage has many tokens, but few distinct forms and fewer tags. This writes `the/DET cat/NOUN` and a line end:
+
+    form = ColumnFormatter.of(tokens["form"])
+    tag = ColumnFormatter.of(tokens["tag"]).wrapped(before="/")
+    gap = ColumnFormatter.choice(is_last_of_sentence, "\\n", otherwise=" ")
+    format_rows(form, tag, gap)
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -13,85 +22,119 @@ from corpusdb.text.sentences import sentence_offsets_of
 
 
 @dataclass(frozen=True)
-class Strand:
-    """One string per row, as indices into a short list of values."""
+class ColumnFormatter:
+    """One piece of output for each row: row i gives `strings[indices[i]]`."""
 
-    ids: Array
-    values: pl.Series
+    indices: Array  # integers, one a row
+    strings: pl.Series  # usually far fewer than the rows
 
     @classmethod
-    def of(cls, column: pa.Array | pa.ChunkedArray, null: str = "") -> "Strand":
+    def by_value(cls, column: pa.Array | pa.ChunkedArray, spell: Callable[[pl.Series], pl.Series]) -> "ColumnFormatter":
+        """A column of any type. `spell` turns its distinct values, and a null after them, into strings."""
         array = one_chunk(column)
         if not pa.types.is_dictionary(array.type):
             array = array.dictionary_encode()
-        values = pl.concat([pl.Series("", array.dictionary).cast(pl.String), pl.Series("", [null])])
-        return cls(array.indices.fill_null(len(values) - 1).to_numpy(), values)
+        null_index = len(array.dictionary)
+        values = pl.Series("", array.dictionary).extend_constant(None, 1)
+        return cls(array.indices.fill_null(null_index).to_numpy(), spell(values))
 
     @classmethod
-    def counting(cls, numbers: Array) -> "Strand":
-        """Small whole numbers."""
-        return cls(numbers, pl.int_range(numbers.max(initial=0) + 1, eager=True).cast(pl.String))
+    def of(cls, column: pa.Array | pa.ChunkedArray, null: str = "") -> "ColumnFormatter":
+        """A column's values as they are, and `null` where it has none."""
+        return cls.by_value(column, lambda values: values.cast(pl.String).fill_null(null))
 
     @classmethod
-    def choice(cls, test: Array, yes: str, no: str = "") -> "Strand":
-        return cls(test.view(np.uint8), pl.Series([no, yes]))
+    def of_small_integers(cls, numbers: Array) -> "ColumnFormatter":
+        """Numbers from 0 up, which can serve as their own indices."""
+        up_to_largest = pl.int_range(numbers.max(initial=0) + 1, eager=True)
+        return cls(numbers, up_to_largest.cast(pl.String))
 
     @classmethod
-    def sparse(cls, length: int, rows: Array, values: pl.Series) -> "Strand":
-        """`values` at the given rows, and nothing elsewhere."""
-        ids = np.zeros(length, np.int32)
-        ids[rows] = np.arange(1, len(rows) + 1)
-        return cls(ids, pl.concat([pl.Series("", [""]), values.rename("")]))
+    def choice(cls, test: Array, string: str, otherwise: str = "") -> "ColumnFormatter":
+        """One string in the rows where a boolean array is true, and another in the rest."""
+        return cls(test.view(np.uint8), pl.Series([otherwise, string]))
 
-    def map(self, change: Callable[[pl.Series], pl.Series]) -> "Strand":
-        return Strand(self.ids, change(self.values))
+    @classmethod
+    def sparse(cls, length: int, rows: Array, strings: pl.Series) -> "ColumnFormatter":
+        """The strings at the given rows, and nothing in the rest of `length` rows."""
+        indices = np.zeros(length, np.int32)
+        indices[rows] = np.arange(1, len(rows) + 1)
+        return cls(indices, pl.concat([pl.Series("", [""]), strings.rename("")]))
 
-    def wrapped(self, before: str = "", after: str = "") -> "Strand":
-        return self.map(lambda values: before + values + after)
+    def map(self, change: Callable[[pl.Series], pl.Series]) -> "ColumnFormatter":
+        """The same with every string changed, as by escaping."""
+        return ColumnFormatter(self.indices, change(self.strings))
 
-    def where(self, test: Array, value: str) -> "Strand":
-        """The same, but `value` in the rows that pass the test."""
-        values = pl.concat([self.values.rename(""), pl.Series("", [value])])
-        return Strand(np.where(test, len(self.values), self.ids), values)
+    def wrapped(self, before: str = "", after: str = "") -> "ColumnFormatter":
+        return self.map(lambda strings: before + strings + after)
 
-
-def weave(*strands: Strand) -> pa.Array:
-    """Row by row, the strands' strings in turn: an array of rows × strands strings, whose bytes lie end to end."""
-    indices = np.empty((len(strands[0].ids), len(strands)), np.int32)
-    base = 0
-    for column, strand in enumerate(strands):
-        np.add(strand.ids, np.int32(base), out=indices[:, column], casting="unsafe")
-        base += len(strand.values)
-    pool = pa.concat_arrays([strand.values.to_arrow().cast(pa.large_string()) for strand in strands])
-    return pool.take(indices.ravel())
+    def where(self, test: Array, string: str) -> "ColumnFormatter":
+        """The same, but with `string` in the rows where a boolean array is true."""
+        strings = pl.concat([self.strings.rename(""), pl.Series("", [string])])
+        return ColumnFormatter(np.where(test, len(self.strings), self.indices), strings)
 
 
-def woven_bytes(*strands: Strand) -> Array:
-    return utf8_buffers(weave(*strands))[0]
+def format_rows(*columns: ColumnFormatter) -> Array:
+    """The output as UTF-8 bytes (uint8): row by row, each column's string in turn, with nothing between them."""
+    data, _ = utf8_buffers(_interleave(columns))
+    return data
 
 
-def woven_by_sentence(bounds: Array, *strands: Strand) -> pl.Series:
-    """One string per sentence."""
-    data, offsets = utf8_buffers(weave(*strands))
-    cuts = pa.py_buffer(offsets[bounds * len(strands)].astype(np.int64))
-    return pl.Series(pa.LargeStringArray.from_buffers(len(bounds) - 1, cuts, pa.py_buffer(data)))
+def format_sentences(sentence_offsets: Array, *columns: ColumnFormatter) -> pl.Series:
+    """The same output as `format_rows` gives, as one string for each sentence."""
+    data, string_offsets = utf8_buffers(_interleave(columns))
+    byte_offsets = string_offsets[sentence_offsets * len(columns)].astype(np.int64)
+    count = len(sentence_offsets) - 1
+    return pl.Series(pa.LargeStringArray.from_buffers(count, pa.py_buffer(byte_offsets), pa.py_buffer(data)))
 
 
-def sentence_layout(tokens: pa.Table) -> tuple[Array, Array]:
-    """Each sentence's first token followed by the number of tokens; and which tokens end a sentence."""
-    bounds = sentence_offsets_of(tokens)
-    last = np.zeros(len(tokens), bool)
-    last[bounds[1:] - 1] = True
-    return bounds, last
+def _interleave(columns: tuple[ColumnFormatter, ...]) -> pa.Array:
+    """An array of rows × columns strings, row by row. Arrow stores their bytes end to end, which is the output."""
+    all_strings = pa.concat_arrays([column.strings.to_arrow().cast(pa.large_string()) for column in columns])
+    indices = np.empty((len(columns[0].indices), len(columns)), np.int32)
+    offset = 0  # of a column's strings among them all
+    for number, column in enumerate(columns):
+        np.add(column.indices, np.int32(offset), out=indices[:, number], casting="unsafe")
+        offset += len(column.strings)
+    return all_strings.take(indices.ravel())
 
 
-def document_openings(passage: Passage) -> tuple[Array, pl.DataFrame]:
-    """The tokens that open a document, and those documents' rows."""
-    tokens = passage.tokens
-    firsts = sentence_offsets_of(tokens)[:-1]
-    firsts = firsts[tokens["sentence"].to_numpy()[firsts] == 1]
-    return firsts, pl.DataFrame(
-        passage.documents.take(
-            np.searchsorted(passage.documents["doc_id"].to_numpy(), tokens["doc_id"].to_numpy()[firsts])
-        )
-    )
+class SentenceBoundaries(NamedTuple):
+    """Where the sentences of some token rows begin and end."""
+
+    offsets: Array  # each sentence's first row, then the number of rows
+    is_last: Array  # for each row, whether it ends a sentence
+
+    @classmethod
+    def of(cls, tokens: pa.Table) -> "SentenceBoundaries":
+        offsets = sentence_offsets_of(tokens)
+        is_last = np.zeros(len(tokens), bool)
+        is_last[offsets[1:] - 1] = True
+        return cls(offsets, is_last)
+
+    @property
+    def first_rows(self) -> Array:
+        return self.offsets[:-1]
+
+
+def sentence_table(passage: Passage, sentences: SentenceBoundaries, columns: list[str]) -> pl.DataFrame:
+    """A row for each sentence: its doc_id, these columns of its first token, and its document's `id`."""
+    first_tokens = {name: passage.tokens[name].to_numpy()[sentences.first_rows] for name in ["doc_id", *columns]}
+    ids = pl.DataFrame(passage.documents.select(["doc_id", "id"]))
+    return pl.DataFrame(first_tokens).join(ids, on="doc_id", how="left", maintain_order="left")
+
+
+class DocumentStarts(NamedTuple):
+    """The documents that start within a passage."""
+
+    rows: Array  # the first token of each
+    documents: pl.DataFrame
+
+    @classmethod
+    def of(cls, passage: Passage) -> "DocumentStarts":
+        tokens = passage.tokens
+        sentence_starts = sentence_offsets_of(tokens)[:-1]
+        rows = sentence_starts[tokens["sentence"].to_numpy()[sentence_starts] == 1]
+        doc_ids = tokens["doc_id"].to_numpy()[rows]
+        document_rows = np.searchsorted(passage.documents["doc_id"].to_numpy(), doc_ids)
+        return cls(rows, pl.DataFrame(passage.documents.take(document_rows)))

@@ -2,55 +2,91 @@
 
 import html.entities
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common.extracted import LINE, PARAGRAPH
 
-Element = Any  # of lxml
+Element = Any  # of lxml, which is imported only when it is needed
 _XML_ENTITIES = (b"amp", b"lt", b"gt", b"quot", b"apos")
 
 
 def parse_xml(name: str, data: bytes, encoding: str | None = "utf-8") -> Element:
-    """With libxml2's limits: 256 levels, 10 MB in one text node, and entities that expand at most fivefold."""
+    """The root of an XML file. With no `encoding`, the file's own declaration counts.
+
+    libxml2's limits apply: 256 levels, 10 MB in one text node, and entities that expand at most fivefold.
+    """
     from lxml import etree
-
-    own = {*_XML_ENTITIES, *re.findall(rb"<!ENTITY\s+(\w+)", data)}
-
-    def spelled(found: re.Match[bytes]) -> bytes:
-        """The entities of HTML, which older files take from a DTD."""
-        characters = None if found[1] in own else html.entities.html5.get(f"{found[1].decode()};")
-        return "".join(f"&#{ord(c)};" for c in characters).encode() if characters else found[0]
 
     parser = etree.XMLParser(
         encoding=encoding, resolve_entities="internal", no_network=True, remove_comments=True, remove_pis=True
     )
+    body = data.lstrip()  # nothing may come before a declaration
     try:
-        return etree.fromstring(re.sub(rb"&(\w{2,31});", spelled, data.lstrip()), parser)
+        return etree.fromstring(_without_html_entities(body), parser)
     except etree.XMLSyntaxError as error:
-        line = error.lineno and error.lineno + data[: len(data) - len(data.lstrip())].count(b"\n")
+        stripped_lines = data.count(b"\n", 0, len(data) - len(body))
+        line = error.lineno + stripped_lines if error.lineno else error.lineno
         reason = f"not XML that can be read ({error.msg}). Mend it, or pass --format html to read it leniently."
         raise InputError(name, line, reason) from None
 
 
-def text_of(root: Element, dropped: Collection[str], blocks: Collection[str], breaks: Collection[str]) -> str:
-    """The tree is spoilt. Names are as `iter` takes them."""
+def _without_html_entities(data: bytes) -> bytes:
+    """Write entities such as &eacute; as numbers. Older files take them from a DTD, which is not fetched."""
+    defined = {*_XML_ENTITIES, *re.findall(rb"<!ENTITY\s+(\w+)", data)}
+
+    def as_numbers(entity: re.Match[bytes]) -> bytes:
+        name = entity["name"]
+        characters = html.entities.html5.get(f"{name.decode()};")
+        if name in defined or not characters:
+            return entity.group()
+        return "".join(f"&#{ord(character)};" for character in characters).encode()
+
+    return re.sub(rb"&(?P<name>\w{2,31});", as_numbers, data)
+
+
+def text_of(root: Element, *, dropped: Collection[str], paragraphs: Collection[str], breaks: Collection[str]) -> str:
+    """A tree's text, with its breaks marked.
+
+    The arguments name elements, as lxml's `iter` takes them: those to leave out, which are removed from the tree;
+    those that stand apart as paragraphs; and those that end a line.
+    """
     from lxml import etree
 
     etree.strip_elements(root, *dropped, with_tail=False)
-    marks = dict.fromkeys(root.iter(*breaks), LINE) | dict.fromkeys(root.iter(*blocks) if blocks else [], PARAGRAPH)
+    marks = dict.fromkeys(root.iter(*breaks), LINE)
+    if paragraphs:
+        marks |= dict.fromkeys(root.iter(*paragraphs), PARAGRAPH)
     pieces = []
     for event, element in etree.iterwalk(root, ("start", "end")):
         mark = marks.get(element, "")
         if event == "start":
-            pieces += [mark * (mark == PARAGRAPH), element.text or ""]
+            if mark == PARAGRAPH:
+                pieces.append(mark)
+            pieces.append(element.text or "")
         elif element is not root:
-            pieces += [mark, element.tail or ""]
+            pieces.append(mark)
+            pieces.append(element.tail or "")
     return "".join(pieces)
 
 
 def first_text(root: Element, *paths: str) -> str | None:
-    """Of the first element on one of these paths that has any."""
-    found = (element for path in paths for element in root.iterfind(path))
-    return next(filter(None, (" ".join("".join(e.itertext()).split()) or e.get("when") for e in found)), None)
+    """The text of the first element on one of these paths that has any. TEI's `when`, on a date, counts as text."""
+    for path in paths:
+        for element in root.iterfind(path):
+            words = "".join(element.itertext()).split()
+            if text := " ".join(words) or element.get("when"):
+                return text
+    return None
+
+
+def local_name(element: Element) -> str:
+    """An element's name without its namespace."""
+    _, _, name = element.tag.rpartition("}")
+    return name
+
+
+def in_any_namespace(names: Iterable[str]) -> list[str]:
+    """Names of elements, as lxml's `iter` and `find` take them."""
+    return [f"{{*}}{name}" for name in names]

@@ -1,70 +1,145 @@
-"""What the formats with a document a row share: finding the text and id columns, and keeping the rest."""
+"""What the formats with a document a row share: finding the text and id columns, and keeping the rest as metadata."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, ReadContext
-from corpusdb.formats.common.columns import Column, as_text, first_stray, ids_of, joined, made_text
+from corpusdb.formats.common.metadata_values import Column, as_text, concatenate, first_stray, ids_of, made_text
+from corpusdb.native.arrays import Array
 
+# The built-in columns of the view `documents`. A metadata column of such a name gets the prefix `meta_`.
 RESERVED = frozenset({"corpus", "doc_id", "source", "id", "encoding", "space_before", "detected_lang"})
-Part = tuple[Any, pa.Array, list[tuple[str, Column]]]  # a run of documents: doc_ids, texts, and the other columns
+_LIKELY_TEXT_COLUMNS = ("body", "content", "document", "sentence")  # to suggest, when there is no `text`
+_MAX_NAMES_SHOWN = 20
 
 
-def wanted(context: ReadContext, role: str) -> str:
-    """The name of the `text` or `id` column."""
-    return context.options.get(f"{role}_column", role)
+class Field(NamedTuple):
+    """A column under the name that its file gives it. Two fields of one file may have the same name."""
+
+    name: str
+    column: Column
+
+
+class Records(NamedTuple):
+    """A run of documents that have the same fields."""
+
+    doc_ids: list[int] | Array
+    texts: pa.Array
+    fields: list[Field]  # all but the text; the id is among them, if there is one
+
+
+def text_column(context: ReadContext) -> str:
+    return context.options.get("text_column", "text")
+
+
+def id_column(context: ReadContext) -> str:
+    return context.options.get("id_column", "id")
 
 
 def nested_columns(context: ReadContext) -> list[str]:
-    return [name for role in ("text", "id") if "." in (name := wanted(context, role))]
+    """Those of the text and id columns that the user has named by a path, such as `post.body`."""
+    return [name for name in (text_column(context), id_column(context)) if "." in name]
 
 
-def find_column(names: Iterable[str], name: str) -> str | None:
-    """The column of that name, or else one that differs only in letter case or surrounding space."""
+def name_key(name: str) -> str:
+    """Two names count as the same if they differ only in letter case or surrounding space."""
+    return name.strip().lower()
+
+
+def find_column(names: Iterable[str], wanted: str) -> str | None:
+    """The wanted name if it is among these, or else the first that counts as the same."""
     names = list(names)
-    return name if name in names else next((n for n in names if n.strip().lower() == name.strip().lower()), None)
+    if wanted in names:
+        return wanted
+    return next((name for name in names if name_key(name) == name_key(wanted)), None)
+
+
+def text_index(names: list[str], context: ReadContext) -> int:
+    """The place of the text column among names that `missing_column` has accepted."""
+    return names.index(find_column(names, text_column(context)) or "")
 
 
 def missing_column(context: ReadContext, names: Iterable[str], noun: str) -> str | None:
-    """Why a record with these fields cannot be read, if it lacks the text column or a named id column."""
+    """Why a record with these names cannot be read, if it lacks the text column or an id column that the user named.
+
+    `noun` is the format's own word: "column" or "field".
+    """
     names = list(names)
-    for role in ("text", "id") if "id_column" in context.options else ("text",):
-        if find_column(names, wanted(context, role)) is None:
-            likely = next((n for n in names if n.lower() in ("body", "content", "document", "sentence")), "NAME")
-            example = likely if role == "text" else "NAME"
-            found = ", ".join(names[:20]) or "none"
-            return f'no "{wanted(context, role)}" {noun} (found: {found}). Name it with --{role}-column {example}.'
-    return None
+    if find_column(names, text_column(context)) is None:
+        missing = text_column(context)
+        likely = next((name for name in names if name.lower() in _LIKELY_TEXT_COLUMNS), "NAME")
+        remedy = f"--text-column {likely}"
+    elif "id_column" in context.options and find_column(names, id_column(context)) is None:
+        missing = id_column(context)
+        remedy = "--id-column NAME"
+    else:
+        return None
+    found = ", ".join(names[:_MAX_NAMES_SHOWN]) or "none"
+    return f'no "{missing}" {noun} (found: {found}). Name it with {remedy}.'
 
 
-def documents_batch(parts: list[Part], context: ReadContext) -> Batch:
-    """Tokenise the texts. A metadata column whose name is taken gets the prefix `meta_`."""
-    ids, spellings, pieces = [], dict[str, str](), dict[str, dict[int, Column]]()
-    for number, (doc_ids, _, others) in enumerate(parts):
-        names = [name for name, _ in others]
-        id_column = find_column(names, wanted(context, "id"))
-        own = others.pop(names.index(id_column))[1].values if id_column is not None else pa.nulls(len(doc_ids))
-        ids.append(ids_of(own.to_pylist()) if pa.types.is_floating(own.type) else as_text(own))
-        taken = set(RESERVED)
-        for name, column in others:
-            name = name.strip().replace("\0", "") or "unnamed"
-            while name.lower() in taken:
-                name = f"meta_{name}"
-            taken.add(name.lower())
-            if not column.is_empty:
-                pieces.setdefault(spellings.setdefault(name.lower(), name), {})[number] = column
-    metadata = {
-        name: joined([found.get(number, len(part[0])) for number, part in enumerate(parts)])
-        for name, found in pieces.items()
-    }
-    doc_ids = np.concatenate([np.asarray(part[0], np.int64) for part in parts])
+def documents_batch(runs: list[Records], context: ReadContext) -> Batch:
+    """Tokenise the records' texts, and make their other fields into the rows of documents."""
+    doc_ids = np.concatenate([np.asarray(run.doc_ids, np.int64) for run in runs])
+    ids = pa.concat_arrays([_ids(run, context) for run in runs])
+    metadata = _merge_metadata(runs, context)
     for name, column in metadata.items():
-        if (row := first_stray(column)) is not None:
+        row = first_stray(column)
+        if row is not None:
             context.note(int(doc_ids[row]), made_text(name, column.values[row].as_py()))
-    tokens, space_before = context.tokeniser(pa.concat_arrays([part[1].cast(pa.string()) for part in parts]), doc_ids)
-    columns = {"doc_id": doc_ids, "id": pa.concat_arrays(ids), "space_before": space_before}
-    documents = pa.table(columns | {name: column.values for name, column in metadata.items()})
-    return Batch(tokens, documents, {name: column.kind for name, column in metadata.items()})
+    texts = pa.concat_arrays([run.texts.cast(pa.string()) for run in runs])
+    tokens, space_before = context.tokeniser(texts, doc_ids)
+    columns = {"doc_id": doc_ids, "id": ids, "space_before": space_before}
+    columns |= {name: column.values for name, column in metadata.items()}
+    kinds = {name: column.kind for name, column in metadata.items()}
+    return Batch(tokens, pa.table(columns), kinds)
+
+
+def _id_field(run: Records, context: ReadContext) -> Field | None:
+    name = find_column([field.name for field in run.fields], id_column(context))
+    return next((field for field in run.fields if field.name == name), None)
+
+
+def _ids(run: Records, context: ReadContext) -> pa.Array:
+    """The documents' own ids as text; nulls if they have none."""
+    field = _id_field(run, context)
+    if field is None:
+        return pa.nulls(len(run.doc_ids), pa.string())
+    values = field.column.values
+    if pa.types.is_floating(values.type):
+        return ids_of(values.to_pylist())
+    return as_text(values)
+
+
+def _metadata(run: Records, context: ReadContext) -> dict[str, Column]:
+    """The fields that are not the id and hold any value, each under a name that SQL can tell from all others."""
+    id_field = _id_field(run, context)
+    taken = set(RESERVED)
+    metadata = {}
+    for field in run.fields:
+        if field is id_field:
+            continue
+        name = field.name.strip().replace("\0", "") or "unnamed"
+        while name.lower() in taken:
+            name = f"meta_{name}"
+        taken.add(name.lower())
+        if not field.column.is_empty:
+            metadata[name] = field.column
+    return metadata
+
+
+def _merge_metadata(runs: list[Records], context: ReadContext) -> dict[str, Column]:
+    """Each metadata column over all the runs. Names that differ in case are one column, spelled as it first was."""
+    spellings: dict[str, str] = {}
+    parts: dict[str, list[Column | None]] = {}  # for each column, its part in each run
+    for number, run in enumerate(runs):
+        for name, column in _metadata(run, context).items():
+            spelling = spellings.setdefault(name.lower(), name)
+            if spelling not in parts:
+                parts[spelling] = [None] * len(runs)
+            parts[spelling][number] = column
+    lengths = [len(run.doc_ids) for run in runs]
+    return {name: concatenate(columns, lengths) for name, columns in parts.items()}
