@@ -13,7 +13,7 @@ import codecs
 import itertools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from corpusdb.errors import InputError
@@ -39,8 +39,7 @@ class DeclaredEncoding(NamedTuple):
         return self.name in (None, UTF8)
 
 
-@dataclass(frozen=True)
-class EncodingChoice:
+class EncodingChoice(NamedTuple):
     """The encoding that a file will be read in, and how sure that is."""
 
     name: str

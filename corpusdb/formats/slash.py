@@ -12,7 +12,7 @@ from corpusdb.formats.common import pretokenised
 from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadContext
 from corpusdb.formats.common.blocks import BLANK_LINE, sentence_blocks
 from corpusdb.formats.common.formatters import ColumnFormatter, SentenceBoundaries, format_rows
-from corpusdb.formats.common.heads import QUICK_LOOK_CHARS, TaggedWord, head_of, look_like_tags, whole_lines
+from corpusdb.formats.common.heads import QUICK_LOOK_CHARS, head_of, look_like_tags, whole_lines
 from corpusdb.formats.common.pretokenised import Fault, Parsed, TextWithLayout
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
@@ -58,12 +58,20 @@ class Slash(Format[TextWithLayout[Layout]]):
     separator: ClassVar[str] = "/"
 
     def recognises(self, head: str) -> bool:
+        """Most items must have a word and something like a tag."""
         start = head[:QUICK_LOOK_CHARS]
         if start.count(self.separator) < _MIN_SEPARATORS * len(start.split()):
             return False
         items = [item for line in _items_by_line(head) for item in line if not re.match(_NOT_A_TOKEN, item)]
-        pairs = [pair for pair in map(self._split, items) if _is_plausible(pair)]
-        return len(pairs) >= max(2, _MIN_TAGGED * len(items)) and look_like_tags(pairs)
+        words = set()
+        tags = []
+        for item in items:
+            word, _, tag = item.rpartition(self.separator)
+            is_url = "://" in word[:_URL_SCHEME_CHARS]
+            if word and tag and not is_url:
+                words.add(word)
+                tags.append(tag)
+        return len(tags) >= max(2, _MIN_TAGGED * len(items)) and look_like_tags(tags, words)
 
     def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[_Block]:
         sentence_end = self._guess_sentence_end(head_of(file))
@@ -82,9 +90,9 @@ class Slash(Format[TextWithLayout[Layout]]):
         gap = ColumnFormatter.choice(SentenceBoundaries.of(tokens).is_last, "\n", otherwise=" ")
         return format_rows(form, tag.wrapped(before=self.separator), gap)
 
-    def _split(self, item: str) -> TaggedWord:
-        word, _, tag = item.rpartition(self.separator)
-        return TaggedWord(word, tag)
+    def _is_full_stop(self, item: str) -> bool:
+        word, _, _ = item.rpartition(self.separator)
+        return word in pretokenised.FULL_STOPS
 
     def _guess_sentence_end(self, head: str) -> SentenceEnd:
         lines = _items_by_line(head)
@@ -94,7 +102,7 @@ class Slash(Format[TextWithLayout[Layout]]):
         if any(len(items) > 1 for items in lines):
             return SentenceEnd.LINE
         # With one item on each line, that is a token a line if some, but not most, are full stops.
-        stops = sum(self._split(item).word in pretokenised.FULL_STOPS for item in first_items)
+        stops = sum(map(self._is_full_stop, first_items))
         if not 0 < stops < len(lines) / 2:
             return SentenceEnd.LINE
         return SentenceEnd.BLANK_LINE if re.search(r"\S\n\n\S", head) else SentenceEnd.FULL_STOP
@@ -109,11 +117,6 @@ class Underscore(Slash):
 def _items_by_line(head: str) -> list[list[str]]:
     """The items of each line that has any."""
     return [re.findall(_ITEM, line) for line in whole_lines(head) if line.strip(" \t")]
-
-
-def _is_plausible(pair: TaggedWord) -> bool:
-    """Whether an item has both its parts, and is no URL."""
-    return bool(pair.word and pair.tag) and "://" not in pair.word[:_URL_SCHEME_CHARS]
 
 
 def _without_spaces(strings: pl.Series) -> pl.Series:

@@ -1,7 +1,6 @@
 """Looking at a file's head, which is its start, to recognise a pretokenised format or work out its layout."""
 
 import re
-from typing import NamedTuple
 
 from corpusdb.formats.common.blocks import with_line_feeds
 from corpusdb.inputs.streams import HEAD_BYTES, Input
@@ -15,11 +14,6 @@ _MIN_TAG_SHAPED = 0.95  # these three are shares of the tags
 _MIN_UPPER_CASE = 0.9
 _MAX_DISTINCT = 0.6
 _FEW_WORDS = 30  # among fewer, tags cannot be expected to repeat
-
-
-class TaggedWord(NamedTuple):
-    word: str
-    tag: str
 
 
 def head_of(file: Input) -> str:
@@ -43,10 +37,9 @@ def whole_lines(head: str) -> list[str]:
     return lines
 
 
-def look_like_tags(pairs: list[TaggedWord]) -> bool:
-    """Whether the supposed tags really are tags, and not words, numbers or parts of paths."""
-    words = {pair.word for pair in pairs}
-    tags = [pair.tag.strip() for pair in pairs]
+def look_like_tags(tags: list[str], words: set[str]) -> bool:
+    """Whether what stands beside each of some words is its tag, and not a word, a number or part of a path."""
+    tags = [tag.strip() for tag in tags]
     tag_shaped = sum(bool(_TAG_SHAPE.fullmatch(tag)) for tag in tags)
     if tag_shaped < _MIN_TAG_SHAPED * len(tags):
         return False

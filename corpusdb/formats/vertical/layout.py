@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from corpusdb.formats.common.heads import QUICK_LOOK_CHARS, TaggedWord, first_line, look_like_tags, whole_lines
+from corpusdb.formats.common.heads import QUICK_LOOK_CHARS, first_line, look_like_tags, whole_lines
 from corpusdb.formats.vertical.syntax import DOCSTART, MARKUP_LINE
 
 MAX_SPACED_COLUMNS = 12  # a line with more words is prose
@@ -87,7 +87,8 @@ def _are_words_and_tags(rows: list[_Cells]) -> bool:
     if usual_width < 2 or len(rows) < 2 or len(regular) < _MIN_REGULAR_LINES * len(rows):
         return False
     tag_places = [place for place in (1, 2) if place < usual_width]
-    return any(look_like_tags([TaggedWord(row[0], row[place]) for row in regular]) for place in tag_places)
+    words = {row[0] for row in regular}
+    return any(look_like_tags([row[place] for row in regular], words) for place in tag_places)
 
 
 def _fields_in_header(head: str) -> list[str] | None:
