@@ -14,7 +14,8 @@ from corpusdb.inputs import objects
 
 pytestmark = pytest.mark.slow
 
-boto3, server = pytest.importorskip("boto3"), pytest.importorskip("moto.server")
+boto3 = pytest.importorskip("boto3")
+server = pytest.importorskip("moto.server")
 SECRET = "dummy-secret-key"
 OBJECTS = int(os.environ.get("CORPUSDB_OBJECTS", "30"))
 TABLE = "select id, sentence, position, form, tag from tagged join documents using (corpus, doc_id) where corpus = '{}'"
@@ -69,7 +70,8 @@ def test_a_prefix_gives_the_table_that_a_folder_gives_and_a_rerun_fetches_nothin
 def test_a_wrong_name_is_an_error_that_shows_no_secret(s3, bench, name):
     with pytest.raises(CorpusdbError) as failure:
         bench.load("c", name)
-    assert failure.value.exit_code == 2 and SECRET not in str(failure.value)
+    assert failure.value.exit_code == 2
+    assert SECRET not in str(failure.value)
 
 
 def test_an_object_that_is_replaced_while_it_is_read_is_an_error(s3, monkeypatch):

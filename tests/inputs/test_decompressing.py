@@ -1,30 +1,41 @@
-"""Compressed files and archives are read to their end, or refused."""
+"""Compressed files are read to their end, or refused."""
 
 import bz2
-import io
+import gzip
 import lzma
-import warnings
-import zipfile
 
+import pyarrow as pa
 import pytest
 
 from corpusdb import CorpusdbError
 from corpusdb.formats.sniffing import sniff
 from corpusdb.inputs.decompressing import zstd
 from corpusdb.inputs.streams import Input
+from tests.formats.samples import ACCENTED, ACCENTED_FORMS
+from tests.inputs.samples import zipped
+
+PACKERS = {
+    "gz": gzip.compress,
+    "bz2": bz2.compress,
+    "xz": lzma.compress,
+    "zst": lambda data: pa.compress(data, "zstd", asbytes=True),
+    "zip": lambda data: zipped(("inner/a.txt", data), ("__MACOSX/._a.txt", b"\0\5\0\0\0")),
+}
 
 
-def zipped(*members):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive, warnings.catch_warnings(action="ignore"):
-        for name, text in members:
-            archive.writestr(name, text)
-    return data.getvalue()
+@pytest.mark.parametrize("suffix", PACKERS)
+def test_compressed_files_load_and_cut_ones_are_refused(bench, suffix):
+    data = PACKERS[suffix](ACCENTED.encode())
+    bench.put(f"a.txt.{suffix}", data)
+    with pytest.raises(CorpusdbError, match=f"b.txt.{suffix}"):
+        bench.put(f"b.txt.{suffix}", data[:-12])
+    assert bench.forms() == ACCENTED_FORMS
 
 
 @pytest.mark.parametrize(("name", "pack"), [("a.xz", lzma.compress), ("a.bz2", bz2.compress)])
 def test_every_stream_is_read_and_a_damaged_later_one_is_an_error(bench, name, pack):
-    first, second = pack(b"Cats nap. "), pack(b"Dogs bark.")
+    first = pack(b"Cats nap. ")
+    second = pack(b"Dogs bark.")
     bench.put(name, first + bytes(8) + second + bytes(4))
     assert bench.forms() == ["Cats", "nap", ".", "Dogs", "bark", "."]
     for damaged in b"X" + second[1:], second[:12] + b"XXXX" + second[16:], second[:-5]:
@@ -38,16 +49,3 @@ def test_zstd_with_a_long_window_loads_or_says_what_it_needs(bench):
     assert bench.load("c", path)["tokens"] == 300
     with pytest.raises(CorpusdbError, match=r"takes 2\.1 GB .* --memory-limit 4GB"):
         sniff(Input(str(path), "a.zst"), {}, skip=True, allowance=500)
-
-
-def test_no_member_of_an_archive_is_lost(bench):
-    bench.put("a.zip", zipped(("../a.txt", "Cats"), ("./b.txt", "nap"), (".hidden", "no")))
-    assert bench.texts() == [("a.zip/../a.txt", "Cats"), ("a.zip/./b.txt", "nap")]
-    with pytest.raises(CorpusdbError, match=r"b\.zip/c\.txt: the archive has 2 members"):
-        bench.put("b.zip", zipped(("c.txt", "one"), ("c.txt", "two")))
-
-
-def test_a_link_to_an_archive_loads(bench):
-    blob = bench.file("blob", zipped(("a.txt", "Cats nap.")))
-    (blob.parent / "link.zip").symlink_to(blob)
-    assert bench.load("c", blob.parent / "link.zip")["tokens"] == 3

@@ -1,3 +1,5 @@
+"""The Apertium stream, read from files and through pipes."""
+
 import fcntl
 import re
 import struct
@@ -20,7 +22,8 @@ PAIR = Path("/usr/share/apertium/modes/eng-spa.mode")
 
 
 @pytest.fixture(scope="module")
-def trained(new_bench, examples):
+def stream_models(new_bench, examples):
+    """A warehouse with three models that have learned from readings, and `auto`, which has not."""
     bench = new_bench()
     bench.put("stream", TRAINING)
     for method in ("window", "hmm", "brill"):
@@ -30,13 +33,13 @@ def trained(new_bench, examples):
 
 
 @pytest.mark.parametrize("model", ["window", "hmm", "brill", "auto"])
-def test_one_reading_is_chosen_and_everything_else_passes_through(trained, model):
+def test_one_reading_is_chosen_and_everything_else_passes_through(stream_models, model):
     stream = (
         r"[<b>^x$]^the/the<det>$ ^run/run<vblex><inf>/run<n><sg>$\/^1\/2/1\/2<num>$ ^zu/zu<pr>+x<newtag>$[\]]^q/*q$[]"
         + "\n"
     )
     expected = r"[<b>^x$]^the<det>$ ^run<n><sg>$\/^1\/2<num>$ ^zu<pr>+x<newtag>$[\]]^*q$[]" + "\n"
-    assert trained.cli("apply", "--model", model, stdin=stream).stdout == expected
+    assert stream_models.cli("apply", "--model", model, stdin=stream).stdout == expected
 
 
 def test_forms_are_unescaped_and_a_broken_unit_is_named(bench):
@@ -47,8 +50,8 @@ def test_forms_are_unescaped_and_a_broken_unit_is_named(bench):
 
 
 @pytest.mark.slow
-def test_a_null_is_answered_while_the_pipe_is_still_open(trained):
-    command = [sys.executable, "-m", "corpusdb", "apply", "--model", "window", "-w", trained.path]
+def test_a_null_is_answered_while_the_pipe_is_still_open(stream_models):
+    command = [sys.executable, "-m", "corpusdb", "apply", "--model", "window", "-w", stream_models.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         for given, expected in (
             (b"^cat/cat<n><sg>$\0", b"^cat<n><sg>$\0"),
