@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.text.tokeniser import Tokeniser
-from corpusdb.text.words import TokeniserRules
 
 Spans = set[tuple[int, int]]
 

@@ -1,5 +1,9 @@
-"""Small array operations that the tokeniser, the formats and the methods share."""
+"""Small array operations that the tokeniser, the formats and the methods share.
 
+"Offsets" always mean what they do in Arrow: where each of several runs starts, and then where the last one ends.
+"""
+
+import math
 from typing import Any
 
 import numpy as np
@@ -7,65 +11,99 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-CACHE_LINE = 64
-HASH_PRIME = 2**61 - 1  # see hashing.py, which is slow to import
+HASH_PRIME = 2**61 - 1  # the modulus of text/hashing.py, which is slow to import
+_CACHE_LINE_BYTES = 64
+_GROWTH_FACTOR = 4
 
 
 def empty(length: int, dtype: Any) -> Array:
-    """For arrays as long as a shard. Arrow's allocator reuses their pages, where NumPy's has them cleared each time."""
-    return np.frombuffer(pa.allocate_buffer(length * np.dtype(dtype).itemsize), dtype, length)
+    """Like `np.empty`, but faster for arrays as long as a shard.
+
+    Arrow's allocator reuses their pages, whereas NumPy's gets fresh ones that the system must clear.
+    """
+    buffer = pa.allocate_buffer(length * np.dtype(dtype).itemsize)
+    return np.frombuffer(buffer, dtype, length)
 
 
 def read_only(array: Array, dtype: Any) -> Array:
-    """Contiguous and read-only: one array type for a kernel, so one compilation."""
-    array = np.ascontiguousarray(array, dtype).view()
-    array.flags.writeable = False
-    return array
+    """A contiguous, read-only view or copy, to pass to a kernel.
+
+    Numba compiles a kernel again for each layout of its arguments, and for writable and read-only ones.
+    """
+    view = np.ascontiguousarray(array, dtype).view()
+    view.flags.writeable = False
+    return view
 
 
 def with_room(array: Array, rows: int) -> Array:
-    """The array, or a copy with at least so many rows. Spare rows cost no memory until they are written."""
+    """The array if it has at least `rows` rows, or else a copy with many spare ones.
+
+    Spare rows cost no memory until they are written.
+    """
     if rows <= len(array):
         return array
-    # A row that starts on a cache line is read in fewer of them.
-    size = 4 * rows * array.itemsize * int(np.prod(array.shape[1:]))
-    space = np.empty(size + CACHE_LINE, np.uint8)
-    larger = space[-space.ctypes.data % CACHE_LINE :][:size].view(array.dtype).reshape(-1, *array.shape[1:])
+    row_shape = array.shape[1:]
+    row_bytes = array.itemsize * math.prod(row_shape)
+    space = _aligned_bytes(_GROWTH_FACTOR * rows * row_bytes)
+    larger = space.view(array.dtype).reshape(-1, *row_shape)
     larger[: len(array)] = array
     return larger
 
 
+def _aligned_bytes(size: int) -> Array:
+    """Uninitialised bytes that start on a cache line, so that a row spans as few lines as it can."""
+    space = np.empty(size + _CACHE_LINE_BYTES, np.uint8)
+    padding = -space.ctypes.data % _CACHE_LINE_BYTES
+    return space[padding : padding + size]
+
+
 def appended(array: Array, used: int, rows: Array) -> Array:
-    """An array that has `rows` after the first `used` of this one; mostly the same array."""
-    array = array if used + len(rows) <= len(array) else with_room(array[:used], used + len(rows))
-    array[used : used + len(rows)] = rows
+    """Write `rows` after the first `used` rows of a growing array. Returns the array, or a larger one if it is full."""
+    end = used + len(rows)
+    if end > len(array):
+        array = with_room(array[:used], end)
+    array[used:end] = rows
     return array
 
 
 def offsets_of(lengths: Array) -> Array:
-    """0, then the running total."""
+    """The offsets of runs with these lengths: [2, 3] gives [0, 2, 5]."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=offsets[1:])
     return offsets
 
 
 def distinct_sorted(ordered: Array) -> Array:
-    """Of a sorted array. `np.unique` would hash it."""
-    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+    """The distinct values of a sorted array. It is faster than `np.unique`, which would hash them."""
+    steps = np.diff(ordered, prepend=ordered[:1] - 1)
+    return ordered[steps != 0]
 
 
-def concatenated_ranges(firsts: Array, lengths: Array) -> Array:
-    """The runs firsts[i], firsts[i] + 1, … of lengths[i] numbers each, end to end."""
+def compact_ids(ids: Array, limit: int) -> tuple[Array, Array]:
+    """The distinct values of some ids below `limit`, in order, and each id's index among them, as int32.
+
+    It is `np.unique(ids, return_inverse=True)` with no sorting: [7, 2, 7] gives [2, 7] and [1, 0, 1].
+    """
+    is_used = np.zeros(limit, bool)
+    is_used[ids] = True
+    new_ids = np.cumsum(is_used, dtype=np.int32) - 1
+    return np.flatnonzero(is_used), new_ids.take(ids)
+
+
+def concatenated_ranges(starts: Array, lengths: Array) -> Array:
+    """Several ranges end to end, as int32: starts [7, 2] and lengths [2, 3] give [7, 8, 2, 3, 4]."""
     offsets = offsets_of(lengths)
-    result = np.repeat((firsts - offsets[:-1]).astype(np.int32), lengths)
+    shifts = (starts - offsets[:-1]).astype(np.int32)
+    result = np.repeat(shifts, lengths)
     result += np.arange(offsets[-1], dtype=np.int32)
     return result
 
 
 def dictionary_array(indices: Array, values: Any) -> pa.DictionaryArray:
-    """A dictionary array of strings."""
-    values = values.cast(pa.string()) if isinstance(values, pa.Array) else pa.array(values, pa.string())
-    return pa.DictionaryArray.from_arrays(pa.array(indices.astype(np.int32, copy=False)), values, safe=False)
+    """A string column from its distinct values and an index into them for each row. The indices are not checked."""
+    strings = values.cast(pa.string()) if isinstance(values, pa.Array) else pa.array(values, pa.string())
+    codes = pa.array(indices.astype(np.int32, copy=False))
+    return pa.DictionaryArray.from_arrays(codes, strings, safe=False)
 
 
 def one_chunk(column: pa.Array | pa.ChunkedArray) -> pa.Array:
@@ -76,21 +114,24 @@ def one_chunk(column: pa.Array | pa.ChunkedArray) -> pa.Array:
 
 
 def dictionary_encode(column: pa.Array | pa.ChunkedArray) -> tuple[Array, pa.Array]:
-    """A string column with no nulls as indices into its distinct values."""
+    """The reverse of `dictionary_array`, for a string column with no nulls: each row's index, and the values."""
     array = one_chunk(column)
     if not pa.types.is_dictionary(array.type):
         array = array.cast(pa.string()).dictionary_encode()
-    return array.indices.to_numpy().astype(np.int32, copy=False), array.dictionary
+    indices = array.indices.to_numpy().astype(np.int32, copy=False)
+    return indices, array.dictionary
 
 
 def utf8_buffers(strings: pa.Array) -> tuple[Array, Array]:
-    """A string array's UTF-8 bytes end to end, and each string's offset in them. Nothing large is copied."""
-    _, offset_buffer, data = strings.buffers()
-    width = np.int64 if pa.types.is_large_string(strings.type) else np.int32
+    """A string array's UTF-8 bytes end to end, and the strings' offsets in them. The bytes are not copied."""
+    offset_type = np.int64 if pa.types.is_large_string(strings.type) else np.int32
     if not len(strings):
-        return np.zeros(0, np.uint8), np.zeros(1, width)
-    offsets = np.frombuffer(offset_buffer, width)[strings.offset : strings.offset + len(strings) + 1]
-    return np.frombuffer(data or b"", np.uint8)[offsets[0] : offsets[-1]], offsets - offsets[0]
+        return np.zeros(0, np.uint8), np.zeros(1, offset_type)
+    _, offset_buffer, data_buffer = strings.buffers()
+    first_row = strings.offset  # not 0 in a slice, which shares the buffers of the whole array
+    offsets = np.frombuffer(offset_buffer, offset_type)[first_row : first_row + len(strings) + 1]
+    data = np.frombuffer(data_buffer or b"", np.uint8)[offsets[0] : offsets[-1]]
+    return data, offsets - offsets[0]
 
 
 def splitmix64(values: Array) -> Array:
@@ -102,11 +143,11 @@ def splitmix64(values: Array) -> Array:
 
 
 def hash_strings(strings: pa.Array) -> Array:
-    """A fixed hash of each string, for choices that a paper makes at random."""
+    """A fixed 64-bit hash of each string: the sum of the hashes of its bytes, each taken with its position."""
     data, offsets = utf8_buffers(strings)
     lengths = np.diff(offsets)
-    totals = np.zeros(len(data) + 1, np.uint64)
-    np.cumsum(
-        splitmix64(concatenated_ranges(np.zeros(len(lengths)), lengths).astype(np.int64) * 256 + data), out=totals[1:]
-    )
-    return totals[offsets[1:]] - totals[offsets[:-1]]
+    positions = concatenated_ranges(np.zeros(len(lengths)), lengths).astype(np.int64)
+    byte_hashes = splitmix64(positions * 256 + data)
+    running_totals = np.zeros(len(data) + 1, np.uint64)
+    np.cumsum(byte_hashes, out=running_totals[1:])
+    return running_totals[offsets[1:]] - running_totals[offsets[:-1]]

@@ -7,12 +7,15 @@ from numba import njit
 
 
 def kernel(**options: Any) -> Callable[[Any], Any]:
-    """Compiled on first use, free of the GIL, and cached wherever a folder can be written."""
+    """Make a function a Numba kernel, which releases the GIL. `options` are those of `numba.njit`.
 
-    def compiled(function: Any) -> Any:
+    It is compiled on first use, and the machine code is cached if there is a folder that can be written.
+    """
+
+    def decorate(function: Any) -> Any:
         try:
             return njit(cache=True, nogil=True, **options)(function)
         except RuntimeError:  # Numba found no such folder, as in a read-only container
             return njit(nogil=True, **options)(function)
 
-    return compiled
+    return decorate

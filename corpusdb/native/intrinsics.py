@@ -1,4 +1,8 @@
-"""Machine operations that Numba does not offer. LLVM has them on every CPU."""
+"""Machine operations for kernels that Numba does not offer. LLVM has them on every CPU.
+
+Numba calls an `@intrinsic` function while it compiles, with a typing context and the types of the arguments. The
+function returns its signature and a function that generates its LLVM code. A kernel calls it without the context.
+"""
 
 import sys
 from typing import Any
@@ -8,28 +12,37 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-_BYTE, _INT, _WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
+_BYTE = ir.IntType(8)
+_INT = ir.IntType(32)
+_WORD = ir.IntType(64)
 
 
 def address(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> Any:
-    """For a call that starts (array, index): a pointer to a `kind` at that element of the flattened array."""
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    index = context.cast(builder, arguments[1], signature.args[1], types.int64)
-    return builder.bitcast(builder.gep(data, [index]), kind.as_pointer())
+    """A pointer to an element of a flattened array, for an intrinsic whose arguments start (array, index).
+
+    `kind` is the LLVM type that it points to.
+    """
+    array_type, index_type = signature.args[:2]
+    array, index = arguments[:2]
+    data = context.make_array(array_type)(context, builder, array).data
+    element = builder.gep(data, [context.cast(builder, index, index_type, types.int64)])
+    return builder.bitcast(element, kind.as_pointer())
 
 
 def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
-    """Call one of LLVM's own functions."""
-    kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+    """Generate a call to one of LLVM's own functions. `result` is the type that it returns."""
+    function_type = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, function_type, name)
+    return builder.call(function, arguments)
 
 
 @intrinsic
 def eight_bytes(_: Any, array: Any, index: Any) -> Any:
-    """The eight bytes from `index` on as one number, the first lowest. They must all be inside the array."""
+    """The eight bytes from `index` on as a little-endian number. They must all be inside the array."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = builder.load(address(context, builder, signature, arguments, _WORD), align=1)
+        pointer = address(context, builder, signature, arguments, _WORD)
+        word = builder.load(pointer, align=1)
         return word if sys.byteorder == "little" else builder.bswap(word)
 
     return types.uint64(array, index), generate
@@ -37,11 +50,13 @@ def eight_bytes(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def put_eight_bytes(_: Any, array: Any, index: Any, word: Any) -> Any:
-    """The reverse of `eight_bytes`."""
+    """Write a number as eight little-endian bytes from `index` on. They must all be inside the array."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        ordered = arguments[2] if sys.byteorder == "little" else builder.bswap(arguments[2])
-        builder.store(ordered, address(context, builder, signature, arguments, _WORD), align=1)
+        _, _, value = arguments
+        little_endian = value if sys.byteorder == "little" else builder.bswap(value)
+        pointer = address(context, builder, signature, arguments, _WORD)
+        builder.store(little_endian, pointer, align=1)
 
     return types.void(array, index, types.uint64), generate
 
@@ -51,9 +66,11 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring an element of the flattened array into the cache. Any index is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        for_reading, keep_close, as_data = _INT(0), _INT(3), _INT(1)
+        for_reading = _INT(0)
+        into_nearest_cache = _INT(3)
+        as_data = _INT(1)
         pointer = address(context, builder, signature, arguments, _BYTE)
-        call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, for_reading, keep_close, as_data)
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, for_reading, into_nearest_cache, as_data)
 
     return types.void(array, index), generate
 
@@ -64,7 +81,8 @@ def high_product(_: Any, left: Any, right: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         wide = ir.IntType(128)
-        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
+        factors = [builder.zext(argument, wide) for argument in arguments]
+        product = builder.mul(*factors)
         return builder.trunc(builder.lshr(product, wide(64)), _WORD)
 
     return types.uint64(types.uint64, types.uint64), generate
@@ -72,9 +90,10 @@ def high_product(_: Any, left: Any, right: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, word: Any) -> Any:
-    """The number of the lowest bit that is set."""
+    """The index of the lowest bit that is set; 64 if none is."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
+        zero_is_undefined = ir.IntType(1)(False)
+        return builder.cttz(arguments[0], zero_is_undefined)
 
     return types.uint64(types.uint64), generate

@@ -1,4 +1,7 @@
-"""The distinct pairs of form and tag among tokens."""
+"""The distinct pairs of form and tag among tokens, so that a lemma or a count is worked out once for each pair.
+
+The kernels are checked against a `dict` and a `Counter` in tests/native/test_pairs.py.
+"""
 
 from typing import NamedTuple
 
@@ -7,51 +10,74 @@ import numpy as np
 from corpusdb.native.arrays import Array, empty, read_only
 from corpusdb.native.compiling import kernel
 
-_U = np.uint64
+_U = np.uint64  # an unsigned index spares Numba's test for a negative one
+
+# The pairs that share a form are a linked list. Each pair is a node, with these columns.
+_TAG, _NEXT, _FIRST_TOKEN = range(3)
+_NODE_COLUMNS = 3
+_NO_PAIR = -1
 
 
 class Pairs(NamedTuple):
-    """Numbered in the order in which they first come."""
+    """The pairs of a text, numbered in the order in which they first occur."""
 
-    ids: Array  # per token
-    firsts: Array  # per pair, its first token
+    ids: Array  # int32 [token]: its pair
+    firsts: Array  # int32 [pair]: its first token
 
 
 def pairs_of(forms: Array, form_count: int, tags: Array) -> Pairs:
-    ids, chains = empty(len(forms), np.int32), empty(3 * len(forms), np.int32).reshape(-1, 3)
-    count = _pair(read_only(forms, np.int32), read_only(tags, np.int32), np.full(form_count, -1, np.int32), ids, chains)
-    return Pairs(ids, chains[:count, 2].copy())
+    """Number the pairs. `forms` and `tags` hold each token's indices; those of forms are below `form_count`."""
+    ids = empty(len(forms), np.int32)
+    nodes = empty(_NODE_COLUMNS * len(forms), np.int32).reshape(-1, _NODE_COLUMNS)
+    heads = np.full(form_count, _NO_PAIR, np.int32)
+    count = _number_pairs(read_only(forms, np.int32), read_only(tags, np.int32), heads, nodes, ids)
+    return Pairs(ids, nodes[:count, _FIRST_TOKEN].copy())
 
 
 def counts_of(pairs: Pairs, is_marked: Array) -> Array:
-    """Per pair: all its tokens, and the marked ones."""
-    return _count(pairs.ids, is_marked, len(pairs.firsts))
+    """Count each pair's tokens, as int32 [pair, 2]: all of them, and those for which `is_marked` is true."""
+    return _count_tokens(pairs.ids, is_marked, len(pairs.firsts))
 
 
 @kernel()
-def _pair(forms: Array, tags: Array, heads: Array, ids: Array, chains: Array) -> int:
-    """A form's pairs are a chain of (tag, next pair, first token), which the likeliest mostly leads."""
+def _number_pairs(forms: Array, tags: Array, heads: Array, nodes: Array, ids: Array) -> int:
+    """Fill `ids`, and return the number of pairs.
+
+    A form's list is short, and mostly starts with its commonest tag, so this is faster than hashing.
+
+    forms, tags, ids: int32 [token]
+    heads: int32 [form], the first pair of each list
+    nodes: int32 [pair, column], with room for a pair for every token
+    """
     count = 0
     for token in range(len(forms)):
-        form, tag, last = _U(forms[token]), tags[token], -1
+        form = _U(forms[token])
+        tag = tags[token]
+        previous = _NO_PAIR
         pair = heads[form]
-        while pair >= 0 and chains[_U(pair), 0] != tag:
-            last, pair = pair, chains[_U(pair), 1]
+        while pair >= 0 and nodes[_U(pair), _TAG] != tag:
+            previous = pair
+            pair = nodes[_U(pair), _NEXT]
         if pair < 0:
-            pair, count = count, count + 1
-            chains[pair, 0], chains[pair, 1], chains[pair, 2] = tag, -1, token
-            if last < 0:
+            pair = count
+            count += 1
+            nodes[pair, _TAG] = tag
+            nodes[pair, _NEXT] = _NO_PAIR
+            nodes[pair, _FIRST_TOKEN] = token
+            if previous < 0:
                 heads[form] = pair
             else:
-                chains[last, 1] = pair
+                nodes[previous, _NEXT] = pair
         ids[token] = pair
     return count
 
 
 @kernel()
-def _count(ids: Array, is_marked: Array, pairs: int) -> Array:
-    counts = np.zeros((pairs, 2), np.int32)
+def _count_tokens(ids: Array, is_marked: Array, pair_count: int) -> Array:
+    """ids: int32 [token]; is_marked: bool [token]."""
+    counts = np.zeros((pair_count, 2), np.int32)
     for token in range(len(ids)):
-        counts[_U(ids[token]), 0] += 1
-        counts[_U(ids[token]), 1] += is_marked[token]
+        pair = _U(ids[token])
+        counts[pair, 0] += 1
+        counts[pair, 1] += is_marked[token]
     return counts

@@ -1,4 +1,14 @@
-"""A hash table that numbers distinct strings and lasts from call to call, which those of Arrow and Polars do not."""
+"""A hash table that numbers distinct strings and lasts from call to call, which those of Arrow and Polars do not.
+
+It uses open addressing with linear probing. A slot is two 64-bit words, and holds enough of a string that most
+look-ups read nothing else:
+
+    head:  bytes 0 to 7 of the string
+    tail:  bytes 8 to 10 | its length, up to 255 | its number plus 1      (from the low end; 0 in a free slot)
+           24 bits         8 bits                  32 bits
+
+The kernels are checked against a `dict` in tests/native/test_string_table.py.
+"""
 
 from typing import NamedTuple
 
@@ -10,159 +20,242 @@ from corpusdb.native.arrays import Array, empty, read_only, utf8_buffers, with_r
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import eight_bytes, prefetch
 
-_U = np.uint64
-_MIX = _U(0x9E3779B97F4A7C15)
-_LOW_BYTES = np.array([(1 << 8 * n) - 1 for n in range(9)], _U)
-# A slot is two words: a string's first 8 bytes; then its next 3, its length up to 255, and its number plus 1.
-_INLINE, _NUMBER_BITS = 11, _U(32)
+_U = np.uint64  # an unsigned index spares Numba's test for a negative one
+_LOW_BYTES = np.array([(1 << 8 * n) - 1 for n in range(9)], _U)  # [n] is the mask of a word's n lowest bytes
+_HASH_MULTIPLIER = _U(0x9E3779B97F4A7C15)
+
+_SLOT_WORDS = 2
+_BYTES_IN_TAIL = 3
+_BYTES_IN_SLOT = 8 + _BYTES_IN_TAIL
+_MAX_LENGTH_IN_SLOT = 255
+_LENGTH_SHIFT = 24
+_NUMBER_SHIFT = _U(32)
+_WITHOUT_NUMBER = _U(0xFFFFFFFF)
+
+_INITIAL_SLOTS = 1 << 10
+_GROWTH_FACTOR = 4
+_MIN_WORDS_PER_STRING = 2 * _SLOT_WORDS  # at least half of the slots stay free
 _BATCH = 64  # strings whose slots are fetched from memory together
-_FIRST_SLOTS = 1 << 10
+_HEAD, _TAIL, _SLOT = range(3)  # the columns of a batch's keys
+_MAX_CHARACTER_BYTES = 4
+_NOT_FOUND = -1
 
 
-class Table(NamedTuple):
-    slots: Array
-    offsets: Array  # the strings, in Arrow's layout
-    data: Array
+class _Table(NamedTuple):
+    """The slots, and the whole strings in Arrow's layout. Each array has room to spare."""
+
+    slots: Array  # uint64 [slot × 2]; the number of slots is a power of two
+    offsets: Array  # int64 [string + 1]
+    data: Array  # uint8, UTF-8
+
+
+class _Strings(NamedTuple):
+    """Strings to look up."""
+
+    data: Array  # uint8, UTF-8
+    offsets: Array  # int64 [string + 1]
 
 
 class StringTable:
-    """Strings get the numbers 0, 1, 2, … in the order in which they first come. Only one thread may `add`."""
+    """Gives strings the numbers 0, 1, 2, … in the order in which they are first added. Only one thread may `add`."""
 
     def __init__(self, strings: pl.Series | None = None) -> None:
-        self.table = Table(np.zeros(2 * _FIRST_SLOTS, _U), np.zeros(1, np.int64), np.zeros(0, np.uint8))
+        self._table = _Table(
+            slots=np.zeros(_SLOT_WORDS * _INITIAL_SLOTS, _U), offsets=np.zeros(1, np.int64), data=np.zeros(0, np.uint8)
+        )
         self.count = 0
         if strings is not None:
             self.add(*utf8_buffers(strings.to_arrow()))
 
     @property
     def nbytes(self) -> int:
-        return self.table.slots.nbytes + 8 * self.count + int(self.table.offsets[self.count])
+        """The memory in use."""
+        slots, offsets, _ = self._table
+        return slots.nbytes + offsets.itemsize * self.count + int(offsets[self.count])
 
     def strings(self) -> pa.Array:
-        return pa.LargeStringArray.from_buffers(self.count, *map(pa.py_buffer, self.table[1:]))
+        """All the strings, in the order of their numbers. They are not copied."""
+        _, offsets, data = self._table
+        return pa.LargeStringArray.from_buffers(self.count, pa.py_buffer(offsets), pa.py_buffer(data))
 
     def add(self, data: Array, offsets: Array) -> Array:
-        """The number of each string, given as `utf8_buffers` gives them."""
-        strings, numbers, done = _uniform(data, offsets), empty(len(offsets) - 1, np.int32), 0
+        """Add the strings that are new, and return the number of each. They come as `utf8_buffers` gives them."""
+        strings = _for_kernel(data, offsets)
+        numbers = empty(len(offsets) - 1, np.int32)
+        done = 0
         while True:
-            done, self.count = _look_up(self.table, self.count, strings, numbers, done, True)
+            done, self.count = _look_up(self._table, self.count, strings, numbers, done=done, adding=True)
             if done == len(numbers):
                 return numbers
             self._grow(int(offsets[done + 1] - offsets[done]))
 
     def find(self, strings: pl.Series, missing: int = -1) -> Array:
-        """The number of each string; `missing` for a new one, or a null."""
-        numbers = np.empty(len(strings), np.int32)
-        _look_up(self.table, self.count, _uniform(*utf8_buffers(strings.to_arrow())), numbers, 0, False)
-        numbers[(numbers < 0) | strings.is_null().to_numpy()] = missing
+        """The number of each string; `missing` for one that is not in the table, or is null."""
+        numbers = self._find(*utf8_buffers(strings.to_arrow()))
+        numbers[(numbers == _NOT_FOUND) | strings.is_null().to_numpy()] = missing
         return numbers
 
     def find_affixes(self, words: tuple[Array, Array], size: int) -> Array:
-        """The number of each word's last `size` characters, or first if it is negative; -1 also for a shorter word."""
-        affixes = _affixes(*_uniform(*words), size)
-        numbers = np.empty(len(words[1]) - 1, np.int32)
-        _look_up(self.table, self.count, _uniform(*affixes), numbers, 0, False)
-        numbers[np.diff(affixes[1]) == 0] = -1
+        """The number of each word's suffix of `size` characters, or of its prefix if `size` is negative.
+
+        It is -1 if the affix is not in the table, or the word is too short. `words` is what `utf8_buffers` gives.
+        """
+        data, offsets = _affixes(_for_kernel(*words), size)
+        numbers = self._find(data, offsets)
+        numbers[np.diff(offsets) == 0] = _NOT_FOUND
+        return numbers
+
+    def _find(self, data: Array, offsets: Array) -> Array:
+        numbers = np.empty(len(offsets) - 1, np.int32)
+        _look_up(self._table, self.count, _for_kernel(data, offsets), numbers, done=0, adding=False)
         return numbers
 
     def _grow(self, size: int) -> None:
         """Make room for a string of `size` bytes, and many more."""
-        slots, offsets, data = self.table
-        used = int(offsets[self.count])
-        self.table = Table(slots, with_room(offsets, self.count + 2), with_room(data, used + size))
-        if 4 * self.count >= len(slots):
-            self.table = self.table._replace(slots=np.zeros(4 * len(slots), _U))
-            known = _uniform(data[:used], offsets[: self.count + 1])
-            _look_up(self.table, 0, known, np.empty(self.count, np.int32), 0, True)
+        slots, offsets, data = self._table
+        used_bytes = int(offsets[self.count])
+        self._table = _Table(slots, with_room(offsets, self.count + 2), with_room(data, used_bytes + size))
+        if _MIN_WORDS_PER_STRING * self.count >= len(slots):
+            # Adding the same strings in the same order to new slots gives them the same numbers.
+            self._table = self._table._replace(slots=np.zeros(_GROWTH_FACTOR * len(slots), _U))
+            known = _for_kernel(data[:used_bytes], offsets[: self.count + 1])
+            _look_up(self._table, 0, known, np.empty(self.count, np.int32), done=0, adding=True)
 
 
-def _uniform(data: Array, offsets: Array) -> tuple[Array, Array]:
-    return read_only(data, np.uint8), read_only(offsets, np.int64)
+def _for_kernel(data: Array, offsets: Array) -> _Strings:
+    return _Strings(read_only(data, np.uint8), read_only(offsets, np.int64))
 
 
 @kernel()
-def _affixes(data: Array, offsets: Array, size: int) -> tuple[Array, Array]:
-    """Of UTF-8 strings; empty where a string is too short."""
-    out, ends = np.empty(4 * abs(size) * len(offsets), np.uint8), np.zeros(len(offsets), np.int64)
-    for row in range(len(offsets) - 1):
-        begin, end, found = offsets[row], offsets[row + 1], 0
-        at = end if size > 0 else begin
-        while found < size and at > begin:
-            at -= 1
-            found += data[_U(at)] & 0xC0 != 0x80
-        while found > size and at < end:
-            at += 1
-            found -= at == end or data[_U(at)] & 0xC0 != 0x80
-        begin, end = (at, at) if found != size else (at, end) if size > 0 else (begin, at)
-        for byte in range(end - begin):
-            out[_U(ends[row] + byte)] = data[_U(begin + byte)]
-        ends[row + 1] = ends[row] + end - begin
-    return out[: ends[-1]], ends
+def _look_up(table: _Table, count: int, strings: _Strings, numbers: Array, done: int, adding: bool) -> tuple[int, int]:
+    """Fill `numbers` (int32 [string]) from `done` on, in a table that holds `count` strings.
+
+    It stops early at a new string for which there is no room. Returns how far it came, and the new count.
+    The probe and the insertion are written out here, since a call for each string would slow it down.
+    """
+    slots, stored_offsets, stored_data = table
+    data, offsets = strings
+    slot_mask = _U(len(slots) - _SLOT_WORDS)
+    keys = np.empty((_BATCH, 3), _U)
+    for first in range(done, len(numbers), _BATCH):
+        batch_size = min(_BATCH, len(numbers) - first)
+        _hash_batch(slots, strings, first, keys[:batch_size])
+        for row in range(batch_size):
+            head = keys[row, _HEAD]
+            tail = keys[row, _TAIL]
+            slot = keys[row, _SLOT]
+            start = offsets[_U(first + row)]
+            size = offsets[_U(first + row + 1)] - start
+
+            # Probe, up to the string's own slot or a free one.
+            number = _NOT_FOUND
+            while number < 0 and slots[slot + _U(1)] != 0:
+                stored_tail = slots[slot + _U(1)]
+                if slots[slot] == head and stored_tail & _WITHOUT_NUMBER == tail:
+                    number = int(np.int64(stored_tail >> _NUMBER_SHIFT)) - 1
+                    if size > _BYTES_IN_SLOT and not _has_same_ending(table, number, data, start, size):
+                        number = _NOT_FOUND
+                slot = (slot + _U(_SLOT_WORDS)) & slot_mask
+
+            # Insert a new string in that free slot.
+            if number < 0 and adding:
+                used_bytes = stored_offsets[count]
+                lacks_slots = _MIN_WORDS_PER_STRING * count >= len(slots)
+                if lacks_slots or count + 1 >= len(stored_offsets) or used_bytes + size > len(stored_data):
+                    return first + row, count
+                for byte in range(size):
+                    stored_data[used_bytes + byte] = data[start + byte]
+                number = count
+                count += 1
+                stored_offsets[count] = used_bytes + size
+                slots[slot] = head
+                slots[slot + _U(1)] = tail | _U(number + 1) << _NUMBER_SHIFT
+            numbers[_U(first + row)] = number
+    return len(numbers), count
+
+
+@kernel()
+def _hash_batch(slots: Array, strings: _Strings, first: int, keys: Array) -> None:
+    """Fill `keys` (uint64 [row, column]) for the strings from `first` on, and start to fetch their slots."""
+    data, offsets = strings
+    slot_mask = _U(len(slots) - _SLOT_WORDS)
+    for row in range(len(keys)):
+        start = offsets[_U(first + row)]
+        size = offsets[_U(first + row + 1)] - start
+        head = _word_at(data, start, size)
+        second = _word_at(data, start + 8, size - 8)
+        hashed = _mix(head * _HASH_MULTIPLIER, second)
+        for done in range(16, size, 8):
+            hashed = _mix(hashed, _word_at(data, start + done, size - done))
+        slot = (_mix(hashed, _U(0)) >> _U(31)) & slot_mask  # the high bits are the best mixed
+        length = _U(min(size, _MAX_LENGTH_IN_SLOT) << _LENGTH_SHIFT)
+        keys[row, _HEAD] = head
+        keys[row, _TAIL] = (second & _LOW_BYTES[_BYTES_IN_TAIL]) | length
+        keys[row, _SLOT] = slot
+        prefetch(slots, slot)
 
 
 @kernel(inline="always")
-def _word(data: Array, at: int, size: int) -> np.uint64:
-    """Up to eight bytes."""
+def _mix(hashed: np.uint64, word: np.uint64) -> np.uint64:
+    """Add eight more bytes to a hash."""
+    return (hashed ^ (hashed >> _U(32)) ^ word) * _HASH_MULTIPLIER
+
+
+@kernel(inline="always")
+def _word_at(data: Array, start: int, size: int) -> np.uint64:
+    """The `size` bytes from `start` on, but at most eight, as a little-endian number."""
     size = max(0, min(size, 8))
-    if at + 8 <= len(data):
-        return eight_bytes(data, at) & _LOW_BYTES[_U(size)]
+    if start + 8 <= len(data):
+        return eight_bytes(data, start) & _LOW_BYTES[_U(size)]
     word = _U(0)
-    for n in range(size):
-        word |= _U(data[at + n]) << _U(8 * n)
+    for byte in range(size):
+        word |= _U(data[start + byte]) << _U(8 * byte)
     return word
 
 
 @kernel()
-def _same_ending(table: Table, number: int, data: Array, at: int, size: int) -> bool:
+def _has_same_ending(table: _Table, number: int, data: Array, start: int, size: int) -> bool:
     """Whether a stored string that starts like the one in `data` also ends like it."""
-    begin = table.offsets[number]
-    if table.offsets[number + 1] - begin != size:
+    stored_start = table.offsets[number]
+    if table.offsets[number + 1] - stored_start != size:
         return False
     differences = _U(0)
     for done in range(8, size, 8):
-        differences |= _word(table.data, begin + done, size - done) ^ _word(data, at + done, size - done)
+        stored = _word_at(table.data, stored_start + done, size - done)
+        differences |= stored ^ _word_at(data, start + done, size - done)
     return not differences
 
 
 @kernel()
-def _look_up(
-    table: Table, count: int, strings: tuple[Array, Array], numbers: Array, done: int, adding: bool
-) -> tuple[int, int]:
-    """Fill `numbers` from `done` on, until the table is too full. Returns how far it came, and the new count."""
-    (slots, stored_offsets, stored), (data, offsets) = table, strings
-    keys, last_slot = np.empty((_BATCH, 3), _U), _U(len(slots) - 2)
-    for first in range(done, len(numbers), _BATCH):
-        batch = min(_BATCH, len(numbers) - first)
-        for n in range(batch):
-            at = offsets[_U(first + n)]
-            size = offsets[_U(first + n + 1)] - at
-            head, tail = _word(data, at, size), _word(data, at + 8, size - 8)
-            mixed = head * _MIX
-            mixed = (mixed ^ mixed >> _U(32) ^ tail) * _MIX
-            for more in range(16, size, 8):
-                mixed = (mixed ^ mixed >> _U(32) ^ _word(data, at + more, size - more)) * _MIX
-            slot = (mixed ^ mixed >> _U(32)) * _MIX >> _U(31) & last_slot
-            keys[n, 0], keys[n, 1], keys[n, 2] = head, tail & _LOW_BYTES[3] | _U(min(size, 255) << 24), slot
-            prefetch(slots, slot)
-        for n in range(batch):
-            head, tail, slot, number = keys[n, 0], keys[n, 1], keys[n, 2], -1
-            at = offsets[_U(first + n)]
-            size = offsets[_U(first + n + 1)] - at
-            while number < 0 and slots[slot + _U(1)] != 0:
-                entry = slots[slot + _U(1)]
-                if slots[slot] == head and entry & _LOW_BYTES[4] == tail:
-                    number = int(np.int64(entry >> _NUMBER_BITS)) - 1
-                    if size > _INLINE and not _same_ending(table, number, data, at, size):
-                        number = -1
-                slot = (slot + _U(2)) & last_slot
-            if number < 0 and adding:
-                begin = stored_offsets[count]
-                if 4 * count >= len(slots) or count + 1 >= len(stored_offsets) or begin + size > len(stored):
-                    return first + n, count
-                for byte in range(size):
-                    stored[begin + byte] = data[at + byte]
-                number, count = count, count + 1
-                stored_offsets[count] = begin + size
-                slots[slot], slots[slot + _U(1)] = head, tail | _U(count) << _NUMBER_BITS
-            numbers[_U(first + n)] = number
-    return len(numbers), count
+def _affixes(words: _Strings, size: int) -> tuple[Array, Array]:
+    """The bytes and offsets of the affixes that `find_affixes` looks up; empty where a word is too short."""
+    data, offsets = words
+    affix_data = np.empty(_MAX_CHARACTER_BYTES * abs(size) * len(offsets), np.uint8)
+    affix_offsets = np.zeros(len(offsets), np.int64)
+    for row in range(len(offsets) - 1):
+        start = offsets[row]
+        end = offsets[row + 1]
+        characters = 0
+        if size > 0:  # move the start back from the end
+            word_start = start
+            start = end
+            while characters < size and start > word_start:
+                start -= 1
+                characters += starts_character(data[_U(start)])
+        else:  # move the end on from the start
+            word_end = end
+            end = start
+            while characters < -size and end < word_end:
+                end += 1
+                characters += end == word_end or starts_character(data[_U(end)])
+        length = end - start if characters == abs(size) else 0
+        for byte in range(length):
+            affix_data[_U(affix_offsets[row] + byte)] = data[_U(start + byte)]
+        affix_offsets[row + 1] = affix_offsets[row] + length
+    return affix_data[: affix_offsets[-1]], affix_offsets
+
+
+@kernel(inline="always")
+def starts_character(byte: int) -> bool:
+    """Whether a byte of UTF-8 is the first of its character. The others have the form 10xxxxxx."""
+    return byte & 0xC0 != 0x80

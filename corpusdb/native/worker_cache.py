@@ -1,4 +1,8 @@
-"""What workers remember from shard to shard, and the bound on it. Remembering changes no result, only the time."""
+"""Caches that a worker keeps from shard to shard, and the limit on their size.
+
+A cache changes no result, only the time taken. One that has outgrown the limit is dropped, and its successor soon
+holds the common words again.
+"""
 
 import weakref
 from collections.abc import Callable, Iterator
@@ -7,48 +11,51 @@ from contextvars import ContextVar
 from typing import Generic, Protocol, TypeVar
 
 DEFAULT_BYTES = 160_000_000
-# What one memory may hold after a shard. Beyond it the worker starts afresh, and soon has the common words again.
-_bound = ContextVar("bound", default=DEFAULT_BYTES)
+_max_bytes = ContextVar("max_bytes", default=DEFAULT_BYTES)  # what one cache may hold after a shard
 
 
-class Memory(Protocol):
+class Cache(Protocol):
+    """Anything that can tell its size."""
+
     @property
     def nbytes(self) -> int: ...
 
 
-M = TypeVar("M", bound=Memory)
+C = TypeVar("C", bound=Cache)
 T = TypeVar("T")
 R = TypeVar("R")
-_all: "weakref.WeakSet[WorkerCache]" = weakref.WeakSet()
+_pools: "weakref.WeakSet[WorkerCache]" = weakref.WeakSet()
 
 
-class WorkerCache(Generic[M]):
-    """One for each thread that is at work, so that none needs a lock."""
+class WorkerCache(Generic[C]):
+    """A pool of caches of one kind. Each thread at work borrows its own, so that none needs a lock."""
 
     def __init__(self) -> None:
-        self.idle: list[M] = []
-        _all.add(self)
+        self.idle: list[C] = []
+        _pools.add(self)
 
     @contextmanager
-    def borrowed(self, new: Callable[[], M]) -> Iterator[M]:
+    def borrowed(self, new: Callable[[], C]) -> Iterator[C]:
+        """Lend an idle cache, or else one that `new` makes."""
         try:
-            memory = self.idle.pop()
+            cache = self.idle.pop()
         except IndexError:
-            memory = new()
-        yield memory  # after an error it may be half updated, and is not kept
-        if memory.nbytes <= _bound.get():
-            self.idle.append(memory)
+            cache = new()
+        yield cache  # after an error it may be half updated, and is not kept
+        if cache.nbytes <= _max_bytes.get():
+            self.idle.append(cache)
 
 
 def within(bound: int, function: Callable[[T], R], task: T) -> R:
-    """Run a task under a bound, on whichever thread or machine it has reached."""
-    before = _bound.set(bound)
+    """Run a task with each cache limited to `bound` bytes, on whichever thread or machine the task has reached."""
+    previous = _max_bytes.set(bound)
     try:
         return function(task)
     finally:
-        _bound.reset(before)
+        _max_bytes.reset(previous)
 
 
 def clear_all() -> None:
-    for memories in list(_all):
-        memories.idle.clear()
+    """Free every idle cache of this process."""
+    for pool in list(_pools):
+        pool.idle.clear()

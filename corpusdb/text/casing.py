@@ -1,4 +1,7 @@
-"""Where a token stands, as far as capital letters are concerned: a capital tells most in the middle of a sentence."""
+"""What a capital letter tells: the letter case of a form, and the place in which a token stands.
+
+A capital in the middle of a sentence suggests a name. At its start, or in a headline, it says little.
+"""
 
 import numpy as np
 import polars as pl
@@ -7,47 +10,70 @@ from corpusdb.native.arrays import Array
 from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import Sentences
 
+# The places of a token.
 MIDDLE, INITIAL, HEADLINE = range(3)
 PLACE_NAMES = ("mid-sentence", "sentence-initial", "in a headline")
+# The cases of a form. The last two are kinds of NO_LETTER that only `places` tells apart.
 LOWER, CAPITAL, ALL_CAPITALS, NO_LETTER, _OPENER, _DASH = range(6)
+
 HEADLINE_LOWER_SHARE = 0.2  # a sentence with no more lower-case words than this is a headline
+_MIN_HEADLINE_WORDS = 2
+_TWO_CAPITALS_AND_NO_LOWER = r"^\P{Ll}*\p{Lu}\P{Ll}*\p{Lu}\P{Ll}*$"
+_OPENERS = r'^(?:["“‘«(\[:¿¡•]|``|--+|\*+|[.!?]+)$'  # marks after which a capital is to be expected
+_SPEAKER_DASHES = ["-", "–", "—"]
+_U = np.uint64  # an unsigned index spares Numba's test for a negative one
 
 
 def cases(forms: pl.Series) -> Array:
+    """Each form's case, as int8: LOWER for "dog", CAPITAL for "Dog", ALL_CAPITALS for "DOG", or NO_LETTER for "3"."""
     result = np.full(len(forms), NO_LETTER, np.int8)
     result[forms.str.contains(r"^\p{L}").to_numpy()] = LOWER
-    capitals = forms.str.contains(r"^[\p{Lu}\p{Lt}]").arg_true()
-    shouted = forms.gather(capitals).str.contains(r"^\P{Ll}*\p{Lu}\P{Ll}*\p{Lu}\P{Ll}*$").to_numpy()
-    result[capitals.to_numpy()] = np.where(shouted, ALL_CAPITALS, CAPITAL)
+    capitalised = forms.str.contains(r"^[\p{Lu}\p{Lt}]").arg_true()
+    is_all_capitals = forms.gather(capitalised).str.contains(_TWO_CAPITALS_AND_NO_LOWER).to_numpy()
+    result[capitalised.to_numpy()] = np.where(is_all_capitals, ALL_CAPITALS, CAPITAL)
     return result
 
 
 def places(text: Sentences) -> Array:
-    """Each token's place. It is initial after an opening quote or bracket, a colon, or the dash of a speaker."""
+    """Each token's place, as int8. It is INITIAL after an opening quote or bracket, a colon or a speaker's dash too."""
     if text.places is None:  # tagging and counting both ask
-        text.places = places_with(text, ["-", "–", "—"])
+        text.places = places_with(text, _SPEAKER_DASHES)
     return text.places
 
 
 def places_with(text: Sentences, dashes: list[str]) -> Array:
+    """The same as `places`, where only these dashes introduce a speaker. The result is not kept."""
     form_cases = cases(text.forms)
-    marks = text.forms.gather(rows := np.flatnonzero(form_cases == NO_LETTER))
-    form_cases[rows[marks.str.contains(r'^(?:["“‘«(\[:¿¡•]|``|--+|\*+|[.!?]+)$').to_numpy()]] = _OPENER
+    rows = np.flatnonzero(form_cases == NO_LETTER)
+    marks = text.forms.gather(rows)
+    form_cases[rows[marks.str.contains(_OPENERS).to_numpy()]] = _OPENER
     form_cases[rows[marks.is_in(dashes).to_numpy()]] = _DASH
-    return _places(text.ids, text.sentence_offsets, form_cases)
+    return _find_places(text.ids, text.sentence_offsets, form_cases)
 
 
 @kernel()
-def _places(ids: Array, sentence_offsets: Array, kinds: Array) -> Array:
+def _find_places(ids: Array, sentence_offsets: Array, form_cases: Array) -> Array:
+    """Returns int8 [token]; tests/text/test_casing.py has cases worked by hand.
+
+    ids: int32 [token], its form
+    sentence_offsets: int64 [sentence + 1]
+    form_cases: int8 [form]
+    """
     result = np.empty(len(ids), np.int8)
     for sentence in range(len(sentence_offsets) - 1):
-        words, lower, opened = 0, 0, True
-        for token in range(np.uint64(sentence_offsets[sentence]), np.uint64(sentence_offsets[sentence + 1])):
-            kind = kinds[np.uint64(ids[token])]
-            result[token] = INITIAL if opened else MIDDLE
-            words, lower = words + (kind < NO_LETTER), lower + (kind == LOWER)
-            opened = (kind == _OPENER) | (kind == _DASH) & opened
-        if words >= 2 and lower <= HEADLINE_LOWER_SHARE * words:
-            for token in range(np.uint64(sentence_offsets[sentence]), np.uint64(sentence_offsets[sentence + 1])):
+        start = _U(sentence_offsets[sentence])
+        end = _U(sentence_offsets[sentence + 1])
+        words = 0
+        lower_words = 0
+        is_initial = True
+        for token in range(start, end):
+            form_case = form_cases[_U(ids[token])]
+            result[token] = INITIAL if is_initial else MIDDLE
+            words += form_case < NO_LETTER
+            lower_words += form_case == LOWER
+            is_speaker_dash = is_initial & (form_case == _DASH)
+            is_initial = is_speaker_dash | (form_case == _OPENER)
+        if words >= _MIN_HEADLINE_WORDS and lower_words <= HEADLINE_LOWER_SHARE * words:
+            for token in range(start, end):
                 result[token] = INITIAL if result[token] == INITIAL else HEADLINE
     return result

@@ -1,4 +1,9 @@
-"""Cutting texts into tokens by way of the chunks that a worker remembers."""
+"""Splitting texts into tokens by way of a cache of chunks.
+
+A chunk is a run of other characters with the white space after it: "Yes, she won't." has the chunks `Yes, `, `she `
+and `won't.`. Text repeats its chunks, so each distinct one is split by regular expressions only once. After that,
+its tokens are copied from the cache.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,131 +16,213 @@ import pyarrow as pa
 from corpusdb.native.arrays import Array, appended, concatenated_ranges, dictionary_array, offsets_of, utf8_buffers
 from corpusdb.native.string_table import StringTable
 from corpusdb.text import joining, scanning
-from corpusdb.text.lines import list_numbers
-from corpusdb.text.roles import BULLET, NUMBER, SPACED, form_roles, space_roles
-from corpusdb.text.words import INNER_SPACE, MAX_TOKEN_CHARS, SPACES, TokeniserRules, tokenise_chunks
+from corpusdb.text.boundaries.lines import Lines, find_lines, list_numbers
+from corpusdb.text.boundaries.roles import BULLET, NUMBER, SPACED, form_roles, space_roles
+from corpusdb.text.joining import Chunks
+from corpusdb.text.rules import TokeniserRules
+from corpusdb.text.scanning import TOKEN_FIELDS, ChunkTokens, Tokens
+from corpusdb.text.token_pattern import INNER_SPACE
+from corpusdb.text.words import tokenise_chunks
 
-_IS_SPACE = np.zeros(1 << 16, np.uint8)
-_IS_SPACE[[ord(space) for space in SPACES]] = 1
-
-
-class Cut(NamedTuple):
-    forms: pa.Array
-    spaces: pa.Array
-    widths: Array
-    roles: Array
-    bounds: Array  # each text's first token, then the number of tokens
-    space_before: pa.Array  # per text
+MAX_TOKEN_CHARS = 100_000  # a longer token is split
+_NO_SPACE = 0  # the number of the empty string among the spaces
 
 
-class _Strings:
-    """The known forms or spaces, each with its length in characters and its roles at a sentence boundary."""
+class TokenisedTexts(NamedTuple):
+    """The tokens of several texts, end to end, before they are grouped into sentences."""
+
+    forms: pa.DictionaryArray
+    spaces: pa.DictionaryArray  # the white space after each token
+    widths: Array  # int32 [token]: the characters of the form and the space
+    roles: Array  # int32 [token]: the bits of boundaries/roles.py
+    lines: Lines
+    text_offsets: Array  # int64 [text + 1], in tokens
+    space_before: pa.Array  # [text]: the white space before its first token
+
+
+class _KnownStrings:
+    """The forms, or the spaces, that have been seen, with what finding sentences needs to know about them."""
 
     def __init__(self, roles_of: Callable[[pl.Series], Array]) -> None:
-        self.numbering, self.roles_of, self.facts = StringTable(), roles_of, np.zeros((0, 2), np.int32)
-
-    def add(self, strings: pl.Series) -> Array:
-        known = self.numbering.count
-        numbers = self.numbering.add(*utf8_buffers(strings.to_arrow()))
-        if len(new := pl.Series(self.numbering.strings()[known:])):
-            self.facts = appended(self.facts, known, np.column_stack([new.str.len_chars(), self.roles_of(new)]))
-        return numbers
-
-    def column(self, numbers: Array) -> pa.Array:
-        """With a dictionary of just these strings in their own order, so that nothing shows what came before."""
-        used = scanning.renumber(numbers, self.numbering.count)
-        return dictionary_array(numbers, self.numbering.strings().take(used))
-
-
-class Cutter:
-    def __init__(self, rules: TokeniserRules, pretokenised: bool, by_line: bool) -> None:
-        self.rules, self.pretokenised, self.by_line = rules, pretokenised, by_line
-        self.kinds, self.has_kinds = np.zeros(0, np.int8), False  # see joining.py
-        self.chunks, self.cuts = StringTable(), scanning.Cuts(np.zeros(1, np.int32), np.zeros((0, 4), np.int32))
-        self.forms = _Strings(partial(form_roles, rules=rules))
-        self.spaces = _Strings(partial(space_roles, by_line=by_line))
-        self.spaces.add(pl.Series([""]))  # number 0
+        self._table = StringTable()
+        self._roles_of = roles_of
+        self.width_and_roles = np.zeros((0, 2), np.int32)  # a row for each string, and spare ones
 
     @property
     def nbytes(self) -> int:
-        strings = sum(part.numbering.nbytes + 8 * part.numbering.count for part in (self.forms, self.spaces))
-        return strings + self.chunks.nbytes + 5 * self.chunks.count + 16 * int(self.cuts.firsts[self.chunks.count])
+        return self._table.nbytes + self.width_and_roles[: self._table.count].nbytes
 
-    def cut(self, texts: pa.Array) -> Cut:
-        data, text_offsets = utf8_buffers(texts)
-        offsets, text_bounds = scanning.chunk_offsets(data, text_offsets, _IS_SPACE)
-        chunks = self._numbered(data, offsets)
-        if self.has_kinds and (kinds := self.kinds.take(chunks)).any():
-            taken = joining.absorbed(data, offsets, text_bounds, kinds, self.rules.conjunctions)
-            chunks = self._joined(data, offsets, chunks, taken)
-            text_bounds = text_bounds - np.searchsorted(taken, text_bounds)
-        tokens, bounds = scanning.spread(chunks, text_bounds, self.cuts)
-        if not self.pretokenised:
-            tokens, bounds = self._with_list_numbers(tokens, bounds)
+    def add(self, strings: pl.Series) -> Array:
+        """Add the strings that are new, and return the number of each."""
+        known_count = self._table.count
+        numbers = self._table.add(*utf8_buffers(strings.to_arrow()))
+        new = pl.Series(self._table.strings()[known_count:])
+        if len(new):
+            rows = np.column_stack([new.str.len_chars(), self._roles_of(new)])
+            self.width_and_roles = appended(self.width_and_roles, known_count, rows)
+        return numbers
 
-        filled = np.flatnonzero(np.diff(text_bounds))
-        opening, indented = np.zeros(len(texts), np.int32), np.zeros(len(texts), bool)
-        opening[filled] = first = chunks[text_bounds[filled]]
-        indented[filled] = self.cuts.firsts[first] == self.cuts.firsts[first + 1]  # a chunk with no tokens
-        before = self.chunks.strings().take(pa.array(opening, mask=~indented)).fill_null("").cast(pa.string())
-        forms, spaces = self.forms.column(tokens.forms), self.spaces.column(tokens.spaces)
-        return Cut(forms, spaces, tokens.widths, tokens.roles, bounds, before)
+    def strings(self, numbers: Array) -> pl.Series:
+        return pl.Series(self._table.strings().take(numbers))
 
-    def _numbered(self, data: Array, offsets: Array) -> Array:
-        known, chunks = self.chunks.count, self.chunks.add(data, offsets)
-        if self.chunks.count > known:
-            self._learn(known, pl.Series(self.chunks.strings()[known:]))
-        return chunks
+    def to_column(self, numbers: Array) -> pa.DictionaryArray:
+        """The strings as a dictionary array. `numbers` is overwritten, and becomes its indices.
 
-    def _joined(self, data: Array, offsets: Array, chunks: Array, taken: Array) -> Array:
-        if not len(taken):
-            return chunks
-        firsts, lasts = taken[np.diff(taken, prepend=-2) > 1] - 1, taken[np.diff(taken, append=taken[-1] + 2) > 1]
-        sizes = offsets[lasts + 1] - offsets[firsts]
-        chunks[firsts] = self._numbered(data[concatenated_ranges(offsets[firsts], sizes)], offsets_of(sizes))
-        return np.delete(chunks, taken)
+        The dictionary has just these strings, in their own order, so that no file depends on what was cached.
+        """
+        used = scanning.renumber(numbers, self._table.count)
+        return dictionary_array(numbers, self._table.strings().take(used))
 
-    def _with_list_numbers(self, tokens: scanning.Pieces, bounds: Array) -> tuple[scanning.Pieces, Array]:
-        """The number of a list's item is one token with its full stop."""
-        numbers = list_numbers(tokens.roles, tokens.widths, bounds)
-        forms = pl.Series(self.forms.numbering.strings().take(tokens.forms[numbers + 1]))
-        if not len(numbers := numbers[(forms == ".").to_numpy()]):
-            return tokens, bounds
-        tokens.forms[numbers] = self.forms.add(
-            pl.Series(self.forms.numbering.strings().take(tokens.forms[numbers])) + "."
+
+class ChunkCache:
+    """Splits texts into tokens, and keeps the tokens of each chunk for later texts. One thread uses it at a time."""
+
+    def __init__(self, rules: TokeniserRules, pretokenised: bool, by_line: bool) -> None:
+        self._rules = rules
+        self._pretokenised = pretokenised
+        self._joins_tokens = not pretokenised and not by_line  # whether a token may run on past white space
+
+        self._chunks = StringTable()
+        self._tokens = ChunkTokens(offsets=np.zeros(1, np.int32), rows=np.zeros((0, TOKEN_FIELDS), np.int32))
+        self._kinds = np.zeros(0, np.int8)  # [chunk]; see joining.py
+        self._all_are_ordinary = True
+
+        self._forms = _KnownStrings(partial(form_roles, rules=rules))
+        self._spaces = _KnownStrings(partial(space_roles, by_line=by_line))
+        self._spaces.add(pl.Series([""]))  # so that it is _NO_SPACE
+
+    @property
+    def nbytes(self) -> int:
+        """The memory in use."""
+        count = self._chunks.count
+        offsets, rows = self._tokens
+        parts = [self._chunks, self._forms, self._spaces, self._kinds[:count], offsets[:count], rows[: offsets[count]]]
+        return sum(part.nbytes for part in parts)
+
+    def tokenise(self, texts: pa.Array) -> TokenisedTexts:
+        """Split the texts into tokens. Every character ends up in a form, a space or `space_before`."""
+        chunks = scanning.find_chunks(*utf8_buffers(texts))
+        numbers = self._look_up(chunks.data, chunks.offsets)
+        numbers, chunk_offsets = self._join_continuations(chunks, numbers)
+        tokens, text_offsets = scanning.expand_chunks(numbers, chunk_offsets, self._tokens)
+        lines = find_lines(tokens.roles, tokens.widths, text_offsets)
+        if not self._pretokenised:
+            stops = self._attach_stops_to_list_numbers(tokens, lines)
+            tokens = scanning.delete_tokens(tokens, stops)
+            text_offsets = _offsets_without(text_offsets, stops)
+            lines = lines._replace(offsets=_offsets_without(lines.offsets, stops))
+        return TokenisedTexts(
+            forms=self._forms.to_column(tokens.forms),
+            spaces=self._spaces.to_column(tokens.spaces),
+            widths=tokens.widths,
+            roles=tokens.roles,
+            lines=lines,
+            text_offsets=text_offsets,
+            space_before=self._leading_spaces(numbers, chunk_offsets),
         )
-        tokens.spaces[numbers] = tokens.spaces[numbers + 1]
-        tokens.widths[numbers] += tokens.widths[numbers + 1]
-        tokens.roles[numbers] = BULLET | NUMBER | SPACED
-        return scanning.without(tokens, numbers + 1), bounds - np.searchsorted(numbers + 1, bounds)
 
-    def _learn(self, known: int, chunks: pl.Series) -> None:
-        kinds = joining.kinds_of(chunks) & (joining.BLANK if self.pretokenised or self.by_line else -1)
-        self.kinds, self.has_kinds = appended(self.kinds, known, kinds), self.has_kinds or bool(kinds.any())
+    def _look_up(self, data: Array, offsets: Array) -> Array:
+        """The number of each chunk. New ones are split and cached on the way."""
+        known_count = self._chunks.count
+        numbers = self._chunks.add(data, offsets)
+        if self._chunks.count > known_count:
+            new = pl.Series(self._chunks.strings()[known_count:])
+            self._cache_kinds(new, known_count)
+            self._cache_tokens(new, known_count)
+        return numbers
+
+    def _cache_kinds(self, chunks: pl.Series, known_count: int) -> None:
+        kinds = joining.kinds_of(chunks, self._joins_tokens)
+        self._kinds = appended(self._kinds, known_count, kinds)
+        if kinds.any():
+            self._all_are_ordinary = False
+
+    def _cache_tokens(self, chunks: pl.Series, known_count: int) -> None:
+        """Split new chunks, and store their tokens after those of the `known_count` earlier ones."""
         bare = joining.without_blanks(chunks)
-        cut = (
-            bare
-            if self.pretokenised
-            else tokenise_chunks(bare.str.replace_all(" ", INNER_SPACE, literal=True), self.rules)
-        )
-        if len(overlong := (cut.str.len_bytes() > MAX_TOKEN_CHARS).arg_true()):
-            cut = cut.clone().scatter(overlong, [_cut_overlong(chunk) for chunk in cut.gather(overlong)])
-        filled = (bare != "").to_numpy()
-        lists = cut.filter(filled).str.split(" ")
-        counts = np.zeros(len(chunks), np.int32)
-        counts[filled] = lists.list.len().to_numpy()
-        ends = offsets_of(counts)[1:]
-        forms = self.forms.add(lists.explode().str.replace_all(INNER_SPACE, " ", literal=True))
-        spaces = np.zeros(len(forms), np.int32)
-        spaces[ends[filled] - 1] = self.spaces.add(chunks.str.slice(bare.str.len_chars()).filter(filled))
+        has_tokens = (bare != "").to_numpy()
+        token_lists = self._split(bare).filter(has_tokens).str.split(" ")
+        token_counts = np.zeros(len(chunks), np.int32)
+        token_counts[has_tokens] = token_lists.list.len().to_numpy()
+        ends = offsets_of(token_counts)[1:]
+
+        forms = self._forms.add(token_lists.explode().str.replace_all(INNER_SPACE, " ", literal=True))
+        trailing_spaces = chunks.str.slice(bare.str.len_chars()).filter(has_tokens)
+        spaces = np.full(len(forms), _NO_SPACE, np.int32)
+        spaces[ends[has_tokens] - 1] = self._spaces.add(trailing_spaces)
         # A form's roles and a space's are different bits, so they add up as the widths do.
-        pieces = np.column_stack([forms, spaces, self.forms.facts[forms] + self.spaces.facts[spaces]])
-        used = int(self.cuts.firsts[known])
-        self.cuts = scanning.Cuts(
-            appended(self.cuts.firsts, known + 1, used + ends), appended(self.cuts.pieces, used, pieces)
+        width_and_roles = self._forms.width_and_roles[forms] + self._spaces.width_and_roles[spaces]
+
+        used_rows = int(self._tokens.offsets[known_count])
+        self._tokens = ChunkTokens(
+            offsets=appended(self._tokens.offsets, known_count + 1, used_rows + ends),
+            rows=appended(self._tokens.rows, used_rows, np.column_stack([forms, spaces, width_and_roles])),
         )
 
+    def _split(self, bare_chunks: pl.Series) -> pl.Series:
+        """Each chunk with a space between its tokens."""
+        if self._pretokenised:
+            return _split_overlong_tokens(bare_chunks)
+        protected = bare_chunks.str.replace_all(" ", INNER_SPACE, literal=True)  # joined chunks hold spaces
+        return _split_overlong_tokens(tokenise_chunks(protected, self._rules))
 
-def _cut_overlong(chunk: str) -> str:
-    tokens = chunk.split(" ")
-    return " ".join(t[at : at + MAX_TOKEN_CHARS] for t in tokens for at in range(0, len(t), MAX_TOKEN_CHARS))
+    def _join_continuations(self, chunks: Chunks, numbers: Array) -> tuple[Array, Array]:
+        """Make one chunk of those that belong together. Returns the chunks' numbers, and the texts' offsets in them."""
+        if self._all_are_ordinary:
+            return numbers, chunks.text_offsets
+        continuations = joining.continuations(chunks, self._kinds.take(numbers), self._rules.conjunctions)
+        if not len(continuations):
+            return numbers, chunks.text_offsets
+        # Each run of continuations, with the chunk before it, becomes one chunk.
+        is_new_run = np.diff(continuations) > 1
+        first_chunks = continuations[np.append(True, is_new_run)] - 1
+        last_chunks = continuations[np.append(is_new_run, True)]
+        starts = chunks.offsets[first_chunks]
+        sizes = chunks.offsets[last_chunks + 1] - starts
+        joined_data = chunks.data[concatenated_ranges(starts, sizes)]
+        numbers[first_chunks] = self._look_up(joined_data, offsets_of(sizes))
+        return np.delete(numbers, continuations), _offsets_without(chunks.text_offsets, continuations)
+
+    def _attach_stops_to_list_numbers(self, tokens: Tokens, lines: Lines) -> Array:
+        """Make "1." one token where it opens an item of a list. Returns the stops' own tokens, for deletion."""
+        numbers = list_numbers(tokens.roles, lines)
+        marks = self._forms.strings(tokens.forms[numbers + 1])
+        numbers = numbers[(marks == ".").to_numpy()]
+        stops = numbers + 1
+        if len(numbers):
+            tokens.forms[numbers] = self._forms.add(self._forms.strings(tokens.forms[numbers]) + ".")
+            tokens.spaces[numbers] = tokens.spaces[stops]
+            tokens.widths[numbers] += tokens.widths[stops]
+            tokens.roles[numbers] = BULLET | NUMBER | SPACED
+        return stops
+
+    def _leading_spaces(self, numbers: Array, text_offsets: Array) -> pa.Array:
+        """The white space before each text's first token: its first chunk, if that has no tokens."""
+        filled_texts = np.flatnonzero(np.diff(text_offsets))
+        first_chunks = numbers[text_offsets[filled_texts]]
+        is_blank = self._tokens.offsets[first_chunks] == self._tokens.offsets[first_chunks + 1]
+        blank_chunks = np.full(len(text_offsets) - 1, -1, np.int32)
+        blank_chunks[filled_texts[is_blank]] = first_chunks[is_blank]
+        spaces = self._chunks.strings().take(pa.array(blank_chunks, mask=blank_chunks < 0))
+        return spaces.fill_null("").cast(pa.string())
+
+
+def _offsets_without(offsets: Array, deleted: Array) -> Array:
+    """What offsets into an array become when some of its elements, given as sorted indices, are deleted."""
+    return offsets - np.searchsorted(deleted, offsets)
+
+
+def _split_overlong_tokens(split_chunks: pl.Series) -> pl.Series:
+    rows = (split_chunks.str.len_bytes() > MAX_TOKEN_CHARS).arg_true()
+    if not len(rows):
+        return split_chunks
+    shortened = [_with_short_tokens(chunk) for chunk in split_chunks.gather(rows)]
+    return split_chunks.clone().scatter(rows, shortened)
+
+
+def _with_short_tokens(split_chunk: str) -> str:
+    pieces = []
+    for token in split_chunk.split(" "):
+        for start in range(0, len(token), MAX_TOKEN_CHARS):
+            pieces.append(token[start : start + MAX_TOKEN_CHARS])
+    return " ".join(pieces)

@@ -1,82 +1,153 @@
 """A hash of each document's text, worked out from its tokens.
 
-The hash is the sum of character × BASE^offset, modulo a prime. So it does not depend on where tokens or shards are
-cut, and the parts of a document that lie in several shards add up to the whole.
+The hash is the sum of (character + 1) × BASE^offset, modulo a prime, where a character is its UTF-8 bytes read as one
+number. So it does not depend on where tokens or shards are split, and the parts of a document that lie in several
+shards add up to the whole. tests/text/test_hashing.py checks the kernels against that formula.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_encode, one_chunk, utf8_buffers
+from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_encode, utf8_buffers
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import high_product
+from corpusdb.native.string_table import starts_character
 
-PRIME = np.uint64(HASH_PRIME)
-BASE = np.uint64(0x1B873593CC9E2D51)
-_ONE, _THREE, _BITS = np.uint64(1), np.uint64(3), np.uint64(61)
-_COLUMNS = ("hash", "chars", "tokens", "sentences")
+_U = np.uint64
+PRIME = _U(HASH_PRIME)
+BASE = _U(0x1B873593CC9E2D51)
+_PRIME_BITS = _U(61)
+_SPARE_BITS = _U(64 - 61)
+
+# The columns of what is known about a string: its hash, BASE to the power of its length, and that length.
+_HASH, _POWER, _LENGTH = range(3)
+
+
+class _HashedColumn(NamedTuple):
+    """A string column, with each distinct value hashed."""
+
+    ids: Array  # int32 [row]: its value
+    values: Array  # uint64 [value, column]
+
+
+class _Totals(NamedTuple):
+    """The columns of the result. Each is uint64 [document]."""
+
+    hash: Array
+    chars: Array
+    tokens: Array
+    sentences: Array
 
 
 def document_hashes(tokens: pa.Table, documents: pa.Table) -> pa.Table:
     """A row per document that starts or goes on in a shard: doc_id, hash, chars, tokens and sentences."""
-    doc_ids, declared = tokens["doc_id"].to_numpy(), documents["doc_id"].to_numpy()
-    everyone = np.union1d(declared, doc_ids[:1])
-    bounds = np.searchsorted(doc_ids, np.append(everyone, np.iinfo(np.int64).max))
-    forms, spaces = (_pieces(tokens[name]) for name in ("form", "space_after"))
-    sums = _summed(bounds, tokens["start"].to_numpy(), tokens["position"].to_numpy(), forms, spaces)
-    ids, leading = _pieces(documents["space_before"])
-    rows = np.searchsorted(everyone, declared)
-    sums[rows, 0] = (sums[rows, 0] + leading[ids, 0]) % PRIME
-    sums[rows, 1] += leading[ids, 2]
-    return pa.table({"doc_id": everyone} | {name: sums[:, n].astype(np.int64) for n, name in enumerate(_COLUMNS)})
+    token_doc_ids = tokens["doc_id"].to_numpy()
+    starting_ids = documents["doc_id"].to_numpy()
+    doc_ids = np.union1d(starting_ids, token_doc_ids[:1])  # the first token may go on from an earlier shard
+    offsets = np.append(np.searchsorted(token_doc_ids, doc_ids), len(tokens))
+    totals = _hash_documents(
+        offsets=offsets,
+        starts=tokens["start"].to_numpy(),
+        positions=tokens["position"].to_numpy(),
+        forms=_hash_column(tokens["form"]),
+        spaces=_hash_column(tokens["space_after"]),
+    )
+
+    leading = _hash_column(documents["space_before"])
+    rows = np.searchsorted(doc_ids, starting_ids)
+    totals.hash[rows] = (totals.hash[rows] + leading.values[leading.ids, _HASH]) % PRIME
+    totals.chars[rows] += leading.values[leading.ids, _LENGTH]
+
+    columns = {name: values.astype(np.int64) for name, values in totals._asdict().items()}
+    return pa.table({"doc_id": doc_ids} | columns)
 
 
-def _pieces(column: pa.ChunkedArray) -> tuple[Array, Array]:
-    ids, values = dictionary_encode(one_chunk(column))
+def _hash_column(column: pa.ChunkedArray) -> _HashedColumn:
+    ids, values = dictionary_encode(column)
     data, offsets = utf8_buffers(values)
-    return ids, _hashed(data, offsets.astype(np.int64))
+    return _HashedColumn(ids, _hash_strings(data, offsets.astype(np.int64)))
 
 
 @kernel(inline="always")
 def _times(left: np.uint64, right: np.uint64) -> np.uint64:
-    """The product, reduced to a little over 2^61. Each factor must be under 2^62."""
+    """The product modulo PRIME, reduced only to a little over 2^61. Each factor must be under 2^62.
+
+    Since 2^61 is 1 modulo PRIME, the bits above the 61st can be shifted down and added.
+    """
     low = left * right
-    folded = (low & PRIME) + (low >> _BITS) + (high_product(left, right) << _THREE)
-    return (folded & PRIME) + (folded >> _BITS)
+    high = high_product(left, right)
+    folded = (low & PRIME) + (low >> _PRIME_BITS) + (high << _SPARE_BITS)
+    return (folded & PRIME) + (folded >> _PRIME_BITS)
+
+
+@kernel(inline="always")
+def _shifted(hashed: np.uint64, characters: int) -> np.uint64:
+    """The hash of the same text so many characters further on: times BASE^characters, by repeated squaring."""
+    square = BASE
+    while characters:
+        if characters & 1:
+            hashed = _times(hashed, square)
+        square = _times(square, square)
+        characters >>= 1
+    return hashed
 
 
 @kernel()
-def _hashed(data: Array, offsets: Array) -> Array:
-    """For each string: its hash, BASE to the power of its length, and that length in characters."""
-    result = np.zeros((len(offsets) - 1, 3), np.uint64)
+def _hash_strings(data: Array, offsets: Array) -> Array:
+    """Returns uint64 [string, column]. data: uint8, UTF-8; offsets: int64 [string + 1]."""
+    result = np.zeros((len(offsets) - 1, 3), _U)
     for row in range(len(result)):
-        total, power, length, character = np.uint64(0), _ONE, np.uint64(0), np.uint64(0)
-        for at in range(offsets[row], offsets[row + 1]):
-            character = character << np.uint64(8) | np.uint64(data[at])
-            if at + 1 == offsets[row + 1] or data[at + 1] & 0xC0 != 0x80:
-                total = (total + _times(character + _ONE, power)) % PRIME
-                power, length, character = _times(power, BASE), length + _ONE, np.uint64(0)
-        result[row, 0], result[row, 1], result[row, 2] = total, power, length
+        end = offsets[row + 1]
+        total = _U(0)
+        power = _U(1)
+        length = _U(0)
+        character = _U(0)
+        for at in range(offsets[row], end):
+            character = (character << _U(8)) | _U(data[at])
+            if at + 1 == end or starts_character(data[at + 1]):
+                total = (total + _times(character + _U(1), power)) % PRIME
+                power = _times(power, BASE)
+                length += _U(1)
+                character = _U(0)
+        result[row, _HASH] = total
+        result[row, _POWER] = power
+        result[row, _LENGTH] = length
     return result
 
 
 @kernel()
-def _summed(
-    bounds: Array, starts: Array, positions: Array, forms: tuple[Array, Array], spaces: tuple[Array, Array]
-) -> Array:
-    (form_ids, form), (space_ids, space) = forms, spaces
-    result = np.zeros((len(bounds) - 1, len(_COLUMNS)), np.uint64)
-    for row in range(len(result)):
-        total, chars, sentences = np.uint64(0), np.uint64(0), 0
-        for at in range(bounds[row + 1] - 1, bounds[row] - 1, -1):
-            f, s = np.uint32(form_ids[at]), np.uint32(space_ids[at])
-            total = _times(_times(total, space[s, 1]) + space[s, 0], form[f, 1]) + form[f, 0]
-            chars += form[f, 2] + space[s, 2]
-            sentences += positions[at] == 1
-        offset, square = starts[bounds[row]] if bounds[row] < bounds[row + 1] else 0, BASE
-        while offset:
-            total = _times(total, square) if offset & 1 else total
-            offset, square = offset >> 1, _times(square, square)
-        result[row, 0], result[row, 1] = total % PRIME, chars
-        result[row, 2], result[row, 3] = bounds[row + 1] - bounds[row], sentences
-    return result
+def _hash_documents(
+    offsets: Array, starts: Array, positions: Array, forms: _HashedColumn, spaces: _HashedColumn
+) -> _Totals:
+    """Add up each document's tokens by Horner's rule, from the last to the first.
+
+    offsets: int64 [document + 1], in tokens
+    starts: int64 [token], in characters
+    positions: int32 [token], from 1 in each sentence
+    """
+    count = len(offsets) - 1
+    totals = _Totals(np.zeros(count, _U), np.zeros(count, _U), np.zeros(count, _U), np.zeros(count, _U))
+    form_ids, form_values = forms
+    space_ids, space_values = spaces
+    for document in range(count):
+        first = offsets[document]
+        end = offsets[document + 1]
+        hashed = _U(0)
+        chars = _U(0)
+        sentences = 0
+        for token in range(end - 1, first - 1, -1):
+            form = np.uint32(form_ids[token])
+            space = np.uint32(space_ids[token])
+            hashed = _times(hashed, space_values[space, _POWER]) + space_values[space, _HASH]
+            hashed = _times(hashed, form_values[form, _POWER]) + form_values[form, _HASH]
+            chars += form_values[form, _LENGTH] + space_values[space, _LENGTH]
+            sentences += positions[token] == 1
+        if first < end:
+            hashed = _shifted(hashed, starts[first])
+        totals.hash[document] = hashed % PRIME
+        totals.chars[document] = chars
+        totals.tokens[document] = end - first
+        totals.sentences[document] = sentences
+    return totals

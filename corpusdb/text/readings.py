@@ -2,10 +2,20 @@
 
 import polars as pl
 
+_ESCAPED_CHARACTER = r"(?s)\\."
+_READING = r"(?s)(?:\\.|[^/\\])+"  # up to a slash that is not escaped
+_SYMBOLS = r"(?:<[^<>]+>)+"  # those of one word; a contraction has several words
+
 
 def one_per_row(readings: pl.Series) -> pl.DataFrame:
-    """`row`, `reading`, and its `tag`: the symbols alone, as in n.sg or vaux.pres+adv; null for an unknown word."""
-    rows = readings.str.extract_all(r"(?s)(?:\\.|[^/\\])+").rename("reading").to_frame().with_row_index("row")
-    symbols = pl.col("reading").str.replace_all(r"(?s)\\.", "").str.extract_all(r"(?:<[^<>]+>)+").list.join("+")
+    """Split each token's readings, and give each a row.
+
+    The columns are `row` (the token's index), `reading`, and `tag`: the reading's symbols alone, as in n.sg or
+    vaux.pres+adv, or null for an unknown word.
+    """
+    reading_lists = readings.str.extract_all(_READING).rename("reading")
+    rows = reading_lists.to_frame().with_row_index("row").explode("reading")
+    unescaped = pl.col("reading").str.replace_all(_ESCAPED_CHARACTER, "")
+    symbols = unescaped.str.extract_all(_SYMBOLS).list.join("+")
     tag = symbols.str.replace_all("><", ".", literal=True).str.replace_all(r"[<>\s]", "")
-    return rows.explode("reading").with_columns(tag=pl.when(tag != "").then(tag))
+    return rows.with_columns(tag=pl.when(tag != "").then(tag))

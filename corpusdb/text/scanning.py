@@ -1,6 +1,6 @@
 """The passes of the tokeniser that touch every byte or token, as Numba kernels.
 
-Indices are made unsigned, which spares Numba's test for negative ones.
+Each kernel has a wrapper that allocates its output. tests/text/test_scanning.py checks them against plain Python.
 """
 
 from typing import NamedTuple
@@ -10,127 +10,174 @@ import numpy as np
 from corpusdb.native.arrays import Array, empty, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import prefetch
+from corpusdb.text.joining import Chunks
+from corpusdb.text.spelling import SPACES
 
-_U = np.uint64
-_AHEAD = 12  # chunks
+_U = np.uint64  # an unsigned index spares Numba's test for a negative one
+_PREFETCH_DISTANCE = 12  # how many steps ahead a loop asks for memory
 
-
-class Cuts(NamedTuple):
-    """How each known chunk is cut."""
-
-    firsts: Array  # where its pieces start
-    pieces: Array  # [piece, field], with the fields of `Pieces`
+_IS_SPACE = np.zeros(1 << 16, np.uint8)  # by code point; all white space is below U+10000
+_IS_SPACE[[ord(space) for space in SPACES]] = 1
 
 
-class Pieces(NamedTuple):
-    """An entry per token."""
+class Tokens(NamedTuple):
+    """Tokens as columns. Each is int32 [token]."""
 
-    forms: Array
-    spaces: Array
-    widths: Array  # characters, with the space
-    roles: Array
-
-
-class Numbers(NamedTuple):
-    doc_id: Array
-    sentence: Array
-    position: Array
-    start: Array
+    forms: Array  # numbers in a string table
+    spaces: Array  # the white space after the token, likewise
+    widths: Array  # the characters of both
+    roles: Array  # the bits of boundaries/roles.py
 
 
-def chunk_offsets(data: Array, text_offsets: Array, is_space: Array) -> tuple[Array, Array]:
-    """Cut UTF-8 texts into chunks: non-space characters and the white space after them.
+# The same as columns of one array.
+_FORM, _SPACE, _WIDTH, _ROLES = range(4)
+TOKEN_FIELDS = len(Tokens._fields)
 
-    Returns where each chunk starts, and each text's first chunk; both are followed by their end.
+
+class ChunkTokens(NamedTuple):
+    """The tokens of each known chunk. Both arrays may have spare rows at the end."""
+
+    offsets: Array  # int32 [chunk + 1], in `rows`
+    rows: Array  # int32 [token, field], with the fields of `Tokens`
+
+
+class Documents(NamedTuple):
+    """The documents that some tokens belong to. Each array is int64."""
+
+    ids: Array  # [document]
+    offsets: Array  # [document + 1], in tokens
+    indents: Array  # [document]: the characters before its first token
+
+
+class Locations(NamedTuple):
+    """Where each token stands."""
+
+    doc_id: Array  # int64
+    sentence: Array  # int64, from 1 in each document
+    position: Array  # int32, from 1 in each sentence
+    start: Array  # int64, in characters from the start of the document
+
+
+def find_chunks(data: Array, text_offsets: Array) -> Chunks:
+    """Split UTF-8 texts into chunks: runs of other characters, each with the white space after it.
+
+    White space at the start of a text is a chunk of its own.
     """
-    offsets = empty(len(data) // 2 + len(text_offsets) + 1, np.int64)  # untouched pages cost no memory
-    bounds = _split(read_only(data, np.uint8), text_offsets.astype(np.int64), is_space, offsets)
-    return offsets[: bounds[-1] + 1], bounds
+    most_chunks = len(data) // 2 + len(text_offsets)  # untouched pages cost no memory
+    offsets = empty(most_chunks + 1, np.int64)
+    first_chunks = _find_chunks(read_only(data, np.uint8), text_offsets.astype(np.int64), _IS_SPACE, offsets)
+    return Chunks(data, offsets[: first_chunks[-1] + 1], first_chunks)
 
 
 @kernel()
-def _split(data: Array, text_offsets: Array, is_space: Array, offsets: Array) -> Array:
-    bounds, chunks = np.zeros(len(text_offsets), np.int64), _U(0)
+def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Array) -> Array:
+    """Fill `offsets` (int64, in bytes), and return the texts' offsets in chunks."""
+    first_chunks = np.zeros(len(text_offsets), np.int64)
+    count = _U(0)
     for text in range(len(text_offsets) - 1):
-        at, end, after_space = _U(text_offsets[text]), _U(text_offsets[text + 1]), _U(0)
+        at = _U(text_offsets[text])
+        end = _U(text_offsets[text + 1])
+        follows_space = _U(0)
         if at < end:
-            offsets[chunks] = at
-            chunks += _U(1)
+            offsets[count] = at
+            count += _U(1)
         while at < end:
-            lead, step = _U(data[at]), _U(1)
-            code = lead
-            if lead >= _U(0x80):  # all white space is below U+10000
-                step, code = _U(2) + _U(lead >= _U(0xE0)) + _U(lead >= _U(0xF0)), _U(0)
-                if lead == _U(0xC2):
-                    code = _U(data[at + _U(1)])
-                elif step == _U(3):
-                    code = _U((lead & 15) << 12 | (data[at + _U(1)] & 63) << 6 | data[at + _U(2)] & 63)
-            # Written at every byte and kept only where a chunk starts: a branch here would often be mispredicted.
-            offsets[chunks] = at
-            space = _U(is_space[code])
-            chunks += after_space & ~space
-            at, after_space = at + step, space
-        bounds[text + 1] = chunks
-    offsets[chunks] = len(data)
-    return bounds
+            lead = _U(data[at])
+            size = _U(1)
+            code_point = lead
+            if lead >= _U(0x80):  # decode only what may be white space
+                size = _U(2) + _U(lead >= _U(0xE0)) + _U(lead >= _U(0xF0))
+                code_point = _U(0)
+                if lead == _U(0xC2):  # U+0080 to U+00BF
+                    code_point = _U(data[at + _U(1)])
+                elif size == _U(3):
+                    code_point = _U((lead & 0x0F) << 12 | (data[at + _U(1)] & 0x3F) << 6 | data[at + _U(2)] & 0x3F)
+            # Written at every character and kept only where a chunk starts: a branch would often be mispredicted.
+            offsets[count] = at
+            space = _U(is_space[code_point])
+            count += follows_space & ~space
+            follows_space = space
+            at += size
+        first_chunks[text + 1] = count
+    offsets[count] = len(data)
+    return first_chunks
 
 
-def spread(chunks: Array, text_bounds: Array, cuts: Cuts) -> tuple[Pieces, Array]:
-    """Replace each chunk by its pieces. Also returns each text's first token."""
-    bounds = _count(chunks, text_bounds, cuts.firsts)
-    tokens = Pieces(*(empty(bounds[-1], kind) for kind in [np.int32] * 4))
-    _spread(chunks, cuts, tokens)
-    return tokens, bounds
+def expand_chunks(chunks: Array, text_offsets: Array, known: ChunkTokens) -> tuple[Tokens, Array]:
+    """Replace each chunk's number by its tokens. Also converts the texts' offsets from chunks to tokens."""
+    token_offsets = _count_tokens(chunks, text_offsets, known.offsets)
+    columns = [empty(token_offsets[-1], np.int32) for _ in Tokens._fields]
+    tokens = Tokens(*columns)
+    _copy_tokens(chunks, known, tokens)
+    return tokens, token_offsets
 
 
 @kernel()
-def _count(chunks: Array, text_bounds: Array, firsts: Array) -> Array:
-    bounds, tokens = np.zeros_like(text_bounds), 0
-    for text in range(len(text_bounds) - 1):
-        for at in range(text_bounds[text], text_bounds[text + 1]):
+def _count_tokens(chunks: Array, text_offsets: Array, row_offsets: Array) -> Array:
+    """The texts' offsets in tokens. chunks: int32 [chunk]; text_offsets: int64 [text + 1]."""
+    token_offsets = np.zeros_like(text_offsets)
+    count = 0
+    for text in range(len(text_offsets) - 1):
+        for at in range(text_offsets[text], text_offsets[text + 1]):
             chunk = _U(chunks[_U(at)])
-            tokens += firsts[chunk + _U(1)] - firsts[chunk]
-        bounds[text + 1] = tokens
-    return bounds
+            count += row_offsets[chunk + _U(1)] - row_offsets[chunk]
+        token_offsets[text + 1] = count
+    return token_offsets
 
 
 @kernel()
-def _spread(chunks: Array, cuts: Cuts, tokens: Pieces) -> None:
-    (firsts, pieces), (forms, spaces, widths, roles), token = cuts, tokens, _U(0)
+def _copy_tokens(chunks: Array, known: ChunkTokens, tokens: Tokens) -> None:
+    """Fill `tokens` with the rows of each of `chunks` (int32 [chunk]) in turn."""
+    offsets, rows = known
+    forms, spaces, widths, roles = tokens
+    token = _U(0)
     for at in range(len(chunks)):
-        if at + 2 * _AHEAD < len(chunks):
-            prefetch(firsts, chunks[_U(at + 2 * _AHEAD)])
-            prefetch(pieces, 4 * firsts[_U(chunks[_U(at + _AHEAD)])])
+        if at + 2 * _PREFETCH_DISTANCE < len(chunks):  # first a chunk's offset, and later the rows that it points to
+            prefetch(offsets, chunks[_U(at + 2 * _PREFETCH_DISTANCE)])
+            prefetch(rows, TOKEN_FIELDS * offsets[_U(chunks[_U(at + _PREFETCH_DISTANCE)])])
         chunk = _U(chunks[_U(at)])
-        piece, end = _U(firsts[chunk]), _U(firsts[chunk + _U(1)])
-        while piece < end:
-            forms[token], spaces[token] = pieces[piece, 0], pieces[piece, 1]
-            widths[token], roles[token] = pieces[piece, 2], pieces[piece, 3]
-            token, piece = token + _U(1), piece + _U(1)
+        row = _U(offsets[chunk])
+        end = _U(offsets[chunk + _U(1)])
+        while row < end:
+            forms[token] = rows[row, _FORM]
+            spaces[token] = rows[row, _SPACE]
+            widths[token] = rows[row, _WIDTH]
+            roles[token] = rows[row, _ROLES]
+            token += _U(1)
+            row += _U(1)
 
 
 @kernel()
 def renumber(ids: Array, limit: int) -> Array:
-    """Number the values in `ids`, all below `limit`, afresh in the order in which they come. Returns the old ones."""
-    new, old, count = np.full(limit, -1, np.int32), np.empty(limit, np.int32), 0
+    """Number the values of `ids` afresh, in place, in the order in which they first occur.
+
+    ids: int32 [token], all below `limit`. Returns the old number of each new one.
+    """
+    new_of_old = np.full(limit, -1, np.int32)
+    old_of_new = np.empty(limit, np.int32)
+    count = 0
     for token in range(len(ids)):
-        prefetch(new, ids[_U(min(token + 2 * _AHEAD, len(ids) - 1))])
-        value = _U(ids[token])
-        if new[value] < 0:
-            new[value], old[count] = count, value
+        ahead = min(token + 2 * _PREFETCH_DISTANCE, len(ids) - 1)
+        prefetch(new_of_old, ids[_U(ahead)])
+        old = _U(ids[token])
+        if new_of_old[old] < 0:
+            new_of_old[old] = count
+            old_of_new[count] = old
             count += 1
-        ids[token] = new[value]
-    return old[:count]
+        ids[token] = new_of_old[old]
+    return old_of_new[:count]
 
 
-def having(roles: Array, bits: int) -> Array:
-    """The tokens that have any of some roles."""
+def tokens_with(roles: Array, bits: int) -> Array:
+    """The indices of the tokens that have any of some roles: `np.flatnonzero(roles & bits)` in one pass."""
     found = empty(len(roles) + 1, np.int64)
-    return found[: _having(roles, bits, found)]
+    count = _find_tokens(roles, bits, found)
+    return found[:count]
 
 
 @kernel()
-def _having(roles: Array, bits: int, found: Array) -> int:
+def _find_tokens(roles: Array, bits: int, found: Array) -> int:
+    """Write the indices to `found` (int64) with no branch, and return their number. roles: int32 [token]."""
     count = _U(0)
     for token in range(len(roles)):
         found[count] = token
@@ -138,37 +185,59 @@ def _having(roles: Array, bits: int, found: Array) -> int:
     return int(count)
 
 
-def without(tokens: Pieces, rows: Array) -> Pieces:
-    """Close up the gaps that the sorted rows leave, in place."""
-    return Pieces(*(column[: _close_up(column, np.append(rows, len(column)))] for column in tokens))
+def delete_tokens(tokens: Tokens, deleted: Array) -> Tokens:
+    """The tokens without those at some sorted indices. The columns are changed in place."""
+    if not len(deleted):
+        return tokens
+    gaps = np.append(deleted, len(tokens.forms))
+    for column in tokens:
+        _close_gaps(column, gaps)
+    remaining = len(tokens.forms) - len(deleted)
+    return Tokens(*(column[:remaining] for column in tokens))
 
 
 @kernel()
-def _close_up(column: Array, gaps: Array) -> int:
+def _close_gaps(column: Array, gaps: Array) -> None:
+    """Move the values between each gap and the next to the left. `gaps` (int64) ends with the column's length."""
     for gap in range(len(gaps) - 1):
+        shift = _U(gap + 1)
         for at in range(_U(gaps[gap] + 1), _U(gaps[gap + 1])):
-            column[at - _U(gap + 1)] = column[at]
-    return len(column) - len(gaps) + 1
+            column[at - shift] = column[at]
 
 
-def numbered(documents: tuple[Array, Array, Array], bounds: Array, widths: Array) -> Numbers:
-    """From the documents' ids, first tokens and indents, the sentences' first tokens, and the tokens' widths."""
-    numbers = Numbers(*(empty(len(widths), kind) for kind in (np.int64, np.int64, np.int32, np.int64)))
-    documents, bounds = tuple(np.array(a, np.int64) for a in documents), np.array(bounds, np.int64)  # type: ignore[assignment]
-    _number(documents, bounds, np.require(widths, np.int32, ["C", "W"]), numbers)
-    return numbers
+def locate_tokens(documents: Documents, sentence_offsets: Array, widths: Array) -> Locations:
+    """Work out each token's document, sentence, position and start. No sentence may span two documents."""
+    locations = Locations(
+        doc_id=empty(len(widths), np.int64),
+        sentence=empty(len(widths), np.int64),
+        position=empty(len(widths), np.int32),
+        start=empty(len(widths), np.int64),
+    )
+    # Callers have arrays of several types, and the kernel should be compiled for one.
+    documents = Documents(*(np.array(column, np.int64) for column in documents))
+    sentence_offsets = np.array(sentence_offsets, np.int64)
+    widths = np.require(widths, np.int32, ["CONTIGUOUS", "WRITEABLE"])
+    _locate_tokens(documents, sentence_offsets, widths, locations)
+    return locations
 
 
 @kernel()
-def _number(documents: tuple[Array, Array, Array], bounds: Array, widths: Array, numbers: Numbers) -> None:
-    (doc_ids, doc_bounds, indents), (doc_id, sentence, position, start), current = documents, numbers, 0
-    for doc in range(len(doc_ids)):
-        offset, number = indents[doc], 0
-        doc_id[doc_bounds[doc] : doc_bounds[doc + 1]] = doc_ids[doc]
-        while bounds[current] < doc_bounds[doc + 1]:
-            first, number = bounds[current], number + 1
-            for n in range(bounds[current + 1] - first):
-                token = _U(first + n)
-                sentence[token], position[token], start[token] = number, n + 1, offset
-                offset += widths[token]
-            current += 1
+def _locate_tokens(documents: Documents, sentence_offsets: Array, widths: Array, locations: Locations) -> None:
+    """Fill `locations`. sentence_offsets: int64 [sentence + 1], in tokens; widths: int32 [token]."""
+    doc_ids, sentence_numbers, positions, starts = locations
+    sentence = 0
+    for document in range(len(documents.ids)):
+        document_end = documents.offsets[document + 1]
+        doc_ids[documents.offsets[document] : document_end] = documents.ids[document]
+        start = documents.indents[document]
+        sentence_number = 0
+        while sentence_offsets[sentence] < document_end:
+            first_token = sentence_offsets[sentence]
+            sentence_number += 1
+            for index in range(sentence_offsets[sentence + 1] - first_token):
+                token = _U(first_token + index)
+                sentence_numbers[token] = sentence_number
+                positions[token] = index + 1
+                starts[token] = start
+                start += widths[token]
+            sentence += 1

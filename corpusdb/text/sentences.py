@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from corpusdb.native.arrays import (
     Array,
+    compact_ids,
     concatenated_ranges,
     dictionary_encode,
     hash_strings,
@@ -21,23 +22,26 @@ from corpusdb.native.arrays import (
 from corpusdb.text.spelling import normalise
 
 if TYPE_CHECKING:
-    from corpusdb.native.pairs import Pairs
+    from corpusdb.native.pairs import Pairs  # it imports Numba, which is slow
 
 EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
 MAX_SENTENCE_TOKENS = 5_000  # a longer sentence is split; the longest in edited prose have about a thousand
 
 
 def sentence_offsets_of(tokens: pa.Table) -> Array:
-    """Each sentence's first row among token rows, then the number of rows."""
-    return np.append(np.flatnonzero(tokens["position"].to_numpy() == 1), len(tokens))
+    """The offsets of the sentences among token rows: each one's first row, then the number of rows."""
+    first_rows = np.flatnonzero(tokens["position"].to_numpy() == 1)
+    return np.append(first_rows, len(tokens))
 
 
 def offsets_from_ends(ends: Array) -> Array:
-    """Each sentence's first token, then the number of tokens; overlong sentences are split."""
-    sentence_offsets = np.append(0, np.flatnonzero(ends) + 1)
-    overlong = np.flatnonzero(np.diff(sentence_offsets) > MAX_SENTENCE_TOKENS)
-    cuts = [np.arange(sentence_offsets[n], sentence_offsets[n + 1], MAX_SENTENCE_TOKENS) for n in overlong]
-    return np.unique(np.concatenate([sentence_offsets, *cuts])) if cuts else sentence_offsets
+    """The offsets of sentences, from a boolean array that marks their last tokens. Overlong ones are split."""
+    offsets = np.append(0, np.flatnonzero(ends) + 1)
+    overlong = np.flatnonzero(np.diff(offsets) > MAX_SENTENCE_TOKENS)
+    if not len(overlong):
+        return offsets
+    splits = [np.arange(offsets[sentence], offsets[sentence + 1], MAX_SENTENCE_TOKENS) for sentence in overlong]
+    return np.unique(np.concatenate([offsets, *splits]))
 
 
 def hash_rows(seed: int, *keys: Array) -> Array:
@@ -52,7 +56,7 @@ def hash_rows(seed: int, *keys: Array) -> Array:
 
 
 def index_in(words: pl.Series, known: pl.Series, missing: int = -1) -> Array:
-    """Where each word stands in `known`, whose words are distinct."""
+    """Each word's index in `known`, whose words are distinct; `missing` for a word that is not there."""
     table = known.rename("word").to_frame().with_row_index()
     found = words.rename("word").to_frame().join(table, on="word", how="left", maintain_order="left")
     return found["index"].cast(pl.Int32).fill_null(missing).to_numpy(writable=True)
@@ -60,6 +64,8 @@ def index_in(words: pl.Series, known: pl.Series, missing: int = -1) -> Array:
 
 @dataclass
 class Sentences:
+    """Some sentences, end to end. "a dog. a cat" has the forms [a, dog, ., cat] and the ids [0, 1, 2, 0, 3]."""
+
     forms: pl.Series  # the distinct forms, normalised; two may be equal after that
     ids: Array  # per token, its index in `forms`
     sentence_offsets: Array  # each sentence's first token, then the number of tokens
@@ -69,22 +75,25 @@ class Sentences:
 
     @classmethod
     def of_table(cls, tokens: pa.Table, input_columns: Sequence[str] = ()) -> "Sentences":
-        """From token rows with `form` and `position`."""
+        """From token rows with `form` and `position`, keeping those of `input_columns` that they have."""
         ids, forms = dictionary_encode(tokens["form"])
-        extra = {name: one_chunk(tokens[name]) for name in input_columns if name in tokens.column_names}
-        return cls(normalise(pl.Series("form", forms, pl.String)), ids, sentence_offsets_of(tokens), extra)
+        kept = {name: one_chunk(tokens[name]) for name in input_columns if name in tokens.column_names}
+        return cls(forms=_normalised(forms), ids=ids, sentence_offsets=sentence_offsets_of(tokens), input_columns=kept)
 
     @classmethod
     def of_lists(cls, sentences: Sequence[Sequence[str]]) -> "Sentences":
+        """From a list of forms for each sentence. Empty sentences are left out."""
         lists = pa.array([sentence for sentence in sentences if sentence], pa.list_(pa.string()))
         ids, forms = dictionary_encode(lists.values)
-        return cls(normalise(pl.Series("form", forms, pl.String)), ids, lists.offsets.to_numpy().astype(np.int64))
+        return cls(_normalised(forms), ids, lists.offsets.to_numpy().astype(np.int64))
 
     def __len__(self) -> int:
+        """The number of tokens."""
         return len(self.ids)
 
     @property
     def lengths(self) -> Array:
+        """Each sentence's number of tokens."""
         return np.diff(self.sentence_offsets)
 
     @cached_property
@@ -95,28 +104,35 @@ class Sentences:
     def shifted(self, values: Array, offset: int, outside: int) -> Array:
         """For each token, the value of the token `offset` places on; `outside` beyond its sentence."""
         result = np.roll(values, -offset)
+        first_tokens = self.sentence_offsets[:-1]
+        last_tokens = self.sentence_offsets[1:] - 1
         for step in range(abs(offset)):
-            long_enough = self.lengths > step
-            result[
-                (self.sentence_offsets[1:] - 1 - step if offset > 0 else self.sentence_offsets[:-1] + step)[long_enough]
-            ] = outside
+            near_edge = last_tokens - step if offset > 0 else first_tokens + step
+            result[near_edge[self.lengths > step]] = outside
         return result
 
     def random_numbers(self, tokens: Array, seed: int) -> Array:
         """A pseudo-random number for the given tokens that depends only on the seed, the word and its neighbours."""
-        hashes = np.append(hash_strings(self.words.to_arrow()), np.uint64(0))
+        word_hashes = np.append(hash_strings(self.words.to_arrow()), np.uint64(0))  # the last is for the edge
         result = splitmix64(np.full(len(tokens), seed, np.int64))
         for offset in (-1, 0, 1):
-            result = splitmix64(result + hashes[self.shifted(self.ids, offset, -1)[tokens]])
-        return (result >> np.uint64(1)).astype(np.int64)
+            neighbours = self.shifted(self.ids, offset, outside=-1)[tokens]
+            result = splitmix64(result + word_hashes[neighbours])
+        return (result >> np.uint64(1)).astype(np.int64)  # never negative
 
     def select(self, sentences: Array) -> "Sentences":
         """The sentences with the given numbers, and only their forms."""
         lengths = self.lengths[sentences]
         tokens = concatenated_ranges(self.sentence_offsets[sentences], lengths)
         ids = self.ids[tokens]
-        used = np.zeros(len(self.forms), bool)
-        used[ids] = True
-        input_columns = {name: column.take(tokens) for name, column in self.input_columns.items()}
-        renumbered = (np.cumsum(used) - 1).astype(np.int32)
-        return Sentences(self.forms.filter(used), renumbered[ids], offsets_of(lengths), input_columns)
+        used_forms, new_ids = compact_ids(ids, len(self.forms))
+        return Sentences(
+            forms=self.forms.gather(used_forms),
+            ids=new_ids,
+            sentence_offsets=offsets_of(lengths),
+            input_columns={name: column.take(tokens) for name, column in self.input_columns.items()},
+        )
+
+
+def _normalised(forms: pa.Array) -> pl.Series:
+    return normalise(pl.Series("form", forms, pl.String))

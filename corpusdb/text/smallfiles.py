@@ -13,8 +13,10 @@ def read_lines(path: Path | str) -> list[str]:
         data = Path(path).read_bytes()
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+    encoding = encodings.declared(data[: encodings.HEAD_BYTES]) or "utf-8"
     try:
-        text = data.decode(encodings.declared(data[:4096]) or "utf-8")
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise InputError(path, data.count(b"\n", 0, error.start) + 1, "not UTF-8. Save the file as UTF-8.") from None
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(path, line, "not UTF-8. Save the file as UTF-8.") from None
     return re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff"))

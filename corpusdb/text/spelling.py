@@ -5,31 +5,47 @@ import re
 
 import polars as pl
 
-# Soft hyphen, word joiner, marks of direction and the like. The zero-width joiners are part of some scripts' spelling.
+_LAST_SPACE = 0x3000  # the ideographic space
+# Unicode's white space, and the two invisible characters that only ever separate: zero-width space and the BOM.
+SPACES = "".join(chr(code) for code in range(_LAST_SPACE + 1) if chr(code).isspace()) + "\u200b\ufeff"
+# For a character class: the soft hyphen, the word joiner, marks of direction and the like. The zero-width joiners
+# are not among them, being part of some scripts' spelling.
 INVISIBLE = r"\u00ad\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\u061c\u180e\u034f"
-ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});"
-LINE_BREAK = r"[-\u2010\u00ad][ \t\x1f]*\r?\n[ \t\x1f]*"  # inside a word that is broken at a line's end
-_LIGATURES = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "’": "'", "ʼ": "'"}
+ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});"  # of HTML: &amp; &#39; &#x27;
+LINE_BREAK = r"[-\u2010\u00ad][ \t\x1f]*\r?\n[ \t\x1f]*"  # inside a word that is hyphenated at a line's end
+
+_UNUSUAL_CHARACTER = r"[^ -%'-~]"  # anything but printable ASCII, or an ampersand
+_REPLACEMENTS = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "’": "'", "ʼ": "'"}
 
 
 def normalise(forms: pl.Series) -> pl.Series:
-    """Two spellings of a word become one: entities, invisible marks, line breaks, composition and apostrophes."""
-    unusual = forms.str.contains(r"[^ -%'-~]").fill_null(False).arg_true()
-    if not len(unusual):
+    """Give the different spellings of a word one form, so that `ﬁn’s` and `fin&#39;s` are both `fin's`.
+
+    It decodes entities, drops invisible marks and line breaks, composes accents, and replaces ligatures and curly
+    apostrophes. A form of which nothing would be left stays as it is.
+    """
+    rows = forms.str.contains(_UNUSUAL_CHARACTER).fill_null(False).arg_true()
+    if not len(rows):
         return forms
-    written = spelled = forms.gather(unusual)
-    if len(marked := spelled.str.contains(ENTITY).arg_true()):
-        spelled = spelled.clone().scatter(marked, [unescaped(form) for form in spelled.gather(marked)])
-    spelled = spelled.str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "").str.normalize("NFC")
-    spelled = spelled.str.replace_many(_LIGATURES).str.strip_chars()
-    return forms.clone().scatter(unusual, spelled.zip_with(spelled != "", written))
-
-
-def unescaped(text: str) -> str:
-    return re.sub(ENTITY, lambda found: character_of(found[0]), text)
+    written = forms.gather(rows)
+    spelled = _decode_entities(written)
+    spelled = spelled.str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "")
+    spelled = spelled.str.normalize("NFC")
+    spelled = spelled.str.replace_many(_REPLACEMENTS)
+    spelled = spelled.str.strip_chars()
+    spelled = spelled.zip_with(spelled != "", written)
+    return forms.clone().scatter(rows, spelled)
 
 
 def character_of(entity: str) -> str:
-    """The entity itself if it names no character."""
+    """The character that an HTML entity names, or the entity itself if it names none."""
     character = html.unescape(entity)
     return character if len(character) == 1 else entity
+
+
+def _decode_entities(forms: pl.Series) -> pl.Series:
+    rows = forms.str.contains(ENTITY).arg_true()
+    if not len(rows):
+        return forms
+    decoded = [re.sub(ENTITY, lambda match: character_of(match.group()), form) for form in forms.gather(rows)]
+    return forms.clone().scatter(rows, decoded)

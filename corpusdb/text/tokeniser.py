@@ -1,64 +1,84 @@
 """Lossless tokenising of many documents at once.
 
-The text is split at white space, each chunk that the worker has not met is cut into tokens, and the cuts are spread
-back over the text.
+1. The texts are split at white space into chunks, and each chunk is looked up in a cache (`chunks.py`).
+2. A chunk that is new is split into tokens by regular expressions (`words.py`).
+3. Sentence ends follow from a few bits for each token (`boundaries/`).
+4. The tokens are numbered, and become rows.
+
+Numba is slow to import, and a rerun with no new text needs none of it, so the kernels are imported on first use.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 
-import numpy as np
 import polars as pl
 import pyarrow as pa
 
 from corpusdb.native.arrays import Array
 from corpusdb.native.worker_cache import WorkerCache
-from corpusdb.text.roles import FORCED
+from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.sentences import offsets_from_ends
-from corpusdb.text.words import TokeniserRules
+
+_CACHED_TOKENISERS = 4
 
 
 @dataclass(frozen=True)
 class Tokeniser:
+    """Splits texts into sentences and tokens, from which they can be rebuilt exactly."""
+
     rules: TokeniserRules
     pretokenised: bool = False  # white space alone separates tokens
     by_line: bool = False  # each line is one sentence
 
     def __call__(self, texts: pa.Array, doc_ids: Array) -> tuple[pa.Table, pa.Array]:
         """The token rows of the texts, and the white space before each text's first token."""
-        from corpusdb.text import boundaries, chunks, scanning  # Numba is slow to import, and a rerun never gets here
+        from corpusdb.text.boundaries.ends import forced_ends, sentence_ends
+        from corpusdb.text.chunks import ChunkCache
 
-        with _memories(self).borrowed(partial(chunks.Cutter, self.rules, self.pretokenised, self.by_line)) as cutter:
-            cut = cutter.cut(texts)
-        ends = np.zeros(len(cut.roles), bool)
-        ends[scanning.having(cut.roles, FORCED)] = True
-        ends[cut.bounds[cut.bounds > 0] - 1] = True
-        bounds = offsets_from_ends(
-            ends if self.by_line else boundaries.sentence_ends(cut.roles, cut.widths, cut.bounds, ends)
+        with _chunk_caches(self).borrowed(lambda: ChunkCache(self.rules, self.pretokenised, self.by_line)) as cache:
+            tokens = cache.tokenise(texts)
+        ends = forced_ends(tokens.roles, tokens.text_offsets)
+        if not self.by_line:
+            ends = sentence_ends(roles=tokens.roles, widths=tokens.widths, lines=tokens.lines, forced=ends)
+        rows = token_table(
+            doc_ids=doc_ids,
+            doc_bounds=tokens.text_offsets,
+            bounds=offsets_from_ends(ends),
+            widths=tokens.widths,
+            indents=pl.Series(tokens.space_before).str.len_chars().to_numpy(),
+            form=tokens.forms,
+            space=tokens.spaces,
         )
-        indents = pl.Series(cut.space_before).str.len_chars().to_numpy()
-        return token_table(doc_ids, cut.bounds, bounds, cut.widths, indents, cut.forms, cut.spaces), cut.space_before
+        return rows, tokens.space_before
 
 
-@lru_cache(maxsize=4)
-def _memories(_: Tokeniser) -> WorkerCache:
+@lru_cache(maxsize=_CACHED_TOKENISERS)
+def _chunk_caches(_: Tokeniser) -> WorkerCache:
+    """The pool of caches that equal tokenisers share. It is not a field, since a tokeniser is sent to workers."""
     return WorkerCache()
 
 
 def token_table(
     doc_ids: Array, doc_bounds: Array, bounds: Array, widths: Array, indents: Array, form: pa.Array, space: pa.Array
 ) -> pa.Table:
-    """Token rows. `widths` counts each token's characters with its space; `indents` those before each document."""
-    from corpusdb.text import scanning
+    """Make the core columns of some documents' tokens.
 
-    doc_id, sentence, position, start = scanning.numbered((doc_ids, doc_bounds, indents), bounds, widths)
+    doc_ids: each document's id
+    doc_bounds, bounds: the offsets of the documents and of the sentences, in tokens
+    widths: each token's characters, with its space
+    indents: the characters before each document's first token
+    form, space: each token, and the white space after it
+    """
+    from corpusdb.text.scanning import Documents, locate_tokens
+
+    locations = locate_tokens(Documents(doc_ids, doc_bounds, indents), bounds, widths)
     return pa.table(
         {
-            "doc_id": doc_id,
-            "sentence": sentence,
-            "position": position,
+            "doc_id": locations.doc_id,
+            "sentence": locations.sentence,
+            "position": locations.position,
             "form": form,
-            "start": start,
+            "start": locations.start,
             "space_after": space,
         }
     )

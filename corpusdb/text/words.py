@@ -1,200 +1,197 @@
-"""Cutting runs of non-space characters ("chunks") into tokens, for a whole column of distinct chunks at once."""
+"""Splitting chunks into tokens, for a whole column of distinct chunks at once.
+
+A chunk is a run of characters between white space. Each function here marks a split by inserting a space, so the
+chunk `(won't,` becomes `( wo n't ,`. Three stages do more and more work on fewer and fewer strings:
+
+1. A plain word, with at most one mark after it, needs no more than that one split.
+2. Other chunks are split by the pattern of `token_pattern.py`.
+3. A few of the tokens found are split again inside, at clitics, elisions and the like.
+"""
 
 import re
-from collections.abc import Iterable
-from functools import cache
+from typing import NamedTuple
 
-import msgspec
 import polars as pl
 import pyarrow as pa
 
 from corpusdb.native.arrays import offsets_of
-from corpusdb.text.spelling import ENTITY, INVISIBLE, LINE_BREAK, character_of
+from corpusdb.text.rules import TokeniserRules
+from corpusdb.text.spelling import ENTITY, INVISIBLE, LINE_BREAK, SPACES, character_of
+from corpusdb.text.token_pattern import APOSTROPHE, NOT_PROSE, NOTHING, any_of, token_pattern
 
-MAX_TOKEN_CHARS = 100_000  # a longer token is split
-# Unicode's white space, and the two invisible characters that only ever separate: zero-width space and the BOM.
-SPACES = "".join(chr(code) for code in range(0x3001) if chr(code).isspace()) + "\u200b\ufeff"
-
-
-class TokeniserRules(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """The language's part in tokenising: `[tokeniser]` in a pack. Words are lower case, with no final full stop."""
-
-    titles: tuple[str, ...] = ()  # abbreviations that never end a sentence
-    abbreviations: tuple[str, ...] = ()  # abbreviations that may end one
-    capital_abbreviations: tuple[str, ...] = ()  # abbreviations only with a capital, being words otherwise
-    sentence_starters: tuple[str, ...] = ()  # with a capital, these end the sentence after an abbreviation
-    before_numbers: tuple[str, ...] = ()  # a full stop between one of these and a number ends no sentence
-    letter_words: tuple[str, ...] = ()  # single capitals that are words, not initials
-    clitics: tuple[str, ...] = ()  # endings that are tokens of their own
-    elisions: tuple[str, ...] = ()  # beginnings that are tokens of their own
-    endings: tuple[str, ...] = ()  # patterns for the end of a word, whose last group is a token of its own
-    before_stops: tuple[str, ...] = ()  # abbreviations whose full stop is a token, and ends no sentence
-    splits: tuple[str, ...] = ()  # words to cut, written with a space at the cut
-    keep: tuple[str, ...] = ()  # words never to cut
-    split_hyphens: bool = False
-    hyphen_prefixes: tuple[str, ...] = ()  # these keep their hyphen where others are split
-    units: tuple[str, ...] = ()  # split from a number that they follow
-    capital_words: tuple[str, ...] = ()  # function words that may have a capital anywhere
-    farewells: tuple[str, ...] = ()  # with a comma, these end the sentence before a signature
-    conjunctions: tuple[str, ...] = ()  # before one of these, a hyphen that ends a line breaks no word
-    colon_before_sentence: bool = False  # whether a quotation or a capital after a colon starts a sentence
-    ordinal_stop: bool = False  # a full stop after one or two digits makes an ordinal
-
-
-_MARK = r"\p{gcb=Extend}\p{gcb=SpacingMark}\u200d"
-_RUN = rf"[\p{{L}}\p{{N}}][\p{{L}}\p{{N}}{_MARK}\u00ad\u2060]*"
-_APOSTROPHE = "['’`´]"
-_END = r"(?-u:\b)"
-_PICTURE = rf"\p{{Extended_Pictographic}}(?:[{_MARK}]*\u200d\p{{Extended_Pictographic}})*|\p{{Regional_Indicator}}{{2}}"
-_URL_TAIL = r"""(?:[^<>"()\[\]]|\([^<>"()]{0,100}\))*(?:[^<>"()\[\].,;:!?'’”»*…]|\([^<>"()]{0,100}\))"""
-_DOMAINS = "com|org|net|edu|gov|mil|info|biz|io|co\\.uk|docx?|xlsx?|pptx?|pdf|html?|txt|csv|jpe?g|png|gif|zip|exe|php"
-# Repetitions that can fail late are bounded, which keeps tokenising linear in the input.
-_ADDRESSES = [
-    rf"(?i-u:(?:https?|ftp)://|www\.|mailto:){_URL_TAIL}",
-    r"[A-Za-z0-9][A-Za-z0-9._%+-]{0,63}@[A-Za-z0-9][A-Za-z0-9_-]*(?:\.[A-Za-z0-9-]+)*",
-    r"^[a-z]{2,20}(?:\.[a-z]{2,20}){2,5}$",
-    rf"[A-Za-z0-9][A-Za-z0-9._-]{{0,63}}\.(?i-u:{_DOMAINS}){_END}(?:/{_URL_TAIL})?",
-]
-_NUMBERS = [
-    r"(?:1-)?[0-9]{3}[-/][0-9]{3}-[0-9]{4}",  # telephone numbers
-    rf"[0-9]{{3}}-[0-9]{{4}}{_END}|[0-9]{{5}}-[0-9]{{4}}{_END}|[0-9]-[0-9]{{4}}{_END}",
-    r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}-[0-9]{1,2}-[0-9]{2,4}",  # dates
-    r"[0-9]+(?:[.,:/][0-9]+)+|^\.[0-9]+",
-    rf"^['’][0-9]{{2}}s?{_END}|[0-9]+['’]s{_END}",
-]
-_VALUE = r"""(?:"[^"<>\n]*"|'[^'<>\n]*'|[A-Za-z0-9]+)"""
-TAG = rf"</?[A-Za-z][A-Za-z0-9]{{0,15}}(?:[ \x1f]+[A-Za-z:-]+={_VALUE})*[ \x1f]?/?>"
-INNER_SPACE = "\x1f"  # stands for a space inside a chunk, since a real one marks a cut
-_SIGNS = [
-    r"[A-Z]{1,3}\$|^[CcGg]\+\+|^[CFJ]#",
-    rf"\p{{Lu}}\p{{L}}+(?:[:*]|/-?)in(?:nen)?{_END}",  # both genders in one German word
-    r"(?:[0-9]+|\p{L}{1,4})\.[ºª]s?",
-]
-_EMOTICONS = r"^[:;=][-^']?[DPpOo/\\|]$|[:;]-?[()]+$|^=[()]$|\^_*\^|^<3+$|^[-oO]_+[-oO]$"
-# Every tag, address and number has one of these. Without those kinds the pattern's automaton is far smaller.
-_NOT_PROSE = r"[0-9@</]|\.[A-Za-z]|(?i-u:www\.|mailto:)"
-_DISGUISED = re.compile(f"{ENTITY}|{LINE_BREAK}|[{INVISIBLE}]")
-_PUNCTUATION = r"[.!?…]+|-+|\*+|=+|_+|~+|\++|<+|>+|\$+|#+|,+|''|``|’’|‘’"
-
-
-def _any_of(words: Iterable[str]) -> str:
-    """A case-blind pattern for the words, longest first, with either apostrophe."""
-    patterns = [pl.escape_regex(word).replace("'", _APOSTROPHE) for word in sorted(words, key=len, reverse=True)]
-    return f"(?i:{'|'.join(patterns)})" if patterns else r"[^\s\S]"
-
-
-@cache
-def _token_pattern(rules: TokeniserRules, is_prose: bool) -> str:
-    """One alternative per kind of token; the first that matches wins, and the last matches anything."""
-    word = rf"{_RUN}(?:(?:{_APOSTROPHE}|_+|·){_RUN})*"
-    if rules.split_hyphens:
-        compound = rf"(?:{_any_of(rules.hyphen_prefixes)}[-‐‑])*{word}"
-    else:
-        compound = rf"{word}(?:[-‐‑]{word})*"
-    capitalised = "|".join(pl.escape_regex(w.capitalize()) for w in rules.capital_abbreviations) or r"[^\s\S]"
-    kept = [_any_of([word]) + (_END if re.search("[a-z0-9]$", word) else "") for word in rules.keep]
-    initial = "".join(pl.escape_regex(letter.upper()) for letter in rules.letter_words)
-    abbreviations = rules.titles + rules.abbreviations
-    kinds = [
-        TAG,
-        *_ADDRESSES,
-        *_SIGNS,
-        _EMOTICONS,
-        *kept,
-        rf"(?:{_any_of(w for w in abbreviations if '.' in w)})\.",
-        rf"(?:[A-Za-z]\.){{2,}}(?:[A-Za-z]{_END})?|[A-Za-z]\.[A-Za-z]{_END}",
-        rf"(?:{_any_of(abbreviations)}|{capitalised})\.(?:\.\.+)?",
-        *([] if rules.before_stops else [rf"^[\p{{Lu}}--[0{initial}]]\p{{M}}*\.$"]),
-        *_NUMBERS,
-        *([r"^[0-9]{1,2}\.$"] if rules.ordinal_stop else []),
-        rf"^{_any_of(c for c in rules.clitics if c.startswith(chr(39)))}{_END}",
-        rf"[A-Z]{{1,3}}&[A-Z]{{1,3}}{_END}|^[@#][A-Za-z][A-Za-z0-9_]+",
-        compound,
-        _PUNCTUATION,
-        _PICTURE,
-        "(?s:.)",
-    ]
-    kinds = [kind for kind in kinds if not is_prose or kind not in (TAG, *_ADDRESSES, *_NUMBERS)]
-    return rf"\p{{gcb=Prepend}}*(?:{'|'.join(kinds)})[{_MARK}]*"
-
-
-def _cut_words(tokens: pl.Series, rules: TokeniserRules) -> pl.Series:
-    """Put a space at each cut inside a word: before clitics and units, after elisions, and in listed splits."""
-    lower = tokens.str.to_lowercase()
-    whole = lower.str.replace_all(_APOSTROPHE, "'").is_in(list(rules.keep)) | tokens.str.contains("[/@<]")
-    cut = tokens.str.replace(r"^(.*[^.])(\.\.\.+)$", "$1 $2")
-    cut = cut.str.replace(rf"^([0-9]+)({_any_of(rules.units)})$", "$1 $2")
-    clitic = _any_of(rules.clitics)
-    cut = cut.str.replace(rf"^(\p{{L}}.*?|.*?\p{{L}})({clitic})({clitic})?$", "$1 $2 $3").str.strip_chars_end(" ")
-    cut = cut.str.replace(rf"^({_any_of(rules.elisions)})(\p{{L}})", "$1 $2")
-    for ending in rules.endings:
-        found = cut.str.extract(f"(?i){ending}$")
-        cut = (cut.str.strip_suffix(found) + " " + found).fill_null(cut)
-    place = lower.replace_strict(
-        {w.replace(" ", ""): w.index(" ") for w in rules.splits}, default=None, return_dtype=pl.Int64
-    )
-    frame = pl.DataFrame({"token": tokens, "cut": cut, "whole": whole, "place": place})
-    token, at = pl.col("token"), pl.col("place")
-    listed = token.str.head(at) + " " + token.str.slice(at)
-    return frame.select(pl.when("whole").then(token).when(at.is_not_null()).then(listed).otherwise("cut")).to_series()
+# What is written differently from how it is read.
+_MARKUP = re.compile(f"{ENTITY}|{LINE_BREAK}|[{INVISIBLE}]")
+_PLACEHOLDER = "_"  # stands for markup that cannot be read as any character
 
 
 def tokenise_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
-    """Each chunk with a space between its tokens. No character is changed, added or dropped besides those spaces."""
-    if not len(rows := chunks.str.contains(_DISGUISED.pattern).arg_true()):
-        return _cut_plain(chunks, rules)
-    written = [re.findall(f"(?s){_DISGUISED.pattern}|.", chunk) for chunk in chunks.gather(rows)]
-    read = [[_as_read(unit) for unit in units] for units in written]
-    cut = _cut_plain(chunks.clone().scatter(rows, ["".join(letters) or "_" for letters in read]), rules)
-    return cut.scatter(rows, list(map(_cut_alike, written, read, cut.gather(rows))))
+    """Each chunk with a space between its tokens. No character is changed, added or dropped besides those spaces.
+
+    A chunk with markup is split as it is read, so `aren&#39;t` is split where `aren't` would be.
+    """
+    rows = chunks.str.contains(_MARKUP.pattern).arg_true()
+    if not len(rows):
+        return _split_chunks(chunks, rules)
+    marked_up = [_units_of(chunk) for chunk in chunks.gather(rows)]
+    as_read = ["".join(unit.read for unit in units) or _PLACEHOLDER for units in marked_up]
+    split = _split_chunks(chunks.clone().scatter(rows, as_read), rules)
+    as_written = [_copy_splits(units, text) for units, text in zip(marked_up, split.gather(rows), strict=True)]
+    return split.scatter(rows, as_written)
 
 
-def _as_read(unit: str) -> str:
+class _Unit(NamedTuple):
+    """A character, or a piece of markup, which is never split."""
+
+    written: str
+    read: str  # one character, or none
+
+
+def _units_of(chunk: str) -> list[_Unit]:
+    pieces = re.findall(f"(?s){_MARKUP.pattern}|.", chunk)
+    return [_Unit(piece, _as_read(piece)) for piece in pieces]
+
+
+def _as_read(written: str) -> str:
     """The character that an entity stands for; nothing for a line break or an invisible mark."""
-    if unit.startswith("&") and len(unit) > 1:
-        character = character_of(unit)
-        if character == unit:
-            return "_"
-        return "" if re.match(f"[{INVISIBLE}]", character) else character.replace(" ", "\xa0")
-    return "" if _DISGUISED.fullmatch(unit) else unit
+    is_entity = written.startswith("&") and len(written) > 1
+    if not is_entity:
+        return "" if _MARKUP.fullmatch(written) else written
+    character = character_of(written)
+    if character == written:
+        return _PLACEHOLDER
+    if re.match(f"[{INVISIBLE}]", character):
+        return ""
+    return character.replace(" ", "\xa0")  # a plain space would look like a split
 
 
-def _cut_alike(written: list[str], read: list[str], cut: str) -> str:
-    """Cut the written units where their reading is cut. What is not seen stays with a neighbour."""
-    pieces, at, is_seen = [], 0, False
-    for unit, letter in zip(written, read, strict=True):
-        if letter and cut[at] == " ":
-            at += 1
-            pieces += [" "] * (is_seen and letter not in SPACES)
-        pieces.append(unit)
-        at, is_seen = at + len(letter), is_seen or letter not in SPACES
+def _copy_splits(units: list[_Unit], split_as_read: str) -> str:
+    """Split the written units where the text as read was split. What cannot be seen stays with a neighbour."""
+    pieces = []
+    position = 0
+    follows_visible = False
+    for unit in units:
+        is_visible = unit.read != "" and unit.read not in SPACES
+        if unit.read and split_as_read[position] == " ":
+            position += 1
+            if is_visible and follows_visible:
+                pieces.append(" ")
+        pieces.append(unit.written)
+        position += len(unit.read)
+        follows_visible |= is_visible
     return "".join(pieces)
 
 
-def _cut_plain(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
-    # Most chunks are a plain word, perhaps with one mark after it, and need none of the patterns.
+def _split_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """Split chunks that hold no markup."""
+    split, is_done = _split_plain_words(chunks, rules)
+    rows = (~is_done).arg_true()
+    if not len(rows):
+        return split
+    is_prose = ~chunks.gather(rows).str.contains(NOT_PROSE)
+    prose_rows = rows.filter(is_prose)
+    other_rows = rows.filter(~is_prose)
+    prose_tokens = chunks.gather(prose_rows).str.extract_all(token_pattern(rules, is_prose=True))
+    other_tokens = chunks.gather(other_rows).str.extract_all(token_pattern(rules, is_prose=False))
+    token_lists = _split_inside_tokens(pl.concat([prose_tokens, other_tokens]), rules)
+    return split.scatter(pl.concat([prose_rows, other_rows]), token_lists.list.join(" "))
+
+
+def _split_plain_words(chunks: pl.Series, rules: TokeniserRules) -> tuple[pl.Series, pl.Series]:
+    """Split the chunks like `dog` and `dog,`, which are most of them. Also returns which chunks those are."""
     words = chunks.str.strip_chars_end(".,;:")
-    marks = chunks.str.len_bytes() - words.str.len_bytes()
-    special = [*rules.titles, *rules.abbreviations, *rules.capital_abbreviations, *rules.keep]
-    listed = words.str.to_lowercase().is_in([word.replace(" ", "").rstrip(".") for word in (*rules.splits, *special)])
-    plain = words.str.contains(r"^\p{L}\p{L}+$") & (marks <= 1) & ~listed
-    endings = "|".join(f"(?i:{ending})$" for ending in rules.endings) or r"[^\s\S]"
+    mark_count = chunks.str.len_bytes() - words.str.len_bytes()
+    is_listed = words.str.to_lowercase().is_in(_listed_words(rules))
+    is_plain = words.str.contains(r"^\p{L}\p{L}+$") & (mark_count <= 1) & ~is_listed
     if rules.endings:
-        plain &= ~words.str.contains(endings)
-    chunks = (words + " " + chunks.str.tail(1)).zip_with(plain & (marks == 1), chunks)
-    hard = (~plain).arg_true()
-    if not len(hard):
-        return chunks
-    is_prose = ~chunks.gather(hard).str.contains(_NOT_PROSE)
-    parts = {kind: hard.filter(is_prose == kind) for kind in (True, False)}
-    lists = pl.concat(
-        [chunks.gather(rows).str.extract_all(_token_pattern(rules, kind)) for kind, rows in parts.items()]
-    )
-    hard = pl.concat(parts.values())
-    tokens = lists.explode()
-    candidates = tokens.str.contains(rf"{_APOSTROPHE}|^[0-9]+[^0-9]|[^.]\.\.\.|\p{{L}}-\p{{L}}|{endings}")
-    candidates |= tokens.str.to_lowercase().is_in([word.replace(" ", "") for word in rules.splits])
-    if len(inner := candidates.arg_true()):
-        tokens = tokens.scatter(inner, _cut_words(tokens.gather(inner), rules))
-    regrouped = pa.LargeListArray.from_arrays(offsets_of(lists.list.len().to_numpy()), tokens.to_arrow())
-    return chunks.clone().scatter(hard, pl.Series(regrouped).list.join(" "))
+        is_plain &= ~words.str.contains(_any_ending(rules))
+    word_and_mark = words + " " + chunks.str.tail(1)
+    return word_and_mark.zip_with(is_plain & (mark_count == 1), chunks), is_plain
+
+
+def _listed_words(rules: TokeniserRules) -> list[str]:
+    """The words that look plain, but have a rule of their own."""
+    entries = (*rules.splits, *rules.titles, *rules.abbreviations, *rules.capital_abbreviations, *rules.keep)
+    return [entry.replace(" ", "").rstrip(".") for entry in entries]
+
+
+def _any_ending(rules: TokeniserRules) -> str:
+    return "|".join(f"(?i:{ending})$" for ending in rules.endings) or NOTHING
+
+
+def _split_inside_tokens(token_lists: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """Apply `_split_words` to those tokens of the lists that one of its rules may fit."""
+    tokens = token_lists.explode()
+    signs = [
+        APOSTROPHE,  # of a clitic or an elision
+        r"^[0-9]+[^0-9]",  # of a unit
+        r"[^.]\.\.\.",  # of an ellipsis
+        r"\p{L}-\p{L}",  # of a clitic after a hyphen
+        _any_ending(rules),
+    ]
+    is_listed = tokens.str.to_lowercase().is_in(list(_listed_splits(rules)))
+    rows = (tokens.str.contains("|".join(signs)) | is_listed).arg_true()
+    if len(rows):
+        tokens = tokens.scatter(rows, _split_words(tokens.gather(rows), rules))
+    offsets = offsets_of(token_lists.list.len().to_numpy())
+    return pl.Series(pa.LargeListArray.from_arrays(offsets, tokens.to_arrow()))
+
+
+def _split_words(words: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """Split words by the language's rules. A word that the pack lists, to split or to keep, follows that alone."""
+    split = _split_ellipsis(words)
+    split = _split_unit(split, rules)
+    split = _split_clitics(split, rules)
+    split = _split_elision(split, rules)
+    split = _split_endings(split, rules)
+    split = _split_as_listed(words, rules).fill_null(split)
+    return words.zip_with(_is_kept_whole(words, rules), split)
+
+
+def _split_ellipsis(words: pl.Series) -> pl.Series:
+    """`etc...` becomes `etc ...`."""
+    return words.str.replace(r"^(.*[^.])(\.\.\.+)$", "$1 $2")
+
+
+def _split_unit(words: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """`5km` becomes `5 km`."""
+    return words.str.replace(rf"^([0-9]+)({any_of(rules.units)})$", "$1 $2")
+
+
+def _split_clitics(words: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """`shouldn't've` becomes `should n't 've`. There are at most two, and the host starts or ends with a letter."""
+    clitic = any_of(rules.clitics)
+    split = words.str.replace(rf"^(\p{{L}}.*?|.*?\p{{L}})({clitic})({clitic})?$", "$1 $2 $3")
+    return split.str.strip_chars_end(" ")
+
+
+def _split_elision(words: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """French `l'homme` becomes `l' homme`."""
+    return words.str.replace(rf"^({any_of(rules.elisions)})(\p{{L}})", "$1 $2")
+
+
+def _split_endings(words: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """Polish `byłem` becomes `był em`. Each pattern is tried on what the one before it left."""
+    for pattern in rules.endings:
+        ending = words.str.extract(f"(?i){pattern}$")
+        split = words.str.strip_suffix(ending) + " " + ending
+        words = split.fill_null(words)
+    return words
+
+
+def _listed_splits(rules: TokeniserRules) -> dict[str, int]:
+    """Each word that the pack splits, and the length of its first token."""
+    return {entry.replace(" ", ""): entry.index(" ") for entry in rules.splits}
+
+
+def _split_as_listed(words: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """`Cannot` becomes `Can not`; a word that is not listed becomes null."""
+    lower = words.str.to_lowercase()
+    first_length = lower.replace_strict(_listed_splits(rules), default=None, return_dtype=pl.Int64)
+    word = pl.lit(words)
+    return pl.select(word.str.head(first_length) + " " + word.str.slice(first_length)).to_series()
+
+
+def _is_kept_whole(words: pl.Series, rules: TokeniserRules) -> pl.Series:
+    """Words such as `aujourd'hui` that the pack keeps, and addresses and HTML tags."""
+    spellings = words.str.to_lowercase().str.replace_all(APOSTROPHE, "'")
+    return spellings.is_in(list(rules.keep)) | words.str.contains("[/@<]")

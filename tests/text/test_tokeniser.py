@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from benchmarks.tokenising import scores
 from corpusdb.languages.pack import Pack
+from corpusdb.text.chunks import MAX_TOKEN_CHARS
 from corpusdb.text.sentences import MAX_SENTENCE_TOKENS
-from corpusdb.text.spelling import INVISIBLE, normalise
+from corpusdb.text.spelling import INVISIBLE, SPACES, normalise
 from corpusdb.text.tokeniser import Tokeniser
-from corpusdb.text.words import MAX_TOKEN_CHARS, SPACES
 
 
 def tokenise(*texts, lang="en", **options):

@@ -1,0 +1,28 @@
+"""A language's part in tokenising."""
+
+import msgspec
+
+
+class TokeniserRules(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """The table `[tokeniser]` of a language pack. Words are in lower case, with no final full stop."""
+
+    titles: tuple[str, ...] = ()  # abbreviations that never end a sentence: Mr.
+    abbreviations: tuple[str, ...] = ()  # abbreviations that may end one: etc.
+    capital_abbreviations: tuple[str, ...] = ()  # abbreviations only with a capital, being words otherwise: Sat.
+    sentence_starters: tuple[str, ...] = ()  # with a capital, these end the sentence after an abbreviation: The
+    before_numbers: tuple[str, ...] = ()  # a full stop between one of these and a number ends no sentence: no. 3
+    letter_words: tuple[str, ...] = ()  # single capitals that are words, not initials: I
+    clitics: tuple[str, ...] = ()  # endings that are tokens of their own: n't
+    elisions: tuple[str, ...] = ()  # beginnings that are tokens of their own: l'
+    endings: tuple[str, ...] = ()  # patterns for the end of a word, whose group is a token of its own
+    before_stops: tuple[str, ...] = ()  # abbreviations whose full stop is a token, and ends no sentence
+    splits: tuple[str, ...] = ()  # words to split, written with a space between their tokens: can not
+    keep: tuple[str, ...] = ()  # words never to split: aujourd'hui
+    split_hyphens: bool = False  # whether a compound is split at its hyphens
+    hyphen_prefixes: tuple[str, ...] = ()  # these keep their hyphen where others are split: e-mail
+    units: tuple[str, ...] = ()  # split from a number that they follow: 5km
+    capital_words: tuple[str, ...] = ()  # function words that may have a capital anywhere: Sie
+    farewells: tuple[str, ...] = ()  # with a comma, these end the sentence before a signature: Regards
+    conjunctions: tuple[str, ...] = ()  # before one of these, a hyphen that ends a line breaks no word: Ein- und
+    colon_before_sentence: bool = False  # whether a quotation or a capital after a colon starts a sentence
+    ordinal_stop: bool = False  # whether a full stop after one or two digits makes an ordinal: 3. Mai
