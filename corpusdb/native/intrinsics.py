@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 _BYTE = ir.IntType(8)
 _INT = ir.IntType(32)
 _WORD = ir.IntType(64)
+_PREFETCH_OPTIONS = (_INT(0), _INT(3), _INT(1))  # for reading, into the nearest cache, as data
 
 
 def address(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> Any:
@@ -66,11 +67,8 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring an element of the flattened array into the cache. Any index is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        for_reading = _INT(0)
-        into_nearest_cache = _INT(3)
-        as_data = _INT(1)
         pointer = address(context, builder, signature, arguments, _BYTE)
-        call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, for_reading, into_nearest_cache, as_data)
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, *_PREFETCH_OPTIONS)
 
     return types.void(array, index), generate
 

@@ -96,8 +96,9 @@ class ChunkCache:
         """The memory in use."""
         count = self._chunks.count
         offsets, rows = self._tokens
-        parts = [self._chunks, self._forms, self._spaces, self._kinds[:count], offsets[:count], rows[: offsets[count]]]
-        return sum(part.nbytes for part in parts)
+        string_bytes = self._chunks.nbytes + self._forms.nbytes + self._spaces.nbytes
+        array_bytes = self._kinds[:count].nbytes + offsets[:count].nbytes + rows[: offsets[count]].nbytes
+        return string_bytes + array_bytes
 
     def tokenise(self, texts: pa.Array) -> TokenisedTexts:
         """Split the texts into tokens. Every character ends up in a form, a space or `space_before`."""

@@ -194,8 +194,7 @@ def _count_odd_characters(text: str) -> int:
     padded = f" {text} "
     count = 0
     for match in _NON_ASCII.finditer(padded):
-        before, character, after = padded[match.start() - 1 : match.end() + 1]
-        count += _is_odd(before, character, after)
+        count += _is_odd(before=padded[match.start() - 1], character=match.group(), after=padded[match.end()])
     return count
 
 

@@ -1,4 +1,4 @@
-"""Evaluating a `bootstrap` model's lists against what a corpus's gold annotation implies."""
+"""Scoring a `bootstrap` model's closed-class words and endings against what a corpus's gold columns imply."""
 
 from typing import Any
 
@@ -8,56 +8,74 @@ from corpusdb.analysis import lexicon
 from corpusdb.analysis.evaluation import acquisition
 from corpusdb.languages.pack import Pack
 from corpusdb.store.files import read_table
+from corpusdb.store.manifest import Shard
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.spelling import normalise
 from corpusdb.training.gold import strings
 
+_BROWN_SUFFIXES = r"(-tl|-hl|-nc)+$"  # its marks for titles, headlines and cited words
+_BROWN_NAMES = r"^(nps?|nrs?|fw-.*|jjt)$"  # open tags that Penn lacks, such as those of names and foreign words
+_MIN_TAG_SHARE = 0.01  # the default of `lexicon derive`
 
-def scores(tagged: TaggedCorpus, table: pl.DataFrame) -> dict[str, Any]:
-    """`table` holds the outcomes. The gold list is `lexicon derive --closed`, with the pack's auxiliaries."""
-    pack = Pack(tagged.corpus.lang)
-    own = {name: pl.DataFrame(read_table(tagged.root, file)) for name, file in tagged.model.tables.items()}
-    # Brown's tags have marks for titles, headlines and foreign words, and its own name for a proper noun.
-    tag = (
-        pl.col("gold")
-        .str.replace(r"(-tl|-hl|-nc)+$", "")
-        .str.replace(r"^(nps?|nrs?|fw-.*|jjt)$", "nn")
-        .str.to_uppercase()
+
+def scores(tagged: TaggedCorpus, outcomes: pl.DataFrame) -> dict[str, Any]:
+    """The precision of the model's closed-class list and its baselines; given gold lemmas, its endings' scores too."""
+    gold_words = _gold_closed_class(outcomes, Pack(tagged.corpus.lang))
+    word_lists = {"model": _model_table(tagged, "closed_class")}
+    for (measure,), rows in _model_table(tagged, "closed_class_baselines").group_by("measure", maintain_order=True):
+        word_lists[f"baseline {measure}"] = rows
+    precisions = {name: acquisition.precision_at(rows["word"], gold_words) for name, rows in word_lists.items()}
+
+    result: dict[str, Any] = {"closed_class_precision": precisions}
+    lemmas = _gold_lemmas(tagged)
+    if lemmas is not None:
+        result["endings"] = acquisition.endings(_model_table(tagged, "morphology"), lemmas)
+    return result
+
+
+def _model_table(tagged: TaggedCorpus, name: str) -> pl.DataFrame:
+    return pl.DataFrame(read_table(tagged.root, tagged.model.tables[name]))
+
+
+def _gold_closed_class(outcomes: pl.DataFrame, pack: Pack) -> set[str]:
+    """The words of `lexicon derive --closed`, and the pack's auxiliaries, which have a verb's open tags."""
+    tag = pl.col("gold").str.replace(_BROWN_SUFFIXES, "").str.replace(_BROWN_NAMES, "nn").str.to_uppercase()
+    counts = outcomes.group_by(word=pl.col("form").str.to_lowercase(), tag=tag).agg(pl.col("n").sum())
+    entries = lexicon.derive(
+        counts, pack, closed=True, coverage=1, min_share=_MIN_TAG_SHARE, min_count=None, open_tags=[]
     )
-    counts = table.group_by(word=pl.col("form").str.to_lowercase(), tag=tag).agg(pl.col("n").sum())
-    gold = set(
-        lexicon.derive(counts, pack, closed=True, coverage=1, min_share=0.01, min_count=None, open_tags=[])["word"]
-    )
-    gold |= {
-        word
-        for row in pack.rows("functional.tsv", "tags words")
-        if row.fields[0].startswith("VB")
-        for word in row.fields[1].split()
-    }
-    baselines = own["closed_class_baselines"].group_by("measure", maintain_order=True)
-    lists = {"model": own["closed_class"]} | {f"baseline {measure}": rows for (measure,), rows in baselines}
-    found: dict[str, Any] = {
-        "closed_class_precision": {name: acquisition.precision_at(rows["word"], gold) for name, rows in lists.items()}
-    }
-    if (lemmas := _lemmas(tagged)) is not None:
-        found["endings"] = acquisition.endings(own["morphology"], lemmas)
-    return found
+    closed_class = set(entries["word"])
+    for row in pack.rows("functional.tsv", "tags words"):
+        tags, words = row.fields
+        if tags.startswith("VB"):
+            closed_class.update(words.split())
+    return closed_class
 
 
-def _lemmas(tagged: TaggedCorpus) -> pl.DataFrame | None:
-    """Each alphabetic word's commonest lemma. Where the corpus has features, a word without any is not inflected."""
-    parts = []
-    for shard in tagged.corpus.ordered_shards():
-        if "lemma" in shard.input_columns:
-            tokens = shard.live_rows().read(tagged.root, ["form", "lemma", "feats"])
-            word, lemma = (
-                normalise(strings(tokens, name).fill_null("")).str.to_lowercase() for name in ("form", "lemma")
-            )
-            inflected = strings(tokens, "feats").is_not_null() | ("feats" not in shard.input_columns)
-            parts.append(pl.DataFrame({"word": word, "lemma": lemma, "inflected": inflected}).group_by(pl.all()).len())
-    if not parts:
+def _gold_lemmas(tagged: TaggedCorpus) -> pl.DataFrame | None:
+    """Each alphabetic `word` with its commonest `lemma` and `inflected`; None if the corpus has no lemmas."""
+    shards = [shard for shard in tagged.corpus.ordered_shards() if "lemma" in shard.input_columns]
+    if not shards:
         return None
-    counts = (
-        pl.concat(parts).group_by("word", "lemma", "inflected").sum().filter(pl.col("word").str.contains(r"^\p{L}+$"))
+    parts = [_count_lemmas(tagged, shard) for shard in shards]
+    counts = pl.concat(parts).group_by("word", "lemma", "inflected").sum()
+    alphabetic = counts.filter(pl.col("word").str.contains(r"^\p{L}+$"))
+    return alphabetic.sort("n", "lemma", "inflected", descending=True).unique("word", keep="first")
+
+
+def _count_lemmas(tagged: TaggedCorpus, shard: Shard) -> pl.DataFrame:
+    """Where the shard has features, a word without any is not inflected. Where it has none, any word may be."""
+    tokens = shard.live_rows().read(tagged.root, ["form", "lemma", "feats"])
+    lacks_features = "feats" not in shard.input_columns
+    per_token = pl.DataFrame(
+        {
+            "word": _lower_case(strings(tokens, "form")),
+            "lemma": _lower_case(strings(tokens, "lemma")),
+            "inflected": strings(tokens, "feats").is_not_null() | lacks_features,
+        }
     )
-    return counts.sort("len", "lemma", "inflected", descending=True).unique("word", keep="first")
+    return per_token.group_by(pl.all()).len("n")
+
+
+def _lower_case(words: pl.Series) -> pl.Series:
+    return normalise(words.fill_null("")).str.to_lowercase()

@@ -1,137 +1,193 @@
 """Evaluating a model on a corpus with gold tags."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import polars as pl
 import pyarrow as pa
 
 from corpusdb import methods
-from corpusdb.analysis.evaluation import accuracy, acquisition, clusters, findings, outcomes
+from corpusdb.analysis.evaluation import acquisition, clusters, findings
+from corpusdb.analysis.evaluation.accuracy import accuracy, count_tokens
+from corpusdb.analysis.evaluation.outcomes import (
+    count_outcomes,
+    map_model_tags,
+    split_adjectives_from_nouns,
+    sum_outcomes,
+)
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
 from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.methods.common.tagger import BaseTagger
-from corpusdb.store.columns import LEMMA, READINGS
-from corpusdb.store.shards import Shard
+from corpusdb.store.columns import LEMMA
+from corpusdb.store.manifest import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
-from corpusdb.text.sentences import Sentences
 from corpusdb.training.gold import gold_column, gold_tags, strings
 
+_MIN_SHARED_TOKENS = 0.25  # two tag sets are the same if the model has the gold tags of this share of the tokens
+_TAGS_IN_MESSAGE = 5
 
-@dataclass
+
+@dataclass(frozen=True)
 class Scoring:
     """Which gold column is compared with a model's tags, and through which map."""
 
     tagged: TaggedCorpus
-    column: str
+    column: str  # upos or xpos
     map_name: str | None
+    tag_map: TagMap | None
 
     @classmethod
     def of(cls, tagged: TaggedCorpus, gold: str | None, map_name: str | None) -> "Scoring":
-        usual = (
-            "upos"
-            if "induced" in tagged.model.settings and len(tagged.model.tags) <= len(UPOS)
-            else tag_column(tagged.model)
-        )
-        if _borrows_names(tagged) and tagged.corpus.lang != "en":
-            usual = "upos"
-        column = gold_column(tagged.name, tagged.corpus, gold, usual)
-        return cls(tagged, column, map_name or (tagged.model.settings.get("tag_map") if column == "xpos" else None))
+        """From the user's `--gold` and `--map`. By default, gold xpos tags go through the model's own map."""
+        column = gold_column(tagged.name, tagged.corpus, gold, _preferred_column(tagged))
+        if not map_name:
+            map_name = _own_map_name(tagged) if column == "xpos" else None
+        tag_map = TagMap.load(map_name) if map_name else None
+        return cls(tagged=tagged, column=column, map_name=map_name, tag_map=tag_map)
 
-    def __post_init__(self) -> None:
-        self.tag_map = TagMap.load(self.map_name) if self.map_name else None
-        self.splits_nouns = self.map_name == "penn17" and self.tagged.model.settings.get("tag_map") == "penn27"
+    def corpus_outcomes(self, threads: Threads) -> pl.DataFrame:
+        """The outcomes of the whole corpus, with both sides in one tag set."""
+        tagger = tagger_of(self.tagged.root, self.tagged.model)
 
-    def outcomes(self, tagger: BaseTagger, tokens: pa.Table) -> pl.DataFrame:
-        """From token rows with gold tags and the model's columns."""
-        chosen = pl.DataFrame(
-            {n: strings(tokens, n) if n == "tag" else tokens[n].to_numpy() for n in (c.name for c in tagger.COLUMNS)}
-        )
-        gold = gold_tags(tokens, self.column, None if self.splits_nouns else self.tag_map)
-        return outcomes.outcomes(tagger, Sentences.of_table(tokens, [READINGS]), chosen, gold)
+        def count_shard(shard: Shard) -> pl.DataFrame:
+            tokens = self.tagged.read(shard, [self.column, "lemma"])  # a tag map may ask for the gold lemma
+            return self.outcomes_of(tagger, tokens)
 
-    def comparable(self, table: pl.DataFrame) -> pl.DataFrame:
-        """The outcomes with both sides in one tag set."""
-        if self.tag_map and self.splits_nouns:
-            table = outcomes.with_adjectives(table).with_columns(gold=self.tag_map(table["gold"]))
-        if self.tag_map and self.map_name != self.tagged.model.settings.get("tag_map"):
-            table = outcomes.mapped(table, self.tag_map)
-        return table
+        shards = [shard for shard in _shards_with(self.tagged, self.column) if shard.size]
+        total: list[pl.DataFrame] = []  # one table, once there is any
+        for part in threads.stream(count_shard, shards):
+            total = [sum_outcomes([*total, part])]
+        return self.in_one_tag_set(total[0])
 
-    def table(self, threads: Threads) -> pl.DataFrame:
-        tagged, tagger = self.tagged, tagger_of(self.tagged.root, self.tagged.model)
+    def outcomes_of(self, tagger: BaseTagger, tokens: pa.Table) -> pl.DataFrame:
+        """The outcomes of token rows with gold tags and the model's columns. Their sum still needs `in_one_tag_set`."""
+        tag_map = None if self._splits_adjectives else self.tag_map
+        return count_outcomes(tagger, tokens, gold_tags(tokens, self.column, tag_map))
 
-        def of_shard(shard: Shard) -> pl.DataFrame:
-            return self.outcomes(tagger, tagged.read(shard, [self.column, "lemma"]))
+    def in_one_tag_set(self, outcomes: pl.DataFrame) -> pl.DataFrame:
+        """Finish applying the map: to the model's side, and to the gold side where that had to wait."""
+        if not self.tag_map:
+            return outcomes
+        if self._splits_adjectives:
+            outcomes = split_adjectives_from_nouns(outcomes)
+            outcomes = outcomes.with_columns(gold=self.tag_map(outcomes["gold"]))
+        if self.map_name != _own_map_name(self.tagged):
+            outcomes = map_model_tags(outcomes, self.tag_map)
+        return outcomes
 
-        shards = [s for s in tagged.corpus.ordered_shards() if self.column in s.input_columns and s.size]
-        parts: list[pl.DataFrame] = []
-        for part in threads.stream(of_shard, shards):
-            parts = [outcomes.added([*parts, part])]
-        return self.comparable(parts[0])
-
-    def shares_tags(self, table: pl.DataFrame) -> bool:
-        tags = {self.tag_map.one(tag) if self.tag_map else tag for tag in self.tagged.model.tags} | set(table["tag"])
-        return bool(table.filter(pl.col("gold").is_in(list(tags)))["n"].sum() * 4 >= table["n"].sum())
-
-    def is_induced(self, table: pl.DataFrame) -> bool:
-        """Whether the tags were found in raw text, and mean nothing in the gold tag set until they are mapped."""
-        return "induced" in self.tagged.model.settings or (_borrows_names(self.tagged) and not self.shares_tags(table))
-
-    def named(self, table: pl.DataFrame) -> pl.DataFrame:
-        """The outcomes under the gold tags' names."""
-        if self.is_induced(table):
-            return outcomes.mapped(table, TagMap(clusters.many_to_one(table), [], []))
-        if not self.shares_tags(table):
-            ours, theirs = (
-                " ".join(table.group_by(side).len().sort("len", side, descending=True)[side][:5])
-                for side in ("tag", "gold")
-            )
+    def under_gold_names(self, outcomes: pl.DataFrame) -> pl.DataFrame:
+        """The outcomes with each induced tag renamed to its commonest gold tag. Other tags must be the gold ones."""
+        if self._is_induced(outcomes):
+            return map_model_tags(outcomes, TagMap(clusters.many_to_one(outcomes), [], []))
+        if not self._shares_tags(outcomes):
             raise UsageError(
-                f"the model's tags ({ours} …) and the gold {self.column} tags ({theirs} …) are different tag sets. "
+                f"the model's tags ({_common_tags(outcomes, 'tag')} …) and the gold {self.column} tags "
+                f"({_common_tags(outcomes, 'gold')} …) are different tag sets. "
                 "Choose the other column with --gold, or map one set to the other with --map."
             )
-        return table
+        return outcomes
 
-    def scores(self, table: pl.DataFrame) -> dict[str, Any]:
-        about = {"corpus": self.tagged.name, "model": self.tagged.model_name, "gold": self.column, "map": self.map_name}
-        scores = (
-            about | {"induced": self.is_induced(table)} | accuracy.accuracy(self.named(table)) | clusters.scores(table)
-        )
-        if _borrows_names(self.tagged) and not scores["induced"]:
-            scores["open_class"] = acquisition.open_class(table)
+    def scores(self, outcomes: pl.DataFrame) -> dict[str, Any]:
+        """What was compared, and every score that follows from the outcomes alone."""
+        is_induced = self._is_induced(outcomes)
+        scores: dict[str, Any] = {
+            "corpus": self.tagged.name,
+            "model": self.tagged.model_name,
+            "gold": self.column,
+            "map": self.map_name,
+            "induced": is_induced,
+        }
+        scores |= accuracy(self.under_gold_names(outcomes))
+        scores |= clusters.scores(outcomes)
+        if _borrows_names(self.tagged) and not is_induced:
+            scores["open_class"] = acquisition.open_class(outcomes)
         return scores
+
+    @property
+    def _splits_adjectives(self) -> bool:
+        """Whether `split_adjectives_from_nouns` is needed. It reads the gold tags before they are mapped."""
+        return self.map_name == "penn17" and _own_map_name(self.tagged) == "penn27"
+
+    def _is_induced(self, outcomes: pl.DataFrame) -> bool:
+        """Whether the tags were found in raw text, and mean nothing in the gold tag set until they are mapped."""
+        if "induced" in self.tagged.model.settings:
+            return True
+        return _borrows_names(self.tagged) and not self._shares_tags(outcomes)
+
+    def _shares_tags(self, outcomes: pl.DataFrame) -> bool:
+        """Whether the model and the gold column seem to use one tag set."""
+        tags = self.tagged.model.tags
+        if self.tag_map:
+            tags = [self.tag_map.one(tag) for tag in tags]
+        model_tags = list({*tags, *outcomes["tag"]})
+        shared = outcomes.filter(pl.col("gold").is_in(model_tags))
+        return count_tokens(shared) >= _MIN_SHARED_TOKENS * count_tokens(outcomes)
+
+
+def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
+    """Score a model on a whole corpus. The result is what `corpusdb eval --json` prints."""
+    tagged = scoring.tagged
+    outcomes = scoring.corpus_outcomes(threads)
+    scores = scoring.scores(outcomes)
+    scores["unlabelled"] = tagged.corpus.tokens - count_tokens(outcomes)
+    if lemma_scores := _score_lemmas(tagged, threads):
+        scores["lemmas"] = lemma_scores
+    if "closed_class" in tagged.model.tables:
+        scores |= findings.scores(tagged, outcomes)
+    return scores
+
+
+def _preferred_column(tagged: TaggedCorpus) -> str:
+    """The gold column whose tag set is most like the model's."""
+    model = tagged.model
+    has_few_induced_tags = "induced" in model.settings and len(model.tags) <= len(UPOS)
+    has_misleading_names = _borrows_names(tagged) and tagged.corpus.lang != "en"
+    if has_few_induced_tags or has_misleading_names:
+        return "upos"
+    return tag_column(model)
+
+
+def _own_map_name(tagged: TaggedCorpus) -> str | None:
+    """The map that leads from a treebank's tags to the model's, if it has one."""
+    return tagged.model.settings.get("tag_map")
 
 
 def _borrows_names(tagged: TaggedCorpus) -> bool:
     return methods.Method(tagged.model.method).Tagger.BORROWS_NAMES
 
 
-def _lemma_scores(tagged: TaggedCorpus, threads: Threads) -> dict[str, Any]:
-    """Letter case counts, and the lemmas are those of the model's own tags."""
-
-    def of_shard(shard: Shard) -> tuple[int, int]:
-        tokens = tagged.read(shard, ["lemma"])
-        differs = strings(tokens, "lemma") != pl.Series(LEMMA.values(tokens).cast(pa.string()))
-        return differs.count(), int(differs.sum())
-
-    shards = [
-        s
-        for s in tagged.corpus.ordered_shards()
-        if "lemma" in s.input_columns and LEMMA.stored_name in tagged.model.columns
-    ]
-    tokens, errors = map(sum, zip((0, 0), *threads.stream(of_shard, shards), strict=True))
-    return {"lemmas": {"tokens": tokens, "errors": errors, "accuracy": 1 - errors / tokens}} if tokens else {}
+def _shards_with(tagged: TaggedCorpus, input_column: str) -> list[Shard]:
+    return [shard for shard in tagged.corpus.ordered_shards() if input_column in shard.input_columns]
 
 
-def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
-    table = scoring.table(threads)
-    unlabelled = {"unlabelled": scoring.tagged.corpus.tokens - int(table["n"].sum())}
-    return (
-        scoring.scores(table)
-        | unlabelled
-        | _lemma_scores(scoring.tagged, threads)
-        | (findings.scores(scoring.tagged, table) if "closed_class" in scoring.tagged.model.tables else {})
-    )
+def _common_tags(outcomes: pl.DataFrame, column: str) -> str:
+    """For a message: the tags that have the most rows."""
+    tags = outcomes.group_by(column).len().sort("len", column, descending=True)[column]
+    return " ".join(tags.head(_TAGS_IN_MESSAGE))
+
+
+class _LemmaCounts(NamedTuple):
+    tokens: int  # that have a gold lemma
+    errors: int
+
+
+def _score_lemmas(tagged: TaggedCorpus, threads: Threads) -> dict[str, Any] | None:
+    """The lemmas' accuracy, if both sides have some. Letter case counts, and lemmas follow the model's own tags."""
+    if LEMMA.stored_name not in tagged.model.columns:
+        return None
+    parts = list(threads.stream(partial(_compare_lemmas, tagged), _shards_with(tagged, "lemma")))
+    tokens = sum(part.tokens for part in parts)
+    errors = sum(part.errors for part in parts)
+    if not tokens:
+        return None
+    return {"tokens": tokens, "errors": errors, "accuracy": 1 - errors / tokens}
+
+
+def _compare_lemmas(tagged: TaggedCorpus, shard: Shard) -> _LemmaCounts:
+    tokens = tagged.read(shard, ["lemma"])
+    chosen = pl.Series(LEMMA.values(tokens).cast(pa.string()))
+    differs = strings(tokens, "lemma") != chosen  # null where there is no gold lemma
+    return _LemmaCounts(tokens=differs.count(), errors=int(differs.sum()))

@@ -1,10 +1,9 @@
-"""The report's charts, each as an inline SVG element."""
+"""The report's charts, each as an inline SVG element. A chart's `name` is its label for screen readers."""
 
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 import matplotlib
 import numpy as np
@@ -14,77 +13,100 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
 from corpusdb.native.arrays import Array
 
-INK = "#3b6ea5"
-MAX_LABEL = 34
+_INK = "#3b6ea5"
+_STYLE = {
+    "svg.fonttype": "none",  # text stays text
+    "text.parse_math": False,  # a tag may hold a dollar sign
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+# Namespaces are needless inside HTML, and the groups' ids would clash between charts.
+_UNWANTED_ATTRIBUTES = r' xmlns(:xlink)?="[^"]*"|(?<=<g) id="[^"]*"'
+
+# Sizes, in inches.
+_WIDTH = 5.4
+_CURVE_HEIGHT = 3
+_BAR_HEIGHT = 0.21
+_BAR_MARGIN = 0.5
+_CELL_WIDTH = 0.36
+_MATRIX_MARGIN = 1.6
+_MATRIX_ASPECT = 0.85
+
+_MAX_LABEL_CHARACTERS = 34
+_MIN_BAR_ROWS = 3
+_MAX_MARKED_POINTS = 40
+_LARGE_NUMBER = 10_000  # from here on, numbers are shown in thousands
+_DARK_SHADE = 0.7  # a darker cell needs white text
 
 
-@contextmanager
-def _chart(name: str, width: float, height: float, drawn: list[str]) -> Iterator[Axes]:
-    style = {
-        "svg.fonttype": "none",
-        "svg.hashsalt": name,
-        "text.parse_math": False,
-        "font.size": 9,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-    }
-    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.simplefilter("ignore")  # of glyphs that the layout font lacks; the browser brings its own
-        figure, svg = Figure((width, height), layout="constrained"), io.StringIO()
-        yield figure.subplots()
-        figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-    element = re.sub(r' xmlns(:xlink)?="[^"]*"|(?<=<g) id="[^"]*"', "", svg.getvalue()[svg.getvalue().index("<svg") :])
-    drawn.append(element.replace("<svg", f'<svg role="img" aria-label="{name}"', 1))
+def bars(name: str, shares: dict[str, float]) -> str:
+    """A horizontal bar for each label's share, from 0 to 1."""
+    row_count = max(_MIN_BAR_ROWS, len(shares))
 
-
-def _short(label: str) -> str:
-    return label if len(label) <= MAX_LABEL else label[: MAX_LABEL - 1] + "…"
-
-
-def bars(name: str, shares: Sequence[tuple[str, float]], colours: Sequence[str] | str = INK) -> str:
-    drawn: list[str] = []
-    with _chart(name, 5.4, 0.5 + 0.21 * max(3, len(shares)), drawn) as axes:
-        places = np.arange(len(shares))
-        axes.bar_label(
-            axes.barh(places, [share for _, share in shares], color=colours),
-            [f"{share:.1%}" for _, share in shares],
-            padding=3,
-        )
-        axes.set_yticks(places, [_short(label) for label, _ in shares])
-        axes.set(ylim=(max(3, len(shares)) - 0.4, -0.6))
+    def draw(axes: Axes) -> None:
+        rows = np.arange(len(shares))
+        drawn_bars = axes.barh(rows, list(shares.values()), color=_INK)
+        axes.bar_label(drawn_bars, [f"{share:.1%}" for share in shares.values()], padding=3)
+        axes.set_yticks(rows, [_shorten(label) for label in shares])
+        axes.set(ylim=(row_count - 0.4, -0.6))  # the first bar at the top
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-    return drawn[0]
+
+    return _render(name, draw, size=(_WIDTH, _BAR_MARGIN + _BAR_HEIGHT * row_count))
 
 
-def curve(name: str, across: str, up: str, values: Sequence[float]) -> str:
-    drawn: list[str] = []
-    with _chart(name, 5.4, 3, drawn) as axes:
-        axes.plot(range(1, len(values) + 1), values, color=INK, marker="o" * (len(values) <= 40), markersize=3)
-        axes.set(xlabel=across, ylabel=up)
+def curve(name: str, x_label: str, y_label: str, values: Sequence[float]) -> str:
+    """A line through the values, at x = 1, 2, 3, …"""
+
+    def draw(axes: Axes) -> None:
+        marker = "o" if len(values) <= _MAX_MARKED_POINTS else ""
+        axes.plot(range(1, len(values) + 1), values, color=_INK, marker=marker, markersize=3)
+        axes.set(xlabel=x_label, ylabel=y_label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        if max(map(abs, values), default=0) >= 1e4:
+        if max(map(abs, values), default=0) >= _LARGE_NUMBER:
             axes.yaxis.set_major_formatter(EngFormatter())
-    return drawn[0]
+
+    return _render(name, draw, size=(_WIDTH, _CURVE_HEIGHT))
 
 
 def matrix(name: str, tags: Sequence[str], counts: Array) -> str:
-    """Shaded by each cell's share of its row, so that a rare tag's errors show too."""
-    drawn: list[str] = []
-    shades, size = np.sqrt(counts / np.maximum(1, counts.sum(1, keepdims=True))), 1.6 + 0.36 * len(tags)
-    with _chart(name, size, 0.85 * size, drawn) as axes:
+    """A confusion matrix of counts[gold, chosen]. A cell's share of its row shades it, so rare tags' errors show."""
+    row_totals = np.maximum(1, counts.sum(axis=1, keepdims=True))
+    shades = np.sqrt(counts / row_totals)
+    centres = np.arange(len(tags)) + 0.5
+    labels = [_shorten(tag) for tag in tags]
+
+    def draw(axes: Axes) -> None:
         axes.pcolormesh(shades, cmap="Blues", vmin=0, vmax=1.1)
-        for row, column in zip(*np.nonzero(counts), strict=True):
-            label = f"{counts[row, column]}" if counts[row, column] < 10_000 else f"{counts[row, column] // 1000}k"
-            axes.text(
-                column + 0.5,
-                row + 0.5,
-                label,
-                ha="center",
-                va="center",
-                size=7,
-                color="white" if shades[row, column] > 0.7 else "black",
-            )
-        axes.set_xticks(np.arange(len(tags)) + 0.5, map(_short, tags), rotation=90)
-        axes.set_yticks(np.arange(len(tags)) + 0.5, map(_short, tags))
+        for row, column in np.argwhere(counts):
+            count = counts[row, column]
+            label = f"{count}" if count < _LARGE_NUMBER else f"{count // 1000}k"
+            colour = "white" if shades[row, column] > _DARK_SHADE else "black"
+            axes.text(centres[column], centres[row], label, ha="center", va="center", size=7, color=colour)
+        axes.set_xticks(centres, labels, rotation=90)
+        axes.set_yticks(centres, labels)
         axes.set(xlabel="the model's tag", ylabel="gold tag", ylim=(len(tags), 0))
-    return drawn[0]
+
+    width = _MATRIX_MARGIN + _CELL_WIDTH * len(tags)
+    return _render(name, draw, size=(width, _MATRIX_ASPECT * width))
+
+
+def _render(name: str, draw: Callable[[Axes], None], size: tuple[float, float]) -> str:
+    """Draw a chart on new axes, and return its SVG element. The same chart always gives the same bytes."""
+    file = io.StringIO()
+    style = _STYLE | {"svg.hashsalt": name}
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore")  # of glyphs that the layout font lacks; the browser brings its own
+        figure = Figure(size, layout="constrained")
+        draw(figure.subplots())
+        figure.savefig(file, format="svg", metadata=_NO_METADATA)
+    document = file.getvalue()
+    element = re.sub(_UNWANTED_ATTRIBUTES, "", document[document.index("<svg") :])
+    return element.replace("<svg", f'<svg role="img" aria-label="{name}"', 1)
+
+
+def _shorten(label: str) -> str:
+    if len(label) <= _MAX_LABEL_CHARACTERS:
+        return label
+    return label[: _MAX_LABEL_CHARACTERS - 1] + "…"

@@ -1,80 +1,123 @@
 """What the report says about words: the commonest lemmas, phrases, and the keywords of each part of the corpus."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from corpusdb.analysis.search import association, concordance
-from corpusdb.analysis.search.association import Items
+from corpusdb.analysis.search.association import Items, count_totals, top
+from corpusdb.analysis.search.attributes import WORD
+from corpusdb.analysis.search.frequencies import frequency_list, sql_for_column
+from corpusdb.analysis.search.keywords import compare_with_rest
 from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.scope import Scope
 from corpusdb.engine.executors import Threads
-from corpusdb.errors import unknown
 from corpusdb.languages.tagsets import TagMap
+from corpusdb.native.arrays import Array
 from corpusdb.store import catalog
-from corpusdb.store.database import identifier, literal, query_text
+from corpusdb.store.columns import LEMMA, TAG
+from corpusdb.store.database import literal
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
-WORDS, EXAMPLES, PARTS = 12, 4, 6
-_LISTED = {"NOUN": "nouns", "VERB": "verbs", "ADJ": "adjectives", "PROPN": "names"}
-_PHRASES = {("ADJ", "NOUN"): "adjective + noun", ("NOUN", "ADJ"): "noun + adjective", ("NOUN", "NOUN"): "noun + noun"}
-Counts = list[tuple[str, int]]
+_LIST_LENGTH = 12
+_EXAMPLES_PER_TAG = 4
+_MAX_PARTS = 6  # of the corpus, that get keywords
+_MIN_COUNT = 2  # of a phrase or a keyword
+# The lists' titles, by UD's tags.
+_WORD_LISTS = {"NOUN": "nouns", "VERB": "verbs", "ADJ": "adjectives", "PROPN": "names"}
+_PHRASE_LISTS = {
+    ("ADJ", "NOUN"): "adjective + noun",
+    ("NOUN", "ADJ"): "noun + adjective",
+    ("NOUN", "NOUN"): "noun + noun",
+}
+
+FrequencyList = list[tuple[str, int]]  # the commonest first
 
 
-@dataclass
+@dataclass(frozen=True)
 class Vocabulary:
-    by: str  # lemma, or word for a model with no lemmas
-    examples: dict[str, list[str]] = field(default_factory=dict)  # each tag's commonest words
-    commonest: dict[str, Counts] = field(default_factory=dict)
-    phrases: dict[str, Counts] = field(default_factory=dict)
-    column: str | None = None
-    keywords: dict[str, list[str]] = field(default_factory=dict)  # by the column's value
+    """The report's lists of words."""
+
+    by: str  # what they hold: lemma, or word for a model with no lemmas
+    examples: dict[str, list[str]]  # the commonest for each tag
+    commonest: dict[str, FrequencyList]  # by title
+    phrases: dict[str, FrequencyList]  # by title; these are always of words
+    column: str  # of `documents`, whose values divide the corpus into parts
+    keywords: dict[str, list[str]]  # by that column's value
 
 
-def gather(tagged: TaggedCorpus, column: str | None, threads: Threads) -> Vocabulary:
-    scope = Scope(tagged.root, tagged.name, tagged.corpus, tagged, None)
-    found, coarse = Vocabulary("word" if scope.lack_of("lemma") else "lemma"), TagMap.load("upos").one
-    counts = _counts(scope, found.by)
-    found.examples = {tag: rows["item"].head(EXAMPLES).to_list() for (tag,), rows in counts.group_by("tag")}
-    kinds = {kind: [tag for tag in scope.tags if coarse(tag) == kind] for kind in _LISTED}
-    for kind, name in _LISTED.items():
-        rows = counts.filter(pl.col("tag").is_in(kinds[kind])).group_by("item").agg(pl.col("n").sum())
-        found.commonest[name] = rows.sort("n", "item", descending=[True, False]).head(WORDS).rows()
-    for pair, name in _PHRASES.items():
-        if all(map(kinds.get, pair)):
-            query = " ".join(f'[tag="{"|".join(map(pl.escape_regex, kinds[kind]))}"]' for kind in pair)
-            rows = concordance.frequency_list(Query.of(query, scope), "word", threads)
-            found.phrases[name] = rows.filter(pl.col("n") > 1).head(WORDS).rows()
-    _add_keywords(found, scope, tagged, column, threads)
-    return found
+def gather_vocabulary(tagged: TaggedCorpus, column: str | None, threads: Threads) -> Vocabulary:
+    """Make the lists. With no `column` named, a corpus of a few documents gets the keywords of each of them."""
+    scope = Scope(root=tagged.root, name=tagged.name, corpus=tagged.corpus, tagged=tagged, chosen=None)
+    by = WORD if scope.why_missing(LEMMA.name) else LEMMA.name
+    counts = _count_by_tag(scope, by)
+    upos_map = TagMap.load("upos")
+    tags_by_upos = {upos: [tag for tag in scope.tags if upos_map.one(tag) == upos] for upos in _WORD_LISTS}
+
+    has_parts = bool(column) or scope.corpus.documents <= _MAX_PARTS
+    column = column or "id"
+    keywords = {}
+    if has_parts:
+        keywords = _keywords(scope, parts=_largest_parts(tagged, column), items=Items(by), threads=threads)
+    return Vocabulary(
+        by=by,
+        examples={tag: rows["item"].head(_EXAMPLES_PER_TAG).to_list() for (tag,), rows in counts.group_by("tag")},
+        commonest={title: _commonest(counts, tags_by_upos[upos]) for upos, title in _WORD_LISTS.items()},
+        phrases=_phrases(scope, tags_by_upos, threads),
+        column=column,
+        keywords=keywords,
+    )
 
 
-def _counts(scope: Scope, by: str) -> pl.DataFrame:
-    """One row per tag and item, the commonest first."""
+def _count_by_tag(scope: Scope, by: str) -> pl.DataFrame:
+    """One row per `tag` and `item`, with its count `n`, the commonest first."""
     total = pl.DataFrame(schema={"tag": pl.String, "item": pl.String, "n": pl.Int64})
     for shard in scope.shards():
-        stored = scope.counts(shard, [by, "tag"])
-        rows = pl.DataFrame(scope.read(shard, [by, "tag"]) if stored is None else stored)
-        n = pl.lit(1) if stored is None else pl.col("n")
-        rows = rows.select(pl.col("tag").cast(pl.String), item=pl.col(by).cast(pl.String), n=n.cast(pl.Int64))
-        total = pl.concat([total, rows]).group_by("tag", "item").sum()
+        rows = pl.DataFrame(scope.read_for_counting(shard, [by, TAG.name]))
+        n = pl.col("n") if "n" in rows.columns else pl.lit(1)
+        part = rows.select(tag=pl.col(TAG.name), item=pl.col(by), n=n).cast(total.schema)
+        total = pl.concat([total, part]).group_by("tag", "item").sum()
     return total.sort("n", "item", descending=[True, False])
 
 
-def _add_keywords(found: Vocabulary, scope: Scope, tagged: TaggedCorpus, column: str | None, threads: Threads) -> None:
-    """With no column named, a corpus of a few documents is compared by their ids."""
-    if not column and scope.corpus.documents > PARTS:
-        return
-    found.column = column or "id"
-    with catalog.open_views(scope.root, tagged.manifest) as connection:
-        names = connection.sql("from documents").columns
-        if found.column.lower() not in map(str.lower, names):
-            raise unknown("column of documents", found.column, names)
-        text = query_text("search/parts").replace("$column", identifier(found.column))
-        parts = connection.sql(text.replace("$corpus", literal(scope.name))).limit(PARTS).to_arrow_table()
-    everyone = association.totals(scope, Items(found.by), threads)
-    for value, doc_ids in zip(parts["value"].to_pylist(), parts["doc_ids"], strict=True):
-        own = association.totals(replace(scope, chosen=doc_ids.values.to_numpy()), Items(found.by), threads)
-        if 0 < own[1] < everyone[1]:
-            rows = association.compared(own, everyone, is_part=True).filter(pl.col("keyword").str.contains(r"\p{L}"))
-            found.keywords[value] = association.top(rows, "log_likelihood", 2, WORDS)["keyword"].to_list()
+def _commonest(counts: pl.DataFrame, tags: list[str]) -> FrequencyList:
+    by_item = counts.filter(pl.col("tag").is_in(tags)).group_by("item").agg(pl.col("n").sum())
+    return by_item.sort("n", "item", descending=[True, False]).head(_LIST_LENGTH).rows()
+
+
+def _phrases(scope: Scope, tags_by_upos: dict[str, list[str]], threads: Threads) -> dict[str, FrequencyList]:
+    """The commonest pairs of words of each kind that the model has tags for."""
+    lists = {}
+    for (first, second), title in _PHRASE_LISTS.items():
+        if tags_by_upos[first] and tags_by_upos[second]:
+            query = Query.of(f"{_cql_for(tags_by_upos[first])} {_cql_for(tags_by_upos[second])}", scope)
+            pairs = frequency_list(query, WORD, threads)
+            lists[title] = pairs.filter(pl.col("n") >= _MIN_COUNT).head(_LIST_LENGTH).rows()
+    return lists
+
+
+def _cql_for(tags: list[str]) -> str:
+    """The test for a token with one of these tags."""
+    pattern = "|".join(pl.escape_regex(tag) for tag in tags)
+    return f'[tag="{pattern}"]'
+
+
+def _largest_parts(tagged: TaggedCorpus, column: str) -> dict[str, Array]:
+    """The commonest values of a column of `documents`, each with its sorted doc_ids."""
+    with catalog.open_views(tagged.root, tagged.manifest) as connection:
+        sql = sql_for_column("report/parts", column, connection).replace("$corpus", literal(tagged.name))
+        parts = connection.sql(sql).limit(_MAX_PARTS).to_arrow_table()
+    rows = zip(parts["value"], parts["doc_ids"], strict=True)
+    return {value.as_py(): doc_ids.values.to_numpy() for value, doc_ids in rows}
+
+
+def _keywords(scope: Scope, parts: dict[str, Array], items: Items, threads: Threads) -> dict[str, list[str]]:
+    """Each part's keywords against the rest of the corpus, leaving out punctuation and numbers."""
+    whole = count_totals(scope, items, threads)
+    keywords = {}
+    for value, doc_ids in parts.items():
+        part = count_totals(replace(scope, chosen=doc_ids), items, threads)
+        if 0 < part.size < whole.size:
+            words = compare_with_rest(part, whole).filter(pl.col("keyword").str.contains(r"\p{L}"))
+            best = top(words, measure="log_likelihood", min_count=_MIN_COUNT, limit=_LIST_LENGTH)
+            keywords[value] = best["keyword"].to_list()
+    return keywords

@@ -7,11 +7,14 @@ from pathlib import Path
 
 import polars as pl
 
-from corpusdb.analysis.search import association, concordance
 from corpusdb.analysis.search.association import Items
+from corpusdb.analysis.search.collocates import Window, find_collocates
+from corpusdb.analysis.search.concordance import Page, concordance
+from corpusdb.analysis.search.frequencies import distribution, frequency_list
+from corpusdb.analysis.search.keywords import find_keywords
 from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.scope import Scope
-from corpusdb.analysis.search.working import results
+from corpusdb.analysis.search.tasks import stream_results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
 from corpusdb.store.manifest import Manifest
@@ -19,40 +22,56 @@ from corpusdb.store.manifest import Manifest
 
 @dataclass(frozen=True)
 class Asking:
+    """Answers questions about one scope in one commit. `text` is always a query, in CQL or simple."""
+
     manifest: Manifest
     scope: Scope
     executor: Executor
 
     def count(self, text: str) -> int:
-        return sum(results(self.executor, Query.of(text, self.scope).count, self.scope.shards()))
-
-    def search(self, text: str, page: concordance.Page, by: str | None, per: str | None) -> Iterator[pl.DataFrame]:
-        """In parts, of which the first may be empty."""
+        """The number of matches."""
         query = Query.of(text, self.scope)
-        if (by and per) or ((by or per) and (page.sort or page.random)):
+        return sum(stream_results(self.executor, query.count, self.scope.shards()))
+
+    def search(self, text: str, page: Page, by: str | None, per: str | None) -> Iterator[pl.DataFrame]:
+        """A concordance; or a frequency list `by` an attribute; or the matches `per` value of a column of documents.
+
+        The rows come in parts, of which the first may be empty.
+        """
+        query = Query.of(text, self.scope)
+        if (by and per) or ((by or per) and page.needs_all_matches):
             raise UsageError("--by and --per count all matches, so neither goes with the other, --sort or --random.")
         if by:
-            return iter([concordance.frequency_list(query, by, self.executor)[: page.limit or None]])
+            rows = frequency_list(query, by, self.executor)
+            return iter([rows.head(page.limit) if page.limit else rows])
         if per:
-            return iter([concordance.distribution(query, self.manifest, per, self.executor)])
-        return concordance.lines(query, page, self.executor)
+            return iter([distribution(query, manifest=self.manifest, column=per, executor=self.executor)])
+        return concordance(query, page, self.executor)
 
     def collocates(self, text: str, items: Items, left: int, right: int) -> pl.DataFrame:
-        return association.collocates(Query.of(text, self.scope), items, left, right, self.executor)
+        """All the items within so many tokens to the left and the right of a match, in any order."""
+        query = Query.of(text, self.scope)
+        return find_collocates(query, items=items, window=Window(left, right), executor=self.executor)
 
     def keywords(self, against: str | None, model: str | None, items: Items) -> pl.DataFrame:
+        """All the items that are commoner in the scope than in the corpus `against`, or else in the rest of its own."""
         if against is None and self.scope.chosen is None:
             raise UsageError("say what to compare: some documents with the rest (--where), or --against a corpus.")
         if against == self.scope.name:
             raise UsageError(f'"{against}" cannot be compared with itself. Name another corpus, or use --where alone.')
-        model = model or (self.scope.tagged.model_name if self.scope.tagged else None)
-        other = None if against is None else Scope.of(self.scope.root, self.manifest, against, model, None)
-        return association.keywords(self.scope, other, items, self.executor)
+        reference = None
+        if against is not None:
+            if not model and self.scope.tagged:  # both sides should be tagged alike
+                model = self.scope.tagged.model_name
+            reference = Scope.of(self.scope.root, self.manifest, corpus=against, model=model)
+        return find_keywords(self.scope, against=reference, items=items, executor=self.executor)
 
 
 @contextmanager
 def asking(
     root: Path, manifest: Manifest, executor: Executor, corpus: str | None, model: str | None, where: str | None
 ) -> Iterator[Asking]:
+    """Open a scope for questions, and close the executor after them."""
     with closing(executor):
-        yield Asking(manifest, Scope.of(root, manifest, corpus, model, where), executor)
+        scope = Scope.of(root, manifest, corpus=corpus, model=model, where=where)
+        yield Asking(manifest, scope, executor)

@@ -1,129 +1,100 @@
-"""Collocates and keywords. Words are counted in lower case, and lemmas as they are."""
+"""What collocates and keywords share: the items that they count, each item's total, and the ranking of results."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.analysis.search import measures
-from corpusdb.analysis.search.concordance import MAX_WIDTH, reaches
-from corpusdb.analysis.search.query import Query
+from corpusdb.analysis.counting import count_codes, sum_counts
+from corpusdb.analysis.search.attributes import WORD
 from corpusdb.analysis.search.scope import Scope
-from corpusdb.analysis.search.syntax import nearest
-from corpusdb.analysis.search.working import added_up, results
+from corpusdb.analysis.search.syntax import suggestion
+from corpusdb.analysis.search.tasks import stream_results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
-from corpusdb.native.arrays import concatenated_ranges, dictionary_encode
-from corpusdb.store.shards import Shard
+from corpusdb.native.arrays import dictionary_encode
+from corpusdb.store.columns import TAG
+from corpusdb.store.manifest import Shard
 from corpusdb.text.spelling import normalise
+
+
+class Counts(NamedTuple):
+    """The items in some text, and the size of that text."""
+
+    items: pl.DataFrame  # one row per `item`, with its count `n`
+    size: int  # in tokens, of any tag; for the windows around some matches, in matches
 
 
 @dataclass(frozen=True)
 class Items:
-    """What is counted: words or lemmas, perhaps only with one tag."""
+    """What is counted: the values of an attribute, perhaps only those of the tokens with one tag.
+
+    Words are counted in lower case, and other attributes as they are.
+    """
 
     by: str
     tag: str | None = None
 
-    def check(self, scope: Scope) -> None:
-        for name in self.names:
-            scope.require(name)
-        if self.tag and self.tag not in scope.tags:
-            raise UsageError(f'there is no tag "{self.tag}". {nearest(self.tag, scope.tags)}')
-
     @property
-    def names(self) -> list[str]:
-        return list(dict.fromkeys([self.by, *["tag"] * bool(self.tag)]))
+    def attributes(self) -> list[str]:
+        """Those that counting needs."""
+        if self.tag and self.by != TAG.name:
+            return [self.by, TAG.name]
+        return [self.by]
 
-    def tally(self, rows: pa.Table, name: str) -> pl.DataFrame:
-        """A row counts `n` times, if it has that column."""
+    def check(self, scope: Scope) -> None:
+        """Raise the user's error if the scope has no such items."""
+        for attribute in self.attributes:
+            scope.require(attribute)
+        if self.tag and self.tag not in scope.tags:
+            raise UsageError(f'there is no tag "{self.tag}". {suggestion(self.tag, scope.tags)}')
+
+    def count(self, rows: pa.Table) -> pl.DataFrame:
+        """The `item` and `n` of some tokens or word counts, with each item still spelled as it is written."""
         if self.tag:
-            codes, tags = dictionary_encode(rows["tag"])
-            rows = rows.filter((pl.Series(tags) == self.tag).to_numpy()[codes])
+            tag_codes, tags = dictionary_encode(rows[TAG.name])
+            is_wanted = (pl.Series(tags) == self.tag).to_numpy()
+            rows = rows.filter(is_wanted[tag_codes])
         codes, values = dictionary_encode(rows[self.by])
-        counts = np.bincount(codes, rows["n"].to_numpy() if "n" in rows.column_names else None, len(values))
-        return pl.DataFrame({"item": values, name: counts.astype(np.int64)}).filter(pl.col(name) > 0)
+        counts = count_codes(codes, rows)
+        return pl.DataFrame({"item": pl.Series(values).gather(counts["code"]), "n": counts["n"]})
 
-    def merged(self, counts: pl.DataFrame) -> pl.DataFrame:
-        items = normalise(counts["item"])
-        return counts.with_columns(item=items.str.to_lowercase() if self.by == "word" else items).group_by("item").sum()
+    def add_up(self, parts: Iterable[Counts]) -> Counts:
+        """Add up the counts of several shards, and merge the spellings of each item."""
+        sizes = []
 
+        def tables() -> Iterator[pl.DataFrame]:
+            for part in parts:
+                sizes.append(part.size)
+                yield part.items
 
-def _totals(scope: Scope, items: Items, shard: Shard) -> tuple[pl.DataFrame, int]:
-    counts = scope.counts(shard, items.names) if scope.is_whole(shard) else None
-    rows = scope.read(shard, items.names) if counts is None else counts
-    return items.tally(rows, "total"), len(rows) if counts is None else shard.size
-
-
-def totals(scope: Scope, items: Items, executor: Executor) -> tuple[pl.DataFrame, int]:
-    """Each item's `total`, and the tokens in scope."""
-    sizes = []
-
-    def parts() -> Iterator[pl.DataFrame]:
-        for part, size in results(executor, partial(_totals, scope, items), scope.shards()):
-            sizes.append(size)
-            yield part
-
-    counts = added_up(parts(), "item", "total")
-    return items.merged(counts), sum(sizes)
+        as_written = sum_counts(tables(), key="item")
+        spellings = normalise(as_written["item"])
+        if self.by == WORD:
+            spellings = spellings.str.to_lowercase()
+        merged = as_written.with_columns(item=spellings).group_by("item").sum()
+        return Counts(merged, sum(sizes))
 
 
-def _neighbours(query: Query, items: Items, left: int, right: int, shard: Shard) -> pl.DataFrame:
-    """The row with no item counts the matches themselves."""
-    if not query.may_match(shard):
-        return pl.DataFrame()
-    tokens = query.scope.read(shard, {*query.attributes, *items.names, "position"})
-    begins, ends = query.spans(tokens)
-    before, after = reaches(tokens, begins, ends, left, right)
-    rows = np.concatenate([concatenated_ranges(begins - before, before), concatenated_ranges(ends, after)])
-    matches = pl.DataFrame({"item": [None], "n": [len(begins)]}, {"item": pl.String, "n": pl.Int64})
-    return pl.concat([items.tally(tokens.select(items.names).take(rows), "n"), matches])
+def count_totals(scope: Scope, items: Items, executor: Executor) -> Counts:
+    """Count the items among all the tokens in scope."""
+    return items.add_up(stream_results(executor, partial(_count_shard, scope, items), scope.shards()))
 
 
-def collocates(query: Query, items: Items, left: int, right: int, executor: Executor) -> pl.DataFrame:
-    items.check(query.scope)
-    if min(left, right) < 0 or not 0 < max(left, right) <= MAX_WIDTH:
-        raise UsageError(f"--left and --right are each 0 to {MAX_WIDTH}, and not both 0.")
-    parts = results(executor, partial(_neighbours, query, items, left, right), query.scope.shards())
-    joint = added_up(parts, "item", "n")
-    node = joint.filter(pl.col("item").is_null())["n"].sum()
-    everyone, tokens = totals(query.scope, items, executor)
-    counts = items.merged(joint.drop_nulls("item")).join(everyone, on="item")
-    scores = measures.association(
-        pl.col("n").cast(pl.Float64), float(node), pl.col("total").cast(pl.Float64), tokens or 1
-    )
-    return counts.select(collocate="item", n="n", **scores, total="total")
-
-
-def keywords(scope: Scope, against: Scope | None, items: Items, executor: Executor) -> pl.DataFrame:
-    """The items that are commoner in the scope than in the other one, or else than in the rest of its corpus."""
-    for side in scope, against or scope:
-        items.check(side)
-    reference = totals(against or replace(scope, chosen=None), items, executor)
-    return compared(totals(scope, items, executor), reference, is_part=not against)
-
-
-def compared(target: tuple[pl.DataFrame, int], reference: tuple[pl.DataFrame, int], is_part: bool) -> pl.DataFrame:
-    """Each is what `totals` gives. If the target is a part of the reference, it is taken out of it."""
-    (own, tokens), (other, reference_tokens) = target, reference
-    counts = own.join(other, on="item", how="left").select(
-        "item", n="total", reference_n=pl.col("total_right").fill_null(0)
-    )
-    if is_part:
-        counts, reference_tokens = counts.with_columns(pl.col("reference_n") - pl.col("n")), reference_tokens - tokens
-    if not tokens or not reference_tokens:
-        raise UsageError("one side of the comparison has no tokens. --where must choose some documents, but not all.")
-    n, reference_n = pl.col("n").cast(pl.Float64), pl.col("reference_n").cast(pl.Float64)
-    scores = measures.keyness(n, tokens, reference_n, reference_tokens)
-    commoner = counts.filter(n / tokens > reference_n / reference_tokens)
-    return commoner.select(keyword="item", n="n", reference_n="reference_n", **scores)
+def _count_shard(scope: Scope, items: Items, shard: Shard) -> Counts:
+    rows = scope.read_for_counting(shard, items.attributes)
+    tokens = shard.size if "n" in rows.column_names else len(rows)
+    return Counts(items.count(rows), tokens)
 
 
 def top(rows: pl.DataFrame, measure: str, min_count: int, limit: int | None) -> pl.DataFrame:
-    if measure not in rows.columns[1:]:
-        raise UsageError(f'cannot sort by "{measure}". {nearest(measure, rows.columns[1:])}')
-    ordered = rows.filter(pl.col("n") >= min_count).sort(measure, rows.columns[0], descending=[True, False])
+    """The best collocates or keywords by one of their columns. Ties go by the first column, which is the item."""
+    item, *measures = rows.columns
+    if measure not in measures:
+        raise UsageError(f'cannot sort by "{measure}". {suggestion(measure, measures)}')
+    frequent = rows.filter(pl.col("n") >= min_count)
+    ordered = frequent.sort(measure, item, descending=[True, False])
     return ordered.head(limit) if limit else ordered

@@ -1,6 +1,6 @@
-"""Matches as lines with their context, as a frequency list, and as frequencies in parts of the corpus."""
+"""Matches as lines with their context: a keyword-in-context concordance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,149 +9,173 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from corpusdb.analysis.search.query import Query
-from corpusdb.analysis.search.working import added_up, results
+from corpusdb.analysis.search.attributes import WORD
+from corpusdb.analysis.search.query import MAX_WIDTH, Query, Spans
+from corpusdb.analysis.search.tasks import stream_results
 from corpusdb.engine.executors import Executor
-from corpusdb.errors import UsageError, unknown
-from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of, one_chunk, splitmix64
-from corpusdb.store import catalog
-from corpusdb.store.database import identifier, query_text
-from corpusdb.store.manifest import Manifest
-from corpusdb.store.shards import Shard
-from corpusdb.tagging.tagged_corpus import ShardSlice, documents_of, slices_of
-from corpusdb.text.sentences import sentence_offsets_of
+from corpusdb.errors import UsageError
+from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of, one_chunk
+from corpusdb.tagging.tagged_corpus import Run, documents_of, runs_of
+from corpusdb.text.sentences import hash_rows
 from corpusdb.text.spelling import normalise
 
-LINES = pl.Schema(
-    dict.fromkeys(["before", "match", "after"], pl.String)
-    | {"doc_id": pl.Int64, "id": pl.String, "sentence": pl.Int64, "position": pl.Int32, "length": pl.Int32}
+LINE_SCHEMA = pl.Schema(
+    {
+        "before": pl.String,
+        "match": pl.String,
+        "after": pl.String,
+        "doc_id": pl.Int64,
+        "id": pl.String,
+        "sentence": pl.Int64,
+        "position": pl.Int32,
+        "length": pl.Int32,
+    }
 )
-_PLACE = ["doc_id", "sentence", "position"]
-MAX_WIDTH = 1_000
+_CORPUS_ORDER = ["doc_id", "sentence", "position"]
+_SORT_KEY_SEPARATOR = "\0"  # sorts before any character, so keys compare word by word
 
 
 @dataclass(frozen=True)
 class Page:
-    """Which lines are wanted."""
+    """Which lines of a concordance are wanted."""
 
-    limit: int | None
-    width: int
-    sort: str | None = None  # left or right
-    random: int | None = None
+    limit: int | None  # 0 or None for all
+    width: int  # tokens of context on either side
+    sort: str | None = None  # by the left or the right context; None for corpus order
+    random: int | None = None  # the size of a random sample of the matches
     seed: int = 0
 
     def __post_init__(self) -> None:
         if self.sort not in (None, "left", "right"):
             raise UsageError(f'sort by left or right, not "{self.sort}".')
-        if not 0 <= self.width <= MAX_WIDTH or (self.limit or 0) < 0 or (self.random is not None and self.random < 1):
+        is_width_valid = 0 <= self.width <= MAX_WIDTH
+        is_limit_valid = self.limit is None or self.limit >= 0
+        is_sample_valid = self.random is None or self.random >= 1
+        if not (is_width_valid and is_limit_valid and is_sample_valid):
             raise UsageError(f"the width is 0 to {MAX_WIDTH}, the limit 0 or more, and a random sample 1 or more.")
 
-    def best(self, lines: pl.DataFrame) -> pl.DataFrame:
-        """Of some lines, those that may still be wanted, in the order in which they are shown."""
-        if self.random:
-            lines = lines.sort("dice", *_PLACE).head(self.random)
-        ordered = lines.sort(["context"] * bool(self.sort) + _PLACE)
-        return ordered.head(self.limit) if self.limit and not self.random else ordered
+    @property
+    def needs_all_matches(self) -> bool:
+        """Whether the first line is only known once the whole corpus has been searched."""
+        return bool(self.sort or self.random)
 
 
-def phrases(column: pa.ChunkedArray, rows: Array, lengths: Array, separator: str = " ") -> pl.Series:
-    """The values of the rows, joined in runs of these lengths."""
-    lists = pa.LargeListArray.from_arrays(offsets_of(lengths), one_chunk(column).take(rows).cast(pa.large_string()))
-    return pl.Series(pc.binary_join(lists, pa.scalar(separator, pa.large_string())))
+def concordance(query: Query, page: Page, executor: Executor) -> Iterator[pl.DataFrame]:
+    """The lines of a page, in parts, of which the first is empty.
+
+    Lines in corpus order are given as they are found, and no further shard is read once there are enough.
+    """
+    yield pl.DataFrame(schema=LINE_SCHEMA)
+    runs = list(runs_of(query.scope.corpus, query.scope.chosen))
+    results = stream_results(executor, partial(_lines_in_run, query, page), runs)
+    parts: Iterable[pl.DataFrame] = (part for part in results if part is not None)
+    if page.needs_all_matches:
+        parts = _merge_parts(parts, page)
+    for part in _first_lines(parts, page.limit):
+        yield part.select(LINE_SCHEMA.names())
 
 
-def reaches(tokens: pa.Table, begins: Array, ends: Array, left: int, right: int) -> tuple[Array, Array]:
-    """How many tokens of its sentence stand before and after each match, up to these limits."""
-    sentence_offsets = sentence_offsets_of(tokens)
-    following = np.searchsorted(sentence_offsets, begins, side="right")
-    return np.minimum(begins - sentence_offsets[following - 1], left), np.minimum(
-        sentence_offsets[following] - ends, right
-    )
+def phrases(column: pa.ChunkedArray, spans: Spans, separator: str = " ") -> pl.Series:
+    """The values of each span as one string."""
+    return _join_values(column, rows=spans.rows(), lengths=spans.lengths, separator=separator)
 
 
-def _lines(query: Query, page: Page, run: ShardSlice) -> pl.DataFrame | None:
-    scope = query.scope
+def _join_values(column: pa.ChunkedArray, rows: Array, lengths: Array, separator: str) -> pl.Series:
+    """The values of some rows, joined in groups of these lengths."""
+    values = one_chunk(column).take(rows).cast(pa.large_string())
+    groups = pa.LargeListArray.from_arrays(offsets_of(lengths), values)
+    return pl.Series(pc.binary_join(groups, pa.scalar(separator, pa.large_string())))
+
+
+def _lines_in_run(query: Query, page: Page, run: Run) -> pl.DataFrame | None:
+    """The lines in a stretch of a shard that may be on the page, with the keys that `_best_lines` needs."""
     if not query.may_match(run.shard):
         return None
-    tokens = run.of(scope.read(run.shard, {*query.attributes, "word", *_PLACE}))
-    begins, ends = query.spans(tokens)
-    dice = np.full(len(begins), page.seed, np.int64).astype(np.uint64)
-    for name in _PLACE if page.random else []:
-        dice = splitmix64(splitmix64(dice) + tokens[name].to_numpy()[begins].astype(np.uint64))
-    kept = np.sort(np.argsort(dice)[: page.random]) if page.random else slice(None if page.sort else page.limit or None)
-    begins, ends, dice = begins[kept], ends[kept], dice[kept]
-    before, after = reaches(tokens, begins, ends, page.width, page.width)
-    parts = {"before": (begins - before, before), "match": (begins, ends - begins), "after": (ends, after)}
-    lines = pl.DataFrame(
-        {name: phrases(tokens["word"], concatenated_ranges(*part), part[1]) for name, part in parts.items()}
-    )
-    lines = lines.with_columns(pl.Series(name, tokens[name].to_numpy()[begins]) for name in _PLACE)
-    lines = lines.with_columns(length=(ends - begins).astype(np.int32), dice=dice)
-    if page.sort:
-        outwards = np.repeat(begins - 1, before) - concatenated_ranges(0 * before, before)
-        rows, lengths = (outwards, before) if page.sort == "left" else (concatenated_ranges(ends, after), after)
-        lines = lines.with_columns(context=normalise(phrases(tokens["word"], rows, lengths, "\0")).str.to_lowercase())
-    ids = pl.DataFrame(documents_of(scope.root, scope.corpus, run.shard).select(["doc_id", "id"]))
-    return page.best(lines).join(ids, on="doc_id", how="left", maintain_order="left")
+    tokens = run.of(query.read(run.shard, also=[WORD, *_CORPUS_ORDER]))
+    matches = _preselect(query.matches(tokens), tokens, page)
+    lines = _best_lines(_make_lines(matches, tokens, page), page)
+    documents = documents_of(query.scope.root, query.scope.corpus, run.shard)
+    ids = pl.DataFrame(documents.select(["doc_id", "id"]))
+    return lines.join(ids, on="doc_id", how="left", maintain_order="left")
 
 
-def lines(query: Query, page: Page, executor: Executor) -> Iterator[pl.DataFrame]:
-    """In parts. Unsorted lines are given as they are found, and no shard is read once there are enough."""
-    yield pl.DataFrame(schema=LINES)
-    runs = list(slices_of(query.scope.corpus, query.scope.chosen))
-    parts = (part for part in results(executor, partial(_lines, query, page), runs) if part is not None)
-    if page.sort or page.random:
-        held: list[pl.DataFrame] = []
-        for part in parts:
-            held = [page.best(pl.concat([*held, part]))] if page.limit or page.random else [*held, part]
-        parts = (page.best(pl.concat(held)) for _ in held[:1])
-    left = page.limit or None
+def _preselect(matches: Spans, tokens: pa.Table, page: Page) -> Spans:
+    """Drop the matches that cannot be on the page, before any strings are made for them."""
+    if page.random:
+        sampled = np.argsort(_random_keys(matches, tokens, page.seed))[: page.random]
+        return matches.take(np.sort(sampled))
+    if page.limit and not page.sort:
+        return matches.take(slice(page.limit))
+    return matches
+
+
+def _make_lines(matches: Spans, tokens: pa.Table, page: Page) -> pl.DataFrame:
+    """A row for each match, with a `random_key` and a `sort_key` if the page needs them."""
+    words = tokens[WORD]
+    before, after = matches.contexts(tokens, left=page.width, right=page.width)
+    columns = {
+        "before": phrases(words, before),
+        "match": phrases(words, matches),
+        "after": phrases(words, after),
+        **_locations(matches, tokens),
+        "length": matches.lengths.astype(np.int32),
+    }
+    if page.random:
+        columns["random_key"] = _random_keys(matches, tokens, page.seed)
+    if page.sort == "left":
+        columns["sort_key"] = _sort_keys(words, _rows_backwards(before), before.lengths)
+    elif page.sort == "right":
+        columns["sort_key"] = _sort_keys(words, after.rows(), after.lengths)
+    return pl.DataFrame(columns)
+
+
+def _locations(matches: Spans, tokens: pa.Table) -> dict[str, Array]:
+    return {name: tokens[name].to_numpy()[matches.starts] for name in _CORPUS_ORDER}
+
+
+def _random_keys(matches: Spans, tokens: pa.Table, seed: int) -> Array:
+    """A random sample is the matches with the lowest keys, so it does not depend on the sharding."""
+    return hash_rows(seed, *_locations(matches, tokens).values())
+
+
+def _rows_backwards(spans: Spans) -> Array:
+    """Like `spans.rows()`, with each span from its last row to its first."""
+    steps_back = concatenated_ranges(np.zeros_like(spans.lengths), spans.lengths)
+    return np.repeat(spans.ends - 1, spans.lengths) - steps_back
+
+
+def _sort_keys(words: pa.ChunkedArray, rows: Array, lengths: Array) -> pl.Series:
+    keys = _join_values(words, rows=rows, lengths=lengths, separator=_SORT_KEY_SEPARATOR)
+    return normalise(keys).str.to_lowercase()
+
+
+def _best_lines(lines: pl.DataFrame, page: Page) -> pl.DataFrame:
+    """Of some lines, those that may still be on the page, in the order in which they are shown."""
+    order = ["sort_key", *_CORPUS_ORDER] if page.sort else _CORPUS_ORDER
+    if page.random:  # the limit applies to the finished sample
+        return lines.sort("random_key", *_CORPUS_ORDER).head(page.random).sort(order)
+    lines = lines.sort(order)
+    return lines.head(page.limit) if page.limit else lines
+
+
+def _merge_parts(parts: Iterable[pl.DataFrame], page: Page) -> list[pl.DataFrame]:
+    """The best lines of all the parts as one part, or none if there were none."""
+    held: list[pl.DataFrame] = []
     for part in parts:
-        yield part[:left].select(LINES.names())
-        if left is not None and (left := left - len(part)) <= 0:
+        held.append(part)
+        if page.limit or page.random:  # so memory follows the page, and not the number of matches
+            held = [_best_lines(pl.concat(held), page)]
+    return [_best_lines(pl.concat(held), page)] if held else []
+
+
+def _first_lines(parts: Iterable[pl.DataFrame], limit: int | None) -> Iterator[pl.DataFrame]:
+    """The parts, up to `limit` lines in all. It asks for no part that it does not need."""
+    if not limit:
+        yield from parts
+        return
+    remaining = limit
+    for part in parts:
+        yield part.head(remaining)
+        remaining -= len(part)
+        if remaining <= 0:
             return
-
-
-def _tally(query: Query, by: str, shard: Shard) -> pl.DataFrame:
-    names = {*query.attributes, by}
-    is_counted = query.automaton.is_one_token and query.scope.is_whole(shard)
-    if is_counted and (counts := query.scope.counts(shard, names)) is not None:
-        rows = counts.filter(query.fitting(counts))
-        return pl.DataFrame({"match": rows[by].cast(pa.string()), "n": rows["n"]})
-    if not query.may_match(shard):
-        return pl.DataFrame()
-    tokens = query.scope.read(shard, [*names, "position"])
-    begins, ends = query.spans(tokens)
-    return (
-        phrases(tokens[by], concatenated_ranges(begins, ends - begins), ends - begins)
-        .rename("match")
-        .value_counts(name="n")
-    )
-
-
-def frequency_list(query: Query, by: str, executor: Executor) -> pl.DataFrame:
-    query.scope.require(by)
-    counts = added_up(results(executor, partial(_tally, query, by), query.scope.shards()), "match", "n")
-    counts = counts.with_columns(match=normalise(counts["match"])).group_by("match").sum()
-    return counts.sort("n", "match", descending=[True, False])
-
-
-def _by_document(query: Query, shard: Shard) -> pl.DataFrame:
-    tokens = query.scope.read(shard, [*query.attributes, "doc_id", "position"])
-    doc_ids = pl.Series("doc_id", tokens["doc_id"])
-    sizes = doc_ids.rle().struct.unnest().select(doc_id="value", tokens="len")
-    found = doc_ids.gather(query.spans(tokens).begins).value_counts(name="n")
-    return sizes.join(found, on="doc_id", how="left").fill_null(0)
-
-
-def distribution(query: Query, manifest: Manifest, column: str, executor: Executor) -> pl.DataFrame:
-    """One row per value of a column of `documents`: its matches, its tokens, and the matches per million."""
-    with catalog.open_views(query.scope.root, manifest) as connection:
-        names = connection.sql("from documents").columns
-        if column.lower() not in map(str.lower, names):
-            raise unknown("column of documents", column, names)
-        nothing = pl.DataFrame(schema={"doc_id": pl.Int64, "tokens": pl.UInt32, "n": pl.UInt32})
-        parts = pl.concat([nothing, *results(executor, partial(_by_document, query), query.scope.shards())])
-        connection.register("found", parts.to_arrow())
-        text = query_text("search/distribution").replace("$column", identifier(column))
-        return connection.sql(text, params={"corpus": query.scope.name}).pl()

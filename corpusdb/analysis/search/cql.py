@@ -1,14 +1,28 @@
-"""Parsing the Corpus Query Language."""
+"""Parsing the Corpus Query Language, as in `[lemma="take"] []{0,3} "up|out"`."""
 
 import re
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import lark
 
-from corpusdb.analysis.search.syntax import ATTRIBUTES, Atom, Edge, Logic, Pattern, Repeat, Series, mistake, nearest
+from corpusdb.analysis.search.attributes import WORD, attributes_by_cql_name
+from corpusdb.analysis.search.syntax import (
+    ANY_TOKEN,
+    Atom,
+    Choice,
+    Edge,
+    Logic,
+    Pattern,
+    Repeat,
+    Series,
+    Test,
+    query_error,
+    suggestion,
+)
 
-MAX_DEPTH = 30
+MAX_DEPTH = 30  # of brackets
+_TREE_LEVELS_PER_BRACKET = 3  # choice, series and repeat
 _GRAMMAR = r"""
 start: choice _WITHIN? ";"?
 choice: series ("|" series)*
@@ -29,7 +43,8 @@ EDGE: "<s>" | "</s>"
 _WITHIN: /within\s+(s\b|<s ?\/>)/
 %ignore /\s+/
 """
-# The rest of CQL, which is refused by name. Each is tried where parsing stops.
+_QUANTIFIER_RANGES = {"?": (0, 1), "*": (0, None), "+": (1, None)}
+# The rest of CQL, which is refused by name. Each pattern is tried where parsing stops.
 _REFUSED = {
     r"\w+ *:(?!:)": "a label",
     r"@": "the target marker @",
@@ -40,7 +55,8 @@ _REFUSED = {
     r"/\w+\[": "a macro",
     r"\$\w": "a word list",
 }
-_DUE = {
+# What to ask the user for, where the parser expected one of these terminals.
+_EXPECTED = {
     "STRING": 'a value in quotes, like "dog"',
     "NAME": "an attribute",
     "OPERATOR": "= or !=",
@@ -50,41 +66,66 @@ _DUE = {
 }
 
 
+def parse(query: str) -> Pattern:
+    """The tree of a CQL query. A mistake raises an error that points at it."""
+    try:
+        tree = _parser().parse(query)
+    except lark.UnexpectedInput as error:
+        ends_early = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
+        at = len(query.rstrip()) if ends_early else error.pos_in_stream
+        at = at or 0
+        raise query_error(query, at, _explain(query[at:], error)) from None
+    if _depth_of(tree) > _TREE_LEVELS_PER_BRACKET * MAX_DEPTH:  # later stages are recursive
+        raise query_error(query, 0, f"it is nested over {MAX_DEPTH} deep. Simplify it.")
+    try:
+        return _TreeBuilder(query).transform(tree)
+    except lark.exceptions.VisitError as error:
+        raise error.orig_exc from None
+
+
 @cache
 def _parser() -> lark.Lark:
     return lark.Lark(_GRAMMAR, parser="lalr")
 
 
-def parse(query: str) -> Pattern:
-    try:
-        tree = _parser().parse(query)
-    except lark.UnexpectedInput as error:
-        is_short = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
-        at = len(query.rstrip()) if is_short else error.pos_in_stream or 0
-        raise mistake(query, at, _cause(query[at:], error)) from None
-    level, depth = [tree], 0
+def _depth_of(tree: lark.Tree) -> int:
+    """The number of levels below the root, found without recursion."""
+    level = [tree]
+    depth = 0
     while level := [child for node in level for child in node.children if isinstance(child, lark.Tree)]:
-        if (depth := depth + 1) > 3 * MAX_DEPTH:
-            raise mistake(query, 0, f"it is nested over {MAX_DEPTH} deep. Simplify it.")
-    try:
-        return _Builder(query).transform(tree)
-    except lark.exceptions.VisitError as error:
-        raise error.orig_exc from None
+        depth += 1
+    return depth
 
 
-def _cause(rest: str, error: Any) -> str:
+def _explain(rest: str, error: Any) -> str:
+    """Say why the parser stopped before the `rest` of a query, and what to do."""
     for pattern, name in _REFUSED.items():
-        if found := re.match(pattern, rest):
-            return f"{name.format(found[0])} is CQL that corpusdb does not have. Leave it out, or use SQL."
-    if rest[:1] in ("'", '"') and isinstance(error, lark.UnexpectedCharacters):
+        if match := re.match(pattern, rest):
+            return f"{name.format(match.group())} is CQL that corpusdb does not have. Leave it out, or use SQL."
+    if rest.startswith(("'", '"')) and isinstance(error, lark.UnexpectedCharacters):
         return "this quote is not closed."
-    expected = getattr(error, "accepts", None) or getattr(error, "allowed", None) or set()
-    due = " or ".join(text for name, text in _DUE.items() if name in expected)
-    return f"{f'{rest[0]} cannot stand here' if rest else 'it ends too soon'}. " + (f"Write {due}." if due else "")
+    problem = f"{rest[0]} cannot stand here" if rest else "it ends too soon"
+    terminals = getattr(error, "accepts", None) or getattr(error, "allowed", None) or set()
+    expected = " or ".join(text for terminal, text in _EXPECTED.items() if terminal in terminals)
+    advice = f"Write {expected}." if expected else ""
+    return f"{problem}. {advice}"
+
+
+class _Value(NamedTuple):
+    """A regular expression in quotes, with its flags."""
+
+    pattern: str
+    flags: str
+    at: int
+
+    def as_test_of(self, attribute: str) -> Atom:
+        return Atom(attribute, self.pattern, flags=self.flags, at=self.at)
 
 
 @lark.v_args(inline=True)
-class _Builder(lark.Transformer):
+class _TreeBuilder(lark.Transformer):
+    """Turns Lark's tree into that of `syntax.py`. Each method is named after a rule of the grammar."""
+
     def __init__(self, query: str) -> None:
         super().__init__()
         self.query = query
@@ -93,47 +134,59 @@ class _Builder(lark.Transformer):
         return pattern
 
     def choice(self, *parts: Pattern) -> Pattern:
-        return Series(parts, is_choice=True)
+        return Choice(parts)
 
     def series(self, *parts: Pattern) -> Pattern:
         return Series(parts)
 
-    def repeat(self, part: Pattern, sign: Any = None) -> Pattern:
-        if sign is None:
+    def repeat(self, part: Pattern, quantifier: Any = None) -> Pattern:
+        if quantifier is None:
             return part
-        if sign in ("?", "*", "+"):
-            return Repeat(part, int(sign == "+"), 1 if sign == "?" else None)
-        first, comma, second = sign[1:-1].replace(" ", "").partition(",")
-        least, most = int(first or 0), int(second) if second else None if comma else int(first)
+        least, most = _range_of(quantifier)
         if most is not None and most < least:
-            raise mistake(self.query, sign.start_pos, "the smaller number comes first, as in {1,3}.")
+            raise query_error(self.query, quantifier.start_pos, "the smaller number comes first, as in {1,3}.")
         return Repeat(part, least, most)
 
     def edge(self, text: str) -> Pattern:
-        return Edge(text == "<s>")
+        return Edge(is_start=text == "<s>")
 
-    def token(self, test: Pattern | None = None) -> Pattern:
-        return test or Logic("&")
+    def token(self, test: Test = ANY_TOKEN) -> Test:
+        return test
 
-    def word(self, value: tuple[str, str, int]) -> Pattern:
-        return Atom("word", *value)
+    def word(self, value: _Value) -> Test:
+        return value.as_test_of(WORD)
 
-    def either(self, *parts: Any) -> Pattern:
+    def either(self, *parts: Test) -> Test:
         return Logic("|", parts)
 
-    def both(self, *parts: Any) -> Pattern:
+    def both(self, *parts: Test) -> Test:
         return Logic("&", parts)
 
-    def negation(self, part: Any) -> Pattern:
+    def negation(self, part: Test) -> Test:
         return Logic("!", (part,))
 
-    def comparison(self, name: Any, operator: str, value: tuple[str, str, int]) -> Pattern:
-        if name not in ATTRIBUTES:
-            raise mistake(self.query, name.start_pos, f'no attribute is named "{name}". {nearest(name, ATTRIBUTES)}')
-        atom = Atom(ATTRIBUTES[name], *value)
-        return atom if operator == "=" else Logic("!", (atom,))
+    def comparison(self, name: Any, operator: str, value: _Value) -> Test:
+        attributes = attributes_by_cql_name()
+        if name not in attributes:
+            reason = f'no attribute is named "{name}". {suggestion(name, attributes)}'
+            raise query_error(self.query, name.start_pos, reason)
+        atom = value.as_test_of(attributes[name])
+        return atom if operator == "=" else self.negation(atom)
 
-    def value(self, text: Any, flags: Any = None) -> tuple[str, str, int]:
+    def value(self, quoted: Any, flags: Any = "") -> _Value:
         if flags and not re.fullmatch("%[cd]+", flags):
-            raise mistake(self.query, flags.start_pos, "the flags are %c for any case, %d for any diacritics, and %cd.")
-        return text[1:-1], flags[1:] if flags else "", text.start_pos + 1
+            reason = "the flags are %c for any case, %d for any diacritics, and %cd."
+            raise query_error(self.query, flags.start_pos, reason)
+        return _Value(pattern=quoted[1:-1], flags=flags.removeprefix("%"), at=quoted.start_pos + 1)
+
+
+def _range_of(quantifier: str) -> tuple[int, int | None]:
+    """The fewest and the most repetitions that a quantifier such as + or {1,3} allows."""
+    if quantifier in _QUANTIFIER_RANGES:
+        return _QUANTIFIER_RANGES[quantifier]
+    before, comma, after = quantifier.strip("{}").replace(" ", "").partition(",")
+    least = int(before or 0)
+    if not comma:
+        return least, least
+    most = int(after) if after else None
+    return least, most

@@ -1,65 +1,104 @@
-"""Running an automaton over a shard's tokens."""
+"""Running an automaton over a shard's tokens.
+
+Matches are those that the Corpus Workbench finds by default: from each start the shortest, and of those that end on
+one token, the one that starts first. `slow_matches` in tests/analysis/search/test_query.py is the plain reference.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from corpusdb.analysis.search.automaton import Automaton
-from corpusdb.native.arrays import Array, empty
+from corpusdb.analysis.search.token_classes import TokenClasses
+from corpusdb.native.arrays import Array, empty, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import lowest_bit
 
 _U = np.uint64
-_NONE = _U(0)
+_NO_STATES = _U(0)
+_START, _END = range(2)  # the columns of the kernel's output
 
 
-class Spans(NamedTuple):
-    """Matches, in order: the row of the first token, and the row after the last."""
+class _Transitions(NamedTuple):
+    """The fields of `Automaton` that the kernel needs, as uint64."""
 
-    begins: Array
-    ends: Array
+    follow: Array
+    first: np.uint64
+    last: np.uint64
+    first_at_start: np.uint64
+    last_at_end: np.uint64
 
 
-def matches(automaton: Automaton, kinds: Array, entered: Array, positions: Array) -> Spans:
-    """`entered[kinds[token]]` holds the states that a token can enter."""
-    sets = np.array([automaton.first, automaton.last, automaton.first_at_start, automaton.last_at_end], _U)
-    found = empty(2 * len(kinds), np.int32).reshape(-1, 2)
-    kinds, positions = (np.ascontiguousarray(values, np.int32).view() for values in (kinds, positions))
-    kinds.flags.writeable = positions.flags.writeable = False  # one array type, so one compilation
-    found = found[: _run(np.array(automaton.follow, _U), sets, kinds, entered, positions, found)]
-    if (found[1:, 0] < found[:-1, 0]).any():  # one match lies inside another
-        found = found[np.argsort(found[:, 0])]
-    return Spans(found[:, 0].astype(np.int64), found[:, 1].astype(np.int64))
+def find_matches(automaton: Automaton, classes: TokenClasses, positions: Array) -> tuple[Array, Array]:
+    """Each match's first row, and the row after its last, in the order of their starts.
+
+    `positions` has each token's position in its sentence, from 1.
+    """
+    transitions = _Transitions(
+        follow=np.array(automaton.follow, _U),
+        first=_U(automaton.first),
+        last=_U(automaton.last),
+        first_at_start=_U(automaton.first_at_start),
+        last_at_end=_U(automaton.last_at_end),
+    )
+    classes = classes._replace(ids=read_only(classes.ids, np.int32))
+    found = empty(2 * len(positions), np.int32).reshape(-1, 2)  # at most one match ends on each token
+    count = _run(transitions, classes, read_only(positions, np.int32), found)
+    starts = found[:count, _START].astype(np.int64)
+    ends = found[:count, _END].astype(np.int64)
+    if (starts[1:] < starts[:-1]).any():  # one match lies inside another
+        order = np.argsort(starts)
+        return starts[order], ends[order]
+    return starts, ends
 
 
 @kernel()
-def _run(follow: Array, sets: Array, kinds: Array, entered: Array, positions: Array, found: Array) -> int:
-    """A thread is a start and the states that may come next; it ends at its first match.
+def _run(transitions: _Transitions, classes: TokenClasses, positions: Array, found: Array) -> int:
+    """Write the matches to `found` (int32 [match, column]) in the order of their ends, and return their number.
 
-    Threads are in the order of their starts. A later one is dropped if an earlier one has the same states,
-    since both would end on the same token, and there the first counts.
+    A thread is an attempt to match: its start, and the states that may come next. One starts at each token, and it
+    lives until it matches, fails or reaches the end of the sentence. Threads are kept in the order of their starts.
+    One is dropped if an earlier one has the same states, since both would end on the same token.
+
+    positions and classes.ids: int32 [token]
     """
-    first, last, first_at_start, last_at_end = sets[0], sets[1], sets[2], sets[3]
-    room = (positions.max() if len(positions) else 0) + 1
-    starts, states, alive, count = np.empty(room, np.int32), np.empty(room, _U), 0, 0
-    for token in range(len(kinds)):
-        fitting = entered[_U(kinds[token])]
-        if not alive and not fitting & first_at_start:
+    follow, first, last, first_at_start, last_at_end = transitions
+    class_ids, class_states = classes
+    longest_sentence = positions.max() if len(positions) else 0
+    thread_starts = np.empty(longest_sentence + 1, np.int32)
+    thread_states = np.empty(longest_sentence + 1, _U)
+    thread_count = 0
+    match_count = 0
+    for token in range(len(class_ids)):
+        passed = class_states[_U(class_ids[token])]
+        if not thread_count and not passed & first_at_start:
             continue
-        is_last = token + 1 == len(kinds) or positions[token + 1] == 1
-        starts[alive], states[alive] = token, first_at_start if positions[token] == 1 else first
-        accepting, kept, is_taken = last_at_end if is_last else last, 0, False
-        for thread in range(alive + 1):
-            now, following = states[thread] & fitting, _NONE
-            if now & accepting:
-                if not is_taken:
-                    found[count, 0], found[count, 1], count, is_taken = starts[thread], token + 1, count + 1, True
+        ends_sentence = token + 1 == len(class_ids) or positions[token + 1] == 1
+        accepting = last_at_end if ends_sentence else last
+        thread_starts[thread_count] = token
+        thread_states[thread_count] = first_at_start if positions[token] == 1 else first
+
+        survivors = 0
+        has_matched = False
+        for thread in range(thread_count + 1):
+            entered = thread_states[thread] & passed
+            if entered & accepting:
+                if not has_matched:
+                    found[match_count, _START] = thread_starts[thread]
+                    found[match_count, _END] = token + 1
+                    match_count += 1
+                    has_matched = True
                 continue
-            while now:
-                following, now = following | follow[lowest_bit(now)], now & now - _U(1)
-            for earlier in range(kept):
-                following = _NONE if states[earlier] == following else following
+            following = _NO_STATES
+            while entered:
+                following |= follow[lowest_bit(entered)]
+                entered &= entered - _U(1)  # clears that bit
+            for earlier in range(survivors):
+                if thread_states[earlier] == following:
+                    following = _NO_STATES
             if following:
-                starts[kept], states[kept], kept = starts[thread], following, kept + 1
-        alive = 0 if is_last else kept
-    return count
+                thread_starts[survivors] = thread_starts[thread]
+                thread_states[survivors] = following
+                survivors += 1
+        thread_count = 0 if ends_sentence else survivors
+    return match_count

@@ -1,157 +1,157 @@
-"""A checked query, and its matches in a shard. Each test is tried once on each distinct value."""
+"""A query that has been parsed and checked, and its matches in a shard."""
 
 import re
-import unicodedata
-from dataclasses import dataclass
-from functools import cached_property, reduce
-from typing import TYPE_CHECKING
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
 from corpusdb.analysis.search import simple
-from corpusdb.analysis.search.automaton import Automaton, compiled
+from corpusdb.analysis.search.automaton import Automaton, compile_pattern
 from corpusdb.analysis.search.scope import Scope
-from corpusdb.analysis.search.syntax import Atom, Test, atoms_of, mistake, nearest
+from corpusdb.analysis.search.syntax import Atom, Pattern, query_error, suggestion
+from corpusdb.analysis.search.token_classes import classify, matching_values
 from corpusdb.languages.pack import Pack
-from corpusdb.native.arrays import Array, dictionary_encode
-from corpusdb.store.shards import Shard
-from corpusdb.text.spelling import normalise
+from corpusdb.native.arrays import Array, concatenated_ranges
+from corpusdb.store.columns import TAG
+from corpusdb.store.manifest import Shard
+from corpusdb.text.sentences import sentence_offsets_of
 
-if TYPE_CHECKING:
-    from corpusdb.analysis.search.kernel import Spans
-
-MAX_CHARACTERS, MAX_ATOMS = 10_000, 200
-MAX_KINDS = 1 << 16  # combinations of the attributes' classes; beyond it only those that occur are worked out
-
-
-def values_of(column: pa.Array | pa.ChunkedArray) -> tuple[Array, pl.Series]:
-    """Each token's code, and the codes' spellings."""
-    codes, values = dictionary_encode(column)
-    return codes, normalise(pl.Series(values, dtype=pl.String))
+MAX_CHARACTERS = 10_000
+MAX_ATOMS = 200
+MAX_WIDTH = 1_000  # tokens of context on one side of a match
 
 
-def _holds(atom: Atom, values: pl.Series) -> Array:
-    pattern = pl.Series([unicodedata.normalize("NFC", atom.pattern).replace("’", "'")])
-    if "d" in atom.flags:
-        pattern, values = (s.str.normalize("NFD").str.replace_all(r"\p{Mn}", "") for s in (pattern, values))
-    return values.str.contains(f"(?s{'i' * ('c' in atom.flags)})^(?:{pattern[0]})$").to_numpy()
+class Spans(NamedTuple):
+    """Runs of rows in a table of tokens, such as the matches of a query."""
 
+    starts: Array  # the first row of each
+    ends: Array  # the row after its last
 
-def _truth(test: Test, atoms: dict[Atom, Array], size: int) -> Array:
-    if isinstance(test, Atom):
-        return atoms[test]
-    parts = [_truth(part, atoms, size) for part in test.parts]
-    if test.operator == "!":
-        return ~parts[0]
-    return reduce(np.logical_and, parts, np.ones(size, bool)) if test.operator == "&" else reduce(np.logical_or, parts)
+    @property
+    def lengths(self) -> Array:
+        return self.ends - self.starts
+
+    def rows(self) -> Array:
+        """The rows of all the spans, end to end."""
+        return concatenated_ranges(self.starts, self.lengths)
+
+    def take(self, indices: Array | slice) -> "Spans":
+        return Spans(self.starts[indices], self.ends[indices])
+
+    def contexts(self, tokens: pa.Table, left: int, right: int) -> tuple["Spans", "Spans"]:
+        """The `left` tokens before each span, and the `right` after it, as far as its sentence reaches."""
+        sentence_offsets = sentence_offsets_of(tokens)
+        next_sentences = np.searchsorted(sentence_offsets, self.starts, side="right")
+        context_starts = np.maximum(self.starts - left, sentence_offsets[next_sentences - 1])
+        context_ends = np.minimum(self.ends + right, sentence_offsets[next_sentences])
+        return Spans(context_starts, self.starts), Spans(self.ends, context_ends)
 
 
 @dataclass(frozen=True)
 class Query:
+    """A compiled query, and the scope in which it is asked."""
+
     scope: Scope
     automaton: Automaton
 
     @classmethod
     def of(cls, text: str, scope: Scope) -> "Query":
+        """From CQL or a simple query. Anything that would fail on a shard, or must be a mistake, is an error here."""
         if len(text) > MAX_CHARACTERS:
-            raise mistake(text, MAX_CHARACTERS, f"it is longer than {MAX_CHARACTERS:,} characters. Split it.")
-        if not text.strip() or text != text.encode(errors="replace").decode():
-            raise mistake(text, 0, 'it is empty, or not UTF-8. Give a word, or CQL such as \'[tag="ADJ"] "dog"\'.')
-        if simple.is_simple(text):
-            rules = Pack(scope.corpus.lang).tokeniser
-            pattern = simple.parse(text, scope.tags, rules, lambda atom: cls(scope, compiled(text, atom)).occurs())
-        else:
-            from corpusdb.analysis.search import cql
+            raise query_error(text, MAX_CHARACTERS, f"it is longer than {MAX_CHARACTERS:,} characters. Split it.")
+        is_utf8 = text == text.encode(errors="replace").decode()
+        if not text.strip() or not is_utf8:
+            raise query_error(text, 0, 'it is empty, or not UTF-8. Give a word, or CQL such as \'[tag="ADJ"] "dog"\'.')
+        automaton = compile_pattern(text, _parse(text, scope))
+        if len(automaton.atoms) > MAX_ATOMS:
+            raise query_error(text, 0, f'it has over {MAX_ATOMS} tests. List words in one, like "dog|cat".')
+        for atom in automaton.atoms:
+            reason = scope.why_missing(atom.attribute) or _regex_problem(atom) or _tag_problem(atom, scope)
+            if reason:
+                raise query_error(text, atom.at, reason)
+        return cls(scope, automaton)
 
-            pattern = cql.parse(text)
-        query = cls(scope, compiled(text, pattern))
-        if len(query.atoms) > MAX_ATOMS:
-            raise mistake(text, 0, f'it has over {MAX_ATOMS} tests. List words in one, like "dog|cat".')
-        for atom in query.atoms:
-            if reason := scope.lack_of(atom.attribute) or query._fault(atom):
-                raise mistake(text, atom.at, reason)
-        return query
+    def read(self, shard: Shard, also: Collection[str] = ()) -> pa.Table:
+        """The shard's tokens with the columns that `matches` needs, and some more."""
+        return self.scope.read(shard, {*self.automaton.attributes, "position", *also})
 
-    def _fault(self, atom: Atom) -> str | None:
-        try:
-            pl.Series([""]).str.contains(atom.pattern)
-            _holds(atom, pl.Series([""]))
-        except pl.exceptions.PolarsError as error:
-            cause = re.findall(r"(?m)^error: (.*)", str(error)) or ["it is too large"]
-            return f"this regular expression cannot be run ({cause[-1]}). Put \\ before a sign meant as it is."
-        if atom.attribute == "tag":
-            is_list = re.fullmatch(r"[\w|]+", atom.pattern)
-            for pattern in atom.pattern.split("|") if is_list else [atom.pattern]:
-                if not _holds(Atom("tag", pattern, atom.flags), pl.Series(self.scope.tags, dtype=pl.String)).any():
-                    return f'no tag matches "{pattern}". {nearest(pattern, self.scope.tags)}'
-        return None
+    def matches(self, tokens: pa.Table) -> Spans:
+        """The matches among tokens that `read` gave, in order."""
+        from corpusdb.analysis.search.kernel import find_matches  # slow to import, and counts often do without it
 
-    @cached_property
-    def atoms(self) -> list[Atom]:
-        return list(dict.fromkeys(atom for test in self.automaton.tests if test for atom in atoms_of(test)))
+        classes = classify(tokens, self.automaton)
+        return Spans(*find_matches(self.automaton, classes, tokens["position"].to_numpy()))
 
-    @property
-    def attributes(self) -> list[str]:
-        return sorted({atom.attribute for atom in self.atoms})
-
-    def _kinds(self, table: pa.Table) -> tuple[Array, Array]:
-        """Each row's kind, which rows that pass the same tests share; and the states that each kind can enter."""
-        kinds: Array | None = None
-        size, truths = 1, dict[Atom, Array]()
-        for attribute in self.attributes:
-            codes, values = values_of(table[attribute])
-            classes, count, own = np.zeros(len(values), np.int32), 1, dict[Atom, Array]()
-            for atom in (atom for atom in self.atoms if atom.attribute == attribute):
-                used, classes = _renumbered(2 * classes + _holds(atom, values), 2 * count)
-                count, own = len(used), {a: truth[used // 2] for a, truth in own.items()} | {atom: used % 2 == 1}
-            if kinds is None:
-                kinds, used = classes.take(codes), np.arange(count)
-            elif size * count <= MAX_KINDS:
-                kinds, used = kinds * np.int32(count) + classes.take(codes), np.arange(size * count)
-            else:
-                used, kinds = np.unique(kinds.astype(np.int64) * count + classes.take(codes), return_inverse=True)
-            truths = {a: t[used // count] for a, t in truths.items()} | {a: t[used % count] for a, t in own.items()}
-            size = len(used)
-        entered = np.zeros(size, np.uint64)
-        for state, test in enumerate(self.automaton.tests):
-            if test:
-                entered[_truth(test, truths, size)] |= np.uint64(1 << state)
-        return np.zeros(len(table), np.int32) if kinds is None else kinds, entered
-
-    def fitting(self, counts: pa.Table) -> Array:
-        """For a query of one token: which rows of a shard's counts it matches."""
-        kinds, entered = self._kinds(counts)
-        return (entered & np.uint64(self.automaton.first) > 0)[kinds]
+    def matching_word_counts(self, shard: Shard, also: Collection[str] = ()) -> pa.Table | None:
+        """The rows of the shard's word counts that a query of one token matches; None if the tokens must be read."""
+        if not self.automaton.is_one_token:
+            return None
+        counts = self.scope.exact_word_counts(shard, {*self.automaton.attributes, *also})
+        if counts is None:
+            return None
+        classes = classify(counts, self.automaton)
+        is_matching_class = (classes.states & np.uint64(self.automaton.first)) != 0
+        return counts.filter(is_matching_class[classes.ids])
 
     def may_match(self, shard: Shard) -> bool:
-        """False where the shard's counts lack a word that is needed."""
-        counts = self.scope.counts(shard, self.attributes) if set(self.attributes) - {"tag"} else None
+        """Whether a shard is worth reading. It is not if its word counts lack a word that every match needs."""
+        if set(self.automaton.attributes) <= {TAG.name}:  # nearly every shard has every tag
+            return True
+        counts = self.scope.word_counts(shard, self.automaton.attributes)
         if counts is None:
             return True
-        kinds, entered = self._kinds(counts)
-        return self.automaton.can_match(int(np.bitwise_or.reduce(entered[kinds])))
-
-    def spans(self, tokens: pa.Table) -> "Spans":
-        """`tokens` has the query's attributes and `position`."""
-        from corpusdb.analysis.search.kernel import matches  # slow to import, and counts often do without it
-
-        return matches(self.automaton, *self._kinds(tokens), tokens["position"].to_numpy())
+        classes = classify(counts, self.automaton)
+        possible_states = np.bitwise_or.reduce(classes.states[classes.ids])
+        return self.automaton.can_match(int(possible_states))
 
     def count(self, shard: Shard) -> int:
-        is_counted = self.automaton.is_one_token and self.scope.is_whole(shard)
-        if is_counted and (counts := self.scope.counts(shard, self.attributes)) is not None:
-            return int(counts["n"].to_numpy()[self.fitting(counts)].sum())
+        """The number of matches in a shard."""
+        counts = self.matching_word_counts(shard)
+        if counts is not None:
+            return int(pl.Series(counts["n"]).cast(pl.Int64).sum())
         if not self.may_match(shard):
             return 0
-        return len(self.spans(self.scope.read(shard, [*self.attributes, "position"])).begins)
-
-    def occurs(self) -> bool:
-        return any(map(self.count, self.scope.shards()))
+        return len(self.matches(self.read(shard)).starts)
 
 
-def _renumbered(numbers: Array, limit: int) -> tuple[Array, Array]:
-    """The numbers that are used, and each one's place among those."""
-    is_used = np.bincount(numbers, minlength=limit) > 0
-    return np.flatnonzero(is_used), (np.cumsum(is_used, dtype=np.int32) - 1).take(numbers)
+def _parse(text: str, scope: Scope) -> Pattern:
+    if not simple.is_simple(text):
+        from corpusdb.analysis.search import cql  # Lark is slow to import
+
+        return cql.parse(text)
+
+    def occurs(word: Atom) -> bool:
+        query = Query(scope, compile_pattern(text, word))
+        return any(query.count(shard) for shard in scope.shards())
+
+    return simple.parse(text, tags=scope.tags, rules=Pack(scope.corpus.lang).tokeniser, occurs=occurs)
+
+
+def _regex_problem(atom: Atom) -> str | None:
+    """Why an atom's regular expression cannot be run, if it cannot."""
+    probe = pl.Series([""])
+    try:
+        probe.str.contains(atom.pattern)  # alone too, since a)|(b is valid once it is put in brackets
+        matching_values(atom, probe)
+    except pl.exceptions.PolarsError as error:
+        causes = re.findall(r"(?m)^error: (.*)", str(error))
+        cause = causes[-1] if causes else "it is too large"
+        return f"this regular expression cannot be run ({cause}). Put \\ before a sign meant as it is."
+    return None
+
+
+def _tag_problem(atom: Atom, scope: Scope) -> str | None:
+    """A test that no tag passes is surely a mistake, and so is each such entry in a list like "NOUN|VERP"."""
+    if atom.attribute != TAG.name:
+        return None
+    tags = pl.Series(scope.tags, dtype=pl.String)
+    is_list = re.fullmatch(r"[\w|]+", atom.pattern)
+    patterns = atom.pattern.split("|") if is_list else [atom.pattern]
+    for pattern in patterns:
+        if not matching_values(replace(atom, pattern=pattern), tags).any():
+            return f'no tag matches "{pattern}". {suggestion(pattern, scope.tags)}'
+    return None

@@ -1,4 +1,4 @@
-"""What is searched: a corpus or a part of it, with a model's tags and lemmas or else with its own."""
+"""What is searched: a corpus or a part of it, with a model's annotations or else with its own gold columns."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -9,121 +9,208 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from corpusdb.analysis.search.attributes import WORD, attribute_names, plural, searchable_annotations
 from corpusdb.errors import UsageError
 from corpusdb.export import selection
 from corpusdb.native.arrays import Array, one_chunk
-from corpusdb.store.columns import LEMMA
-from corpusdb.store.files import read_table
-from corpusdb.store.manifest import Corpus, Manifest
-from corpusdb.store.shards import IDS_PER_SOURCE, Shard, rows_of
+from corpusdb.store.columns import TAG, Annotation
+from corpusdb.store.files import File, read_table
+from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Manifest, Shard, rows_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
+
+_NO_VALUE = "_"  # stands for null, as in CoNLL-U
 
 
 @dataclass(frozen=True)
 class Scope:
-    """Its tables have `word`, `tag` and `lemma` as dictionary arrays with no nulls, and other columns as stored."""
+    """Reads the chosen documents of a corpus, a shard at a time.
+
+    Columns are asked for by name. An attribute (see `attributes.py`) comes as a dictionary array of strings with no
+    nulls. Any other name, such as `position`, gives that column as it is stored.
+    """
 
     root: Path
-    name: str
+    name: str  # of the corpus
     corpus: Corpus
-    tagged: TaggedCorpus | None
-    chosen: Array | None  # sorted doc_ids
+    tagged: TaggedCorpus | None  # None if the gold columns are searched
+    chosen: Array | None  # sorted doc_ids; None for all
 
     @classmethod
-    def of(cls, root: Path, manifest: Manifest, corpus: str | None, model: str | None, where: str | None) -> "Scope":
+    def of(
+        cls,
+        root: Path,
+        manifest: Manifest,
+        corpus: str | None = None,
+        model: str | None = None,
+        where: str | None = None,
+    ) -> "Scope":
+        """From the user's `--corpus`, `--model` and `--where`. A corpus that no model has tagged needs no model."""
         name = manifest.corpus_name(corpus)
         stored = manifest.corpus(name)
-        tagged = TaggedCorpus.of(root, manifest, name, model) if model or stored.tagged else None
-        chosen = None if where is None else selection.where(root, manifest, name, where)
-        if chosen is not None and not len(chosen):
-            raise UsageError(f'no document of the corpus "{name}" meets --where {where}. Check the condition.')
-        return cls(root, name, stored, tagged, chosen)
-
-    @cached_property
-    def _annotations(self) -> set[str]:
-        return {name for shard in self.corpus.shards.values() for name in shard.input_columns}
-
-    @property
-    def _gold_column(self) -> str | None:
-        return next((name for name in ("upos", "xpos") if name in self._annotations), None)
+        tagged = None
+        if model or stored.tagged:
+            tagged = TaggedCorpus.of(root, manifest, name, model)
+        chosen = None
+        if where is not None:
+            chosen = selection.where(root, manifest, name, where)
+            if not len(chosen):
+                raise UsageError(f'no document of the corpus "{name}" meets --where {where}. Check the condition.')
+        return cls(root=root, name=name, corpus=stored, tagged=tagged, chosen=chosen)
 
     @cached_property
     def tags(self) -> list[str]:
+        """The model's tags, or else the gold tags that occur in the corpus."""
         if self.tagged:
             return self.tagged.model.tags
-        shards = [shard for shard in self.corpus.shards.values() if self._gold_column in shard.input_columns]
-        columns = (read_table(self.root, shard.tokens, [str(self._gold_column)], encoded=True)[0] for shard in shards)
-        return sorted({tag for column in columns for tag in one_chunk(column).dictionary.to_pylist()})
+        column = self._gold_column(TAG)
+        tags: set[str] = set()
+        for shard in self.corpus.shards.values():
+            if column and column in shard.input_columns:
+                table = read_table(self.root, shard.tokens, [column], encoded=True)
+                tags.update(one_chunk(table[column]).dictionary.to_pylist())
+        return sorted(tags)
 
-    def lack_of(self, attribute: str) -> str | None:
-        """Why an attribute cannot be asked for, if it cannot."""
-        if attribute == "lemma" and self.tagged and LEMMA.stored_name not in self.tagged.model.columns:
-            return f'the model "{self.tagged.model_name}" gives no lemmas. Train it again, or choose another.'
-        if not self.tagged and not {"word": True, "tag": self._gold_column}.get(
-            attribute, "lemma" in self._annotations
-        ):
-            return f'the corpus "{self.name}" has no {attribute}s. Tag it first, with `corpusdb run` or `corpusdb tag`.'
+    def why_missing(self, attribute: str) -> str | None:
+        """A message that says why the tokens here lack an attribute; None if they have it."""
+        if attribute == WORD:
+            return None
+        annotation = searchable_annotations()[attribute]
+        values = plural(attribute)
+        if self.tagged and annotation.stored_name not in self.tagged.model.columns:
+            return f'the model "{self.tagged.model_name}" gives no {values}. Train it again, or choose another.'
+        if not self.tagged and not self._gold_column(annotation):
+            return f'the corpus "{self.name}" has no {values}. Tag it first, with `corpusdb run` or `corpusdb tag`.'
         return None
 
     def require(self, attribute: str) -> None:
-        if attribute not in ("word", "lemma", "tag"):
-            raise UsageError(f'count by word, lemma or tag, not by "{attribute}".')
-        if reason := self.lack_of(attribute):
+        """Check an attribute that the user wants to count by."""
+        names = attribute_names()
+        if attribute not in names:
+            raise UsageError(f'count by {", ".join(names[:-1])} or {names[-1]}, not by "{attribute}".')
+        if reason := self.why_missing(attribute):
             raise UsageError(reason)
 
-    def _chosen_in(self, shard: Shard) -> Array:
-        assert self.chosen is not None
-        limits = np.array([min(shard.sources), max(shard.sources) + 1]) * IDS_PER_SOURCE
-        return self.chosen[slice(*np.searchsorted(self.chosen, limits))]
-
     def shards(self) -> list[Shard]:
-        return [s for s in self.corpus.ordered_shards() if s.size and (self.chosen is None or len(self._chosen_in(s)))]
+        """The shards that may have tokens in scope, in corpus order."""
+        shards = [shard for shard in self.corpus.ordered_shards() if shard.size]
+        if self.chosen is None:
+            return shards
+        return [shard for shard in shards if len(_in_sources_of(shard, self.chosen))]
 
-    def is_whole(self, shard: Shard) -> bool:
+    def covers(self, shard: Shard) -> bool:
         """Whether all of a shard's documents are known to be in scope."""
-        if self.chosen is None or not shard.hashes:
-            return self.chosen is None
-        return bool(np.isin(shard.live_rows(shard.hashes).read(self.root, ["doc_id"])[0], self._chosen_in(shard)).all())
-
-    def counts(self, shard: Shard, names: Collection[str]) -> pa.Table | None:
-        """The attributes and `n`, for all of the shard, if they are stored."""
-        if self.tagged:
-            file = self.corpus.tagged.get(self.tagged.model_name, {}).get(shard.name)
-        else:
-            file = shard.tokens if set(names) <= {"word"} else None
-        counts = file and self.corpus.counts_of(shard.live_rows(file))
-        wanted = [*names, "n"]
-        return (
-            self._named(read_table(self.root, counts, self._stored(wanted), encoded=True), wanted) if counts else None
-        )
+        if self.chosen is None:
+            return True
+        if not shard.hashes:  # only that file lists the document that goes on from the shard before
+            return False
+        documents = shard.live_rows(shard.hashes).read(self.root, ["doc_id"])
+        return bool(np.isin(documents["doc_id"], _in_sources_of(shard, self.chosen)).all())
 
     def read(self, shard: Shard, names: Collection[str]) -> pa.Table:
-        columns = self._stored([*names, *["doc_id"] * (self.chosen is not None)])
-        file = self.corpus.tagged.get(self.tagged.model_name, {}).get(shard.name) if self.tagged else shard.tokens
+        """Some columns of the shard's tokens that are in scope."""
+        if self.chosen is None:
+            return self._decode(self._read_stored(shard, names), names)
+        tokens = self._read_stored(shard, [*names, "doc_id"])
+        is_chosen = rows_of(_in_sources_of(shard, self.chosen), tokens["doc_id"].to_numpy())
+        return self._decode(tokens.filter(is_chosen), names)
+
+    def word_counts(self, shard: Shard, attributes: Collection[str]) -> pa.Table | None:
+        """The shard's stored word counts: the attributes, and `n`. None if they are not stored, or lack an attribute.
+
+        They are those of the whole shard, even if the scope has only a part of it.
+        """
+        annotations = [annotation for name, annotation in searchable_annotations().items() if name in attributes]
+        if annotations and not self.tagged:  # gold columns are not counted
+            return None
+        if not all(annotation.is_per_word for annotation in annotations):
+            return None
+        token_file = self._token_file(shard)
+        counts_file = self.corpus.counts_of(shard.live_rows(token_file)) if token_file else None
+        if not counts_file:
+            return None
+        names = [*attributes, "n"]
+        counts = read_table(self.root, counts_file, self._stored_columns(names), encoded=True)
+        if not all(annotation.is_in(counts) for annotation in annotations):
+            return None
+        return self._decode(counts, names)
+
+    def exact_word_counts(self, shard: Shard, attributes: Collection[str]) -> pa.Table | None:
+        """`word_counts`, but None too if they may include tokens that are not in scope."""
+        return self.word_counts(shard, attributes) if self.covers(shard) else None
+
+    def read_for_counting(self, shard: Shard, attributes: Collection[str]) -> pa.Table:
+        """The shard's exact word counts, which have a column `n`, or else its tokens."""
+        counts = self.exact_word_counts(shard, attributes)
+        return self.read(shard, attributes) if counts is None else counts
+
+    @cached_property
+    def _input_columns(self) -> set[str]:
+        return {name for shard in self.corpus.shards.values() for name in shard.input_columns}
+
+    def _gold_column(self, annotation: Annotation) -> str | None:
+        """The corpus's own column that stands in for an annotation where there is no model."""
+        return next((name for name in annotation.conllu_fields if name in self._input_columns), None)
+
+    def _token_file(self, shard: Shard) -> File | None:
+        """The file that has every column that may be asked for. None if the model has not yet tagged the shard."""
+        if not self.tagged:
+            return shard.tokens
+        return self.corpus.tagged.get(self.tagged.model_name, {}).get(shard.name)
+
+    def _read_stored(self, shard: Shard, names: Collection[str]) -> pa.Table:
+        columns = self._stored_columns(names)
+        file = self._token_file(shard)
         if file:
-            table = shard.live_rows(file).read(self.root, columns, encoded=True)
-        else:
-            assert self.tagged
-            table = self.tagged.read(shard, [name for name in columns if name not in ("tag", LEMMA.stored_name)])
-        if self.chosen is not None:
-            table = table.filter(rows_of(self._chosen_in(shard), table["doc_id"].to_numpy()))
-        return self._named(table, names)
+            return shard.live_rows(file).read(self.root, columns, encoded=True)
+        assert self.tagged
+        own_columns = [column for column in columns if column not in self.tagged.model.columns]
+        return self.tagged.read(shard, own_columns)  # which tags the shard on the way
 
-    def _stored(self, names: Collection[str]) -> list[str]:
-        own = (
-            {"tag": ["tag"], "lemma": ["form", LEMMA.stored_name]}
-            if self.tagged
-            else {"tag": [str(self._gold_column), "position"]}
-        )
-        stored = {"word": ["form"], "lemma": ["lemma", "position"]} | own
-        return list(dict.fromkeys(column for name in names for column in stored.get(name, [name])))
+    def _stored_columns(self, names: Collection[str]) -> list[str]:
+        """The stored columns that `_decode` needs to make these."""
+        annotations = searchable_annotations()
+        columns = []
+        for name in names:
+            if name not in annotations:
+                columns.append(self._source_column(name))
+            elif self.tagged:
+                columns += annotations[name].columns_to_read
+            else:  # a shard may lack the gold column, and `position` then gives the number of rows
+                columns += [self._source_column(name), "position"]
+        return list(dict.fromkeys(columns))
 
-    def _named(self, table: pa.Table, names: Collection[str]) -> pa.Table:
-        def column(name: str) -> pa.Array:
-            if name == "lemma" and self.tagged:
-                return LEMMA.values(table)
-            stored = self._stored([name])[0]
-            values = one_chunk(table[stored]) if stored in table.column_names else pa.nulls(len(table), pa.string())
-            return pc.fill_null(values.cast(pa.string()), "_").dictionary_encode() if values.null_count else values
+    def _source_column(self, name: str) -> str:
+        """The stored column that a name stands for, where no model gives it."""
+        if name == WORD:
+            return "form"
+        annotation = searchable_annotations().get(name)
+        gold_column = self._gold_column(annotation) if annotation else None
+        return gold_column or name
 
-        return pa.table({name: column(name) for name in names})
+    def _decode(self, stored: pa.Table, names: Collection[str]) -> pa.Table:
+        return pa.table({name: self._decode_column(stored, name) for name in names})
+
+    def _decode_column(self, stored: pa.Table, name: str) -> pa.Array:
+        annotation = searchable_annotations().get(name)
+        if annotation and self.tagged:
+            return _as_attribute(annotation.values(stored))
+        column = self._source_column(name)
+        if column not in stored.column_names:
+            return _as_attribute(pa.nulls(len(stored), pa.string()))
+        values = one_chunk(stored[column])
+        return _as_attribute(values) if annotation else values
+
+
+def _as_attribute(values: pa.Array) -> pa.DictionaryArray:
+    """Any column as a dictionary array of strings with no nulls."""
+    if pa.types.is_dictionary(values.type) and not values.null_count:
+        return values
+    return pc.fill_null(values.cast(pa.string()), _NO_VALUE).dictionary_encode()
+
+
+def _in_sources_of(shard: Shard, doc_ids: Array) -> Array:
+    """Those of some sorted doc_ids that lie between the shard's first source and its last."""
+    lowest = min(shard.sources) * IDS_PER_SOURCE
+    beyond = (max(shard.sources) + 1) * IDS_PER_SOURCE
+    first, end = np.searchsorted(doc_ids, [lowest, beyond])
+    return doc_ids[first:end]

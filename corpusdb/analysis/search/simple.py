@@ -1,37 +1,62 @@
-"""Simple queries: words, tags and wildcards between spaces."""
+"""Parsing simple queries: words, tags and wildcards between spaces, as in `the ADJ b*`."""
 
 import re
 from collections.abc import Callable, Collection
 
 import polars as pl
 
-from corpusdb.analysis.search.syntax import Atom, Logic, Pattern, Series, mistake, nearest
-from corpusdb.text.words import TokeniserRules, tokenise_chunks
+from corpusdb.analysis.search.attributes import WORD
+from corpusdb.analysis.search.syntax import ANY_TOKEN, Atom, Pattern, Series, query_error, suggestion
+from corpusdb.store.columns import TAG
+from corpusdb.text.rules import TokeniserRules
+from corpusdb.text.words import tokenise_chunks
+
+# A bracket, a double quote, a sentence's edge, or a first value in single quotes. The apostrophes of don't and 's
+# are none of these.
+_SIGN_OF_CQL = r"""[\[\]()"]|</?s>|^\s*'[^']*'(\s|%|$)"""
+_LIKE_A_TAG = r"[A-Z][A-Z$]+"
 
 
 def is_simple(query: str) -> bool:
-    """It has no bracket or quote. An apostrophe in a word, or before a clitic, is no quote."""
-    return not re.search(r"""[\[\]()"]|</?s>|^\s*'[^']*'(\s|%|$)""", query)
+    """Whether a query is a simple one, and not CQL."""
+    return not re.search(_SIGN_OF_CQL, query)
 
 
 def parse(query: str, tags: Collection[str], rules: TokeniserRules, occurs: Callable[[Atom], bool]) -> Pattern:
-    """A word in lower case matches any case, and one with a capital only itself."""
+    """The tree of a simple query. Words are split by `rules`, as the corpus was, so `don't` is two tokens.
+
+    `occurs` says whether the corpus has a word. It tells a mistyped tag, such as NOUNS, from a word such as NATO.
+    """
     parts: list[Pattern] = []
-    for found in re.finditer(r"\S+", query):
-        item, at = found[0], found.start()
-        flags = "c" if item == item.lower() else ""
-        if item == "*":
-            parts.append(Logic("&"))
-        elif item in tags and re.search(r"\w", item):
-            parts.append(Atom("tag", pl.escape_regex(item), "", at))
-        elif re.search(r"[*?]", item) and re.search(r"\w", item):
-            parts.append(Atom("word", pl.escape_regex(item).replace(r"\*", ".*").replace(r"\?", "."), flags, at))
+    for match in re.finditer(r"\S+", query):
+        term = match.group()
+        at = match.start()
+        has_letter_or_digit = bool(re.search(r"\w", term))  # so that ? and . alone are words
+        if term == "*":
+            parts.append(ANY_TOKEN)
+        elif has_letter_or_digit and term in tags:
+            parts.append(Atom(TAG.name, pl.escape_regex(term), at=at))
+        elif has_letter_or_digit and re.search(r"[*?]", term):
+            parts.append(_wildcard_atom(term, at))
         else:
-            words = [
-                Atom("word", pl.escape_regex(w), flags, at)
-                for w in tokenise_chunks(pl.Series([item]), rules)[0].split()
-            ]
-            if tags and re.fullmatch(r"[A-Z][A-Z$]+", item) and not all(map(occurs, words)):
-                raise mistake(query, at, f'"{item}" is neither a tag nor a word of the corpus. {nearest(item, tags)}')
+            words = _word_atoms(term, at, rules)
+            if tags and re.fullmatch(_LIKE_A_TAG, term) and not all(occurs(word) for word in words):
+                reason = f'"{term}" is neither a tag nor a word of the corpus. {suggestion(term, tags)}'
+                raise query_error(query, at, reason)
             parts += words
     return Series(tuple(parts))
+
+
+def _wildcard_atom(term: str, at: int) -> Atom:
+    pattern = pl.escape_regex(term).replace(r"\*", ".*").replace(r"\?", ".")
+    return Atom(WORD, pattern, flags=_case_flags(term), at=at)
+
+
+def _word_atoms(term: str, at: int, rules: TokeniserRules) -> list[Atom]:
+    words = tokenise_chunks(pl.Series([term]), rules).item().split()
+    return [Atom(WORD, pl.escape_regex(word), flags=_case_flags(term), at=at) for word in words]
+
+
+def _case_flags(term: str) -> str:
+    """A term in lower case matches any case, and one with a capital only itself."""
+    return "c" if term == term.lower() else ""

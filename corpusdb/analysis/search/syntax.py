@@ -1,18 +1,23 @@
-"""A query as a tree, and the error that points into its text."""
+"""A query as a tree, and the error that points into its text.
+
+`[tag="ADJ"]+ "dog"` is Series([Repeat(Atom("tag", "ADJ"), least=1, most=None), Atom("word", "dog")]).
+"""
 
 import difflib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from corpusdb.errors import UsageError
 
-ATTRIBUTES = {"word": "word", "form": "word", "lemma": "lemma", "tag": "tag", "pos": "tag"}
-_SHOWN = 70  # characters on either side of a mistake
+_SHOWN_CHARACTERS = 70  # on either side of a mistake
+_MIN_SIMILARITY = 0.4  # of a name that is offered
+_MAX_LISTED_NAMES = 60
 
 
 @dataclass(frozen=True)
 class Atom:
-    """An attribute's whole value matches a regular expression."""
+    """A test of one token: an attribute's whole value matches a regular expression."""
 
     attribute: str
     pattern: str
@@ -22,33 +27,49 @@ class Atom:
 
 @dataclass(frozen=True)
 class Logic:
-    operator: str  # &, | or !; & with no parts is any token
+    """A test of one token that is made of other tests."""
+
+    operator: Literal["&", "|", "!"]
     parts: tuple["Test", ...] = ()
 
 
 @dataclass(frozen=True)
 class Edge:
+    """The start or the end of a sentence."""
+
     is_start: bool
 
 
 @dataclass(frozen=True)
 class Series:
+    """Patterns one after another."""
+
     parts: tuple["Pattern", ...]
-    is_choice: bool = False
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Any one of some patterns."""
+
+    parts: tuple["Pattern", ...]
 
 
 @dataclass(frozen=True)
 class Repeat:
+    """A pattern several times."""
+
     part: "Pattern"
     least: int
-    most: int | None
+    most: int | None  # None for no limit
 
 
 Test = Atom | Logic
-Pattern = Test | Edge | Series | Repeat
+Pattern = Test | Edge | Series | Choice | Repeat
+ANY_TOKEN = Logic("&")  # all of no tests
 
 
 def atoms_of(test: Test) -> Iterator[Atom]:
+    """The atoms in a test, from left to right."""
     if isinstance(test, Atom):
         yield test
     else:
@@ -56,15 +77,24 @@ def atoms_of(test: Test) -> Iterator[Atom]:
             yield from atoms_of(part)
 
 
-def mistake(query: str, at: int, reason: str) -> UsageError:
-    line = "".join(character if character.isprintable() else " " for character in query)
-    first = max(0, at - _SHOWN)
-    return UsageError(f"column {at + 1} of the query: {reason}\n  {line[first : at + _SHOWN]}\n  {' ' * (at - first)}^")
+def query_error(query: str, at: int, reason: str) -> UsageError:
+    """The error for a mistake at an index of the query. It shows that part of the query, with a caret under it."""
+    first = max(0, at - _SHOWN_CHARACTERS)
+    shown = query[first : at + _SHOWN_CHARACTERS]
+    line = "".join(character if character.isprintable() else " " for character in shown)
+    caret = " " * (at - first) + "^"
+    return UsageError(f"column {at + 1} of the query: {reason}\n  {line}\n  {caret}")
 
 
-def nearest(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest name, and lists them if they are few."""
-    names = {other.lower(): other for other in known}
-    close = difflib.get_close_matches(name.lower(), names, 1, 0.4)
-    offer = f'Did you mean "{names[close[0]]}"? ' if close else ""
-    return offer + f"Choose from: {' '.join(list(names.values())[:60])}{' …' * (len(names) > 60)}"
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The advice for an unknown name: the closest known one, and a list to choose from."""
+    by_lower_case = {other.lower(): other for other in known}
+    names = list(by_lower_case.values())
+    listed = names[:_MAX_LISTED_NAMES]
+    if len(names) > len(listed):
+        listed.append("…")
+    advice = f"Choose from: {' '.join(listed)}"
+    closest = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=_MIN_SIMILARITY)
+    if closest:
+        return f'Did you mean "{by_lower_case[closest[0]]}"? {advice}'
+    return advice

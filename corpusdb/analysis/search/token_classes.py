@@ -1,0 +1,115 @@
+"""Sorting tokens into classes by which of a query's tests they pass.
+
+A shard has millions of tokens, but few distinct words, and fewer ways to pass the tests. So each regular expression
+runs once on each distinct value, and each test is worked out once for each class.
+"""
+
+import unicodedata
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from corpusdb.analysis.search.automaton import Automaton
+from corpusdb.analysis.search.syntax import Atom, Test
+from corpusdb.native.arrays import Array, compact_ids, dictionary_encode
+from corpusdb.text.spelling import normalise
+
+_MAX_COMBINATIONS = 1 << 16  # of two attributes' classes; beyond it, only those that occur are worked out
+
+
+class TokenClasses(NamedTuple):
+    """What an automaton must know about some rows."""
+
+    ids: Array  # [row]: its class
+    states: Array  # uint64 [class]: the set of states whose tests it passes
+
+
+class _Partition(NamedTuple):
+    """Some things in classes, such that those of one class match the same atoms."""
+
+    ids: Array  # [thing]: its class
+    size: int  # the number of classes
+    matches: dict[Atom, Array]  # bool [class]
+
+
+def classify(rows: pa.Table, automaton: Automaton) -> TokenClasses:
+    """The classes of some rows, which have a column for each of the automaton's attributes."""
+    partitions = []
+    for attribute in automaton.attributes:
+        atoms = [atom for atom in automaton.atoms if atom.attribute == attribute]
+        partitions.append(_partition_column(rows[attribute], atoms))
+    partition = reduce(_combine, partitions) if partitions else _one_class(len(rows))
+
+    states = np.zeros(partition.size, np.uint64)
+    for state, test in enumerate(automaton.tests):
+        if test:
+            states[_passes(test, partition)] |= np.uint64(1 << state)
+    return TokenClasses(partition.ids, states)
+
+
+def matching_values(atom: Atom, values: pl.Series) -> Array:
+    """Whether each value matches an atom. The values' spelling must be normalised."""
+    pattern = unicodedata.normalize("NFC", atom.pattern).replace("’", "'")
+    if "d" in atom.flags:
+        pattern = _without_diacritics(pl.Series([pattern])).item()
+        values = _without_diacritics(values)
+    regex_flags = "si" if "c" in atom.flags else "s"
+    return values.str.contains(f"(?{regex_flags})^(?:{pattern})$").to_numpy()
+
+
+def _without_diacritics(strings: pl.Series) -> pl.Series:
+    return strings.str.normalize("NFD").str.replace_all(r"\p{Mn}", "")
+
+
+def _one_class(count: int) -> _Partition:
+    return _Partition(ids=np.zeros(count, np.int32), size=1, matches={})
+
+
+def _partition_column(column: pa.ChunkedArray, atoms: list[Atom]) -> _Partition:
+    """The classes of a column's rows, by way of those of its distinct values."""
+    codes, dictionary = dictionary_encode(column)
+    values = normalise(pl.Series(dictionary, dtype=pl.String))
+    partition = _one_class(len(values))
+    for atom in atoms:
+        partition = _split(partition, atom, matching_values(atom, values))
+    return partition._replace(ids=partition.ids.take(codes))
+
+
+def _split(partition: _Partition, atom: Atom, is_match: Array) -> _Partition:
+    """Split each class into the things that match one more atom and those that do not. Empty halves are dropped."""
+    halves, ids = compact_ids(2 * partition.ids + is_match, 2 * partition.size)
+    parents, is_matching_half = np.divmod(halves, 2)
+    matches = _select(partition, parents) | {atom: is_matching_half.astype(bool)}
+    return _Partition(ids, len(halves), matches)
+
+
+def _combine(left: _Partition, right: _Partition) -> _Partition:
+    """Two partitions of the same rows as one, with a class for each pair of theirs."""
+    ids: Array
+    if left.size * right.size <= _MAX_COMBINATIONS:
+        pairs = np.arange(left.size * right.size)
+        ids = left.ids * np.int32(right.size) + right.ids
+    else:
+        pairs, ids = np.unique(left.ids.astype(np.int64) * right.size + right.ids, return_inverse=True)
+    left_classes, right_classes = np.divmod(pairs, right.size)
+    return _Partition(ids, len(pairs), _select(left, left_classes) | _select(right, right_classes))
+
+
+def _select(partition: _Partition, classes: Array) -> dict[Atom, Array]:
+    """`partition.matches` for just these classes."""
+    return {atom: is_match[classes] for atom, is_match in partition.matches.items()}
+
+
+def _passes(test: Test, partition: _Partition) -> Array:
+    """Whether each class passes a test."""
+    if isinstance(test, Atom):
+        return partition.matches[test]
+    parts = [_passes(part, partition) for part in test.parts]
+    if test.operator == "!":
+        return ~parts[0]
+    if test.operator == "&":
+        return reduce(np.logical_and, parts, np.ones(partition.size, bool))
+    return reduce(np.logical_or, parts)
