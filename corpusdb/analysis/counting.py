@@ -20,7 +20,8 @@ def count_codes(codes: Array, rows: pa.Table) -> pl.DataFrame:
     if "n" in rows.column_names:
         weights = pl.Series("n", rows["n"]).cast(pl.Int64)
         return pl.DataFrame([column, weights]).group_by("code").sum()
-    return column.value_counts(name="n").cast({"n": pl.Int64})
+    runs = column.sort().rle().struct.unnest()  # for many distinct codes, this is faster than `value_counts`
+    return runs.select(code="value", n=pl.col("len").cast(pl.Int64))
 
 
 def sum_counts(parts: Iterable[pl.DataFrame], key: str) -> pl.DataFrame:

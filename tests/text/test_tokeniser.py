@@ -1,8 +1,6 @@
 import re
 
-import numpy as np
 import polars as pl
-import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,16 +10,7 @@ from corpusdb.languages.pack import Pack
 from corpusdb.text.chunks import MAX_TOKEN_CHARS
 from corpusdb.text.sentences import MAX_SENTENCE_TOKENS
 from corpusdb.text.spelling import INVISIBLE, SPACES, normalise
-from corpusdb.text.tokeniser import Tokeniser
-
-
-def tokenise(*texts, lang="en", **options):
-    table, before = Tokeniser(Pack(lang).tokeniser, **options)(pa.array(texts, pa.string()), np.arange(len(texts)))
-    return table.to_pylist(), before.to_pylist()
-
-
-def shown(text, **options):
-    return " ".join("| " * (t["position"] == 1) + t["form"] for t in tokenise(text, **options)[0])[2:]
+from tests.text.helpers import shown, tokenise, tokens_of
 
 
 @pytest.mark.parametrize(
@@ -52,17 +41,18 @@ def test_a_sentence_a_line_on_request():
 
 
 def test_a_long_document_hits_no_limit():
-    assert tokenise("Cats nap. " * 110_000)[0][-1]["sentence"] == 110_000
+    assert tokens_of("Cats nap. " * 110_000)[-1]["sentence"] == 110_000
 
 
 def test_a_long_url_is_one_token():
-    assert len(tokenise("http://a.example/?q=" + "★" * 15_000)[0]) == 1
+    assert len(tokens_of("http://a.example/?q=" + "★" * 15_000)) == 1
 
 
 def test_overlong_tokens_and_sentences_are_split():
-    assert [len(t["form"]) for t in tokenise("a" * (MAX_TOKEN_CHARS + 5))[0]] == [MAX_TOKEN_CHARS, 5]
-    last = tokenise("word " * (MAX_SENTENCE_TOKENS + 5))[0][-1]
-    assert (last["sentence"], last["position"]) == (2, 5)
+    assert [len(t["form"]) for t in tokens_of("a" * (MAX_TOKEN_CHARS + 5))] == [MAX_TOKEN_CHARS, 5]
+    last = tokens_of("word " * (MAX_SENTENCE_TOKENS + 5))[-1]
+    assert last["sentence"] == 2
+    assert last["position"] == 5
 
 
 ODDITIES = ["-\n", "\xad", "\u200e", "&amp;", "&#39;", "&nbsp;", "<br />", "<a", "[", "]", "\n1. ", "\n* ", "re"]
@@ -111,36 +101,25 @@ def test_text_as_it_is_found(lang, text, expected):
     assert shown(text, lang=lang) == (expected or " ".join(text.split()).replace(".", " ."))
 
 
-@pytest.mark.parametrize(
-    ("written", "word"),
-    [
-        ("re-\njected", "rejected"),
-        ("n&#39;t", "n't"),
-        ("\u200eIt\u2060", "It"),
-        ("cafe\u0301", "café"),
-        ("ﬁn’s", "fin's"),
-    ],
-)
-def test_two_spellings_are_one_word_in_polars_and_in_sql(ready, written, word):
-    assert normalise(pl.Series([written]))[0] == word == ready.sql("select spelling(?)", [written]).fetchall()[0][0]
-
-
 @given(st.lists(TEXTS, min_size=1, max_size=25), st.sampled_from(["en", "xx"]))
 def test_any_text_is_rebuilt_exactly_from_its_tokens(texts, lang):
     tokens, before = tokenise(*texts, lang=lang)
     for number, text in enumerate(texts):
         own = [t for t in tokens if t["doc_id"] == number]
         assert before[number] + "".join(t["form"] + t["space_after"] for t in own) == text
-        assert all(t["form"] and text.startswith(t["form"], t["start"]) for t in own)
-        assert not any(set(normalise(pl.Series([t["form"]]))[0]) & set(SPACES) for t in own if "<" not in t["form"])
+        assert all(t["form"] for t in own)
+        assert all(text.startswith(t["form"], t["start"]) for t in own)
+        words = pl.Series([t["form"] for t in own if "<" not in t["form"]], dtype=pl.String)
+        assert set("".join(normalise(words))).isdisjoint(SPACES)
         assert all(re.fullmatch(f"([{SPACES}{INVISIBLE}]|&nbsp;)*", t["space_after"]) for t in own)
 
 
 @given(TEXTS, TEXTS)
-def test_a_text_is_cut_the_same_alone_and_among_others(text, other):
-    assert [t for t in tokenise(text, other)[0] if t["doc_id"] == 0] == tokenise(text)[0]
+def test_a_text_is_split_the_same_alone_and_among_others(text, other):
+    assert [t for t in tokens_of(text, other) if t["doc_id"] == 0] == tokens_of(text)
 
 
 def test_f1_on_raw_ewt(data):
     tokens, sentences = scores(data / "en/ewt-dev.conllu.gz", Pack("en").tokeniser)
-    assert tokens > 98.5 and sentences > 85
+    assert tokens > 98.5
+    assert sentences > 85

@@ -53,11 +53,13 @@ class Items:
             raise UsageError(f'there is no tag "{self.tag}". {suggestion(self.tag, scope.tags)}')
 
     def count(self, rows: pa.Table) -> pl.DataFrame:
-        """The `item` and `n` of some tokens or word counts, with each item still spelled as it is written."""
+        """The `item` and `n` of some tokens or word counts, for `add_up`. Items are still spelled as written."""
         if self.tag:
             tag_codes, tags = dictionary_encode(rows[TAG.name])
             is_wanted = (pl.Series(tags) == self.tag).to_numpy()
             rows = rows.filter(is_wanted[tag_codes])
+        if "n" in rows.column_names:  # they have few repeats, which `add_up` will merge
+            return pl.DataFrame({"item": rows[self.by].cast(pa.string()), "n": rows["n"]})
         codes, values = dictionary_encode(rows[self.by])
         counts = count_codes(codes, rows)
         return pl.DataFrame({"item": pl.Series(values).gather(counts["code"]), "n": counts["n"]})

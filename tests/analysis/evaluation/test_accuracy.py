@@ -5,13 +5,18 @@ from corpusdb.analysis.evaluation.accuracy import accuracy
 
 
 def test_scores_of_a_table_worked_by_hand():
-    table = pl.DataFrame(
-        [("N", "N", "N", True, "lexicon", 5), ("N", "V", "N V", True, "DO", 1), ("V", "V", "N V", False, "DO", 3),
-         ("A", "N", "N", False, "lexicon", 1)],
-        ["gold", "tag", "candidates", "known", "kind", "n"], orient="row",
-    ).with_columns(confident=pl.lit(None, pl.Boolean), stage=pl.lit(None))  # fmt: skip
-    scores = accuracy(table)
-    assert (scores["accuracy"], scores["ambiguous"]["accuracy"], scores["unknown"]["accuracy"]) == (0.8, 0.75, 0.75)
+    rows = [
+        ("N", "N", "N", True, "lexicon", 5),
+        ("N", "V", "N V", True, "DO", 1),
+        ("V", "V", "N V", False, "DO", 3),
+        ("A", "N", "N", False, "lexicon", 1),
+    ]
+    outcomes = pl.DataFrame(rows, ["gold", "tag", "candidates", "known", "kind", "n"], orient="row")
+    scores = accuracy(outcomes.with_columns(confident=pl.lit(None, pl.Boolean), stage=pl.lit(None)))
+    assert scores["accuracy"] == 0.8
+    assert scores["ambiguous"]["accuracy"] == 0.75
+    assert scores["unknown"]["accuracy"] == 0.75
     assert scores["random_choice"] == pytest.approx((5 + 4 / 2) / 10)
     assert scores["per_tag"]["V"] == {"tokens": 3, "precision": 0.75, "recall": 1.0, "f1": pytest.approx(6 / 7)}
-    assert scores["by_sub_model"]["DO"]["errors"] == scores["by_sub_model"]["gold tag not in lexicon"]["errors"] == 1
+    assert scores["by_sub_model"]["DO"]["errors"] == 1
+    assert scores["by_sub_model"]["gold tag not in lexicon"]["errors"] == 1

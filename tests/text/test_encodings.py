@@ -1,0 +1,42 @@
+import pytest
+
+from corpusdb.text import encodings
+
+
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        ("Cats nap.".encode("utf-8-sig"), "utf-8"),
+        ("Cats nap.".encode("utf-32"), "utf-32"),
+        ("Cats nap.".encode("utf-16-le"), "utf-16-le"),
+        ("Cats nap.".encode("utf-16-be"), "utf-16-be"),
+        (b"Cats\0 nap all day long.", None),
+        (b"", None),
+    ],
+)
+def test_an_encoding_is_declared_by_a_mark_or_by_zero_bytes(head, expected):
+    assert encodings.declared(head) == expected
+
+
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        (b'<meta charset="latin-1">', "cp1252"),
+        (b"<?xml version='1.0' encoding='KOI8-R'?>", "koi8-r"),
+        (b"<meta charset=utf-8>", None),
+        (b"<meta charset=nonsense>", None),
+        (b"<p>", None),
+    ],
+)
+def test_only_a_known_legacy_encoding_counts_as_stated(head, expected):
+    assert encodings.stated(head) == expected
+
+
+def test_a_languages_usual_encoding_is_the_only_guess_if_it_fits():
+    sample = "Привет, мир\n".encode("cp1251")
+    assert encodings.guesses(sample, encodings.usual_for("ru-RU")) == ["cp1251"]
+
+
+def test_mixed_text_reads_stray_bytes_as_windows_1252():
+    data = "é ".encode() + "é.".encode("cp1252")
+    assert data.decode(*encodings.codec_of(encodings.MIXED)) == "é é."
