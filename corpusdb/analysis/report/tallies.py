@@ -65,12 +65,12 @@ def _count_tags(rows: pa.Table) -> pl.DataFrame:
 
 def _count_classes(rows: pa.Table, tagger: BaseTagger) -> pl.DataFrame:
     candidates = tagger.candidates(Sentences.of_table(rows, [READINGS]))
-    classes = pl.DataFrame(
-        {
-            "key": [" ".join(tags) for tags in candidates.classes],
-            "is_ambiguous": [len(tags) > 1 for tags in candidates.classes],
-        }
-    )
+    names = []
+    is_ambiguous = []
+    for tags in candidates.classes:  # only once, since a tagger may work each one out on demand
+        names.append(" ".join(tags))
+        is_ambiguous.append(len(tags) > 1)
+    classes = pl.DataFrame({"key": names, "is_ambiguous": is_ambiguous})
     return _count_listed(classes, candidates.ids, rows).filter("is_ambiguous").drop("is_ambiguous")
 
 

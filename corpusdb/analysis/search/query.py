@@ -23,6 +23,7 @@ from corpusdb.text.sentences import sentence_offsets_of
 MAX_CHARACTERS = 10_000
 MAX_ATOMS = 200
 MAX_WIDTH = 1_000  # tokens of context on one side of a match
+_EARLY_WORDS = 1_000  # rows of a shard's word counts that `may_match` tries first
 
 
 class Spans(NamedTuple):
@@ -104,7 +105,12 @@ class Query:
         counts = self.scope.word_counts(shard, self.automaton.attributes)
         if counts is None:
             return True
-        classes = classify(counts, self.automaton)
+        # Common words come early in the counts. Plain strings leave the rest of the dictionary behind.
+        early = pa.table({name: counts[name][:_EARLY_WORDS].cast(pa.string()) for name in self.automaton.attributes})
+        return self._can_match_with(early) or self._can_match_with(counts)
+
+    def _can_match_with(self, words: pa.Table) -> bool:
+        classes = classify(words, self.automaton)
         possible_states = np.bitwise_or.reduce(classes.states[classes.ids])
         return self.automaton.can_match(int(possible_states))
 

@@ -5,6 +5,7 @@ from corpusdb.analysis.evaluation.accuracy import accuracy
 
 
 def test_scores_of_a_table_worked_by_hand():
+    """Of ten tokens, eight are right, four are ambiguous, and one has a gold tag that is no candidate."""
     rows = [
         ("N", "N", "N", True, "lexicon", 5),
         ("N", "V", "N V", True, "DO", 1),

@@ -3,6 +3,7 @@ import pytest
 from corpusdb.analysis.report.facts import gather
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "functional"])
 def test_the_reports_counts_are_those_of_sql(ready, examples, small_shards, method):
     ready.run(examples, method=method)

@@ -170,3 +170,12 @@ def test_any_text_is_a_query_or_a_clear_error(small, pieces):
     scope = Scope.of(small.path, small._snapshot())
     with contextlib.suppress(CorpusdbError):
         assert Query.of("".join(pieces), scope).count(scope.shards()[0]) <= 26
+
+
+def test_a_shard_is_skipped_only_if_all_its_word_counts_lack_a_word(small, monkeypatch):
+    monkeypatch.setattr("corpusdb.analysis.search.query._EARLY_WORDS", 1)
+    scope = Scope.of(small.path, small._snapshot())
+    [shard] = scope.shards()
+    assert Query.of("the", scope).may_match(shard)
+    assert Query.of("black cat", scope).may_match(shard)
+    assert not Query.of("black zebra", scope).may_match(shard)
