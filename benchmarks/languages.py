@@ -16,9 +16,9 @@ from benchmarks.measuring import DATA, markdown
 from corpusdb.languages import detection
 from corpusdb.languages.pack import Pack
 from corpusdb.store.columns import LEMMA
+from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.sentences import Sentences
 from corpusdb.text.tokeniser import Tokeniser
-from corpusdb.text.words import TokeniserRules
 
 TREEBANKS = "en/ewt de/gsd es/gsd pt/bosque fr/gsd it/isdt nl/alpino sv/talbanken da/ddt ru/gsd pl/pdb id/gsd".split()
 MORE_TEXT = {"es": ["es/cess.conllu.gz", "es/conll2002.latin1.txt.gz"], "nl": ["nl/conll2002.latin1.txt.gz"]}

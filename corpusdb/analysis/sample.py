@@ -15,7 +15,8 @@ from corpusdb.errors import UsageError
 from corpusdb.formats.common.base import Passage
 from corpusdb.native.arrays import Array, concatenated_ranges, dictionary_encode, splitmix64
 from corpusdb.store.columns import CONFIDENCE, TAG
-from corpusdb.store.manifest import Corpus, Shard
+from corpusdb.store.manifest import Corpus
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, documents_of, tag_column
 from corpusdb.text.sentences import Sentences, sentence_offsets_of
 

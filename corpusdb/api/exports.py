@@ -74,8 +74,8 @@ class Exports(Base):
         from corpusdb.analysis.sample import sample
         from corpusdb.export.output import output
 
-        if sentences < 1 or seed < 0:
-            raise UsageError("a sample has 1 or more sentences, and its seed is 0 or more.")
+        if sentences < 1 or not 0 <= seed < 2**63:
+            raise UsageError("a sample has 1 or more sentences, and its seed is from 0 to 2^63 - 1.")
         passages = sample(self._tagged(corpus, model), sentences, doubtful, seed, self._threads)
         with output(path, self.path) as sink:
             formats.DEFAULT_WRITER.write(sink, map(formats.DEFAULT_WRITER.render, passages))

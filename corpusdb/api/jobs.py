@@ -131,7 +131,7 @@ class Jobs(Base):
 
 def _checked_inputs(inputs: Inputs, options: LoadOptions) -> Sequence["Given"]:
     """Refuse what is not there before the job starts, so that a typing mistake creates nothing."""
-    from corpusdb.inputs.discovery import check_matches, checked
+    from corpusdb.inputs.arguments import check_matches, checked
     from corpusdb.inputs.frames import as_parquet, is_frame
 
     if is_frame(inputs):

@@ -9,7 +9,7 @@ from corpusdb.api.base import Base
 if TYPE_CHECKING:
     import polars as pl
 
-    from corpusdb.analysis.search.asking import Asking
+    from corpusdb.analysis.search.searcher import Searcher
 
 
 class Search(Base):
@@ -88,8 +88,8 @@ class Search(Base):
         from corpusdb.analysis.search.concordance import Page
 
         page = Page(limit=limit, width=width, sort=sort, random=random, seed=seed)
-        with self._asking(corpus, model, where) as asking:
-            yield from asking.search(query, page, by, per)
+        with self._searcher(corpus, model, where) as searcher:
+            yield from searcher.search(query, page, by, per)
 
     def count(
         self, query: str, *, corpus: str | None = None, model: str | None = None, where: str | None = None
@@ -100,8 +100,8 @@ class Search(Base):
             >>> warehouse.count('"zebra"')
             0
         """
-        with self._asking(corpus, model, where) as asking:
-            return asking.count(query)
+        with self._searcher(corpus, model, where) as searcher:
+            return searcher.count(query)
 
     def collocates(
         self,
@@ -136,8 +136,8 @@ class Search(Base):
         """
         from corpusdb.analysis.search.association import Items, top
 
-        with self._asking(corpus, model, where) as asking:
-            rows = asking.collocates(query, Items(by, tag), left, right)
+        with self._searcher(corpus, model, where) as searcher:
+            rows = searcher.collocates(query, Items(by, tag), left, right)
         return top(rows, sort, min_count, limit)
 
     def keywords(
@@ -172,12 +172,12 @@ class Search(Base):
         if against and not corpus:
             others = [name for name in self._snapshot().corpora if name != against]
             corpus = others[0] if len(others) == 1 else None
-        with self._asking(corpus, model, where) as asking:
-            rows = asking.keywords(against, model, Items(by, tag))
+        with self._searcher(corpus, model, where) as searcher:
+            rows = searcher.keywords(against, model, Items(by, tag))
         return top(rows, sort, min_count, limit)
 
-    def _asking(self, corpus: str | None, model: str | None, where: str | None) -> AbstractContextManager["Asking"]:
-        from corpusdb.analysis.search.asking import asking
+    def _searcher(self, corpus: str | None, model: str | None, where: str | None) -> AbstractContextManager["Searcher"]:
+        from corpusdb.analysis.search.searcher import open_searcher
 
         executor = self._resources.executor(self._reporter.say)
-        return asking(self.path, self._snapshot(), executor, corpus=corpus, model=model, where=where)
+        return open_searcher(self.path, self._snapshot(), executor, corpus=corpus, model=model, where=where)

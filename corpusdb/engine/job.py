@@ -78,7 +78,7 @@ class Job:
         """Run tasks on the executor, with a progress bar named `label` that goes by their `sizes`."""
         if not tasks:
             return []
-        bounded = partial(worker_cache.within, self.resources.cache_bytes, function)
+        bounded = partial(worker_cache.run_with_limit, self.resources.cache_bytes, function)
         with self.reporter.stage(label, sum(sizes)) as advance:
             results = self.executor.map(bounded, tasks, sizes, advance)
         self._release_memory()

@@ -34,7 +34,6 @@ _ALL: list[Format] = [
 FORMATS = {format.name: format for format in _ALL}
 RUNNING_TEXT = FORMATS[PlainText.name]
 DEFAULT_WRITER = FORMATS[Conllu.name]
-OPTIONS = ("format", "text_column", "id_column")  # how to read a file, besides its encoding
 
 _BY_SUFFIX = {suffix: format for format in _ALL for suffix in format.suffixes}
 # Several formats go by these suffixes, so they count only if no format recognises the content.

@@ -87,7 +87,7 @@ class Utf8Check:
 
 
 def declared_encoding(head: bytes, options: dict[str, str]) -> DeclaredEncoding:
-    return DeclaredEncoding(options.get("encoding") or encodings.declared(head), is_forced="encoding" in options)
+    return DeclaredEncoding(options.get("encoding") or encodings.from_mark(head), is_forced="encoding" in options)
 
 
 def choose_encoding(
@@ -102,7 +102,7 @@ def choose_encoding(
     sample = _non_ascii_passages(file, first_piece=max(0, utf8.good_pieces - 1))
     if declared.name == UTF8 or encodings.is_damaged_utf8(sample) or utf8.extra_bytes >= MIN_UTF8_EVIDENCE:
         return _utf8_with_stray_bytes(file)
-    if stated := encodings.stated(head):
+    if stated := encodings.from_markup(head):
         return EncodingChoice(stated)
     return _guess(file, sample, likely)
 

@@ -63,7 +63,7 @@ def read_sheet(path: str, likely: tuple[str, ...]) -> SheetContent:
     return SheetContent([row.line for row in rows], filled_columns)
 
 
-def typed(cells: list[Any]) -> Column:
+def typed_column(cells: list[Any]) -> Column:
     """A sheet's column in the type that all its cells fit: dates, times, booleans, numbers, or else text."""
     types = types_among(cells)
     if types == {str}:

@@ -14,8 +14,9 @@ from corpusdb.ingest.options import LoadOptions
 from corpusdb.ingest.removal import remove_sources
 from corpusdb.ingest.sharding import PendingFile
 from corpusdb.ingest.sniffing import Finding, Sniffer, Suspect
-from corpusdb.inputs.discovery import Found, Listing, is_gone
+from corpusdb.inputs.discovery import Listing
 from corpusdb.inputs.exports import Exports
+from corpusdb.inputs.found import Found, is_gone
 from corpusdb.store import migrations
 from corpusdb.store.manifest import Corpus, Skipped, Source
 from corpusdb.text.encodings import usual_for

@@ -13,12 +13,11 @@ from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
 from corpusdb.ingest.sharding import PendingFile
-from corpusdb.languages.evidence import looked_up
 from corpusdb.languages.pack import Pack, built_in_codes
 from corpusdb.store.files import fingerprint
 from corpusdb.store.manifest import Corpus
+from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.tokeniser import Tokeniser
-from corpusdb.text.words import TokeniserRules
 
 DEFAULT = "en"
 # The start of so many files, spread over the input, decides a new corpus's language.
@@ -88,10 +87,10 @@ def _language_of(forms: pl.Series) -> str | None:
 
 def _is_a_neighbour(forms: pl.Series, lang: str) -> bool:
     """Whether a text has a language's function words but not its vocabulary, as Norwegian has Danish ones."""
-    from corpusdb.languages.dictionaries import dictionary
+    from corpusdb.languages.dictionaries import Dictionary
 
     words = forms.filter(forms.str.contains(r"^\p{Ll}{3,}$"))
-    known = looked_up(dictionary(lang), words).count()
+    known = Dictionary.of(lang).lemmas(words).count()
     return len(words) >= MIN_WORDS and known < MIN_KNOWN * len(words)
 
 

@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
-from corpusdb.formats.common.columns import Column, first_stray, ids_of, made_text
+from corpusdb.formats.common.metadata_values import Column, first_stray, ids_of
 from corpusdb.formats.common.records import RESERVED
-from corpusdb.formats.sheets import read_sheet, typed
+from corpusdb.formats.sheets import read_sheet, typed_column
 from corpusdb.ingest.source_tables import put_sources
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
@@ -121,10 +121,10 @@ def _typed_columns(job: Job, cells: _Cells, rows: Array) -> dict[str, Column]:
     columns = {}
     for heading, values in cells.columns.items():
         name = f"meta_{heading}" if heading.lower() in RESERVED else heading
-        column = typed([values[row] for row in rows])
+        column = typed_column([values[row] for row in rows])
         stray = first_stray(column)
         if stray is not None:
             line = cells.lines[rows[stray]]
-            job.warn(f"{cells.path}, line {line}: {made_text(name, column.values[stray].as_py())}")
+            job.warn(f"{cells.path}, line {line}: {text_column_warning(name, column.values[stray].as_py())}")
         columns[name] = column
     return columns

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 import pyarrow.compute as pc
 
 from corpusdb.engine.job import Job
-from corpusdb.formats.common.columns import made_text
+from corpusdb.formats.common.metadata_values import text_column_warning
 from corpusdb.ingest.sharding import LoadedShard
 from corpusdb.languages.pack import built_in_codes
 from corpusdb.store.files import read_table
@@ -65,4 +65,4 @@ def _columns_made_text(job: Job, corpus: Corpus, fresh: list[Shard], said: str) 
 def _first_word_in(job: Job, shard: Shard, column: str) -> list[Note]:
     rows = read_table(job.root, shard.documents, ["doc_id", column])
     words = rows.filter(pc.invert(pc.match_substring_regex(rows[column], r"^-?[0-9.]+$")))
-    return [(row["doc_id"], made_text(column, row[column])) for row in words.slice(0, 1).to_pylist()]
+    return [(row["doc_id"], text_column_warning(column, row[column])) for row in words.slice(0, 1).to_pylist()]

@@ -11,7 +11,7 @@ from corpusdb.errors import UsageError, require_file
 from corpusdb.flags import flag_of, value_type
 from corpusdb.ingest.guards import Limit
 from corpusdb.ingest.options import LoadOptions
-from corpusdb.inputs.discovery import Found
+from corpusdb.inputs.found import Found
 from corpusdb.languages.pack import resolve
 from corpusdb.store.manifest import Source
 from corpusdb.text import encodings

@@ -18,7 +18,7 @@ from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import FileProfile
 from corpusdb.ingest.duplicates import write_hashes
-from corpusdb.inputs.discovery import Found, check_unchanged
+from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS

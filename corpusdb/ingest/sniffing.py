@@ -13,7 +13,7 @@ from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
 from corpusdb.formats.sniffing import FileProfile, sniff
 from corpusdb.ingest.sharding import bundles
-from corpusdb.inputs.discovery import Found, check_unchanged
+from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.text.encodings import MIXED
 from corpusdb.text.tokeniser import Tokeniser
 
@@ -29,7 +29,7 @@ class Suspect(NamedTuple):
 
     @property
     def cost(self) -> int:
-        size = self.found.stamp[0]
+        size = self.found.stamp.size
         is_object = bool(self.found.file.stamp)
         return size + REQUEST_BYTES if is_object else size
 

@@ -19,14 +19,12 @@ from typing import IO
 
 from corpusdb.errors import InputError
 from corpusdb.inputs import archives, objects
-from corpusdb.inputs.arguments import STANDARD_INPUT, check_matches, checked, is_pattern
-from corpusdb.inputs.found import Found, check_unchanged, is_gone
+from corpusdb.inputs.arguments import STANDARD_INPUT, is_pattern
+from corpusdb.inputs.found import Found
 from corpusdb.inputs.pipes import spool
 from corpusdb.inputs.stamps import stamp_of
 from corpusdb.inputs.streams import Input, fault_of, is_tar
 from corpusdb.store.layout import is_ours
-
-__all__ = ["Found", "Given", "Listing", "check_matches", "check_unchanged", "checked", "is_gone", "stamp_of"]
 
 Given = str | IO[bytes]  # an argument, or a table that has been written out
 KnownTar = tuple[tuple[int, int, int], list[str]]  # its stamp and its members' names, as the manifest stores them

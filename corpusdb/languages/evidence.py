@@ -181,8 +181,3 @@ class Evidence:
         """The dictionary's entries that share a lemma with one of the words."""
         lemmas = self.lemmas.drop_nulls().unique()
         return self.dictionary.entries.filter(pl.col("lemma").is_in(lemmas.implode()))
-
-
-def looked_up(entries: pl.DataFrame, words: pl.Series) -> pl.Series:
-    """Each word's lemma or null, for a caller that holds a dictionary's entries and not the `Dictionary`."""
-    return Dictionary(entries).lemmas(words)

@@ -14,9 +14,10 @@ import msgspec
 
 from corpusdb.errors import InputError, UsageError
 from corpusdb.languages.rows import Row, checked_pattern, first_state, read_rows
+from corpusdb.store import migrations
 from corpusdb.store.files import checksum, fingerprint
+from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.smallfiles import read_lines
-from corpusdb.text.words import TokeniserRules
 
 BUILT_IN = Path(__file__).resolve().parent
 COMMON = BUILT_IN / "common"  # the lines that a pack may inherit
@@ -193,7 +194,7 @@ class Pack:
         if not self._is_users_folder:
             return self.lang
         rules = msgspec.to_builtins(self.section("tokeniser", TokeniserRules))
-        as_json = msgspec.json.encode(_as_format_1_had_them(rules))
+        as_json = msgspec.json.encode(migrations.fingerprinted_tokeniser_rules(rules))
         return fingerprint(msgspec.Raw(as_json))[:_VERSION_DIGITS]
 
     @property
@@ -217,9 +218,3 @@ def _key_named_by(error: msgspec.ValidationError) -> str | None:
     if not found:
         return None
     return found["unknown"] or found["wrong"]
-
-
-def _as_format_1_had_them(rules: dict[str, Any]) -> dict[str, Any]:
-    """Tokeniser rules without the keys that came after format 1, unless they are set, so that its fingerprints hold."""
-    later_keys = ("endings", "before_stops", "conjunctions", "capital_words", "farewells", "colon_before_sentence")
-    return {key: value for key, value in rules.items() if value or key not in later_keys}

@@ -39,7 +39,7 @@ class _Strings(NamedTuple):
         count = len(self.offsets) - 1
         return pa.LargeStringArray.from_buffers(count, pa.py_buffer(self.offsets), pa.py_buffer(self.data))
 
-    def with_room(self) -> "_Strings":
+    def with_capacity(self) -> "_Strings":
         return self._replace(data=np.empty(self.offsets[-1], np.uint8))
 
     def backwards(self) -> "_Strings":
@@ -60,8 +60,8 @@ def read_entries(path: Path) -> pl.DataFrame:
     forms = _Strings(np.zeros(count + 1, np.int64), np.zeros(0, np.uint8))
     lemmas = _Strings(np.zeros(count + 1, np.int64), np.zeros(0, np.uint8))
     _decode(data, start, forms, lemmas)
-    forms = forms.with_room()
-    lemmas = lemmas.with_room()
+    forms = forms.with_capacity()
+    lemmas = lemmas.with_capacity()
     _decode(data, start, forms, lemmas)
 
     if is_reversed:

@@ -3,8 +3,8 @@
 import msgspec
 import polars as pl
 
+from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.spelling import normalise
-from corpusdb.text.words import TokeniserRules
 
 MIN_TOKENS = 2_000  # fewer are corrections, not a treebank
 MIN_COUNT = 2

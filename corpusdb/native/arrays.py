@@ -16,7 +16,7 @@ _CACHE_LINE_BYTES = 64
 _GROWTH_FACTOR = 4
 
 
-def empty(length: int, dtype: Any) -> Array:
+def pooled_empty(length: int, dtype: Any) -> Array:
     """Like `np.empty`, but faster for arrays as long as a shard.
 
     Arrow's allocator reuses their pages, whereas NumPy's gets fresh ones that the system must clear.
@@ -35,7 +35,7 @@ def read_only(array: Array, dtype: Any) -> Array:
     return view
 
 
-def with_room(array: Array, rows: int) -> Array:
+def with_capacity(array: Array, rows: int) -> Array:
     """The array if it has at least `rows` rows, or else a copy with many spare ones.
 
     Spare rows cost no memory until they are written.
@@ -57,11 +57,11 @@ def _aligned_bytes(size: int) -> Array:
     return space[padding : padding + size]
 
 
-def appended(array: Array, used: int, rows: Array) -> Array:
+def append_rows(array: Array, used: int, rows: Array) -> Array:
     """Write `rows` after the first `used` rows of a growing array. Returns the array, or a larger one if it is full."""
     end = used + len(rows)
     if end > len(array):
-        array = with_room(array[:used], end)
+        array = with_capacity(array[:used], end)
     array[used:end] = rows
     return array
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, empty, read_only
+from corpusdb.native.arrays import Array, pooled_empty, read_only
 from corpusdb.native.compiling import kernel
 
 _U = np.uint64  # an unsigned index spares Numba's test for a negative one
@@ -22,13 +22,13 @@ class Pairs(NamedTuple):
     """The pairs of a text, numbered in the order in which they first occur."""
 
     ids: Array  # int32 [token]: its pair
-    firsts: Array  # int32 [pair]: its first token
+    first_tokens: Array  # int32 [pair]: its first token
 
 
 def pairs_of(forms: Array, form_count: int, tags: Array) -> Pairs:
     """Number the pairs. `forms` and `tags` hold each token's indices; those of forms are below `form_count`."""
-    ids = empty(len(forms), np.int32)
-    nodes = empty(_NODE_COLUMNS * len(forms), np.int32).reshape(-1, _NODE_COLUMNS)
+    ids = pooled_empty(len(forms), np.int32)
+    nodes = pooled_empty(_NODE_COLUMNS * len(forms), np.int32).reshape(-1, _NODE_COLUMNS)
     heads = np.full(form_count, _NO_PAIR, np.int32)
     count = _number_pairs(read_only(forms, np.int32), read_only(tags, np.int32), heads, nodes, ids)
     return Pairs(ids, nodes[:count, _FIRST_TOKEN].copy())
@@ -36,7 +36,7 @@ def pairs_of(forms: Array, form_count: int, tags: Array) -> Pairs:
 
 def counts_of(pairs: Pairs, is_marked: Array) -> Array:
     """Count each pair's tokens, as int32 [pair, 2]: all of them, and those for which `is_marked` is true."""
-    return _count_tokens(pairs.ids, is_marked, len(pairs.firsts))
+    return _count_tokens(pairs.ids, is_marked, len(pairs.first_tokens))
 
 
 @kernel()

@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, empty, read_only, utf8_buffers, with_room
+from corpusdb.native.arrays import Array, pooled_empty, read_only, utf8_buffers, with_capacity
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import eight_bytes, prefetch
 
@@ -81,7 +81,7 @@ class StringTable:
     def add(self, data: Array, offsets: Array) -> Array:
         """Add the strings that are new, and return the number of each. They come as `utf8_buffers` gives them."""
         strings = _for_kernel(data, offsets)
-        numbers = empty(len(offsets) - 1, np.int32)
+        numbers = pooled_empty(len(offsets) - 1, np.int32)
         done = 0
         while True:
             done, self.count = _look_up(self._table, self.count, strings, numbers, done=done, adding=True)
@@ -114,7 +114,7 @@ class StringTable:
         """Make room for a string of `size` bytes, and many more."""
         slots, offsets, data = self._table
         used_bytes = int(offsets[self.count])
-        self._table = _Table(slots, with_room(offsets, self.count + 2), with_room(data, used_bytes + size))
+        self._table = _Table(slots, with_capacity(offsets, self.count + 2), with_capacity(data, used_bytes + size))
         if _MIN_WORDS_PER_STRING * self.count >= len(slots):
             # Adding the same strings in the same order to new slots gives them the same numbers.
             self._table = self._table._replace(slots=np.zeros(_GROWTH_FACTOR * len(slots), _U))

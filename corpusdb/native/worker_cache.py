@@ -46,7 +46,7 @@ class WorkerCache(Generic[C]):
             self.idle.append(cache)
 
 
-def within(bound: int, function: Callable[[T], R], task: T) -> R:
+def run_with_limit(bound: int, function: Callable[[T], R], task: T) -> R:
     """Run a task with each cache limited to `bound` bytes, on whichever thread or machine the task has reached."""
     previous = _max_bytes.set(bound)
     try:

@@ -10,8 +10,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.errors import UsageError
-from corpusdb.languages.dictionaries import dictionary
-from corpusdb.languages.evidence import looked_up
+from corpusdb.languages.dictionaries import Dictionary, dictionary
 from corpusdb.languages.tagsets import UPOS
 from corpusdb.methods.bootstrap.findings import Findings, find
 from corpusdb.methods.common import counting
@@ -188,7 +187,7 @@ def _lemma_endings(words: pl.Series, entries: pl.DataFrame) -> pl.DataFrame:
     """The commonest endings of the words' lemmas, each with the median number of `forms`, and some `examples`."""
     lemma = pl.col("lemma")
     paradigm_sizes = entries.group_by("lemma").len("forms")
-    lemmas = looked_up(entries, words).drop_nulls().unique(maintain_order=True).to_frame()
+    lemmas = Dictionary(entries).lemmas(words).drop_nulls().unique(maintain_order=True).to_frame()
     lemmas = lemmas.join(paradigm_sizes, on="lemma", maintain_order="left")
     lemmas = lemmas.filter(lemma.str.len_chars() >= MIN_LEMMA_LENGTH)
     endings = lemmas.group_by(ending=lemma.str.tail(LEMMA_ENDING_LENGTH), maintain_order=True).agg(

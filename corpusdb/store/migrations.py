@@ -10,6 +10,8 @@ that are missing, as it does when they are damaged.
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from corpusdb.store import layout
 from corpusdb.store.manifest import FORMAT_VERSION, Manifest, Source
 
@@ -40,6 +42,15 @@ def upgrade(root: Path, manifest: Manifest) -> None:
         for corpus in manifest.corpora.values():
             corpus.home = layout.last_known_place(root)
     manifest.format_version = FORMAT_VERSION
+
+
+def complete_model(method: str, tables: dict[str, pa.Table], settings: dict[str, Any]) -> None:
+    """Give a model's tables and settings, as they have been read, what later models have. It tags as it did."""
+    if method == "auto":
+        settings.setdefault("reads_headlines", False)
+        vocabulary = tables["vocabulary"]
+        if "dictionary" not in vocabulary.column_names:
+            tables["vocabulary"] = vocabulary.append_column("dictionary", pa.nulls(len(vocabulary), pa.string()))
 
 
 def is_placeholder(source: Source) -> bool:

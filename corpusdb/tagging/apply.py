@@ -76,7 +76,7 @@ def _open(source: IO[bytes], options: dict[str, str]) -> tuple[Input, Format]:
             break
         start += more
 
-    declared = encodings.declared(start[:HEAD_BYTES].rstrip(b"\0"))
+    declared = encodings.from_mark(start[:HEAD_BYTES].rstrip(b"\0"))
     encoding = encodings.canonical(options.get("encoding") or declared or "utf-8")
     if decompressor_for(start[:MAGIC_BYTES]) or formats.by_magic(start) or (reader and reader.is_binary):
         raise UsageError("apply reads a stream of text. Decompress it first, or use `corpusdb run` on the file.")

@@ -21,5 +21,5 @@ def word_counts(tokens: pa.Table, text: Sentences) -> pa.Table:
     pairs = text.pairs or pairs_of(text.ids, len(text.forms), tags)
     counts = counts_of(pairs, places(text) == MIDDLE)
     names = [name for name in COUNTED if name in tokens.column_names]
-    columns = {name: one_chunk(tokens[name]).take(pairs.firsts).cast(pa.string()) for name in names}
+    columns = {name: one_chunk(tokens[name]).take(pairs.first_tokens).cast(pa.string()) for name in names}
     return pa.table(columns | {"n": counts[:, 0], "middle": counts[:, 1]})

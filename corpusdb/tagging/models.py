@@ -9,18 +9,22 @@ import polars as pl
 from corpusdb import methods
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.tagger import BaseTagger
+from corpusdb.store import migrations
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import StoredModel
+from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.tokeniser import Tokeniser
-from corpusdb.text.words import TokeniserRules
 
 _lock = threading.Lock()
 _latest: dict[str, BaseTagger] = {}
 
 
 def learned_of(root: Path, model: StoredModel) -> LearnedModel:
-    tables = {name: pl.DataFrame(read_table(root, file)) for name, file in model.tables.items()}
-    return LearnedModel(tables, model.tags, model.settings)
+    """Read a model's tables."""
+    tables = {name: read_table(root, file) for name, file in model.tables.items()}
+    settings = dict(model.settings)
+    migrations.complete_model(model.method, tables, settings)
+    return LearnedModel({name: pl.DataFrame(table) for name, table in tables.items()}, model.tags, settings)
 
 
 def tagger_of(root: Path, model: StoredModel) -> BaseTagger:

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, appended, concatenated_ranges, dictionary_array, offsets_of, utf8_buffers
+from corpusdb.native.arrays import Array, append_rows, concatenated_ranges, dictionary_array, offsets_of, utf8_buffers
 from corpusdb.native.string_table import StringTable
 from corpusdb.text import joining, scanning
 from corpusdb.text.boundaries.lines import Lines, find_lines, list_numbers
@@ -59,7 +59,7 @@ class _KnownStrings:
         new = pl.Series(self._table.strings()[known_count:])
         if len(new):
             rows = np.column_stack([new.str.len_chars(), self._roles_of(new)])
-            self.width_and_roles = appended(self.width_and_roles, known_count, rows)
+            self.width_and_roles = append_rows(self.width_and_roles, known_count, rows)
         return numbers
 
     def strings(self, numbers: Array) -> pl.Series:
@@ -134,7 +134,7 @@ class ChunkCache:
 
     def _cache_kinds(self, chunks: pl.Series, known_count: int) -> None:
         kinds = joining.kinds_of(chunks, self._joins_tokens)
-        self._kinds = appended(self._kinds, known_count, kinds)
+        self._kinds = append_rows(self._kinds, known_count, kinds)
         if kinds.any():
             self._all_are_ordinary = False
 
@@ -156,8 +156,8 @@ class ChunkCache:
 
         used_rows = int(self._tokens.offsets[known_count])
         self._tokens = ChunkTokens(
-            offsets=appended(self._tokens.offsets, known_count + 1, used_rows + ends),
-            rows=appended(self._tokens.rows, used_rows, np.column_stack([forms, spaces, width_and_roles])),
+            offsets=append_rows(self._tokens.offsets, known_count + 1, used_rows + ends),
+            rows=append_rows(self._tokens.rows, used_rows, np.column_stack([forms, spaces, width_and_roles])),
         )
 
     def _split(self, bare_chunks: pl.Series) -> pl.Series:

@@ -84,7 +84,7 @@ def _decode_byte_as_cp1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(MIXED, _decode_byte_as_cp1252)
 
 
-def declared(head: bytes) -> str | None:
+def from_mark(head: bytes) -> str | None:
     """The encoding that a byte-order mark, or the zero bytes of unmarked UTF-16, give away."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
@@ -113,7 +113,7 @@ def is_damaged_utf8(sample: bytes) -> bool:
     return 2 * good >= bad
 
 
-def stated(head: bytes) -> str | None:
+def from_markup(head: bytes) -> str | None:
     """The legacy encoding that a page or an XML file says it has. It counts only where the bytes are not UTF-8."""
     match = re.search(_STATEMENT, head[:HEAD_BYTES])
     if not match:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, empty, read_only
+from corpusdb.native.arrays import Array, pooled_empty, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import prefetch
 from corpusdb.text.joining import Chunks
@@ -64,7 +64,7 @@ def find_chunks(data: Array, text_offsets: Array) -> Chunks:
     White space at the start of a text is a chunk of its own.
     """
     most_chunks = len(data) // 2 + len(text_offsets)  # untouched pages cost no memory
-    offsets = empty(most_chunks + 1, np.int64)
+    offsets = pooled_empty(most_chunks + 1, np.int64)
     first_chunks = _find_chunks(read_only(data, np.uint8), text_offsets.astype(np.int64), _IS_SPACE, offsets)
     return Chunks(data, offsets[: first_chunks[-1] + 1], first_chunks)
 
@@ -106,7 +106,7 @@ def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Arr
 def expand_chunks(chunks: Array, text_offsets: Array, known: ChunkTokens) -> tuple[Tokens, Array]:
     """Replace each chunk's number by its tokens. Also converts the texts' offsets from chunks to tokens."""
     token_offsets = _count_tokens(chunks, text_offsets, known.offsets)
-    columns = [empty(token_offsets[-1], np.int32) for _ in Tokens._fields]
+    columns = [pooled_empty(token_offsets[-1], np.int32) for _ in Tokens._fields]
     tokens = Tokens(*columns)
     _copy_tokens(chunks, known, tokens)
     return tokens, token_offsets
@@ -170,7 +170,7 @@ def renumber(ids: Array, limit: int) -> Array:
 
 def tokens_with(roles: Array, bits: int) -> Array:
     """The indices of the tokens that have any of some roles: `np.flatnonzero(roles & bits)` in one pass."""
-    found = empty(len(roles) + 1, np.int64)
+    found = pooled_empty(len(roles) + 1, np.int64)
     count = _find_tokens(roles, bits, found)
     return found[:count]
 
@@ -208,10 +208,10 @@ def _close_gaps(column: Array, gaps: Array) -> None:
 def locate_tokens(documents: Documents, sentence_offsets: Array, widths: Array) -> Locations:
     """Work out each token's document, sentence, position and start. No sentence may span two documents."""
     locations = Locations(
-        doc_id=empty(len(widths), np.int64),
-        sentence=empty(len(widths), np.int64),
-        position=empty(len(widths), np.int32),
-        start=empty(len(widths), np.int64),
+        doc_id=pooled_empty(len(widths), np.int64),
+        sentence=pooled_empty(len(widths), np.int64),
+        position=pooled_empty(len(widths), np.int32),
+        start=pooled_empty(len(widths), np.int64),
     )
     # Callers have arrays of several types, and the kernel should be compiled for one.
     documents = Documents(*(np.array(column, np.int64) for column in documents))

@@ -13,7 +13,7 @@ def read_lines(path: Path | str) -> list[str]:
         data = Path(path).read_bytes()
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}. Check the path.") from None
-    encoding = encodings.declared(data[: encodings.HEAD_BYTES]) or "utf-8"
+    encoding = encodings.from_mark(data[: encodings.HEAD_BYTES]) or "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

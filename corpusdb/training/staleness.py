@@ -8,7 +8,7 @@ from typing import Any
 from corpusdb import methods
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError
-from corpusdb.inputs.discovery import stamp_of
+from corpusdb.inputs.stamps import stamp_of
 from corpusdb.inputs.streams import Input
 from corpusdb.store.files import checksum, checksum_of_file, fingerprint
 from corpusdb.store.manifest import Corpus, Manifest, Source, StoredModel

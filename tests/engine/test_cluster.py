@@ -5,7 +5,8 @@ import pytest
 
 from corpusdb import CorpusdbError
 from corpusdb.ingest.sniffing import Sniffer, Suspect
-from corpusdb.inputs.discovery import Found, stamp_of
+from corpusdb.inputs.found import Found
+from corpusdb.inputs.stamps import stamp_of
 from corpusdb.inputs.streams import Input
 
 pytestmark = pytest.mark.slow

@@ -89,4 +89,4 @@ def test_a_memory_is_kept_only_within_its_bound():
         with pool.borrowed(lambda: new) as memory:
             return memory
 
-    assert [worker_cache.within(10, borrow, new) for new in (large, small, large)] == [large, small, small]
+    assert [worker_cache.run_with_limit(10, borrow, new) for new in (large, small, large)] == [large, small, small]

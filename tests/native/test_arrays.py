@@ -1,7 +1,7 @@
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.native.arrays import appended, compact_ids, concatenated_ranges, utf8_buffers
+from corpusdb.native.arrays import append_rows, compact_ids, concatenated_ranges, utf8_buffers
 
 
 def test_ranges_are_laid_end_to_end():
@@ -15,8 +15,8 @@ def test_ids_are_compacted_in_the_order_of_their_values():
 
 
 def test_a_growing_array_is_copied_only_when_it_is_full():
-    grown = appended(np.array([1, 2]), 2, np.array([3]))
-    assert appended(grown, 3, np.array([4])) is grown
+    grown = append_rows(np.array([1, 2]), 2, np.array([3]))
+    assert append_rows(grown, 3, np.array([4])) is grown
     assert grown[:4].tolist() == [1, 2, 3, 4]
 
 

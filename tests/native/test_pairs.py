@@ -19,5 +19,5 @@ def test_pairs_are_numbered_and_counted_as_a_dict_would(tokens):
 
     pairs = pairs_of(forms, FORM_COUNT, tags)
     assert pairs.ids.tolist() == [list(counts).index(key) for key in keys]
-    assert pairs.firsts.tolist() == [keys.index(key) for key in counts]
+    assert pairs.first_tokens.tolist() == [keys.index(key) for key in counts]
     assert counts_of(pairs, is_marked).tolist() == [[counts[key], marked_counts[key]] for key in counts]

@@ -15,7 +15,7 @@ from corpusdb.text import encodings
     ],
 )
 def test_an_encoding_is_declared_by_a_mark_or_by_zero_bytes(head, expected):
-    assert encodings.declared(head) == expected
+    assert encodings.from_mark(head) == expected
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def test_an_encoding_is_declared_by_a_mark_or_by_zero_bytes(head, expected):
     ],
 )
 def test_only_a_known_legacy_encoding_counts_as_stated(head, expected):
-    assert encodings.stated(head) == expected
+    assert encodings.from_markup(head) == expected
 
 
 def test_a_languages_usual_encoding_is_the_only_guess_if_it_fits():

@@ -8,7 +8,7 @@ from corpusdb.analysis import lexicon
 from corpusdb.analysis.evaluation import acquisition
 from corpusdb.languages.pack import Pack
 from corpusdb.store.files import read_table
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.spelling import normalise
 from corpusdb.training.gold import strings

@@ -12,7 +12,7 @@ from corpusdb import methods
 from corpusdb.analysis.evaluation import clusters
 from corpusdb.analysis.evaluation.outcomes import sum_outcomes
 from corpusdb.analysis.evaluation.scoring import Scoring
-from corpusdb.engine.job import Job, rehearsing
+from corpusdb.engine.job import Job, scratch_job
 from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources
 from corpusdb.errors import UsageError
@@ -20,7 +20,8 @@ from corpusdb.languages.pack import Pack
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import write_table
-from corpusdb.store.manifest import Corpus, Manifest, Shard, Source
+from corpusdb.store.manifest import Corpus, Manifest, Source
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.sentences import sentence_offsets_of
 from corpusdb.training.data import ShardData
@@ -40,7 +41,7 @@ def cross_validate(
     if not 2 <= count <= tagged.corpus.sentences:
         raise UsageError(f"--folds must be from 2 to the corpus's {tagged.corpus.sentences:,} sentences.")
     fold_outcomes = []
-    with rehearsing(tagged.root, manifest, resources, Reporter()) as job, reporter.stage("folds", count) as advance:
+    with scratch_job(tagged.root, manifest, resources, Reporter()) as job, reporter.stage("folds", count) as advance:
         folds = _write_folds(tagged, job.root, count)
         for number, held_out in enumerate(folds):
             rest = _corpus_of(folds[:number] + folds[number + 1 :], tagged.corpus.lang)

@@ -21,7 +21,7 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store.columns import LEMMA
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
 from corpusdb.training.gold import gold_column, gold_tags, strings

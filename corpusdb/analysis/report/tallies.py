@@ -12,7 +12,7 @@ from corpusdb.engine.reporter import Reporter
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.native.arrays import Array, dictionary_encode
 from corpusdb.store.columns import READINGS, RULE, TAG
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.text.sentences import Sentences
 

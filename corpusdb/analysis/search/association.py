@@ -17,7 +17,7 @@ from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
 from corpusdb.native.arrays import dictionary_encode
 from corpusdb.store.columns import TAG
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.text.spelling import normalise
 
 

@@ -12,7 +12,7 @@ from corpusdb.analysis.search.query import MAX_WIDTH, Query
 from corpusdb.analysis.search.tasks import stream_results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 
 
 class Window(NamedTuple):

@@ -15,7 +15,7 @@ from corpusdb.analysis.search.tasks import stream_results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
 from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of, one_chunk
-from corpusdb.tagging.tagged_corpus import Run, documents_of, runs_of
+from corpusdb.tagging.tagged_corpus import ShardSlice, documents_of, slices_of
 from corpusdb.text.sentences import hash_rows
 from corpusdb.text.spelling import normalise
 
@@ -66,7 +66,7 @@ def concordance(query: Query, page: Page, executor: Executor) -> Iterator[pl.Dat
     Lines in corpus order are given as they are found, and no further shard is read once there are enough.
     """
     yield pl.DataFrame(schema=LINE_SCHEMA)
-    runs = list(runs_of(query.scope.corpus, query.scope.chosen))
+    runs = list(slices_of(query.scope.corpus, query.scope.chosen))
     results = stream_results(executor, partial(_lines_in_run, query, page), runs)
     parts: Iterable[pl.DataFrame] = (part for part in results if part is not None)
     if page.needs_all_matches:
@@ -87,7 +87,7 @@ def _join_values(column: pa.ChunkedArray, rows: Array, lengths: Array, separator
     return pl.Series(pc.binary_join(groups, pa.scalar(separator, pa.large_string())))
 
 
-def _lines_in_run(query: Query, page: Page, run: Run) -> pl.DataFrame | None:
+def _lines_in_run(query: Query, page: Page, run: ShardSlice) -> pl.DataFrame | None:
     """The lines in a stretch of a shard that may be on the page, with the keys that `_best_lines` needs."""
     if not query.may_match(run.shard):
         return None

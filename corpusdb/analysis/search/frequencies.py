@@ -14,7 +14,8 @@ from corpusdb.engine.executors import Executor
 from corpusdb.errors import unknown
 from corpusdb.store import catalog
 from corpusdb.store.database import identifier, query_text
-from corpusdb.store.manifest import Manifest, Shard
+from corpusdb.store.manifest import Manifest
+from corpusdb.store.shards import Shard
 from corpusdb.text.spelling import normalise
 
 _PER_DOCUMENT_SCHEMA = {"doc_id": pl.Int64, "tokens": pl.UInt32, "n": pl.UInt32}

@@ -10,7 +10,7 @@ import numpy as np
 
 from corpusdb.analysis.search.automaton import Automaton
 from corpusdb.analysis.search.token_classes import TokenClasses
-from corpusdb.native.arrays import Array, empty, read_only
+from corpusdb.native.arrays import Array, pooled_empty, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import lowest_bit
 
@@ -42,7 +42,7 @@ def find_matches(automaton: Automaton, classes: TokenClasses, positions: Array) 
         last_at_end=_U(automaton.last_at_end),
     )
     classes = classes._replace(ids=read_only(classes.ids, np.int32))
-    found = empty(2 * len(positions), np.int32).reshape(-1, 2)  # at most one match ends on each token
+    found = pooled_empty(2 * len(positions), np.int32).reshape(-1, 2)  # at most one match ends on each token
     count = _run(transitions, classes, read_only(positions, np.int32), found)
     starts = found[:count, _START].astype(np.int64)
     ends = found[:count, _END].astype(np.int64)

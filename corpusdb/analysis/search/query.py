@@ -17,7 +17,7 @@ from corpusdb.analysis.search.token_classes import classify, matching_values
 from corpusdb.languages.pack import Pack
 from corpusdb.native.arrays import Array, concatenated_ranges
 from corpusdb.store.columns import TAG
-from corpusdb.store.manifest import Shard
+from corpusdb.store.shards import Shard
 from corpusdb.text.sentences import sentence_offsets_of
 
 MAX_CHARACTERS = 10_000

@@ -15,7 +15,8 @@ from corpusdb.export import selection
 from corpusdb.native.arrays import Array, one_chunk
 from corpusdb.store.columns import TAG, Annotation
 from corpusdb.store.files import File, read_table
-from corpusdb.store.manifest import IDS_PER_SOURCE, Corpus, Manifest, Shard, rows_of
+from corpusdb.store.manifest import Corpus, Manifest
+from corpusdb.store.shards import IDS_PER_SOURCE, Shard, rows_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
 _NO_VALUE = "_"  # stands for null, as in CoNLL-U

@@ -26,7 +26,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
-from corpusdb.store.manifest import IDS_PER_SOURCE
+from corpusdb.store.shards import IDS_PER_SOURCE
 from corpusdb.text.tokeniser import Tokeniser
 
 MAX_RECORD_BYTES = 64 << 20  # of a line, a row, or a sentence of a pretokenised format

@@ -11,7 +11,7 @@ import pyarrow as pa
 from msgspec import Struct
 
 from corpusdb.formats.common.base import Batch, is_continued
-from corpusdb.native.arrays import empty
+from corpusdb.native.arrays import pooled_empty
 from corpusdb.store.columns import CORE_COLUMNS
 
 
@@ -51,7 +51,7 @@ def continued(batch: Batch, cursor: Cursor) -> Batch:
     shifts = {"doc_id": cursor.doc_id - doc_ids[0], "sentence": cursor.sentences, "start": cursor.chars}
     for name, shift in shifts.items():
         old = tokens[name].to_numpy()
-        new = empty(len(tokens), np.int64)
+        new = pooled_empty(len(tokens), np.int64)
         np.add(old[:count], shift, out=new[:count])
         new[count:] = old[count:]
         tokens = tokens.set_column(tokens.column_names.index(name), name, pa.array(new))

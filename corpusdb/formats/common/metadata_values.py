@@ -139,7 +139,7 @@ def first_stray(column: Column) -> int | None:
     return pc.index(is_number, False).as_py()
 
 
-def made_text(name: str, value: object) -> str:
+def text_column_warning(name: str, value: object) -> str:
     """The warning that this value has made a column of numbers into text."""
     remedy = f'use try_cast("{name}" as double)'
     if re.match(_NUMBER_WITH_COMMA, str(value)):

@@ -7,7 +7,14 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, ReadContext
-from corpusdb.formats.common.metadata_values import Column, as_text, concatenate, first_stray, ids_of, made_text
+from corpusdb.formats.common.metadata_values import (
+    Column,
+    as_text,
+    concatenate,
+    first_stray,
+    ids_of,
+    text_column_warning,
+)
 from corpusdb.native.arrays import Array
 
 # The built-in columns of the view `documents`. A metadata column of such a name gets the prefix `meta_`.
@@ -89,7 +96,7 @@ def documents_batch(runs: list[Records], context: ReadContext) -> Batch:
     for name, column in metadata.items():
         row = first_stray(column)
         if row is not None:
-            context.note(int(doc_ids[row]), made_text(name, column.values[row].as_py()))
+            context.note(int(doc_ids[row]), text_column_warning(name, column.values[row].as_py()))
     texts = pa.concat_arrays([run.texts.cast(pa.string()) for run in runs])
     tokens, space_before = context.tokeniser(texts, doc_ids)
     columns = {"doc_id": doc_ids, "id": ids, "space_before": space_before}

@@ -1,6 +1,6 @@
 """The fields of a CoNLL-U line, and how white space is written in the last of them."""
 
-from corpusdb.text.words import SPACES
+from corpusdb.text.spelling import SPACES
 
 LINGUISTIC_FIELDS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps"]
 OPTIONAL_FIELDS = [*LINGUISTIC_FIELDS, "misc"]  # each is stored as a token column of the same name

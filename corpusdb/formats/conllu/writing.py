@@ -14,8 +14,7 @@ from corpusdb.formats.common.formatters import (
 from corpusdb.formats.conllu.fields import EMPTY, ESCAPES, LINGUISTIC_FIELDS, OPTIONAL_FIELDS
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import TAG, annotations_among
-from corpusdb.text.spelling import LINE_BREAK
-from corpusdb.text.words import SPACES
+from corpusdb.text.spelling import LINE_BREAK, SPACES
 
 
 def render_sentences(passage: Passage) -> Array:

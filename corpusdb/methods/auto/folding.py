@@ -12,7 +12,7 @@ from corpusdb.methods.auto.layout import NO_ROW, PAIR_SLOTS
 from corpusdb.methods.auto.pins import NOT_PINNED, Pins
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.auto.weights import Weights
-from corpusdb.native.arrays import appended, utf8_buffers, with_room
+from corpusdb.native.arrays import append_rows, utf8_buffers, with_capacity
 from corpusdb.native.string_table import StringTable
 
 _EDGE_INDEX = 0
@@ -53,12 +53,12 @@ class FoldedForms:
         """Fill in the rows and the records of new forms, from the index `start` on."""
         end = start + len(forms)
         if end > len(self._rows):
-            self._rows = with_room(self._rows[:start], end)
+            self._rows = with_capacity(self._rows[:start], end)
         features = FormFeatures(self._vocabulary, forms)
         encoded = self._layout.encode(features)
         kernel.fold(encoded.rows, features.entries, self._unfolded, self._rows[start:end])
         records = kernel.records_of(np.arange(start, end), encoded.groups, self._pins.sets_of(forms))
-        self._records = appended(self._records, start, records)
+        self._records = append_rows(self._records, start, records)
 
 
 def pairs_for_kernel(weights: Weights) -> kernel.Pairs:
@@ -69,5 +69,5 @@ def pairs_for_kernel(weights: Weights) -> kernel.Pairs:
     rows = kernel.leads(np.concatenate([weights.matrix[[NO_ROW]], all_pairs[weighted]]))
     row_of_pair = np.zeros((len(PAIR_SLOTS), len(layout.groups), len(layout.groups)), np.int32)
     row_of_pair.ravel()[weighted] = np.arange(1, len(weighted) + 1)
-    aligned_rows = appended(rows[:0], 0, rows)  # a copy that starts on a cache line
+    aligned_rows = append_rows(rows[:0], 0, rows)  # a copy that starts on a cache line
     return kernel.Pairs(row_of_pair, aligned_rows)

@@ -3,11 +3,13 @@
 `tag` is the quick way, in small integers (see `kernel.py`). What explains it works from the weights as they are stored.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from corpusdb.languages.dictionaries import NO_ENTRIES, Dictionary
-from corpusdb.methods.auto import contractions, format_1, kernel, weights
+from corpusdb.methods.auto import contractions, kernel, weights
 from corpusdb.methods.auto.contractions import Rewritten
 from corpusdb.methods.auto.explanation import Explanation
 from corpusdb.methods.auto.folding import FoldedForms, pairs_for_kernel
@@ -18,10 +20,10 @@ from corpusdb.methods.auto.wording import Wording
 from corpusdb.methods.common.lexicons import classes_of
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
-from corpusdb.native.arrays import Array, empty
+from corpusdb.native.arrays import Array, pooled_empty
 from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.store.columns import CONFIDENCE, TAG
-from corpusdb.text.casing import places
+from corpusdb.text.casing import places, places_with
 from corpusdb.text.sentences import Sentences, index_in
 
 CANDIDATE_SHARE = 0.02  # the probability from which a tag counts among a word's candidates
@@ -32,7 +34,7 @@ class Tagger(BaseTagger):
     CANDIDATES_BY_FORM = True
 
     def __init__(self, model: LearnedModel) -> None:
-        super().__init__(format_1.upgraded(model))
+        super().__init__(model)
         tables = self.model.tables
         self.tags = pl.Series(model.tags)
         self.vocabulary = Vocabulary.from_tables(tables, model.tags)
@@ -47,7 +49,7 @@ class Tagger(BaseTagger):
     def tag(self, text: Sentences) -> Tagging:
         text, original_tokens = self._as_read(text)
         tokens = kernel.Text(text.ids, text.sentence_offsets, places(text))
-        output = kernel.Output(tags=empty(len(text), np.int32), confidence=empty(len(text), np.uint8))
+        output = kernel.Output(tags=pooled_empty(len(text), np.int32), confidence=pooled_empty(len(text), np.uint8))
         last_tag = len(self.tags) - 1
         with self._caches.borrowed(self._new_cache) as folded:
             kernel.tag(tokens, folded.for_kernel(text.forms), self._pairs, last_tag, output)
@@ -61,7 +63,8 @@ class Tagger(BaseTagger):
         text, original_tokens = contractions.expand(text, self.model.tables["contractions"])
         if self.model.settings["reads_headlines"]:
             return Rewritten(self.headlines.in_usual_case(text), original_tokens)
-        return Rewritten(format_1.with_its_places(text), original_tokens)
+        # A model that was not taught to read headlines was not taught that a speaker's dash opens a sentence either.
+        return Rewritten(replace(text, places=places_with(text, dashes=[])), original_tokens)
 
     def _explain(self, text: Sentences) -> tuple[Explanation, Array]:
         """The explanation of the text as it is read, and where each of the given text's tokens stands in it."""

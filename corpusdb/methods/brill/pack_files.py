@@ -11,7 +11,8 @@ from typing import NamedTuple
 import msgspec
 import polars as pl
 
-from corpusdb.languages.pack import Pack, Row, checked_pattern
+from corpusdb.languages.pack import Pack
+from corpusdb.languages.rows import Row, checked_pattern
 from corpusdb.methods.common.ambiguity.lookup import GUESS_SCHEMA
 from corpusdb.methods.common.ambiguity.rewriting import REWRITE_SCHEMA
 

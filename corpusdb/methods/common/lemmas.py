@@ -19,7 +19,7 @@ from corpusdb.methods.common.lemma_finder import AS_WRITTEN, LemmaFinder, Settin
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.common.word_annotator import WordAnnotator
-from corpusdb.native.arrays import Array, appended, utf8_buffers
+from corpusdb.native.arrays import Array, append_rows, utf8_buffers
 from corpusdb.native.pairs import pairs_of
 from corpusdb.native.string_table import StringTable
 from corpusdb.native.worker_cache import WorkerCache
@@ -95,7 +95,7 @@ class _LemmaCache:
         differs = ~is_the_form
         codes = np.full(len(lemmas), _IS_THE_FORM, np.int32)
         codes[differs.to_numpy()] = self.lemmas.add(*utf8_buffers(lemmas.filter(differs).to_arrow()))
-        self.lemma_of_pair = appended(self.lemma_of_pair, first_pair, codes)
+        self.lemma_of_pair = append_rows(self.lemma_of_pair, first_pair, codes)
 
     def lemmas_of(self, pairs: Array) -> tuple[Array, pa.Array]:
         """For pairs given by their codes: each one's index among their distinct lemmas, or -1; and those lemmas."""
@@ -125,8 +125,8 @@ class Lemmatiser(WordAnnotator):
         """Each token's lemma, or null if that is its form. `written` is `text.forms` as the source spells them."""
         pairs = pairs_of(text.ids, len(text.forms), tags)
         text.pairs = pairs  # counting the words needs them too
-        pair_forms = text.ids[pairs.firsts]
-        pair_tags = tags[pairs.firsts]
+        pair_forms = text.ids[pairs.first_tokens]
+        pair_tags = tags[pairs.first_tokens]
         spellings = pl.Series(written, dtype=pl.String).gather(pair_forms)
         keys = spellings + " " + self.finder.tags.gather(pair_tags)
 

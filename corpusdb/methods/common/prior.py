@@ -17,7 +17,6 @@ from corpusdb.languages.dictionaries import Dictionary, capitalised
 from corpusdb.languages.evidence import AddingRule, Evidence, ScalingRule
 from corpusdb.languages.grammar import Grammar, ParadigmRule
 from corpusdb.languages.listings import Listing
-from corpusdb.languages.listings import first_match as first_match
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
 

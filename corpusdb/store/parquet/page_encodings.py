@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, empty, read_only, utf8_buffers
+from corpusdb.native.arrays import Array, pooled_empty, read_only, utf8_buffers
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import put_eight_bytes
 
@@ -32,7 +32,7 @@ def packed(codes: Array, width: int) -> bytes:
 
 def deltas(values: Array) -> bytes:
     """DELTA_BINARY_PACKED. The values must lie within 2^(WIDEST - 1) of each other."""
-    out = empty(8 * (len(values) + 2 * _BLOCK), np.uint8)
+    out = pooled_empty(8 * (len(values) + 2 * _BLOCK), np.uint8)
     head = varint(_BLOCK) + varint(_MINIBLOCKS) + varint(len(values)) + zigzag(int(values[0]))
     return head + out[: _deltas(read_only(values, np.int64), out)].data
 
@@ -40,7 +40,7 @@ def deltas(values: Array) -> bytes:
 def plain_strings(strings: pa.Array) -> bytes:
     """Each string after its length."""
     data, offsets = utf8_buffers(strings)
-    out = empty(len(data) + 4 * len(strings), np.uint8)
+    out = pooled_empty(len(data) + 4 * len(strings), np.uint8)
     _prefixed(read_only(data, np.uint8), read_only(offsets, np.int64), out)
     return out.tobytes()
 

@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.methods.common import lexicons, prior
+from corpusdb.languages.listings import first_match
+from corpusdb.methods.common import lexicons
 from corpusdb.methods.common.ambiguity.rewriting import REWRITE_SCHEMA, classes_by_rewriting
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.tagger import Candidates
@@ -174,7 +175,7 @@ class ClassLookup:
         return classes_by_rewriting(forms, self.rewrites, self.entries)
 
     def _guess(self, forms: pl.Series) -> pl.Series:
-        matched = prior.first_match(forms, self.guesses["pattern"].to_list())
+        matched = first_match(forms, self.guesses["pattern"].to_list())
         classes = pl.Series([*self.guesses["tags"], None], dtype=pl.String)  # no match is -1, and so takes the null
         return classes.gather(matched)
 

@@ -21,7 +21,7 @@ from corpusdb.store.manifest import Manifest
 
 
 @dataclass(frozen=True)
-class Asking:
+class Searcher:
     """Answers questions about one scope in one commit. `text` is always a query, in CQL or simple."""
 
     manifest: Manifest
@@ -68,10 +68,10 @@ class Asking:
 
 
 @contextmanager
-def asking(
+def open_searcher(
     root: Path, manifest: Manifest, executor: Executor, corpus: str | None, model: str | None, where: str | None
-) -> Iterator[Asking]:
+) -> Iterator[Searcher]:
     """Open a scope for questions, and close the executor after them."""
     with closing(executor):
         scope = Scope.of(root, manifest, corpus=corpus, model=model, where=where)
-        yield Asking(manifest, scope, executor)
+        yield Searcher(manifest, scope, executor)
