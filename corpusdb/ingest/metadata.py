@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
-from corpusdb.formats.common.metadata_values import Column, first_stray, ids_of
+from corpusdb.formats.common.metadata_values import Column, first_stray, ids_of, text_column_warning
 from corpusdb.formats.common.records import RESERVED
 from corpusdb.formats.sheets import read_sheet, typed_column
 from corpusdb.ingest.source_tables import put_sources

@@ -13,12 +13,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from corpusdb.errors import CorpusdbError, first_line
+from corpusdb.store.parquet.storage import DELTA_CODED, PAGE_ROWS, UNCOMPRESSED, ZSTD_LEVEL
 
 DIGEST_LENGTH = 32
-# Integer columns that mostly rise in small steps; delta coding stores them in a few bits.
-DELTA_CODED = frozenset({"doc_id", "sentence", "start"})
-# It repeats so regularly that compression alone does as well, in less time.
-PLAIN = frozenset({"position"})
+# It repeats so regularly that for Arrow compression alone does as well as a dictionary, in less time.
+_PLAIN = ("position",)
 
 
 class File(msgspec.Struct, frozen=True):
@@ -76,25 +75,28 @@ def write_atomically(path: Path, data: Any) -> None:
 
 
 def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = True) -> File:
-    """Store a table as one row group, so that each dictionary is written once. Counts do better with none."""
-    delta = [f.name for f in table.schema if f.name in DELTA_CODED and pa.types.is_integer(f.type)]
-    compressed = [name for name in table.column_names if name != "tag"]  # its codes are as good as random
+    """Store a table as one row group, so that each dictionary is written once.
+
+    A table that is not `repetitive`, such as counts, does better with no dictionaries.
+    """
+    names = table.column_names
+    delta_coded = [name for name in names if name in DELTA_CODED and pa.types.is_integer(table[name].type)]
+    compressed = [name for name in names if name not in UNCOMPRESSED]
     # Columns that are declared free of nulls are faster to write and to read.
     schema = pa.schema([field.with_nullable(table[field.name].null_count > 0) for field in table.schema])
-    table = pa.Table.from_arrays(table.columns, schema=schema)
     sink = pa.BufferOutputStream()
     pq.write_table(
-        table,
+        pa.Table.from_arrays(table.columns, schema=schema),
         sink,
         row_group_size=max(1, len(table)),
-        compression={name: "zstd" if name in compressed else "none" for name in table.column_names},
-        compression_level=dict.fromkeys(compressed, 1),
-        use_dictionary=[name for name in table.column_names if repetitive and name not in (*delta, *PLAIN)],
-        column_encoding=dict.fromkeys(delta, "DELTA_BINARY_PACKED"),
-        write_statistics=[name for name in table.column_names if name in ("doc_id", "sentence")],
+        compression={name: "zstd" if name in compressed else "none" for name in names},
+        compression_level=dict.fromkeys(compressed, ZSTD_LEVEL),
+        use_dictionary=[name for name in names if repetitive and name not in (*delta_coded, *_PLAIN)],
+        column_encoding=dict.fromkeys(delta_coded, "DELTA_BINARY_PACKED"),
+        write_statistics=[name for name in names if name in ("doc_id", "sentence")],
         dictionary_pagesize_limit=1 << 30,
         write_batch_size=1 << 16,
-        max_rows_per_page=1 << 18,
+        max_rows_per_page=PAGE_ROWS,
         write_page_checksum=True,
         store_schema=False,
     )
@@ -102,10 +104,13 @@ def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = Tru
 
 
 def write_tokens(root: Path, folder: str, tokens: pa.Table) -> File:
+    """Store a shard's tokens, with our own writer where it has a way for all their columns."""
     from corpusdb.store.parquet.writer import parquet_of  # Numba is slow to import
 
     data = parquet_of(tokens)
-    return write_table(root, folder, tokens) if data is None else _store(root, folder, data, len(tokens))
+    if data is None:
+        return write_table(root, folder, tokens)
+    return _store(root, folder, data, len(tokens))
 
 
 def _store(root: Path, folder: str, data: Any, rows: int) -> File:

@@ -39,14 +39,14 @@ def coded(indices, strings, mask=None):
     seed=st.integers(0, 99),
 )
 def test_any_table_of_tokens_reads_back(tmp_path_factory, rows, bits, strings, null_share, page_rows, seed):
-    dice = np.random.default_rng(seed)
+    random = np.random.default_rng(seed)
     columns = {
-        "doc_id": np.sort(dice.integers(0, 2**bits, rows)),
-        "start": dice.integers(-(2**bits) // 2, 2**bits // 2 + 1, rows),
-        "position": dice.integers(-3, 2 ** min(bits, 15), rows, np.int32),
-        "confidence": dice.integers(0, 256, rows, np.uint8),
-        "tag": coded(dice.integers(0, len(strings), rows), strings),
-        "lemma": coded(dice.integers(0, len(strings), rows), strings, dice.random(rows) < null_share),
+        "doc_id": np.sort(random.integers(0, 2**bits, rows)),
+        "start": random.integers(-(2**bits) // 2, 2**bits // 2 + 1, rows),
+        "position": random.integers(-3, 2 ** min(bits, 15), rows, np.int32),
+        "confidence": random.integers(0, 256, rows, np.uint8),
+        "tag": coded(random.integers(0, len(strings), rows), strings),
+        "lemma": coded(random.integers(0, len(strings), rows), strings, random.random(rows) < null_share),
     }
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(writer, "PAGE_ROWS", page_rows)

@@ -1,1 +1,5 @@
-"""Our own Parquet writer, for the files of tokens."""
+"""Our own Parquet writer, for the files of tokens. Every other table goes through Arrow's.
+
+Arrow's writer looks for runs value by value. Token columns are already codes or rising numbers, so here they are only
+packed and compressed. `benchmarks/parquet_writer.py` measures what that gains.
+"""

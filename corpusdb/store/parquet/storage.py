@@ -1,0 +1,8 @@
+"""How the columns of tokens are best stored, whichever writer stores them."""
+
+# Integers that mostly rise in small steps. Delta coding stores them in a few bits.
+DELTA_CODED = frozenset({"doc_id", "sentence", "start"})
+# Its codes are as good as random, and searches read it most.
+UNCOMPRESSED = frozenset({"tag"})
+PAGE_ROWS = 1 << 18
+ZSTD_LEVEL = 1
