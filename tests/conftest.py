@@ -16,6 +16,7 @@ from hypothesis import HealthCheck, settings
 from corpusdb import Warehouse, formats
 from corpusdb.commands import execute
 from corpusdb.export.tagged_files import export
+from corpusdb.store import catalog
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -34,7 +35,8 @@ class Bench(Warehouse):
     """A warehouse with the short cuts that tests want."""
 
     def rows(self, query):
-        return self.sql(query).fetchall()
+        with catalog.open_views(self.path, self._snapshot(), for_query=query) as connection:
+            return connection.sql(query).fetchall()
 
     def column(self, query):
         return [row[0] for row in self.rows(query)]
@@ -117,6 +119,14 @@ def trained(new_bench):
     bench = new_bench()
     bench.run(ROOT / "examples", corpus="examples")
     bench.drop("examples")
+    return bench
+
+
+@pytest.fixture(scope="session")
+def tagged_examples(new_bench, examples):
+    """A warehouse with the examples as the corpus `main`, and the model `auto`. A test may add corpora of its own."""
+    bench = new_bench()
+    bench.run(examples)
     return bench
 
 

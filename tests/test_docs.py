@@ -10,10 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from corpusdb import formats
+from corpusdb.ingest.options import FORMAT_NAMES
 from docs.reference import PAGES
 
 ROOT = Path(__file__).resolve().parent.parent
-MANUAL = [ROOT / "README.md", ROOT / "warehouse/README.md", *sorted(ROOT.glob("docs/*.md"))]
+MANUAL = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "warehouse/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def environment_of_a_user():
@@ -80,3 +82,16 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     }
     assert [target for _, target in links if not target.exists()] == []
     assert set(MANUAL[1:]) <= {target for page, target in links if page == MANUAL[0]}
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_modules_that_a_guide_names_exist(page):
+    text = re.sub(r"(?s)```.*?```|(?i:new file) `[^`]+`", "", (ROOT / page).read_text())
+    paths = re.findall(r"`(\w+/[\w/]*(?:\.(?:py|sql|toml|txt))?)`", text)
+    assert len(paths) > 10
+    assert [path for path in paths if not (ROOT / path).exists() and not (ROOT / "corpusdb" / path).exists()] == []
+
+
+def test_the_help_names_every_format_that_a_user_would_ask_for():
+    named = set(re.findall(r"[\w-]+", FORMAT_NAMES)) - {"or"}
+    assert named == set(formats.FORMATS) - {"parquet-tokens"}

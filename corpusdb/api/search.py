@@ -44,8 +44,8 @@ class Search(Base):
             seed: Another seed gives another sample.
 
         Example:
-            >>> warehouse.search('[lemma="bee" & word=".*s"]', limit=1)["match"].to_list()
-            ['bees']
+            >>> warehouse.search('"other" [lemma="bee"]', width=2, limit=1).select("before", "match", "after").rows()
+            [('Perhaps the', 'other bees', 'simply followed')]
         """
         import polars as pl
 

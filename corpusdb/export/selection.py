@@ -30,7 +30,7 @@ def where(root: Path, manifest: Manifest, corpus: str, condition: str) -> Array:
     """The sorted doc_ids of the shown documents that meet the condition."""
     if not condition.strip():
         raise UsageError('--where is empty. Give a condition on the view documents, such as "year > 2000".')
-    with catalog.open_views(root, manifest) as connection, explained():
+    with catalog.open_views(root, manifest, for_query=f"from documents where {condition}") as connection, explained():
         documents = connection.sql(f"from documents where corpus = {literal(corpus)}").set_alias("documents")
         return documents.filter(condition).select("doc_id").order("doc_id").to_arrow_table()["doc_id"].to_numpy()
 

@@ -6,7 +6,8 @@ import msgspec
 
 from corpusdb.flags import flag
 
-_FORMATS = (
+# Those of `formats.FORMATS`, which is too slow to import for the sake of help. A test keeps the two alike.
+FORMAT_NAMES = (
     "text, lines, tokenised, jsonl, json, csv, tsv, parquet, html, xml, docx, subtitles, wet, conllu, vertical, "
     "columns, slash, underscore, brackets or apertium"
 )
@@ -16,7 +17,7 @@ ABOUT_LANG = "A language code, or a pack's folder. Default: the corpus's, else d
 class ReadOptions(msgspec.Struct, kw_only=True):
     """How a file is read. A corpus remembers these for each file, and reads it again when they change."""
 
-    format: Annotated[str | None, flag(f"{_FORMATS}. Default: recognised.", "FORMAT")] = None
+    format: Annotated[str | None, flag(f"{FORMAT_NAMES}. Default: recognised.", "FORMAT")] = None
     text_column: Annotated[str | None, flag("The field or column with the text. Default: text.", "NAME")] = None
     id_column: Annotated[str | None, flag("The field or column with the id. Default: id.", "NAME")] = None
 

@@ -1,5 +1,6 @@
 """The views and analyses of one commit, installed in our own connections and in `catalog.duckdb`."""
 
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable
@@ -44,16 +45,20 @@ def _analysis(name: str) -> Analysis:
 
 def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manifest) -> None:
     """Create the views, the helper macros and the analyses."""
-    views = Views(root, manifest)
-    for view in schema():
-        try:
-            connection.execute(views.statements(view))
-        except (duckdb.IOException, duckdb.InvalidInputException):
-            connection.execute(_unreadable_view(view, root, manifest))
+    _install_views(connection, root, manifest, schema())
     connection.execute(_helpers(manifest))
     for analysis in analyses():
         comment = f"comment on macro table {analysis.name} is {literal(analysis.about)}"
         connection.execute(f"{analysis.definition};\n{comment}")
+
+
+def _install_views(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manifest, names: Iterable[str]) -> None:
+    views = Views(root, manifest)
+    for view in names:
+        try:
+            connection.execute(views.statements(view))
+        except (duckdb.IOException, duckdb.InvalidInputException):
+            connection.execute(_unreadable_view(view, root, manifest))
 
 
 def _unreadable_view(view: str, root: Path, manifest: Manifest) -> str:
@@ -77,11 +82,27 @@ def _string_list(names: Iterable[str]) -> str:
     return f"([{', '.join(map(literal, names))}]::varchar[])"
 
 
-def open_views(root: Path, manifest: Manifest) -> duckdb.DuckDBPyConnection:
-    """A private, in-memory connection to one commit. It takes no lock, so it never blocks a writer."""
+def open_views(root: Path, manifest: Manifest, for_query: str | None = None) -> duckdb.DuckDBPyConnection:
+    """A private, in-memory connection to one commit. It takes no lock, so it never blocks a writer.
+
+    Creating every view takes a tenth of a second. A connection `for_query` has only those that this SQL names.
+    """
     connection = connect()
-    _install(connection, root, manifest)
+    if for_query is None:
+        _install(connection, root, manifest)
+        return connection
+    words = set(re.findall(r"\w+", for_query.lower()))
+    if words & _macro_names() or "descriptions" in words:
+        _install(connection, root, manifest)
+    else:
+        _install_views(connection, root, manifest, [view for view in schema() if view in words])
     return connection
+
+
+@cache
+def _macro_names() -> set[str]:
+    helpers = re.findall(r"create macro (\w+)", query_text("views/helpers"))
+    return {*helpers, *(analysis.name for analysis in analyses())}
 
 
 def _stamp(root: Path, manifest: Manifest) -> bytes:

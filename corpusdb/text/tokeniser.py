@@ -42,8 +42,8 @@ class Tokeniser:
             ends = sentence_ends(roles=tokens.roles, widths=tokens.widths, lines=tokens.lines, forced=ends)
         rows = token_table(
             doc_ids=doc_ids,
-            doc_bounds=tokens.text_offsets,
-            bounds=offsets_from_ends(ends),
+            document_offsets=tokens.text_offsets,
+            sentence_offsets=offsets_from_ends(ends),
             widths=tokens.widths,
             indents=pl.Series(tokens.space_before).str.len_chars().to_numpy(),
             form=tokens.forms,
@@ -59,19 +59,26 @@ def _chunk_caches(_: Tokeniser) -> WorkerCache:
 
 
 def token_table(
-    doc_ids: Array, doc_bounds: Array, bounds: Array, widths: Array, indents: Array, form: pa.Array, space: pa.Array
+    *,
+    doc_ids: Array,
+    document_offsets: Array,
+    sentence_offsets: Array,
+    widths: Array,
+    indents: Array,
+    form: pa.Array,
+    space: pa.Array,
 ) -> pa.Table:
     """Make the core columns of some documents' tokens.
 
     doc_ids: each document's id
-    doc_bounds, bounds: the offsets of the documents and of the sentences, in tokens
+    document_offsets, sentence_offsets: the offsets of the documents and of the sentences, in tokens
     widths: each token's characters, with its space
     indents: the characters before each document's first token
     form, space: each token, and the white space after it
     """
     from corpusdb.text.scanning import Documents, locate_tokens
 
-    locations = locate_tokens(Documents(doc_ids, doc_bounds, indents), bounds, widths)
+    locations = locate_tokens(Documents(doc_ids, document_offsets, indents), sentence_offsets, widths)
     return pa.table(
         {
             "doc_id": locations.doc_id,

@@ -22,7 +22,7 @@ from corpusdb.formats import sheets
     ],
 )
 def test_a_column_gets_the_type_that_all_its_cells_fit(cells, kind, values):
-    column = sheets.typed(cells)
+    column = sheets.typed_column(cells)
     assert column.kind == kind
     assert column.values.to_pylist() == values
 

@@ -161,8 +161,6 @@ class History(RuleBasedStateMachine):
 
     def check(self):
         documents = shown(self.state)
-        connection = self.bench.connect()
-        self.bench.sql = connection.sql
         assert self.bench.texts() == documents
         assert set(self.bench.column("select distinct model from tagged")) == self.state["models"]
         for model in self.state["models"]:
@@ -171,7 +169,6 @@ class History(RuleBasedStateMachine):
             assert self.bench.rows(f"select form, tag {tagged} order by source, doc_id, sentence, position") == fresh
             counts = self.bench.rows(f"select form, tag, n from word_counts where model = '{model}'")
             assert {(form, tag): n for form, tag, n in counts} == Counter(fresh)
-        del self.bench.sql
 
 
 def shown(state):

@@ -48,6 +48,7 @@ def test_a_changed_file_leaves_every_models_tags_and_counts_whole(bench):
     assert bench.rows(STORED) == bench.rows(COUNTED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["one file", "many files", "jsonl"])
 def test_a_first_run_learns_from_an_even_sample_whatever_the_workers(new_bench, small_shards, monkeypatch, shape):
     monkeypatch.setattr(first_sample, "SAMPLE_TOKENS", 4000)

@@ -83,6 +83,7 @@ def test_a_killed_job_leaves_a_whole_commit_and_the_rerun_finishes_it(job, numbe
     )
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_at_any_write_loses_nothing_and_no_shard_is_made_twice(job, monkeypatch):
     bench, folder, before, after = job
     sync = os.fsync

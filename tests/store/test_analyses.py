@@ -1,6 +1,9 @@
 import duckdb
 import pytest
 
+from corpusdb.store import catalog
+from corpusdb.store.views import schema
+
 TEXT = [("news", "the/D big/A dog/N runs/V"), ("news", "the/D run/N ends/V"), ("blog", "big/A dog/N run/V")]
 LEXICON = "the\tD\nbig\tA\ndog\tN\nruns\tV\nends\tV\nrun\tN V\n"
 
@@ -67,7 +70,9 @@ def test_a_name_that_does_not_exist_is_an_error(tagged, call):
 
 
 def test_every_view_and_column_has_a_description(tagged):
-    columns = tagged.rows("select table_name, column_name from duckdb_columns() where not internal order by all")
+    columns = tagged.sql(
+        "select table_name, column_name from duckdb_columns() where not internal order by all"
+    ).fetchall()
     assert columns == tagged.rows(
         "select view_name, column_name from descriptions where column_name is not null and description "
         "!= '' order by all"
@@ -80,3 +85,15 @@ def test_rule_errors_go_through_the_models_tag_map(bench):
     bench.train("functional", "c")
     bench.tag("c", "functional")
     assert bench.column("select sum(errors) from rule_errors()") == [bench.evaluate("c", "functional")["errors"]] == [1]
+
+
+def test_a_connection_for_one_query_has_the_views_that_it_names_and_all_for_a_macro(tagged_examples):
+    def views(query):
+        with catalog.open_views(tagged_examples.path, tagged_examples._snapshot(), for_query=query) as connection:
+            return {
+                name for (name,) in connection.sql("select view_name from duckdb_views where not internal").fetchall()
+            }
+
+    assert views("from Documents join sources using (source)") == {"documents", "sources"}
+    assert views("from frequencies('NOUN')") == set(schema())
+    assert views("select spelling('a')") == set(schema())

@@ -82,6 +82,7 @@ def test_the_first_job_upgrades_it_in_one_commit_and_rewrites_no_data(old):
     assert old.run(old.file("new.txt", "Cats nap."), corpus="c")["tokens_tagged"] == 3
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_step_of_the_upgrade_loses_nothing(old, monkeypatch):
     rows = everything(old)
     replace = os.replace

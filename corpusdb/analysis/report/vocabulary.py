@@ -103,7 +103,7 @@ def _cql_for(tags: list[str]) -> str:
 
 def _largest_parts(tagged: TaggedCorpus, column: str) -> dict[str, Array]:
     """The commonest values of a column of `documents`, each with its sorted doc_ids."""
-    with catalog.open_views(tagged.root, tagged.manifest) as connection:
+    with catalog.open_views(tagged.root, tagged.manifest, for_query="from documents") as connection:
         sql = sql_for_column("report/parts", column, connection).replace("$corpus", literal(tagged.name))
         parts = connection.sql(sql).limit(_MAX_PARTS).to_arrow_table()
     rows = zip(parts["value"], parts["doc_ids"], strict=True)

@@ -43,7 +43,7 @@ def _count_phrases(query: Query, by: str, shard: Shard) -> pl.DataFrame:
 
 def distribution(query: Query, manifest: Manifest, column: str, executor: Executor) -> pl.DataFrame:
     """One row per value of a column of `documents`: its matches, its tokens, and the matches per million."""
-    with catalog.open_views(query.scope.root, manifest) as connection:
+    with catalog.open_views(query.scope.root, manifest, for_query="from documents") as connection:
         sql = sql_for_column("search/distribution", column, connection)
         parts = stream_results(executor, partial(_count_per_document, query), query.scope.shards())
         per_document = pl.concat([pl.DataFrame(schema=_PER_DOCUMENT_SCHEMA), *parts])

@@ -33,7 +33,15 @@ def read_units(blocks: list[Block[bytes]], context: ReadContext) -> Batch:
     indents = np.array([len(blank) for blank in space_before])
     forms = _per_token(parsed["form"], indices)
     blanks = _per_token(parsed["blank"], indices)
-    tokens = token_table(doc_ids, block_offsets, sentence_offsets, widths, indents, forms, blanks)
+    tokens = token_table(
+        doc_ids=doc_ids,
+        document_offsets=block_offsets,
+        sentence_offsets=sentence_offsets,
+        widths=widths,
+        indents=indents,
+        form=forms,
+        space=blanks,
+    )
     tokens = tokens.append_column(READINGS, _per_token(parsed["readings"], indices))
     return Batch(tokens, file_documents(doc_ids, pa.array(space_before, pa.string())))
 

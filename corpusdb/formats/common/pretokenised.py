@@ -191,7 +191,15 @@ def _token_rows(words: pl.DataFrame, ids: Array, document_offsets: Array) -> pa.
     indents = np.zeros(len(ids))
     forms = dictionary_array(*dictionary_encode(words["form"].to_arrow()))
     spaces = dictionary_array(*dictionary_encode(words["space_after"].to_arrow()))
-    tokens = token_table(ids, document_offsets, sentence_offsets, widths, indents, forms, spaces)
+    tokens = token_table(
+        doc_ids=ids,
+        document_offsets=document_offsets,
+        sentence_offsets=sentence_offsets,
+        widths=widths,
+        indents=indents,
+        form=forms,
+        space=spaces,
+    )
     for name in INPUT_COLUMNS:
         if name in words.columns and words[name].null_count() < len(words):
             tokens = tokens.append_column(name, words[name].to_arrow().cast(pa.string()).dictionary_encode())
