@@ -40,7 +40,8 @@ def _parameter(field: msgspec.structs.FieldInfo) -> inspect.Parameter:
     about = described.description or ""
     if field.default:
         about += f" Default: {'yes' if field.default is True else field.default}."
-    names = [] if field.default is True else [flag_of(field.name)]  # with no name, Typer adds --no-… too
+    can_be_switched_off = value_type(field) is bool and field.default is not False
+    names = [] if can_be_switched_off else [flag_of(field.name)]  # with no name, Typer adds --no-… too
     annotation: Any = Annotated[value_type(field) | None, Option(*names, help=about, **settings)]
     default = False if field.default is False else None
     return inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

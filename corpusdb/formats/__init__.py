@@ -13,23 +13,32 @@ from corpusdb.formats.common.base import MAX_RECORD_BYTES, Format
 from corpusdb.formats.conllu import Conllu
 from corpusdb.formats.delimited import Csv, Tsv
 from corpusdb.formats.docx import Docx
+from corpusdb.formats.epub import Epub
 from corpusdb.formats.html import Html
 from corpusdb.formats.json_array import JsonArray
 from corpusdb.formats.jsonl import JsonLines
+from corpusdb.formats.odt import Odt
 from corpusdb.formats.parquet import Parquet, TokenRows
+from corpusdb.formats.pdf import Pdf
 from corpusdb.formats.slash import Slash, Underscore
 from corpusdb.formats.subtitles import Subtitles
 from corpusdb.formats.text import PlainText, SentenceLines, Tokenised
 from corpusdb.formats.vertical import Columns, Vertical
-from corpusdb.formats.wet import Wet
+from corpusdb.formats.warc import Warc, Wet
+from corpusdb.formats.wiki import MediaWiki, WikiExtractor
 from corpusdb.formats.xml import Xml
+from corpusdb.formats.xml.annotated import AnnotatedTei
+from corpusdb.inputs.archives import ZIP_MAGIC
 from corpusdb.inputs.decompressing import COMPRESSED_SUFFIXES
 from corpusdb.inputs.streams import Input
 
 # In the order in which they are asked whether they recognise a file's content.
 _ALL: list[Format] = [
-    JsonArray(), JsonLines(), Conllu(), Apertium(), Brackets(), Wet(), Subtitles(), Html(), Csv(), Tsv(), Vertical(),
-    Xml(), Slash(), Underscore(), Columns(), Parquet(), TokenRows(), Docx(), PlainText(), SentenceLines(), Tokenised(),
+    JsonArray(), JsonLines(), Conllu(), Apertium(), Brackets(), Subtitles(), Html(), WikiExtractor(), MediaWiki(),
+    Csv(), Tsv(), Vertical(), Xml(), Slash(), Underscore(), Columns(),
+    # These are known by their suffix, their first bytes or a relative, or else only on request.
+    AnnotatedTei(), Parquet(), TokenRows(), Wet(), Warc(), Docx(), Odt(), Epub(), Pdf(), PlainText(), SentenceLines(),
+    Tokenised(),
 ]  # fmt: skip
 FORMATS = {format.name: format for format in _ALL}
 RUNNING_TEXT = FORMATS[PlainText.name]
@@ -38,6 +47,12 @@ DEFAULT_WRITER = FORMATS[Conllu.name]
 _BY_SUFFIX = {suffix: format for format in _ALL for suffix in format.suffixes}
 # Several formats go by these suffixes, so they count only if no format recognises the content.
 _NAMED_LIKE_COLUMNS = re.compile(r"(?i)\.(conll|iob2?|bio)(\.\w+)?$")
+# These zip archives start with a member that names their type, and is not compressed.
+_BY_FIRST_MEMBER = {
+    b"mimetypeapplication/epub+zip": Epub.name,
+    b"mimetypeapplication/vnd.oasis.opendocument.text": Odt.name,
+}
+_FIRST_MEMBER_OFFSET = 30
 
 
 def reader(name: str) -> Format:
@@ -69,6 +84,11 @@ def by_magic(head: bytes) -> Format | None:
         return FORMATS[Parquet.name]
     if head.startswith((b"WARC/1.0\r\n", b"WARC/1.1\r\n")):
         return FORMATS[Wet.name]
+    if re.match(rb"%PDF-\d\.\d\s*[\r\n]", head):
+        return FORMATS[Pdf.name]
+    if head.startswith(ZIP_MAGIC):
+        named = (name for start, name in _BY_FIRST_MEMBER.items() if head.startswith(start, _FIRST_MEMBER_OFFSET))
+        return FORMATS.get(next(named, ""))
     return None
 
 
@@ -84,7 +104,7 @@ def recognise(file: Input, head: str, options: dict[str, str]) -> Format:
         return suggested.for_file(file, head, options)
     for format in _ALL:
         if format.recognises(head):
-            return format
+            return format.for_file(file, head, options) if isinstance(format, Xml) else format
     if _NAMED_LIKE_COLUMNS.search(file.name):
         return FORMATS[Columns.name]
     return RUNNING_TEXT

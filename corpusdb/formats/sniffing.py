@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from corpusdb import formats
 from corpusdb.errors import InputError, MachineError
@@ -76,7 +76,7 @@ def sniff(
     scan.read_to_end(allowance, checks_utf8=is_text and declared.may_be_utf8)
     encoding = choose_encoding(file, scan.head, declared=declared, utf8=scan.utf8, likely=likely)
     head = encoding.decode_head(scan.head)
-    format = forced_format or formats.recognise(file, head, options)
+    format = forced_format or formats.recognise(replace(file, encoding=encoding.name), head, options)
     if is_text:
         check_encoding(file, encoding, scan.utf8, tolerates_bad_utf8=skip and format.checks_bytes)
 

@@ -1,17 +1,34 @@
-"""SubRip and WebVTT subtitles: the words of the cues, a cue a line."""
+"""SubRip and WebVTT subtitles: the words of the cues, a cue a line.
+
+    2                                  the cue's number or name, if it has one
+    00:00:02,400 --> 00:00:04,900      its times
+    today we <i>plant</i> garlic       its text
+
+Players accept much that neither format allows, so a line of times is what starts a cue, however it is spelled.
+"""
 
 import html
+import itertools
 import re
 from collections.abc import Iterator
 
 from corpusdb.errors import InputError
+from corpusdb.formats.common.base import ReadContext
 from corpusdb.formats.common.blocks import with_line_feeds
-from corpusdb.formats.common.extracted import LINE, Document, Extracted, read_whole
+from corpusdb.formats.common.extracted import Document, Extracted, read_whole
+from corpusdb.formats.common.marks import LINE
 from corpusdb.inputs.streams import Input
 
-_ARROW = "-->"  # between the two times of a cue
-_TIMES = rf"(?:\d+:)?\d+:\d+[,.]\d+ *{_ARROW} *\d"
-_STYLE_TAG = r"</?[A-Za-z0-9][^<>]*>"  # such as <i> or <v Ann>
+_TIME = r"-?(?:\d+:){1,2}\d+(?:[,.:]\d+)?"
+_TIMES = re.compile(rf"[ \t]*{_TIME}[ \t]*-{{1,3}} ?>[ \t]*{_TIME}(?:\s|$)")
+_BROKEN_TIMES = re.compile(r"\s*\d+:\d+:\d+[,.]\d|\s*[\d:,.]*\s*-->\s*\d+:|\s*\d+:\S*\s*-->")
+_NO_CUE = re.compile(r"(?:WEBVTT|NOTE|STYLE|REGION)(?:\s|$)")  # WebVTT's other blocks
+# A reading aid; a style, such as <i>, <v Ann> or {\an8}; or the time of one word.
+_TAG = re.compile(r"<rt>[^<]*|</?[A-Za-z][^<>]*>|\{\\[^{}]*\}|<\d+:[\d:.]+>")
+_MAX_ROLLED_LINES = 4  # that a cue may repeat
+_MIN_ROLLING_SHARE = 1 / 3  # of the cues: in captions that roll, every cue or every other one repeats and adds
+
+Cue = list[str]  # its lines
 
 
 class Subtitles(Extracted):
@@ -19,40 +36,87 @@ class Subtitles(Extracted):
     suffixes = (".srt", ".vtt")
 
     def recognises(self, head: str) -> bool:
-        return bool(re.match(rf"WEBVTT\b|\s*\d+ *\n{_TIMES}", head))
+        return bool(re.match(rf"WEBVTT\b|\s*\d+ *\n+{_TIMES.pattern}", head))
 
-    def documents(self, file: Input) -> Iterator[Document]:
+    def documents(self, file: Input, context: ReadContext) -> Iterator[Document]:
         text = read_whole(file, with_line_feeds(file.pieces())).decode()
-        cues = (html.unescape(re.sub(_STYLE_TAG, "", cue)) for cue in _cues(file, text))
-        yield Document(LINE.join(cue for cue in cues if cue.strip()), {})
+        cues = [_without_tags(cue) for cue in _cues(file, text.replace("\ufeff", ""))]
+        lines = itertools.chain.from_iterable(_unrolled([cue for cue in cues if cue]))
+        yield Document(LINE.join(lines), {})
 
 
-def _cues(file: Input, text: str) -> list[str]:
-    """The text of each cue. The library passes over a cue whose times it cannot read, so they are counted."""
-    import pysubs2
-
-    is_vtt = text.startswith("WEBVTT")
-    if is_vtt:
-        text = _only_cues(text)
-    try:
-        cues = pysubs2.SSAFile.from_string(text, "vtt" if is_vtt else "srt", keep_html_tags=True)
-    except (pysubs2.Pysubs2Error, ValueError) as error:
-        raise InputError(file.name, None, f"not subtitles that can be read ({error}). Mend the file.") from None
-    is_other_text = not cues and not is_vtt and bool(text.strip())
-    if len(cues) != text.count(_ARROW) or is_other_text:
-        reason = "a cue has no valid times. Write them like 00:01:02,000 --> 00:01:04,000."
-        raise InputError(file.name, _line_of_invalid_times(text), reason)
-    return [cue.plaintext for cue in cues]
-
-
-def _only_cues(vtt: str) -> str:
-    """Without comments, styles and cues' names, which the library would take for words of the cue before."""
-    vtt = re.sub(r"(?m)(?<=\n\n)(?:NOTE|STYLE|REGION)\b.*(?:\n.+)*", "", vtt)
-    return re.sub(rf"(?m)(?<=\n\n)(?!{_TIMES}).+\n(?={_TIMES})", "", vtt)
-
-
-def _line_of_invalid_times(text: str) -> int | None:
+def _cues(file: Input, text: str) -> list[Cue]:
+    """The lines between one cue's times and the next cue."""
+    is_vtt = text.lstrip().startswith("WEBVTT")
+    preamble: list[str] = []
+    stretches = [preamble]  # what stands before the first times, and after each
     for number, line in enumerate(text.split("\n"), 1):
-        if _ARROW in line and not re.match(_TIMES, line):
-            return number
-    return None
+        if _TIMES.match(line):
+            stretches.append([])
+        elif _BROKEN_TIMES.match(line):
+            raise InputError(
+                file.name, number, "a cue has no valid times. Write them like 00:01:02,000 --> 00:01:04,000."
+            )
+        else:
+            stretches[-1].append(line)
+    if len(stretches) == 1 and not is_vtt and text.strip():
+        raise InputError(file.name, None, "holds no cue with times, so it is no subtitles. Pass --format text.")
+    is_numbered = _take_number(preamble)
+    for stretch in stretches[1:-1]:
+        if is_vtt:
+            _take_name(stretch)
+        elif is_numbered:
+            _take_number(stretch)
+    if is_vtt:
+        return [_without_comments(stretch) for stretch in stretches[1:]]
+    return stretches
+
+
+def _take_number(stretch: list[str]) -> bool:
+    """Remove the next cue's number from the end of these lines, and say whether there was one."""
+    while stretch and not stretch[-1].strip():
+        stretch.pop()
+    has_number = bool(stretch) and stretch[-1].strip().isdigit()
+    if has_number:
+        stretch.pop()
+    return has_number
+
+
+def _take_name(stretch: list[str]) -> None:
+    """In WebVTT, a line between a blank one and the next cue's times is that cue's name."""
+    if len(stretch) >= 2 and not stretch[-2].strip():
+        stretch.pop()
+
+
+def _without_comments(stretch: list[str]) -> Cue:
+    first, *others = re.split(r"\n[ \t]*\n+", "\n".join(stretch))
+    return "\n".join([first, *(block for block in others if not _NO_CUE.match(block))]).split("\n")
+
+
+def _without_tags(cue: Cue) -> Cue:
+    text = _TAG.sub("", "\n".join(cue)).replace("\\N", "\n").replace("\\h", " ")
+    lines = (line.strip() for line in html.unescape(text).split("\n"))
+    return [line for line in lines if line]
+
+
+def _unrolled(cues: list[Cue]) -> list[Cue]:
+    """In captions that roll up the screen, each cue repeats the end of the one before. This keeps what each adds.
+
+    Other subtitles stay as they are, since a speaker may well say a line twice.
+    """
+    additions = [_addition(before, cue) for before, cue in itertools.pairwise(cues)]
+    rolled = sum(bool(addition) and addition != cue for addition, cue in zip(additions, cues[1:], strict=True))
+    if rolled < _MIN_ROLLING_SHARE * len(additions):
+        return cues
+    return cues[:1] + additions
+
+
+def _addition(before: Cue, cue: Cue) -> Cue:
+    """What is left of a cue without the last lines of the cue before, which it may repeat and perhaps lengthen."""
+    text = "\n".join(cue)
+    for count in range(min(len(before), _MAX_ROLLED_LINES), 0, -1):
+        repeated = "\n".join(before[-count:])
+        rest = text.removeprefix(repeated)
+        if rest != text and not rest[:1].strip():
+            return rest.strip().splitlines()
+    return cue

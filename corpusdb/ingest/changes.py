@@ -126,7 +126,7 @@ class Changes:
 
     def _is_current(self, source: Source, options: dict[str, str]) -> bool:
         """Whether reading the same bytes again would give what the corpus has."""
-        if migrations.is_placeholder(source) or source.number in self.damaged:
+        if self.options.reread or migrations.is_placeholder(source) or source.number in self.damaged:
             return False
         return source.options == options and source.tokeniser == self.tokeniser_version
 

@@ -8,8 +8,8 @@ from corpusdb.flags import flag
 
 # Those of `formats.FORMATS`, which is too slow to import for the sake of help. A test keeps the two alike.
 FORMAT_NAMES = (
-    "text, lines, tokenised, jsonl, json, csv, tsv, parquet, html, xml, docx, subtitles, wet, conllu, vertical, "
-    "columns, slash, underscore, brackets or apertium"
+    "text, lines, tokenised, jsonl, json, csv, tsv, parquet, html, xml, tei-tokens, docx, odt, epub, pdf, subtitles, "
+    "wet, warc, mediawiki, wikiextractor, conllu, vertical, columns, slash, underscore, brackets or apertium"
 )
 ABOUT_LANG = "A language code, or a pack's folder. Default: the corpus's, else detected."
 
@@ -20,11 +20,15 @@ class ReadOptions(msgspec.Struct, kw_only=True):
     format: Annotated[str | None, flag(f"{FORMAT_NAMES}. Default: recognised.", "FORMAT")] = None
     text_column: Annotated[str | None, flag("The field or column with the text. Default: text.", "NAME")] = None
     id_column: Annotated[str | None, flag("The field or column with the id. Default: id.", "NAME")] = None
+    main_text: Annotated[
+        bool | None,
+        flag("Drop the menus and footers of web pages. Default: only in WARC files."),
+    ] = None
 
     def for_readers(self) -> dict[str, str]:
         """Those of these options that were given, as a format's reader gets them and a source stores them."""
         values = {name: getattr(self, name) for name in ReadOptions.__struct_fields__}
-        return {name: value for name, value in values.items() if value is not None}
+        return {name: str(value) for name, value in values.items() if value is not None}
 
 
 class LoadOptions(ReadOptions, kw_only=True):
@@ -40,6 +44,7 @@ class LoadOptions(ReadOptions, kw_only=True):
         flag("On bad input: commit nothing, or note it in rejects and go on. Default: fail."),
     ] = None
     prune: Annotated[bool, flag("Drop the documents of files that no longer exist.")] = False
+    reread: Annotated[bool, flag("Read the files again though they have not changed, as after an upgrade.")] = False
     exclude: Annotated[
         list[str] | None,
         flag("Pass over the files and folders that match. It may be repeated.", "GLOB"),

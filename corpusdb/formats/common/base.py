@@ -10,11 +10,12 @@ It is written in two steps too, the first in parallel and the second in order:
 
 Few formats start from nothing. The modules beside this one do most of the work:
 
-    blocks.py        splitting a stream of bytes into blocks      example: text.py
-    records.py       a document a row, with metadata              example: delimited/
-    extracted.py     text that lies inside markup or the like     example: html.py
-    pretokenised.py  a file that marks its own tokens             example: slash.py
-    formatters.py    writing text fast                            example: slash.py
+    blocks.py         splitting a stream of bytes into blocks      example: text.py
+    records.py        a document a row, with metadata              example: delimited/
+    extracted.py      text that lies inside markup or the like     example: subtitles.py
+    long_document.py  the same, for one document of any length     example: odt.py
+    pretokenised.py   a file that marks its own tokens             example: slash.py
+    formatters.py     writing text fast                            example: slash.py
 """
 
 from collections.abc import Iterable, Iterator
@@ -52,6 +53,7 @@ class Block(Generic[Data]):
     size: int  # about how many bytes of input it stands for; blocks are gathered into shards by this
     first: bool = True  # false only if it may continue a document from the block before
     last: bool = True  # false if the format must know that more of the file follows
+    caveats: tuple[str, ...] = ()  # to tell the user of the whole file, such as that a part of it was left out
 
     def doc_id(self, line: int) -> int:
         """The id of the document that starts at this line or row of the file."""
@@ -72,6 +74,7 @@ class Block(Generic[Data]):
             size=self.size,
             first=self.first,
             last=self.last,
+            caveats=self.caveats,
         )
 
 
@@ -93,6 +96,12 @@ class ReadContext:
     def note(self, doc_id: int, message: str) -> None:
         """Warn the user of something about a document that is no fault."""
         self.notes.append((doc_id, message))
+
+    def note_caveats(self, blocks: list[Block]) -> None:
+        """Warn of what the blocks say of their files. Line 0 stands for a whole file."""
+        for block in blocks:
+            for caveat in block.caveats:
+                self.note(block.doc_id(0), caveat)
 
     def reject(self, source: int, error: InputError, text: str | bytes = "") -> None:
         """Report a faulty record, whose content is `text`.

@@ -1,0 +1,92 @@
+"""A program that prints the lines of the PDF on its standard input, with their places, as JSON: a page a line.
+
+It runs in a process of its own, for two reasons. PDFium serves one thread at a time. And a small file can ask it for
+any amount of memory or time, which only a process's limits can refuse. It imports nothing of corpusdb, so that it
+starts quickly. `pages.py` starts it, and has the records that it prints.
+"""
+
+import contextlib
+import json
+import re
+import resource
+import signal
+import sys
+from typing import Any
+
+_LINE = re.compile(r"\S(?:[^\r\n\ufffe]*\S)?")
+_BROKEN_WORD = "\ufffe"  # PDFium's stand-in for a hyphen and the line end after it
+_PAGES_PER_OPENING = 500  # PDFium keeps all that it has parsed until the file is closed
+
+
+def main(max_bytes: int, max_seconds: int) -> None:
+    """Print the metadata and then each page, or else an `error`. Each page may take `max_seconds` of the processor."""
+    import pypdfium2 as pdfium
+
+    with contextlib.suppress(ValueError):  # macOS has no such limit
+        resource.setrlimit(resource.RLIMIT_AS, (max_bytes, max_bytes))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.setitimer(signal.ITIMER_PROF, max_seconds)
+    try:
+        document = pdfium.PdfDocument(sys.stdin.buffer)
+        _print({"metadata": {key: _metadata(document, key) for key in ("Title", "Author", "CreationDate")}})
+        for index in range(len(document)):
+            signal.setitimer(signal.ITIMER_PROF, max_seconds)
+            if index and index % _PAGES_PER_OPENING == 0:
+                document.close()
+                document = pdfium.PdfDocument(sys.stdin.buffer)
+            with contextlib.closing(document[index]) as page:
+                _print({"page": _page(page)})
+    except pdfium.PdfiumError as error:
+        _print({"error": str(error)})
+
+
+def _print(record: dict[str, Any]) -> None:
+    line = json.dumps(record, ensure_ascii=False) + "\n"
+    sys.stdout.buffer.write(line.encode(errors="replace"))
+    sys.stdout.buffer.flush()  # so that a page past a limit is known by its number
+
+
+def _metadata(document: Any, key: str) -> str:
+    try:
+        return document.get_metadata_value(key)
+    except UnicodeError:
+        return ""
+
+
+def _page(page: Any) -> dict[str, Any]:
+    import pypdfium2.raw as raw
+
+    text_page = page.get_textpage()
+    text = text_page.get_text_range(errors="replace")
+    rotation = page.get_rotation()
+    lines = []
+    place = 0  # in `text`, up to which `units` has counted
+    units = 0  # PDFium counts in units of UTF-16
+    for line in _LINE.finditer(text.replace(_BROKEN_WORD, "\n")):
+        units += _units_in(text[place : line.start()])
+        place = line.start()
+        ends = [units, units + _units_in(line.group()) - 1]
+        indices = [max(raw.FPDFText_GetCharIndexFromTextIndex(text_page, end), 0) for end in ends]
+        first, last = (_upright(text_page.get_charbox(index, loose=True), rotation) for index in indices)
+        hyphen = "-" if text.startswith(_BROKEN_WORD, line.end()) else ""
+        lines.append(first | {"text": line.group() + hyphen, "right": last["right"]})
+    box = _upright(page.get_bbox(), rotation)
+    has_pictures = not lines and any(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+    return {"lines": lines, "top": box["top"], "bottom": box["bottom"], "is_scan": has_pictures}
+
+
+def _units_in(text: str) -> int:
+    return len(text.encode("utf-16-le", errors="replace")) // 2
+
+
+def _upright(box: tuple[float, float, float, float], rotation: int) -> dict[str, float]:
+    """A box's edges as the reader sees the page, which is turned clockwise by `rotation`. Heights grow upwards."""
+    for _ in range(rotation // 90):
+        left, bottom, right, top = box
+        box = (bottom, -right, top, -left)
+    finite = [edge if abs(edge) < 1e9 else 0.0 for edge in box]
+    return dict(zip(("left", "bottom", "right", "top"), finite, strict=True))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
