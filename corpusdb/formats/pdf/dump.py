@@ -5,6 +5,7 @@ any amount of memory or time, which only a process's limits can refuse. It impor
 starts quickly. `pages.py` starts it, and has the records that it prints.
 """
 
+import bisect
 import contextlib
 import json
 import re
@@ -13,7 +14,10 @@ import signal
 import sys
 from typing import Any
 
-_LINE = re.compile(r"\S(?:[^\r\n\ufffe]*\S)?")
+_LINE = re.compile(r"[^\s\ufffe](?:[^\r\n\ufffe]*[^\s\ufffe])?")
+_BEYOND_16_BITS = re.compile("[\U00010000-\U0010ffff]")
+_NUMBER_AFTER_WORD = re.compile(r"(?<=[^\s\d])\d+")
+_RAISED = 0.25  # of the height of the letter before
 _BROKEN_WORD = "\ufffe"  # PDFium's stand-in for a hyphen and the line end after it
 _PAGES_PER_OPENING = 500  # PDFium keeps all that it has parsed until the file is closed
 
@@ -56,27 +60,40 @@ def _metadata(document: Any, key: str) -> str:
 def _page(page: Any) -> dict[str, Any]:
     import pypdfium2.raw as raw
 
-    text_page = page.get_textpage()
-    text = text_page.get_text_range(errors="replace")
-    rotation = page.get_rotation()
-    lines = []
-    place = 0  # in `text`, up to which `units` has counted
-    units = 0  # PDFium counts in units of UTF-16
-    for line in _LINE.finditer(text.replace(_BROKEN_WORD, "\n")):
-        units += _units_in(text[place : line.start()])
-        place = line.start()
-        ends = [units, units + _units_in(line.group()) - 1]
-        indices = [max(raw.FPDFText_GetCharIndexFromTextIndex(text_page, end), 0) for end in ends]
-        first, last = (_upright(text_page.get_charbox(index, loose=True), rotation) for index in indices)
-        hyphen = "-" if text.startswith(_BROKEN_WORD, line.end()) else ""
-        lines.append(first | {"text": line.group() + hyphen, "right": last["right"]})
-    box = _upright(page.get_bbox(), rotation)
-    has_pictures = not lines and any(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
-    return {"lines": lines, "top": box["top"], "bottom": box["bottom"], "is_scan": has_pictures}
+    letters = _Letters(page)
+    lines = [_line(letters, line) for line in _LINE.finditer(letters.text)]
+    box = _upright(page.get_bbox(), page.get_rotation())
+    is_scan = not lines and any(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+    return {"lines": lines, "top": box["top"], "bottom": box["bottom"], "is_scan": is_scan}
 
 
-def _units_in(text: str) -> int:
-    return len(text.encode("utf-16-le", errors="replace")) // 2
+class _Letters:
+    """A page's text, and where on the page each of its characters is."""
+
+    def __init__(self, page: Any) -> None:
+        self._text_page = page.get_textpage()
+        self._rotation = page.get_rotation()
+        self.text = self._text_page.get_text_range(errors="replace")
+        self._wide = [match.start() for match in _BEYOND_16_BITS.finditer(self.text)]  # PDFium counts these as two
+
+    def box(self, place: int) -> dict[str, float]:
+        from pypdfium2.raw import FPDFText_GetCharIndexFromTextIndex
+
+        index = FPDFText_GetCharIndexFromTextIndex(self._text_page, place + bisect.bisect_left(self._wide, place))
+        return _upright(self._text_page.get_charbox(max(index, 0), loose=True), self._rotation)
+
+
+def _line(letters: _Letters, line: re.Match[str]) -> dict[str, Any]:
+    def spaced_if_raised(number: re.Match[str]) -> str:
+        """The mark of a footnote is no part of the word before it."""
+        before = letters.box(line.start() + number.start() - 1)
+        rise = letters.box(line.start() + number.start())["bottom"] - before["bottom"]
+        return " " + number.group() if rise > _RAISED * (before["top"] - before["bottom"]) else number.group()
+
+    text = _NUMBER_AFTER_WORD.sub(spaced_if_raised, line.group())
+    if letters.text.startswith(_BROKEN_WORD, line.end()):
+        text += "-"
+    return letters.box(line.start()) | {"text": text}
 
 
 def _upright(box: tuple[float, float, float, float], rotation: int) -> dict[str, float]:

@@ -23,25 +23,39 @@ _PAGE_NUMBER = re.compile(
 _SENTENCE_END = re.compile(r"[.!?…:][\"'’”»)\]]*$")
 
 
-class _Edged(NamedTuple):
-    """A page, and the lines at its edges that might be furniture."""
+class _Candidate(NamedTuple):
+    """A line in a margin, which might be furniture."""
 
+    line: Line
+    words: str  # its text without numbers and spaces
+    offsets: set[int]  # how far a number at its start or end is from the page's place in the file
+
+
+class _Edged(NamedTuple):
     page: Page
-    candidates: list[Line]
+    candidates: list[_Candidate]
 
 
 def without_furniture(pages: Iterable[Page]) -> Iterator[list[Line]]:
-    """Each page's lines, but for page numbers and for the lines in a margin that recur on a page nearby."""
+    """Each page's lines, but for its number and its running heads."""
     padding: list[_Edged | None] = [None] * NEIGHBOURS
     window = deque(padding, maxlen=2 * NEIGHBOURS + 1)
-    edged = (_Edged(page, _lines_in_margins(page)) for page in pages)
-    for latest in itertools.chain(edged, padding):
+    for latest in itertools.chain(itertools.starmap(_edged, enumerate(pages)), padding):
         window.append(latest)
         current = window[NEIGHBOURS] if len(window) == window.maxlen else None
         if current:
-            nearby = [line for other in window if other and other is not current for line in other.candidates]
-            furniture = {id(line) for line in current.candidates if _is_furniture(line, nearby)}
+            nearby = [each for other in window if other and other is not current for each in other.candidates]
+            furniture = {id(each.line) for each in current.candidates if _is_furniture(each, nearby)}
             yield [line for line in current.page.lines if id(line) not in furniture]
+
+
+def _edged(place: int, page: Page) -> _Edged:
+    candidates = []
+    for line in _lines_in_margins(page):
+        numbers = re.findall(r"^\d{1,4}(?=\s+[^\d\s])|(?<=\s)\d{1,4}$|^\d{1,4}$", line.text)
+        words = re.sub(rf"[\d\s]|\b{_ROMAN}\b", "", line.text)
+        candidates.append(_Candidate(line, words, {int(number) - place for number in numbers}))
+    return _Edged(page, candidates)
 
 
 def _lines_in_margins(page: Page) -> list[Line]:
@@ -66,17 +80,16 @@ def _outer_lines(lines: list[Line]) -> list[Line]:
     return outer
 
 
-def _is_furniture(line: Line, nearby: list[Line]) -> bool:
+def _is_furniture(candidate: _Candidate, nearby: list[_Candidate]) -> bool:
+    """A running head recurs at its height on a page nearby; or, as its words change, it counts the pages."""
+    line = candidate.line
     if _PAGE_NUMBER.fullmatch(line.text):
         return True
-    words = _without_numbers(line.text)
-    return any(
-        abs(other.bottom - line.bottom) < line.height and _without_numbers(other.text) == words for other in nearby
-    )
-
-
-def _without_numbers(text: str) -> str:
-    return re.sub(r"[\d\s]+", "", text)
+    level = [other for other in nearby if abs(other.line.bottom - line.bottom) < line.height]
+    if any(other.words == candidate.words for other in level):
+        return True
+    is_like_footnote = _SENTENCE_END.search(line.text)  # those may be numbered one to a page too
+    return not is_like_footnote and any(other.offsets & candidate.offsets for other in level)
 
 
 def marked_text(lines: list[Line], before: Line | None) -> str:

@@ -23,11 +23,10 @@ _PROGRAM = Path(__file__).with_name("dump.py")
 
 
 class Line(msgspec.Struct):
-    """In points, from the left and from the bottom. `top` and `bottom` are those of its first letter's font."""
+    """In points, from the left and from the bottom. They are the edges of its first letter's type."""
 
     text: str
     left: float
-    right: float
     top: float
     bottom: float
 
