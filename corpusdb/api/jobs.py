@@ -122,10 +122,12 @@ class Jobs(Base):
             0
         """
         from corpusdb.tagging.tag import tag
+        from corpusdb.training.staleness import warn_if_outgrown
 
         self._require_folder()
         with self._writing("tag", {"corpus": corpus, "model": model}) as job:
             tag(job, corpus, model)
+            warn_if_outgrown(job, model)
         return job.summary.as_dict()
 
 

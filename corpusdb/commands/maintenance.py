@@ -30,6 +30,7 @@ def _heading(state: dict[str, Any]) -> str:
     if state["writer"]:
         lines.append(f"being written by {state['writer']}")
     lines += [f"damaged: {path}" for path in state["damaged"]]
+    lines += [f"warning: {warning}" for warning in state["warnings"]]
     return "\n".join(lines)
 
 

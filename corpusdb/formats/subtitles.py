@@ -41,8 +41,8 @@ class Subtitles(Extracted):
     def documents(self, file: Input, context: ReadContext) -> Iterator[Document]:
         text = read_whole(file, with_line_feeds(file.pieces())).decode()
         cues = [_without_tags(cue) for cue in _cues(file, text.replace("\ufeff", ""))]
-        lines = itertools.chain.from_iterable(_unrolled([cue for cue in cues if cue]))
-        yield Document(LINE.join(lines), {})
+        cues = _unrolled([cue for cue in cues if cue])
+        yield Document(LINE.join(" ".join(cue) for cue in cues if cue), {})
 
 
 def _cues(file: Input, text: str) -> list[Cue]:

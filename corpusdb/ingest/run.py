@@ -14,7 +14,7 @@ from corpusdb.languages.pack import differ
 from corpusdb.store.manifest import Manifest, StoredModel, check_name
 from corpusdb.store.summary import Summary
 from corpusdb.tagging.tag import bring_up_to_date, tag
-from corpusdb.training.staleness import changed_gold_files, warn_if_stale
+from corpusdb.training.staleness import changed_gold_files, warn_if_outgrown, warn_if_stale
 from corpusdb.training.train import options_for, train
 
 
@@ -50,6 +50,7 @@ def run(job: Job, inputs: Sequence[Given], options: RunOptions) -> None:
     loader.read(name)
     tag(job, options.corpus, name)
     _update_other_models(job, options.corpus, name)
+    warn_if_outgrown(job, name)
 
 
 def _reload_gold(job: Job, model: StoredModel) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from corpusdb.maintenance.garbage import unlisted
 from corpusdb.store import lock
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
+from corpusdb.training.growth import outgrown_warning
 
 
 def status(root: Path, manifest: Manifest) -> dict[str, Any]:
@@ -20,6 +21,7 @@ def status(root: Path, manifest: Manifest) -> dict[str, Any]:
         "damaged": manifest.damaged,
         "corpora": {name: _corpus_status(corpus) for name, corpus in manifest.corpora.items()},
         "models": {name: _model_status(model) for name, model in manifest.models.items()},
+        "warnings": [warning for name in manifest.models if (warning := outgrown_warning(manifest, name))],
     }
 
 

@@ -20,7 +20,7 @@ def from_label(label: str) -> str | None:
         label = known.codec_info.name
     try:
         name = canonical(label)  # XML may name encodings that browsers lack
-    except UsageError:
+    except (UsageError, ValueError):
         return None
     return None if name.startswith("utf") else _SUPERSETS.get(name, name)
 

@@ -1,4 +1,4 @@
-"""Whether the files that a model learned from have changed since."""
+"""Whether what a model learned from has changed or grown since."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,6 +12,7 @@ from corpusdb.inputs.stamps import stamp_of
 from corpusdb.inputs.streams import Input
 from corpusdb.store.files import checksum, checksum_of_file, fingerprint
 from corpusdb.store.manifest import Corpus, Manifest, Source, StoredModel
+from corpusdb.training.growth import outgrown_warning
 
 GOLD = "gold"  # its key among the paths in `learned_from`
 
@@ -47,6 +48,11 @@ def _has_changed(source: Source) -> bool:
             pieces = Input(source.path, source.key, source.member).raw_pieces()
             return checksum(b"".join(pieces)) != source.digest
     return False
+
+
+def warn_if_outgrown(job: Job, name: str) -> None:
+    if warning := outgrown_warning(job.manifest, name):
+        job.warn(warning)
 
 
 def warn_if_stale(job: Job, name: str) -> None:

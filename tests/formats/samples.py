@@ -50,6 +50,12 @@ SRT = (
 )
 VTT = "WEBVTT\n\nintro\n00:01.000 --> 00:02.000 line:0\n<v Ann>The dog\nran\n\nNOTE no\nmore\n\n"
 VTT += "b\n00:03.000 --> 00:04.000\nhome.\n"
+_TENFOLD = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 10))
+ENTITY_BOMB = f'<!DOCTYPE a [<!ENTITY e0 "ha">{_TENFOLD}]><a>&e9;</a>'
+
+
+def tei(body, header=""):
+    return f'<TEI xmlns="http://www.tei-c.org/ns/1.0"><teiHeader>{header}</teiHeader><text>{body}</text></TEI>'
 
 
 def wet(*texts):

@@ -13,11 +13,11 @@ from corpusdb.formats.sniffing import sniff
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.pack import Pack
 from corpusdb.text.tokeniser import Tokeniser
-from tests.formats.samples import DOCX, PAGE, SRT, TEI, VTT, WRITERS, read_tokens, wet
+from tests.formats.reading import FILES
+from tests.formats.samples import DOCX, ENTITY_BOMB, PAGE, SRT, TEI, VTT, WRITERS, read_tokens, wet
 from tests.inputs.samples import tarred
 
 FUZZ = int(os.environ.get("CORPUSDB_FUZZ", "150"))
-BOMB = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 10))
 SEEDS = {
     "a.html": PAGE.encode(),
     "a.xml": TEI.encode(),
@@ -25,6 +25,7 @@ SEEDS = {
     "a.srt": SRT.encode(),
     "a.vtt": VTT.encode(),
     "a.wet": wet("Dogs bark."),
+    **{path.name: path.read_bytes() for path in FILES.iterdir()},
     "a.json": b'[{"text": "a", "n": 1},\n{"text": "b"}]',
     "a.csv": b'id,text,n\n1,"a, b",2.0\n',
     "a.vrt": b'<doc id="a">\n<s>\na\tX\n</s>\n</doc>\n',
@@ -39,7 +40,7 @@ EDITS = st.tuples(
     ("name", "content", "cause"),
     [
         ("a.xml", '<!DOCTYPE a [<!ENTITY x SYSTEM "secret.txt">]><a>&x;</a>', "not XML"),
-        ("a.xml", f'<!DOCTYPE a [<!ENTITY e0 "ha">{BOMB}]><a>&e9;</a>', "not XML"),
+        ("a.xml", ENTITY_BOMB, "not XML"),
         ("a.xml", "<a>" * 300 + "x" + "</a>" * 300, "not XML"),
         ("a.html", "<div>" * 3000 + "x", "to its end"),
         ("a.docx", DOCX[:-30], "cut off"),

@@ -33,7 +33,7 @@ def wants_main_text(file: Input, context: ReadContext, *, by_default: bool) -> b
     """Whether a file's pages are to lose their menus and footers. If so, the library for that must be there."""
     wanted = context.options.get("main_text", str(by_default)) == str(True)
     if wanted:
-        require_extra(file, module="resiliparse", extra="main-text", purpose="finding the main text of a page")
+        require_extra(file, module="resiliparse", extra="main-text", purpose="dropping menus (--main-text)")
     return wanted
 
 
@@ -63,7 +63,7 @@ def as_utf8(data: bytes, label: str = "") -> bytes:
             return data
         except UnicodeDecodeError:
             encoding = _encoding_of_legacy_page(data, label)
-    return data.decode(encoding, errors="replace").encode().removeprefix(codecs.BOM_UTF8)
+    return data.decode(encoding, errors="replace").encode(errors="replace").removeprefix(codecs.BOM_UTF8)
 
 
 def _encoding_of_legacy_page(data: bytes, label: str) -> str:

@@ -12,6 +12,7 @@ from corpusdb.formats.pdf.pages import Line, Page
 
 NEIGHBOURS = 4  # the pages on each side in which a running head must recur; left and right pages often differ
 MARGIN_SHARE = 0.18  # of a page's height, at its top and its bottom
+SENTENCE_MARGIN_SHARE = 0.085  # a line that ends like a sentence is furniture only so near the edge
 MAX_MARGIN_ROWS = 2  # of running heads, at each of the two
 APART = 1.5  # a line stands apart if it is further than so many of its heights from the next
 PARAGRAPH_PITCH = 1.3  # times the page's usual distance between lines
@@ -59,10 +60,13 @@ def _edged(place: int, page: Page) -> _Edged:
 
 
 def _lines_in_margins(page: Page) -> list[Line]:
-    margin = MARGIN_SHARE * (page.top - page.bottom)
+    def margin_for(line: Line) -> float:
+        share = SENTENCE_MARGIN_SHARE if _SENTENCE_END.search(line.text) else MARGIN_SHARE
+        return share * (page.top - page.bottom)
+
     from_top = sorted(page.lines, key=lambda line: -line.bottom)
-    heads = [line for line in _outer_lines(from_top) if line.bottom > page.top - margin]
-    feet = [line for line in _outer_lines(from_top[::-1]) if line.top < page.bottom + margin]
+    heads = [line for line in _outer_lines(from_top) if line.bottom > page.top - margin_for(line)]
+    feet = [line for line in _outer_lines(from_top[::-1]) if line.top < page.bottom + margin_for(line)]
     return heads + feet
 
 

@@ -41,10 +41,10 @@ _NOTE_MARKER = re.compile(r"[(\[]?(?:\d{1,4}|[*†‡]+)[)\]]?|[(\[][a-z][)\]]")
 def text_of(work: Element, is_tei: bool, conjunctions: Collection[str]) -> str:
     """A work's text. Its tree is changed on the way. `conjunctions` is for `join_broken_words`."""
     keep_authors_text(work, is_tei)
-    _mark_breaks(work)
-    _separate_neighbours(work)
     if not is_tei:
         _separate_fields(work)
+    _mark_breaks(work)
+    _separate_neighbours(work)
     text = markup.text_of(work, paragraphs=PARAGRAPHS, breaks=_LINE_BREAKS)
     return join_broken_words(text, conjunctions)
 
@@ -120,6 +120,9 @@ def _separate_neighbours(work: Element) -> None:
     for element in whole:
         if not element.tail and element.getnext() in whole:
             element.tail = GAP
+    for phrase in work.iter("{*}foreign", "{*}title"):
+        if (phrase.text or "")[:1].isupper():
+            markup.mark_start(phrase, GAP)
     for highlight in work.iterfind(".//{*}hi[@rend]"):
         if "sup" in highlight.get("rend") and (highlight.text or "")[:1].isdigit():
             markup.mark_start(highlight, GAP)
@@ -130,5 +133,5 @@ def _separate_fields(work: Element) -> None:
     parents = [element for element in work.iter("*") if len(element) and markup.holds_only_elements(element)]
     for parent in parents:
         for child in parent:
-            if local_name(child) not in _INLINE:
+            if local_name(child) not in _INLINE and child.get("break") != "no":
                 child.tail = PARAGRAPH

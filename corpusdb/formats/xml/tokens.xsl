@@ -21,6 +21,7 @@
     <xsl:value-of select="."/>
     <xsl:if test="not(normalize-space())">
       <xsl:value-of select="@norm"/>
+      <xsl:if test="following-sibling::*[1]/@norm"><xsl:text> </xsl:text></xsl:if>
     </xsl:if>
     <xsl:text>&#xFDE0;</xsl:text>
     <xsl:value-of select="@lemma | @hw"/>
