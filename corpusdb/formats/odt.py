@@ -13,7 +13,6 @@ from corpusdb.formats.common.markup import Element, in_any_namespace
 from corpusdb.formats.common.packages import Package, open_package
 from corpusdb.inputs.streams import Input
 
-MAX_PARAGRAPH_BYTES = 10_000_000  # with its markup
 _CONTENT_PART = "content.xml"
 _METADATA_PART = "meta.xml"
 _MANIFEST_PART = "META-INF/manifest.xml"
@@ -44,9 +43,7 @@ class Odt(LongDocument):
             yield _metadata(package)
             name = f"{file.name}/{_CONTENT_PART}"
             pieces = package.pieces(_CONTENT_PART)
-            for paragraph in markup.stream_xml(
-                name, pieces, tags=_PARAGRAPHS, limit=MAX_PARAGRAPH_BYTES, encoding=None
-            ):
+            for paragraph in markup.stream_xml(name, pieces, _PARAGRAPHS, encoding=None):
                 if next(paragraph.iterancestors(*_PARAGRAPHS), None) is not None:
                     continue  # it is read with the paragraph around it
                 if _is_shown(paragraph):

@@ -13,6 +13,7 @@ from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
 from corpusdb.ingest.sharding import PendingFile
+from corpusdb.inputs.found import check_unchanged
 from corpusdb.languages.pack import Pack, built_in_codes
 from corpusdb.store.files import fingerprint
 from corpusdb.store.manifest import Corpus
@@ -102,6 +103,7 @@ def _opening(file: PendingFile) -> pl.Series:
     try:
         block = next(format.blocks(file.input, 0, size, context))
         forms = format.read([block], context).tokens["form"]
-    except InputError:  # loading will report it
-        return _NO_FORMS
+    except InputError:  # of the whole file, which loading would only meet again
+        check_unchanged(file.found)
+        raise
     return pl.Series("form", forms[:SAMPLED_BYTES].cast(pa.string()))

@@ -54,6 +54,7 @@ class Extracted(Format[_Documents]):
             pass
 
     def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block[_Documents]]:
+        """Gather the documents into blocks. The last block carries the file's caveats."""
         caveats: list[str] = []
         held: _Documents = []
         held_size = 0

@@ -27,6 +27,7 @@ class LongDocument(Format[Document]):
             pass
 
     def blocks(self, file: Input, source: int, size: int, context: ReadContext) -> Iterator[Block[Document]]:
+        """Gather the parts into blocks. The last block carries the file's caveats."""
         metadata: Metadata = {}
         caveats: list[str] = []
         held: list[str] = []

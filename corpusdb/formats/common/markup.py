@@ -31,7 +31,7 @@ def parse_xml(name: str, data: bytes, encoding: str | None = "utf-8", remedy: st
     except etree.XMLSyntaxError as error:
         stripped_lines = data.count(b"\n", 0, len(data) - len(body))
         line = error.lineno + stripped_lines if error.lineno else error.lineno
-        raise InputError(name, line, f"not XML that can be read ({error.msg}). {remedy}") from None
+        raise InputError(name, line, f"not XML that can be read ({cause_of(error.msg)}). {remedy}") from None
     if is_huge and (too_deep := root.xpath("/*" * (MAX_DEPTH + 1))):
         reason = f"not XML that can be read (it is over {MAX_DEPTH} levels deep). {remedy}"
         raise InputError(name, too_deep[0].sourceline, reason)
@@ -39,32 +39,37 @@ def parse_xml(name: str, data: bytes, encoding: str | None = "utf-8", remedy: st
 
 
 def stream_xml(
-    name: str, pieces: Iterable[bytes], *, tags: Collection[str], limit: int, encoding: str | None = "utf-8"
+    name: str, pieces: Iterable[bytes], tags: Collection[str], encoding: str | None = "utf-8"
 ) -> Iterator[Element]:
     """The elements with these `tags`, each as soon as it ends, from an XML file of any size.
 
-    The caller gives each to `release` when it has done with it. It is an error if none ends in `limit` bytes.
+    The caller gives each to `release` when it has done with it. It is an error if none ends in 10 MB.
     """
     from lxml import etree
 
-    is_huge = limit > _MAX_NODE_BYTES
-    parser = etree.XMLPullParser(["end"], tag=tags, encoding=encoding, huge_tree=is_huge, **_PARSER_OPTIONS)
+    parser = etree.XMLPullParser(["end"], tag=tags, encoding=encoding, huge_tree=True, **_PARSER_OPTIONS)
     held_bytes = 0
     try:
         for piece in pieces:
             held_bytes += len(piece)
-            if held_bytes > limit:
-                raise InputError(name, None, f"one element holds over {limit // 10**6} MB, the most for its format.")
+            if held_bytes > _MAX_NODE_BYTES:
+                reason = f"a paragraph or an article holds over {_MAX_NODE_BYTES // 10**6} MB, the most. Split it."
+                raise InputError(name, None, reason)
             parser.feed(piece)
             for _, element in parser.read_events():
                 held_bytes = 0
                 yield element
         parser.close()
     except etree.XMLSyntaxError as error:
-        reason = f"cut off, or not XML that can be read ({error.msg}). Fetch or save it again."
+        reason = f"cut off, or not XML that can be read ({cause_of(error.msg)}). Fetch or save it again."
         raise InputError(name, error.lineno, reason) from None
     for _, element in parser.read_events():
         yield element
+
+
+def cause_of(message: str) -> str:
+    """What libxml2 says of a fault, without its advice to programmers."""
+    return re.sub(r", (?:use|see|try) (?:XML_PARSE_HUGE|xmlCtxt)[^,]*", "", message).strip()
 
 
 def release(element: Element) -> None:

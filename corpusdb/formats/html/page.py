@@ -85,7 +85,8 @@ def _parse(name: str, data: bytes) -> markup.Element | None:
     root = etree.fromstring(_MISLEADING_TAGS.sub(b"", data), parser)
     if fatal_errors := parser.error_log.filter_from_fatals():
         first = fatal_errors[0]
-        raise InputError(name, first.line, f"HTML that cannot be read to its end ({first.message.strip()}). Mend it.")
+        reason = f"HTML that cannot be read to its end ({markup.cause_of(first.message)}). Mend it."
+        raise InputError(name, first.line, reason)
     return root
 
 

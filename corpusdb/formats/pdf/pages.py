@@ -17,8 +17,8 @@ import msgspec
 from corpusdb.errors import InputError
 from corpusdb.inputs.streams import Input
 
-MAX_MEMORY_BYTES = 800 << 20
-MAX_PAGE_SECONDS = 4  # of the processor's time, so a busy machine changes nothing
+MAX_MEMORY_BYTES = 500 << 20
+MAX_PAGE_SECONDS = 3  # of the processor's time, so a busy machine changes nothing
 _PROGRAM = Path(__file__).with_name("dump.py")
 
 

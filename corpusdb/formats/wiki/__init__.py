@@ -7,8 +7,8 @@ from functools import partial
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common import markup
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, ReadContext
-from corpusdb.formats.common.blocks import sentence_blocks
+from corpusdb.formats.common.base import ReadContext
+from corpusdb.formats.common.blocks import split_blocks, with_line_feeds
 from corpusdb.formats.common.extracted import Document, Extracted, Metadata, Postponed
 from corpusdb.formats.common.marks import PARAGRAPH
 from corpusdb.formats.wiki import wikitext
@@ -35,7 +35,7 @@ class MediaWiki(Extracted):
 
     def documents(self, file: Input, context: ReadContext) -> Iterator[Postponed]:
         namespaces: dict[str, str] = {}  # each one's number, by its name in lower case
-        for element in markup.stream_xml(file.name, file.pieces(), tags=_STREAMED, limit=MAX_RECORD_BYTES):
+        for element in markup.stream_xml(file.name, file.pieces(), _STREAMED):
             name = markup.local_name(element)
             if name == "revision":
                 _forget_revision_before(element)
@@ -93,7 +93,9 @@ class WikiExtractor(Extracted):
         return has_title_line or ("curid=" in start["url"] and "\t" not in head and " " in first_line)
 
     def documents(self, file: Input, context: ReadContext) -> Iterator[Document]:
-        for block in sentence_blocks(file, 0, READ_BYTES, ending=rb"\n</doc>[ \t]*\n"):
+        pieces = with_line_feeds(file.pieces())
+        blocks = split_blocks(pieces, file, source=0, size=READ_BYTES, last_boundary=_last_doc_start, unit="an article")
+        for block in blocks:
             text = block.data.decode()
             place = len(text) - len(text.lstrip())
             while place < len(text):
@@ -104,6 +106,10 @@ class WikiExtractor(Extracted):
                     raise InputError(file.name, line, "no whole <doc> starts here. Run WikiExtractor again.")
                 yield _extracted_article(start, text[start.end() : end.start()])
                 place = end.end()
+
+
+def _last_doc_start(data: bytes) -> int:
+    return data.rfind(b"\n<doc id=") + 1
 
 
 def _extracted_article(start: re.Match[str], body: str) -> Document:

@@ -117,6 +117,7 @@ def _inline_text(line: str) -> str:
     if not _ANY_MARKUP.search(line):
         return line
     line = _TAG.sub(lambda tag: _MARK_OF_TAG.get(tag["name"].lower(), ""), line)  # an element may span lines
+    line = line.replace("<", "&lt;")
     stretches = [line] if len(line) <= _MAX_LINE_CHARS else textwrap.wrap(line, _MAX_LINE_CHARS)
     return " ".join(_stripped(mwparserfromhell.parse(stretch, skip_style_tags=True)) for stretch in stretches)
 

@@ -49,6 +49,7 @@ class AnnotatedTei(Format[bytes]):
         yield Block(source, file.name, line=1, data=data, size=len(data))
 
     def read(self, blocks: list[Block[bytes]], context: ReadContext) -> Batch:
+        """A block is a whole file, and each of its works is a document."""
         words = []
         documents = []
         for block in blocks:

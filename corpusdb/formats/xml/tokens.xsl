@@ -11,17 +11,32 @@
 <xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:tei="http://www.tei-c.org/ns/1.0">
   <xsl:output method="text" encoding="utf-8"/>
 
-  <!-- A word that holds other words, as Spanish "del" holds "de" and "el", is no token itself. -->
-  <xsl:template match="w[w] | tei:w[tei:w]" priority="2">
-    <xsl:apply-templates select="*"/>
+  <!-- These tests are not in the pattern, where their time would grow with the square of a paragraph. -->
+  <xsl:template match="w | pc | c | tei:w | tei:pc | tei:c">
+    <xsl:choose>
+      <!-- A word that holds other words, as Spanish "del" holds "de" and "el", is no token itself. -->
+      <xsl:when test="w | tei:w">
+        <xsl:for-each select="*">
+          <xsl:call-template name="token">
+            <xsl:with-param name="join" select="../@join"/>
+            <xsl:with-param name="is_last" select="position() = last()"/>
+          </xsl:call-template>
+        </xsl:for-each>
+      </xsl:when>
+      <xsl:otherwise>
+        <xsl:call-template name="token"/>
+      </xsl:otherwise>
+    </xsl:choose>
   </xsl:template>
 
-  <xsl:template match="w | pc | c[normalize-space()] | tei:w | tei:pc | tei:c[normalize-space()]" priority="1">
+  <xsl:template name="token">
+    <xsl:param name="join" select="@join"/>
+    <xsl:param name="is_last" select="true()"/>
     <xsl:text>w&#xFDE0;</xsl:text>
     <xsl:value-of select="."/>
     <xsl:if test="not(normalize-space())">
       <xsl:value-of select="@norm"/>
-      <xsl:if test="following-sibling::*[1]/@norm"><xsl:text> </xsl:text></xsl:if>
+      <xsl:if test="not($is_last)"><xsl:text> </xsl:text></xsl:if>
     </xsl:if>
     <xsl:text>&#xFDE0;</xsl:text>
     <xsl:value-of select="@lemma | @hw"/>
@@ -32,7 +47,7 @@
     <xsl:text>&#xFDE0;</xsl:text>
     <xsl:value-of select="@ana"/>
     <xsl:text>&#xFDE0;</xsl:text>
-    <xsl:value-of select="@join | parent::tei:w[generate-id(*[last()]) = generate-id(current())]/@join"/>
+    <xsl:if test="$is_last"><xsl:value-of select="$join"/></xsl:if>
     <xsl:text>&#xFDE1;</xsl:text>
   </xsl:template>
 

@@ -47,6 +47,12 @@ def test_a_vertical_file_with_the_same_tag_stays_vertical(read):
 
 
 @pytest.mark.slow
+def test_an_article_past_the_limit_is_refused(read):
+    with pytest.raises(CorpusdbError, match="over 10 MB"):
+        read("a.xml", wiki_dump([wiki_page("T", "a " * 6_000_000)]))
+
+
+@pytest.mark.slow
 def test_a_dump_may_be_larger_than_other_xml(bench):
     page = wiki_page("T", "Otters swim.<!--" + " " * 1_000_000 + "-->")
     assert bench.put("a.xml", wiki_dump([page] * 70))["documents"] == 70
