@@ -18,8 +18,8 @@ sides as (
         unnest([-1, 0, 1]) as side,
         unnest(w.neighbours) as neighbour
     from (
-        select t.*, [lag(t.form, 1, '') over in_sentence, t.form, lead(t.form, 1, '') over in_sentence] as neighbours
-        from chosen as t
+        select t.*, [lag(t.spelling, 1, '') over in_sentence, t.spelling, lead(t.spelling, 1, '') over in_sentence] as neighbours
+        from (select *, spelling(form) as spelling from chosen) as t
         semi join conditions as c on t.model = c.model
         window in_sentence as (partition by t.corpus, t.model, t.doc_id, t.sentence order by t.position)
     ) as w
@@ -40,7 +40,7 @@ groups as (
 grouped as (
     select s.*, g.trait as own
     from sides as s
-    left join groups as g on s.model = g.model and spelling(s.form) = g.form
+    left join groups as g on s.model = g.model and s.spelling = g.form
 )
 
 select t.rule, t.form, t.tag, t.corpus, t.model, t.doc_id, t.sentence, t.position
@@ -50,5 +50,5 @@ union all
 select r.rule, s.form, s.tag, s.corpus, s.model, s.doc_id, s.sentence, s.position
 from grouped as s
 inner join triggers as r
-    on s.model = r.model and s.side = r.side and s.tag = r.tag and spelling(s.neighbour) = r.form
+    on s.model = r.model and s.side = r.side and s.tag = r.tag and s.neighbour = r.form
 where r.own is null or r.own = s.own
