@@ -59,9 +59,13 @@ def _share(part: float, whole: float) -> float | None:
 
 
 def _accuracy_by_chance(outcomes: pl.DataFrame) -> float | None:
-    """The expected accuracy of choosing among each token's candidates at random."""
-    chance = _GOLD_IS_CANDIDATE / _CANDIDATES.list.len()
-    expected_right = outcomes.select((pl.col("n") * chance).sum()).item()
+    """The expected accuracy of choosing among each token's candidates at random.
+
+    Through a tag map, several of them may be right.
+    """
+    shares = outcomes.select("gold", candidate=_CANDIDATES, tokens=pl.col("n") / _CANDIDATES.list.len())
+    right = shares.explode("candidate").filter(pl.col("candidate") == pl.col("gold"))
+    expected_right = float(right["tokens"].sum())
     return _share(expected_right, count_tokens(outcomes))
 
 

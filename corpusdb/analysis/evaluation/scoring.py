@@ -8,7 +8,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb import methods
-from corpusdb.analysis.evaluation import acquisition, clusters, findings
+from corpusdb.analysis.evaluation import acquisition, clusters, findings, tag_sets
 from corpusdb.analysis.evaluation.accuracy import accuracy, count_tokens
 from corpusdb.analysis.evaluation.outcomes import (
     count_outcomes,
@@ -18,16 +18,17 @@ from corpusdb.analysis.evaluation.outcomes import (
 )
 from corpusdb.engine.executors import Threads
 from corpusdb.errors import UsageError
-from corpusdb.languages.tagsets import UPOS, TagMap
+from corpusdb.languages.tagsets import BUILT_IN, UPOS, TagMap
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store.columns import LEMMA
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
-from corpusdb.training.gold import gold_column, gold_tags, strings
+from corpusdb.training.gold import COLUMNS, gold_column, gold_tags, strings
 
-_MIN_SHARED_TOKENS = 0.25  # two tag sets are the same if the model has the gold tags of this share of the tokens
-_TAGS_IN_MESSAGE = 5
+_MIN_SHARED_PART = 0.5  # of the tokens, from which two tag sets are taken to be the same
+_MIN_FITTING_PART = 0.75  # from which a map is recommended
+_TRIAL_TOKENS = 5_000  # on which each map is tried, to name one that fits
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,7 @@ class Scoring:
         if self._is_induced(outcomes):
             return map_model_tags(outcomes, TagMap(clusters.many_to_one(outcomes), [], []))
         if not self._shares_tags(outcomes):
-            raise UsageError(
-                f"the model's tags ({_common_tags(outcomes, 'tag')} …) and the gold {self.column} tags "
-                f"({_common_tags(outcomes, 'gold')} …) are different tag sets. "
-                "Choose the other column with --gold, or map one set to the other with --map."
-            )
+            raise self._mismatch(outcomes)
         return outcomes
 
     def scores(self, outcomes: pl.DataFrame) -> dict[str, Any]:
@@ -106,6 +103,10 @@ class Scoring:
             scores["open_class"] = acquisition.open_class(outcomes)
         return scores
 
+    def shared_part(self, outcomes: pl.DataFrame) -> float:
+        """How far the two sides use the same tags, from 0 to 1."""
+        return tag_sets.shared_part(outcomes, self.tagged.model.tags, self.tag_map)
+
     @property
     def _splits_adjectives(self) -> bool:
         """Whether `split_adjectives_from_nouns` is needed. It reads the gold tags before they are mapped."""
@@ -119,12 +120,18 @@ class Scoring:
 
     def _shares_tags(self, outcomes: pl.DataFrame) -> bool:
         """Whether the model and the gold column seem to use one tag set."""
-        tags = self.tagged.model.tags
-        if self.tag_map:
-            tags = [self.tag_map.one(tag) for tag in tags]
-        model_tags = list({*tags, *outcomes["tag"]})
-        shared = outcomes.filter(pl.col("gold").is_in(model_tags))
-        return count_tokens(shared) >= _MIN_SHARED_TOKENS * count_tokens(outcomes)
+        return self.shared_part(outcomes) >= _MIN_SHARED_PART
+
+    def _mismatch(self, outcomes: pl.DataFrame) -> UsageError:
+        """The error for two tag sets, with the flags that would make them one."""
+        through = f", mapped by {self.map_name}," if self.map_name else ""
+        remedy = "Write a tag map from one set to the other, and name its file with --map."
+        if flags := _flags_that_fit(self.tagged):
+            remedy = f"Use {', or '.join(flags)}."
+        return UsageError(
+            f"the model's tags ({tag_sets.common_tags(outcomes, 'tag')} …) and the gold {self.column} tags "
+            f"({tag_sets.common_tags(outcomes, 'gold')} …){through} are different tag sets. {remedy}"
+        )
 
 
 def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
@@ -163,10 +170,25 @@ def _shards_with(tagged: TaggedCorpus, input_column: str) -> list[Shard]:
     return [shard for shard in tagged.corpus.ordered_shards() if input_column in shard.input_columns]
 
 
-def _common_tags(outcomes: pl.DataFrame, column: str) -> str:
-    """For a message: the tags that have the most rows."""
-    tags = outcomes.group_by(column).len().sort("len", column, descending=True)[column]
-    return " ".join(tags.head(_TAGS_IN_MESSAGE))
+def _flags_that_fit(tagged: TaggedCorpus) -> list[str]:
+    """For each gold column, the flags under which some of its first tokens have the model's tag set, if any do."""
+    tagger = tagger_of(tagged.root, tagged.model)
+    flags = []
+    for column in COLUMNS:
+        shard = next((shard for shard in _shards_with(tagged, column) if shard.size), None)
+        if not shard:
+            continue
+        tokens = tagged.read(shard, [column, "lemma"]).slice(0, _TRIAL_TOKENS)
+        shares = {}
+        for map_name in [None, *sorted(path.stem for path in BUILT_IN.glob("*.map"))]:
+            scoring = Scoring.of(tagged, column, map_name)
+            shares[map_name] = scoring.shared_part(scoring.in_one_tag_set(scoring.outcomes_of(tagger, tokens)))
+        best_map = max(shares, key=shares.__getitem__)
+        if shares[None] >= _MIN_SHARED_PART:
+            flags.append(f"--gold {column} with no --map")
+        elif shares[best_map] >= _MIN_FITTING_PART:
+            flags.append(f"--gold {column} --map {best_map}")
+    return flags
 
 
 class _LemmaCounts(NamedTuple):

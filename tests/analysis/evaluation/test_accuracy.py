@@ -21,3 +21,10 @@ def test_scores_of_a_table_worked_by_hand():
     assert scores["per_tag"]["V"] == {"tokens": 3, "precision": 0.75, "recall": 1.0, "f1": pytest.approx(6 / 7)}
     assert scores["by_sub_model"]["DO"]["errors"] == 1
     assert scores["by_sub_model"]["gold tag not in lexicon"]["errors"] == 1
+
+
+def test_a_random_choice_is_right_with_each_candidate_that_a_map_takes_to_the_gold_tag():
+    """Of the candidates NN, NNS and VB, two are N."""
+    outcomes = pl.DataFrame({"gold": "N", "tag": "N", "candidates": "N N V", "known": True, "n": 1})
+    scores = accuracy(outcomes.with_columns(confident=None, stage=None, kind=None))
+    assert scores["random_choice"] == pytest.approx(2 / 3)
