@@ -1,6 +1,6 @@
 """The calls that search a corpus and count its words. `docs/search.md` has the query language and the measures."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Literal
 
@@ -39,7 +39,7 @@ class Search(Base):
             width: The tokens of context on either side.
             by: Give a frequency list of the matches instead, by "word", "lemma" or "tag".
             per: Give the matches per million tokens instead, for each value of this column of `documents`.
-            sort: Sort by the "left" or the "right" context. Default: corpus order.
+            sort: Sort by the "left" or the "right" context, as a dictionary would. Default: corpus order.
             random: Take a random sample of so many matches.
             seed: Another seed gives another sample.
 
@@ -113,7 +113,7 @@ class Search(Base):
         left: int = 5,
         right: int = 5,
         by: Literal["word", "lemma"] = "word",
-        tag: str | None = None,
+        tag: str | Sequence[str] | None = None,
         sort: Literal["log_dice", "mi", "t_score", "log_likelihood", "n"] = "log_dice",
         min_count: int = 1,
         limit: int | None = 20,
@@ -125,7 +125,7 @@ class Search(Base):
             left: The tokens before a match, in its sentence, that count as near.
             right: Those after it.
             by: Count each "word", in lower case, or each "lemma".
-            tag: Only words with this tag.
+            tag: Only words with this tag, or with one of these. "!PUNCT" leaves a tag out.
             sort: The measure to order by.
             min_count: Leave out the words that are near less often.
             limit: The most rows to give; None for all.
@@ -134,10 +134,11 @@ class Search(Base):
             >>> warehouse.collocates("bees", left=1, right=0, sort="n")["collocate"][0]
             'the'
         """
-        from corpusdb.analysis.search.association import Items, top
+        from corpusdb.analysis.search.association.collocates import Window
+        from corpusdb.analysis.search.association.items import top
 
         with self._searcher(corpus, model, where) as searcher:
-            rows = searcher.collocates(query, Items(by, tag), left, right)
+            rows = searcher.collocates(query, by=by, tags=tag, window=Window(left, right))
         return top(rows, sort, min_count, limit)
 
     def keywords(
@@ -148,10 +149,11 @@ class Search(Base):
         corpus: str | None = None,
         model: str | None = None,
         by: Literal["word", "lemma"] = "word",
-        tag: str | None = None,
-        sort: Literal["log_likelihood", "log_ratio", "n"] = "log_likelihood",
+        tag: str | Sequence[str] | None = None,
+        sort: Literal["log_likelihood", "log_ratio", "n", "text_dispersion"] = "log_likelihood",
         min_count: int = 1,
         limit: int | None = 20,
+        min_documents: str | float | None = None,
     ) -> "pl.DataFrame":
         """The words that are commoner in some documents than in the rest, or than in another corpus.
 
@@ -161,23 +163,32 @@ class Search(Base):
             corpus: The corpus to describe. Default: the only one besides `against`.
             model: As for `search`.
             by: As for `collocates`; so are `tag`, `min_count` and `limit`.
-            sort: The measure to order by.
+            sort: The measure to order by. "text_dispersion" counts documents, so it favours what many of them share.
+            min_documents: Leave out the words that stand in fewer of the documents described: a number, or "10%".
 
         Example:
             >>> "bees" in warehouse.keywords(where="id = 'bees.txt'")["keyword"]
             True
         """
-        from corpusdb.analysis.search.association import Items, top
+        from corpusdb.analysis.search.association.items import top
 
         if against and not corpus:
             others = [name for name in self._snapshot().corpora if name != against]
             corpus = others[0] if len(others) == 1 else None
         with self._searcher(corpus, model, where) as searcher:
-            rows = searcher.keywords(against, model, Items(by, tag))
+            rows = searcher.keywords(against=against, model=model, by=by, tags=tag, min_documents=min_documents)
         return top(rows, sort, min_count, limit)
 
     def _searcher(self, corpus: str | None, model: str | None, where: str | None) -> AbstractContextManager["Searcher"]:
         from corpusdb.analysis.search.searcher import open_searcher
 
         executor = self._resources.executor(self._reporter.say)
-        return open_searcher(self.path, self._snapshot(), executor, corpus=corpus, model=model, where=where)
+        return open_searcher(
+            self.path,
+            self._snapshot(),
+            executor=executor,
+            reporter=self._reporter,
+            corpus=corpus,
+            model=model,
+            where=where,
+        )

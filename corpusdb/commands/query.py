@@ -3,14 +3,14 @@
 import signal
 import sys
 from contextlib import AbstractContextManager, suppress
-from typing import IO, TYPE_CHECKING, Annotated, NamedTuple
+from typing import IO, TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
 from corpusdb.commands.opening import open_warehouse
 from corpusdb.commands.printing import output, say, show, table
-from corpusdb.commands.rows import format_for
+from corpusdb.commands.rows import Bom, Style
 from corpusdb.errors import CorpusdbError, UsageError
 
 if TYPE_CHECKING:
@@ -27,25 +27,19 @@ _NOT_KEPT = (
 )
 
 
-class _Style(NamedTuple):
-    """How results are written."""
-
-    format: str
-    exact: bool
-
-
 def sql(
     query: Annotated[str | None, Argument(metavar="[QUERY]", help="DuckDB SQL. With none: a prompt, or stdin.")] = None,
     file: Annotated[str | None, Option("--file", "-f", metavar="FILE", help="Read the SQL from this file.")] = None,
     format: o.RowFormat = None,
     path: o.Output = None,
     exact: o.Exact = False,
+    bom: Bom = False,
     listing: Annotated[bool, Option("--list", help="List the views and the named analyses.")] = False,
     warehouse: o.Folder = None,
 ) -> None:
     """Query the warehouse. It never blocks a running job, and sees only whole commits."""
     opened = open_warehouse(warehouse)
-    style = _Style(format_for(path, format), exact)
+    style = Style.of(path, format, exact=exact, bom=bom)
     if listing:
         show(_listing())
         return
@@ -64,7 +58,7 @@ def sql(
 
 
 def _answer(
-    connection: "duckdb.DuckDBPyConnection", script: str, style: _Style, target: AbstractContextManager[IO[bytes]]
+    connection: "duckdb.DuckDBPyConnection", script: str, style: Style, target: AbstractContextManager[IO[bytes]]
 ) -> None:
     """Run every statement of a script. Tables are all shown; the other formats hold one result, the last."""
     from corpusdb.store.queries import explained
@@ -84,7 +78,7 @@ def _answer(
             elif is_last:
                 from corpusdb.export import query_results  # slow to import
 
-                query_results.write(relation, style.format, sink, exact=style.exact)
+                query_results.write(relation, style.format, sink, exact=style.exact, bom=style.bom)
 
 
 def _table_of(relation: "duckdb.DuckDBPyRelation") -> str:
@@ -99,7 +93,7 @@ def _table_of(relation: "duckdb.DuckDBPyRelation") -> str:
     return text
 
 
-def _prompt(connection: "duckdb.DuckDBPyConnection", style: _Style) -> None:
+def _prompt(connection: "duckdb.DuckDBPyConnection", style: Style) -> None:
     """Answer queries from the terminal until the user leaves. An error or Ctrl-C ends only one query."""
     with suppress(ImportError):
         import readline  # noqa: F401 (importing it gives `input` line editing and history)

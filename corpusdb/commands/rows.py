@@ -4,7 +4,9 @@ import itertools
 import os
 import sys
 from collections.abc import Iterable
-from typing import IO, TYPE_CHECKING, Any, NamedTuple
+from typing import IO, TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from typer import Option
 
 from corpusdb.commands.printing import cell, padding, table, width_of
 from corpusdb.errors import UsageError
@@ -18,7 +20,28 @@ _BOLD = "\x1b[1;31m"
 _PLAIN = "\x1b[0m"
 
 
-def format_for(path: str | None, format: str | None) -> str:
+Bom = Annotated[
+    bool, Option("--bom", help="Start CSV with a byte-order mark, which Excel needs to show letters outside ASCII.")
+]
+
+
+class Style(NamedTuple):
+    """How rows are written."""
+
+    format: str
+    exact: bool
+    bom: bool
+
+    @classmethod
+    def of(cls, path: str | None, format: str | None, *, exact: bool, bom: bool) -> "Style":
+        """From a command's flags."""
+        chosen = _format_for(path, format)
+        if bom and chosen != "csv":
+            raise UsageError("--bom is for CSV. Name a .csv file with -o, or pass --format csv.")
+        return cls(chosen, exact=exact, bom=bom)
+
+
+def _format_for(path: str | None, format: str | None) -> str:
     """The format that was asked for, or else the one that the output's name implies."""
     from corpusdb.export.compression import inner_suffix
 
@@ -30,17 +53,18 @@ def format_for(path: str | None, format: str | None) -> str:
     return chosen
 
 
-def write_rows(parts: Iterable["pl.DataFrame"], format: str, sink: IO[bytes], exact: bool) -> int:
+def write_rows(parts: Iterable["pl.DataFrame"], style: Style, sink: IO[bytes]) -> int:
     """Write frames with the same columns as one result. Returns how many rows that was."""
     import polars as pl
 
-    if format == "table":
+    if style.format == "table":
         whole = pl.concat(parts)
         sink.write(f"{table(whole.columns, whole.rows())}\n".encode())
         return len(whole)
     from corpusdb.export import query_results
 
-    return query_results.write_tables((part.to_arrow() for part in parts), format, sink, exact)
+    tables = (part.to_arrow() for part in parts)
+    return query_results.write_tables(tables, style.format, sink, exact=style.exact, bom=style.bom)
 
 
 class _Line(NamedTuple):

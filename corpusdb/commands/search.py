@@ -9,14 +9,17 @@ from typer import Argument, Option
 from corpusdb.commands import options as o
 from corpusdb.commands.opening import open_warehouse
 from corpusdb.commands.printing import output, say
-from corpusdb.commands.rows import format_for, write_lines, write_rows
+from corpusdb.commands.rows import Bom, Style, write_lines, write_rows
 from corpusdb.errors import UsageError
 
 PAGE = 20
 Query = Annotated[str, Argument(metavar="QUERY", help="CQL, or words and tags with * and ? as wildcards.")]
 Limit = Annotated[int, Option(metavar="N", min=0, help="How many rows; 0 for all.")]
 By = Annotated[Literal["word", "lemma"], Option(help="What to count.")]
-Tag = Annotated[str | None, Option("--tag", metavar="TAG", help="Only words with this tag.")]
+Tag = Annotated[
+    list[str] | None,
+    Option("--tag", metavar="TAG", help="Only words with this tag; '!TAG' leaves one out. It may be repeated."),
+]
 MinCount = Annotated[int, Option(metavar="N", min=1, help="Leave out rarer words.")]
 
 
@@ -34,7 +37,9 @@ def search(
     per: Annotated[
         str | None, Option(metavar="COLUMN", help="Matches per million tokens, by a column of documents.")
     ] = None,
-    sort: Annotated[Literal["left", "right"] | None, Option(help="Sort by that context.")] = None,
+    sort: Annotated[
+        Literal["left", "right"] | None, Option(help="Sort by that context, as a dictionary would.")
+    ] = None,
     random: Annotated[int | None, Option(metavar="N", min=1, help="A random sample of the matches.")] = None,
     seed: Annotated[int, Option(metavar="N", min=0, max=2**31, help="Another seed gives another sample.")] = 0,
     corpus: o.AnyCorpus = None,
@@ -42,13 +47,14 @@ def search(
     format: o.RowFormat = None,
     path: o.Output = None,
     exact: o.Exact = False,
+    bom: Bom = False,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
 ) -> None:
     """Find a word or a pattern, and show each match in its context."""
     opened = open_warehouse(warehouse, workers=workers, scheduler=scheduler)
-    row_format = format_for(path, format)
+    style = Style.of(path, format, exact=exact, bom=bom)
     if count:
         if by or per or random:
             raise UsageError(
@@ -72,10 +78,10 @@ def search(
         seed=seed,
     )
     with closing(parts), output(path, opened.path) as sink:
-        if row_format == "table" and not by and not per:
+        if style.format == "table" and not by and not per:
             rows = write_lines(parts, sink, is_coloured=not path and sys.stdout.isatty())
         else:
-            rows = write_rows(parts, row_format, sink, exact)
+            rows = write_rows(parts, style, sink)
         if not rows:
             say("no matches")
         elif is_first_page and rows == PAGE and not per:
@@ -100,13 +106,14 @@ def collocates(
     format: o.RowFormat = None,
     path: o.Output = None,
     exact: o.Exact = False,
+    bom: Bom = False,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
 ) -> None:
     """List the words that keep company with a word or a pattern."""
     opened = open_warehouse(warehouse, workers=workers, scheduler=scheduler)
-    row_format = format_for(path, format)
+    style = Style.of(path, format, exact=exact, bom=bom)
     rows = opened.collocates(
         query,
         corpus=corpus,
@@ -121,7 +128,7 @@ def collocates(
         limit=limit,
     )
     with output(path, opened.path) as sink:
-        if not write_rows([rows], row_format, sink, exact):
+        if not write_rows([rows], style, sink):
             say("no matches, or no words near them")
 
 
@@ -130,21 +137,28 @@ def keywords(
     against: Annotated[str | None, Option(metavar="CORPUS", help="Compare with this corpus, not the rest.")] = None,
     by: By = "word",
     tag: Tag = None,
-    sort: Annotated[Literal["log_likelihood", "log_ratio", "n"], Option(help="The order.")] = "log_likelihood",
+    sort: Annotated[
+        Literal["log_likelihood", "log_ratio", "n", "text_dispersion"],
+        Option(help="The order. text_dispersion counts documents, so it favours what many of them share."),
+    ] = "log_likelihood",
     min_count: MinCount = 1,
+    min_documents: Annotated[
+        str | None, Option(metavar="N|P%", help="Leave out words that stand in fewer of the documents described.")
+    ] = None,
     limit: Limit = PAGE,
     corpus: o.AnyCorpus = None,
     model: o.AnyModel = None,
     format: o.RowFormat = None,
     path: o.Output = None,
     exact: o.Exact = False,
+    bom: Bom = False,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
 ) -> None:
     """List the words that are commoner in some documents than in the rest, or than in another corpus."""
     opened = open_warehouse(warehouse, workers=workers, scheduler=scheduler)
-    row_format = format_for(path, format)
+    style = Style.of(path, format, exact=exact, bom=bom)
     rows = opened.keywords(
         where=where,
         against=against,
@@ -155,6 +169,7 @@ def keywords(
         sort=sort,
         min_count=min_count,
         limit=limit,
+        min_documents=min_documents,
     )
     with output(path, opened.path) as sink:
-        write_rows([rows], row_format, sink, exact)
+        write_rows([rows], style, sink)

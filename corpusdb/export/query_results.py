@@ -1,5 +1,6 @@
 """Writing a query's result, streamed."""
 
+import codecs
 import itertools
 import json
 from collections.abc import Iterator
@@ -21,9 +22,18 @@ _NUMBER = r"[+-]?[0-9]*\.?[0-9]+(e[+-]?[0-9]+)?"
 
 
 def write(
-    relation: duckdb.DuckDBPyRelation, format: str, sink: IO[bytes], *, exact: bool = False, has_header: bool = True
+    relation: duckdb.DuckDBPyRelation,
+    format: str,
+    sink: IO[bytes],
+    *,
+    exact: bool = False,
+    bom: bool = False,
+    has_header: bool = True,
 ) -> None:
-    """Write a query's rows as csv, jsonl or parquet. With `exact`, CSV gets no apostrophes."""
+    """Write a query's rows as csv, jsonl or parquet.
+
+    With `exact`, CSV gets no apostrophes. With `bom` it starts with a byte-order mark, by which Excel knows UTF-8.
+    """
     if format == "parquet":
         _write_parquet(relation, sink)
         return
@@ -34,13 +44,15 @@ def write(
     batches = relation.project(f"{line} || chr(10)").to_arrow_reader(BATCH_ROWS)
     if format == "csv" and has_header:
         [(header,)] = duckdb.execute(f"select {_csv_line(list(map(literal, relation.columns)), exact)}").fetchall()
+        if bom:
+            sink.write(codecs.BOM_UTF8)
         sink.write(f"{header}\n".encode())
     for batch in batches:
         lines, _ = utf8_buffers(batch.column(0))
         sink.write(lines.data)
 
 
-def write_tables(tables: Iterator[pa.Table], format: str, sink: IO[bytes], exact: bool) -> int:
+def write_tables(tables: Iterator[pa.Table], format: str, sink: IO[bytes], *, exact: bool, bom: bool) -> int:
     """Write tables with the same columns as one result. Returns how many rows that was."""
     first = next(tables)
     rows = 0
@@ -50,7 +62,7 @@ def write_tables(tables: Iterator[pa.Table], format: str, sink: IO[bytes], exact
             if writer:
                 writer.write(table)
             else:
-                write(connection.from_arrow(table), format, sink, exact=exact, has_header=table is first)
+                write(connection.from_arrow(table), format, sink, exact=exact, bom=bom, has_header=table is first)
             rows += len(table)
     return rows
 

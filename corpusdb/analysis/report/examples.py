@@ -48,7 +48,7 @@ class Doubts(NamedTuple):
 class RuleInUse(NamedTuple):
     number: int
     description: str
-    tokens: int  # that it decided in the corpus, or else that supported it in training
+    tokens: int  # in the corpus, as `top_rules` counts them
     examples: list[Example]
 
 
@@ -89,20 +89,20 @@ class Excerpt:
         return Doubts(share=len(unsure) / len(tokens), words=words)
 
     def rules(self, tally: pl.DataFrame) -> list[RuleInUse]:
-        """The rules that decided the most tokens, by their tally; with no tally, the model's first rules.
+        """The rules with the most tokens in a tally.
 
         Those with no example in the excerpt are left out, unless none has one.
         """
         table = self._tagger.model.tables["rules"]
-        decided = dict(tally.head(_SHOWN_RULES).iter_rows())
-        numbers = list(decided) or table["rule"].head(2 * _SHOWN_RULES).to_list()
+        decided = dict(tally.head(2 * _SHOWN_RULES).iter_rows())
+        numbers = list(decided)
         rules = []
         for number, tokens in zip(numbers, self._tagger.decided_by(self._text, numbers), strict=True):
             row = table.row(number - 1, named=True)
             rule = RuleInUse(
                 number=number,
                 description=row["description"],
-                tokens=decided.get(number) or int(row["support"] or 0),
+                tokens=decided[number],
                 examples=[self._example_of(token) for token in tokens[:_EXAMPLES_PER_RULE].tolist()],
             )
             rules.append(rule)

@@ -11,7 +11,7 @@ import polars as pl
 from corpusdb.analysis.evaluation.outcomes import CONFIDENT
 from corpusdb.analysis.report import charts
 from corpusdb.analysis.report.elements import Column, Palette, document, section, table
-from corpusdb.analysis.report.examples import Doubts, RuleInUse, Token
+from corpusdb.analysis.report.examples import Doubts, Token
 from corpusdb.analysis.report.facts import Accuracy, Curve, Facts
 from corpusdb.analysis.report.vocabulary import FrequencyList, Vocabulary
 from corpusdb.languages.pack import Pack, built_in_codes
@@ -36,7 +36,7 @@ def page(facts: Facts) -> str:
         _commonest_words(facts.vocabulary),
         _collocations(facts.vocabulary),
         _keywords(facts.vocabulary),
-        _rules(facts.rules, palette),
+        _rules(facts, palette),
         _doubts(facts.doubts, palette),
         _ambiguity(facts.class_counts, facts.tagged.corpus.tokens),
         _training(facts.learning_curve),
@@ -105,18 +105,26 @@ def _side_by_side(lists: dict[str, FrequencyList]) -> str:
 def _keywords(vocabulary: Vocabulary) -> str:
     if not vocabulary.keywords:
         return ""
-    note = "What marks each part out: the words that it uses far more than the rest do, by log-likelihood."
+    note = (
+        "What marks each part out. For a part of several documents, these are the words that far more of its documents "
+        "use than the rest do (text dispersion). For one document, they are those that it uses far more often "
+        "(log-likelihood)."
+    )
     columns = [Column(vocabulary.column), Column("keywords")]
     rows = [[escape(value), escape(", ".join(keywords))] for value, keywords in vocabulary.keywords.items()]
     return section(f"Keywords by {vocabulary.column}", note, table(columns, rows))
 
 
-def _rules(rules: list[RuleInUse], palette: Palette) -> str:
+def _rules(facts: Facts, palette: Palette) -> str:
     """The section on what the model learned, with a row for each rule."""
-    note = (
-        "Its strongest rules, each with the tokens behind it and examples from the corpus. "
-        "A model may weigh several rules for one token."
-    )
+    if not facts.rules:
+        return ""
+    note = "The rules that decided the most tokens of this corpus, with examples."
+    if "rule_conditions" in facts.tagged.model.tables:
+        note = (
+            "Some of its strongest rules, with examples. It weighs several for one token, so each has the tokens of "
+            "this corpus that meet its condition and got its tag. Words that were rare in training are not counted."
+        )
     columns = [
         Column("rule", is_numeric=True),
         Column("what it says"),
@@ -124,7 +132,7 @@ def _rules(rules: list[RuleInUse], palette: Palette) -> str:
         Column("examples"),
     ]
     rows = []
-    for rule in rules:
+    for rule in facts.rules:
         examples = "<br>".join(palette.example(example) for example in rule.examples)
         rows.append([str(rule.number), escape(rule.description), f"{rule.tokens:,}", examples])
     return section("What the model learned", note, table(columns, rows))

@@ -7,6 +7,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.analysis.counting import count_codes
+from corpusdb.analysis.report.conditions import Conditions
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.methods.common.tagger import BaseTagger
@@ -22,9 +23,10 @@ class Tallies(NamedTuple):
 
     tags: pl.DataFrame
     classes: pl.DataFrame  # of the ambiguous tokens; a key is the candidate tags, with spaces between them
-    rules: pl.DataFrame  # by number; empty if the model has no such column, or if the word counts were used
+    rules: pl.DataFrame  # by number; if no rule decides alone, only the strongest ones
 
 
+_COUNTED_CONDITIONS = 24  # more than the report shows, since some have no example
 _NO_NAMES = pl.DataFrame(schema={"key": pl.String, "n": pl.Int64})
 _NO_NUMBERS = pl.DataFrame(schema={"key": pl.Int32, "n": pl.Int64})
 
@@ -33,8 +35,9 @@ def count_tokens(tagged: TaggedCorpus, tagger: BaseTagger, threads: Threads, rep
     """The tallies of a corpus, with the commonest key first. Equal counts keep a fixed order."""
     shards = [shard for shard in tagged.corpus.ordered_shards() if shard.size]
     totals = Tallies(tags=_NO_NAMES, classes=_NO_NAMES, rules=_NO_NUMBERS)
+    conditions = Conditions.of(tagger.model, _COUNTED_CONDITIONS)
     with reporter.stage("reading", tagged.corpus.tokens) as advance:
-        parts = threads.stream(partial(_count_shard, tagged, tagger), shards)
+        parts = threads.stream(partial(_count_shard, tagged, tagger, conditions), shards)
         for shard, part in zip(shards, parts, strict=True):
             totals = Tallies(*map(_add, totals, part))
             advance(shard.size)
@@ -49,13 +52,13 @@ def _commonest_first(counts: pl.DataFrame) -> pl.DataFrame:
     return counts.filter(pl.col("n") > 0).sort("n", descending=True, maintain_order=True)
 
 
-def _count_shard(tagged: TaggedCorpus, tagger: BaseTagger, shard: Shard) -> Tallies:
+def _count_shard(tagged: TaggedCorpus, tagger: BaseTagger, conditions: Conditions | None, shard: Shard) -> Tallies:
+    tokens = tagged.read(shard, ["form"])
     word_counts = tagged.counts(shard) if tagger.CANDIDATES_BY_FORM else None
-    if word_counts is None:
-        rows = tagged.read(shard, ["form"])
-    else:  # each form and tag stands as a sentence of one token
+    rows = tokens
+    if word_counts is not None:  # each form and tag stands as a sentence of one token
         rows = word_counts.append_column("position", pa.repeat(1, len(word_counts)))
-    return Tallies(tags=_count_tags(rows), classes=_count_classes(rows, tagger), rules=_count_rules(rows))
+    return Tallies(tags=_count_tags(rows), classes=_count_classes(rows, tagger), rules=_count_rules(tokens, conditions))
 
 
 def _count_tags(rows: pa.Table) -> pl.DataFrame:
@@ -82,8 +85,10 @@ def _count_listed(listed: pl.DataFrame, codes: Array, rows: pa.Table) -> pl.Data
     return counted.drop("code").fill_null(0)
 
 
-def _count_rules(rows: pa.Table) -> pl.DataFrame:
-    if not RULE.is_in(rows):
+def _count_rules(tokens: pa.Table, conditions: Conditions | None) -> pl.DataFrame:
+    if conditions:
+        return pl.DataFrame(list(conditions.count(tokens).items()), _NO_NUMBERS.schema, orient="row")
+    if not RULE.is_in(tokens):
         return _NO_NUMBERS
-    numbers = pl.Series("key", RULE.values(rows))
+    numbers = pl.Series("key", RULE.values(tokens))
     return numbers.value_counts(name="n").cast(_NO_NUMBERS.schema).sort("key")

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from corpusdb.analysis.search.association import Items, count_totals, top
+from corpusdb.analysis.search.association.dispersion import Totals, count_totals
+from corpusdb.analysis.search.association.items import Items, top
+from corpusdb.analysis.search.association.keywords import compare
 from corpusdb.analysis.search.attributes import WORD
 from corpusdb.analysis.search.frequencies import frequency_list, sql_for_column
-from corpusdb.analysis.search.keywords import compare_with_rest
 from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.scope import Scope
 from corpusdb.engine.executors import Threads
@@ -76,7 +77,8 @@ def _count_by_tag(scope: Scope, by: str) -> pl.DataFrame:
         n = pl.col("n") if "n" in rows.columns else pl.lit(1)
         part = rows.select(tag=pl.col(TAG.name), item=pl.col(by), n=n).cast(total.schema)
         total = pl.concat([total, part]).group_by("tag", "item").sum()
-    return total.sort("n", "item", descending=[True, False])
+    merged = total.with_columns(item=Items(by).spell(total["item"])).group_by("tag", "item").sum()
+    return merged.sort("n", "item", descending=[True, False])
 
 
 def _commonest(counts: pl.DataFrame, tags: list[str]) -> FrequencyList:
@@ -116,8 +118,16 @@ def _keywords(scope: Scope, parts: dict[str, Array], items: Items, threads: Thre
     keywords = {}
     for value, doc_ids in parts.items():
         part = count_totals(replace(scope, chosen=doc_ids), items, threads)
-        if 0 < part.size < whole.size:
-            words = compare_with_rest(part, whole).filter(pl.col("keyword").str.contains(r"\p{L}"))
-            best = top(words, measure="log_likelihood", min_count=_MIN_COUNT, limit=_LIST_LENGTH)
-            keywords[value] = best["keyword"].to_list()
+        if 0 < part.tokens < whole.tokens:
+            keywords[value] = _best_keywords(part, rest=whole.without(part))
     return keywords
+
+
+def _best_keywords(part: Totals, rest: Totals) -> list[str]:
+    """Where there are several documents it counts those, so that the names in one novel do not fill the list."""
+    words = compare(part, rest).filter(pl.col("keyword").str.contains(r"\p{L}"))
+    measure = "log_likelihood"
+    if part.documents > 1:
+        measure = "text_dispersion"
+        words = words.filter(pl.col(measure) > 0)
+    return top(words, measure=measure, min_count=_MIN_COUNT, limit=_LIST_LENGTH)["keyword"].to_list()

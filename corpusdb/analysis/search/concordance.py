@@ -9,15 +9,15 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from corpusdb.analysis.search import collation
 from corpusdb.analysis.search.attributes import WORD
 from corpusdb.analysis.search.query import MAX_WIDTH, Query, Spans
 from corpusdb.analysis.search.tasks import stream_results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
-from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of, one_chunk
+from corpusdb.native.arrays import Array, compact_ids, concatenated_ranges, dictionary_encode, offsets_of, one_chunk
 from corpusdb.tagging.tagged_corpus import ShardSlice, documents_of, slices_of
 from corpusdb.text.sentences import hash_rows
-from corpusdb.text.spelling import normalise
 
 LINE_SCHEMA = pl.Schema(
     {
@@ -32,7 +32,7 @@ LINE_SCHEMA = pl.Schema(
     }
 )
 _CORPUS_ORDER = ["doc_id", "sentence", "position"]
-_SORT_KEY_SEPARATOR = "\0"  # sorts before any character, so keys compare word by word
+_SORT_KEY_SEPARATOR = pa.scalar(b"\0", pa.large_binary())  # sorts before any other byte, so keys compare word by word
 
 
 @dataclass(frozen=True)
@@ -75,16 +75,16 @@ def concordance(query: Query, page: Page, executor: Executor) -> Iterator[pl.Dat
         yield part.select(LINE_SCHEMA.names())
 
 
-def phrases(column: pa.ChunkedArray, spans: Spans, separator: str = " ") -> pl.Series:
+def phrases(column: pa.ChunkedArray, spans: Spans) -> pl.Series:
     """The values of each span as one string."""
-    return _join_values(column, rows=spans.rows(), lengths=spans.lengths, separator=separator)
+    values = one_chunk(column).take(spans.rows())
+    return _join_values(values, spans.lengths, separator=pa.scalar(" ", pa.large_string()))
 
 
-def _join_values(column: pa.ChunkedArray, rows: Array, lengths: Array, separator: str) -> pl.Series:
-    """The values of some rows, joined in groups of these lengths."""
-    values = one_chunk(column).take(rows).cast(pa.large_string())
-    groups = pa.LargeListArray.from_arrays(offsets_of(lengths), values)
-    return pl.Series(pc.binary_join(groups, pa.scalar(separator, pa.large_string())))
+def _join_values(values: pa.Array, lengths: Array, separator: pa.Scalar) -> pl.Series:
+    """Strings or bytes, joined in groups of these lengths."""
+    groups = pa.LargeListArray.from_arrays(offsets_of(lengths), values.cast(separator.type))
+    return pl.Series(pc.binary_join(groups, separator))
 
 
 def _lines_in_run(query: Query, page: Page, run: ShardSlice) -> pl.DataFrame | None:
@@ -93,7 +93,8 @@ def _lines_in_run(query: Query, page: Page, run: ShardSlice) -> pl.DataFrame | N
         return None
     tokens = run.of(query.read(run.shard, also=[WORD, *_CORPUS_ORDER]))
     matches = _preselect(query.matches(tokens), tokens, page)
-    lines = _best_lines(_make_lines(matches, tokens, page), page)
+    lines = _make_lines(matches, tokens, page=page, lang=query.scope.corpus.lang)
+    lines = _best_lines(lines, page)
     documents = documents_of(query.scope.root, query.scope.corpus, run.shard)
     ids = pl.DataFrame(documents.select(["doc_id", "id"]))
     return lines.join(ids, on="doc_id", how="left", maintain_order="left")
@@ -109,7 +110,7 @@ def _preselect(matches: Spans, tokens: pa.Table, page: Page) -> Spans:
     return matches
 
 
-def _make_lines(matches: Spans, tokens: pa.Table, page: Page) -> pl.DataFrame:
+def _make_lines(matches: Spans, tokens: pa.Table, page: Page, lang: str) -> pl.DataFrame:
     """A row for each match, with a `random_key` and a `sort_key` if the page needs them."""
     words = tokens[WORD]
     before, after = matches.contexts(tokens, left=page.width, right=page.width)
@@ -123,9 +124,9 @@ def _make_lines(matches: Spans, tokens: pa.Table, page: Page) -> pl.DataFrame:
     if page.random:
         columns["random_key"] = _random_keys(matches, tokens, page.seed)
     if page.sort == "left":
-        columns["sort_key"] = _sort_keys(words, _rows_backwards(before), before.lengths)
+        columns["sort_key"] = _sort_keys(words, rows=_rows_backwards(before), lengths=before.lengths, lang=lang)
     elif page.sort == "right":
-        columns["sort_key"] = _sort_keys(words, after.rows(), after.lengths)
+        columns["sort_key"] = _sort_keys(words, rows=after.rows(), lengths=after.lengths, lang=lang)
     return pl.DataFrame(columns)
 
 
@@ -144,9 +145,12 @@ def _rows_backwards(spans: Spans) -> Array:
     return np.repeat(spans.ends - 1, spans.lengths) - steps_back
 
 
-def _sort_keys(words: pa.ChunkedArray, rows: Array, lengths: Array) -> pl.Series:
-    keys = _join_values(words, rows=rows, lengths=lengths, separator=_SORT_KEY_SEPARATOR)
-    return normalise(keys).str.to_lowercase()
+def _sort_keys(words: pa.ChunkedArray, rows: Array, lengths: Array, lang: str) -> pl.Series:
+    """A key for each group of rows. Only the distinct words among them are collated."""
+    codes, values = dictionary_encode(words)
+    used_codes, word_of_row = compact_ids(codes[rows], len(values))
+    word_keys = collation.sort_keys(pl.Series(values.take(used_codes)), lang)
+    return _join_values(word_keys.take(word_of_row), lengths, separator=_SORT_KEY_SEPARATOR)
 
 
 def _best_lines(lines: pl.DataFrame, page: Page) -> pl.DataFrame:

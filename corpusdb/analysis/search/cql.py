@@ -28,13 +28,16 @@ start: choice _WITHIN? ";"?
 choice: series ("|" series)*
 series: repeat+
 repeat: item QUANTIFIER?
-?item: value -> word | "[" either? "]" -> token | "(" choice ")" | EDGE -> edge
+?item: bare_value -> word | "[" either? "]" -> token | "(" choice ")" | EDGE -> edge
 either: both ("|" both)*
 both: single ("&" single)*
 ?single: NAME OPERATOR value -> comparison | "!" single -> negation | "(" either ")"
 value: STRING FLAGS?
+bare_value: BARE_STRING FLAGS? -> value
 
-STRING: /"(\\.|[^"\\])*"|'(\\.|[^'\\])*'/s
+// Inside a string, a doubled quote stands for one. But outside brackets "the""cat" is two words, unless one is empty.
+STRING: /"(\\.|""|[^"\\])*"|'(\\.|''|[^'\\])*'/s
+BARE_STRING: /"(\\.|[^"\\])+"(?=("(\\.|[^"\\])+")*(?!"))|"(\\.|""|[^"\\])*"|'(\\.|''|[^'\\])*'/s
 FLAGS: /%[a-zA-Z]*/
 NAME: /[^\W\d]\w*/
 OPERATOR: "!=" | "="
@@ -58,6 +61,7 @@ _REFUSED = {
 # What to ask the user for, where the parser expected one of these terminals.
 _EXPECTED = {
     "STRING": 'a value in quotes, like "dog"',
+    "BARE_STRING": 'a value in quotes, like "dog"',
     "NAME": "an attribute",
     "OPERATOR": "= or !=",
     "RSQB": "]",
@@ -103,7 +107,7 @@ def _explain(rest: str, error: Any) -> str:
         if match := re.match(pattern, rest):
             return f"{name.format(match.group())} is CQL that corpusdb does not have. Leave it out, or use SQL."
     if rest.startswith(("'", '"')) and isinstance(error, lark.UnexpectedCharacters):
-        return "this quote is not closed."
+        return f"this quote is not closed. To find the mark itself, write \\{rest[0]}"
     problem = f"{rest[0]} cannot stand here" if rest else "it ends too soon"
     terminals = getattr(error, "accepts", None) or getattr(error, "allowed", None) or set()
     expected = " or ".join(text for terminal, text in _EXPECTED.items() if terminal in terminals)
@@ -177,7 +181,13 @@ class _TreeBuilder(lark.Transformer):
         if flags and not re.fullmatch("%[cd]+", flags):
             reason = "the flags are %c for any case, %d for any diacritics, and %cd."
             raise query_error(self.query, flags.start_pos, reason)
-        return _Value(pattern=quoted[1:-1], flags=flags.removeprefix("%"), at=quoted.start_pos + 1)
+        return _Value(pattern=_unquoted(quoted), flags=flags.removeprefix("%"), at=quoted.start_pos + 1)
+
+
+def _unquoted(string: str) -> str:
+    """What stands between a string's quotes, with each doubled quote as one."""
+    quote = string[0]
+    return re.sub(rf"(?s)(\\.)|({quote}){quote}", r"\1\2", string[1:-1])
 
 
 def _range_of(quantifier: str) -> tuple[int, int | None]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,10 @@ import pyarrow as pa
 
 from corpusdb.analysis.search import simple
 from corpusdb.analysis.search.automaton import Automaton, compile_pattern
+from corpusdb.analysis.search.regexes import RegexError, matching_values, translate
 from corpusdb.analysis.search.scope import Scope
 from corpusdb.analysis.search.syntax import Atom, Pattern, query_error, suggestion
-from corpusdb.analysis.search.token_classes import classify, matching_values
+from corpusdb.analysis.search.token_classes import classify
 from corpusdb.languages.pack import Pack
 from corpusdb.native.arrays import Array, concatenated_ranges
 from corpusdb.store.columns import TAG
@@ -42,6 +44,13 @@ class Spans(NamedTuple):
 
     def take(self, indices: Array | slice) -> "Spans":
         return Spans(self.starts[indices], self.ends[indices])
+
+    def without_overlaps(self) -> "Spans":
+        """The same rows, each in only the first span that has it. The spans must be in the order of their starts."""
+        ends = np.maximum.accumulate(self.ends)
+        starts = self.starts.copy()
+        starts[1:] = np.maximum(starts[1:], ends[:-1])
+        return Spans(starts, ends)
 
     def contexts(self, tokens: pa.Table, left: int, right: int) -> tuple["Spans", "Spans"]:
         """The `left` tokens before each span, and the `right` after it, as far as its sentence reaches."""
@@ -124,25 +133,30 @@ class Query:
         return len(self.matches(self.read(shard)).starts)
 
 
+def occurs(pattern: Pattern, scope: Scope) -> bool:
+    """Whether a valid pattern has any match."""
+    query = Query(scope, compile_pattern("", pattern))
+    return any(query.count(shard) for shard in scope.shards())
+
+
 def _parse(text: str, scope: Scope) -> Pattern:
     if not simple.is_simple(text):
         from corpusdb.analysis.search import cql  # Lark is slow to import
 
         return cql.parse(text)
 
-    def occurs(word: Atom) -> bool:
-        query = Query(scope, compile_pattern(text, word))
-        return any(query.count(shard) for shard in scope.shards())
-
-    return simple.parse(text, tags=scope.tags, rules=Pack(scope.corpus.lang).tokeniser, occurs=occurs)
+    rules = Pack(scope.corpus.lang).tokeniser
+    return simple.parse(text, tags=scope.tags, rules=rules, occurs=partial(occurs, scope=scope))
 
 
 def _regex_problem(atom: Atom) -> str | None:
     """Why an atom's regular expression cannot be run, if it cannot."""
     probe = pl.Series([""])
     try:
-        probe.str.contains(atom.pattern)  # alone too, since a)|(b is valid once it is put in brackets
+        probe.str.contains(translate(atom))  # alone too, since a)|(b is valid once it is put in brackets
         matching_values(atom, probe)
+    except RegexError as error:
+        return str(error)
     except pl.exceptions.PolarsError as error:
         causes = re.findall(r"(?m)^error: (.*)", str(error))
         cause = causes[-1] if causes else "it is too large"

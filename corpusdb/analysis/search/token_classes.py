@@ -4,7 +4,6 @@ A shard has millions of tokens, but few distinct words, and fewer ways to pass t
 runs once on each distinct value, and each test is worked out once for each class.
 """
 
-import unicodedata
 from functools import reduce
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.analysis.search.automaton import Automaton
+from corpusdb.analysis.search.regexes import matching_values
 from corpusdb.analysis.search.syntax import Atom, Test
 from corpusdb.native.arrays import Array, compact_ids, dictionary_encode
 from corpusdb.text.spelling import normalise
@@ -48,20 +48,6 @@ def classify(rows: pa.Table, automaton: Automaton) -> TokenClasses:
         if test:
             states[_passes(test, partition)] |= np.uint64(1 << state)
     return TokenClasses(partition.ids, states)
-
-
-def matching_values(atom: Atom, values: pl.Series) -> Array:
-    """Whether each value matches an atom. The values' spelling must be normalised."""
-    pattern = unicodedata.normalize("NFC", atom.pattern).replace("’", "'")
-    if "d" in atom.flags:
-        pattern = _without_diacritics(pl.Series([pattern])).item()
-        values = _without_diacritics(values)
-    regex_flags = "si" if "c" in atom.flags else "s"
-    return values.str.contains(f"(?{regex_flags})^(?:{pattern})$").to_numpy()
-
-
-def _without_diacritics(strings: pl.Series) -> pl.Series:
-    return strings.str.normalize("NFD").str.replace_all(r"\p{Mn}", "")
 
 
 def _one_class(count: int) -> _Partition:

@@ -1,3 +1,6 @@
+import pytest
+
+
 def test_a_line_has_its_context_and_its_place(small):
     assert small.search("cat", width=2).drop("doc_id").rows() == [
         ("saw a", "cat", ".", "a", 1, 6, 1),
@@ -29,3 +32,24 @@ def test_saved_matches_join_with_sql(small, tmp_path):
     small.cli("search", "[]", "-o", tmp_path / "hits.parquet")
     joined = f"from '{tmp_path}/hits.parquet' join tagged using (doc_id, sentence, position) where form = match"
     assert len(small.rows(joined)) == 26
+
+
+@pytest.mark.parametrize(
+    ("lang", "order"),
+    [
+        ("en", ["a zebra", "ab a", "Äpfel", "élan", "Emu", "ﬁn", "Łódź", "lynx", "zebras"]),
+        pytest.param(
+            "sv", ["a zebra", "ab a", "élan", "Emu", "ﬁn", "Łódź", "lynx", "zebras", "Äpfel"], marks=pytest.mark.slow
+        ),
+        pytest.param(
+            "pl", ["a zebra", "ab a", "Äpfel", "élan", "Emu", "ﬁn", "lynx", "Łódź", "zebras"], marks=pytest.mark.slow
+        ),
+        pytest.param(
+            "xx", ["a zebra", "ab a", "Äpfel", "élan", "Emu", "ﬁn", "Łódź", "lynx", "zebras"], marks=pytest.mark.slow
+        ),
+    ],
+)
+def test_lines_are_sorted_word_by_word_as_in_a_dictionary_of_the_language(bench, monkeypatch, lang, order):
+    monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "64")
+    bench.put("a.txt", "".join(f"see {words}\n" for words in sorted(order)) + "none\n" * 20, format="lines", lang=lang)
+    assert bench.search("see", sort="right")["after"].to_list() == order
