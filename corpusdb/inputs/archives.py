@@ -7,10 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.inputs import zips
 from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
 from corpusdb.inputs.streams import Input
 
-ZIP_MAGIC = b"PK\x03\x04"
+ZIP_MAGIC = zips.ZIP_MAGIC
+SMALL_MEMBER_BYTES = 1 << 20  # an object store sends about so much in the time that a request takes
 MAX_EXPANSION = 200  # times the size of a tar archive; text packs about fourfold
 FREE_BYTES = 100 << 20  # any archive may expand to this much
 _TAR_END = bytes(2 * tarfile.BLOCKSIZE)
@@ -21,16 +23,16 @@ def is_zip(file: Input) -> bool:
     return file.path.lower().endswith(".zip") or file.name.lower().endswith(".zip")
 
 
-def member(archive: Input, name: str, entry: tarfile.TarInfo | None = None) -> Input:
-    """The input that reads one member. `entry` saves searching a tar archive for it."""
+def member(archive: Input, name: str, entry: tarfile.TarInfo | zipfile.ZipInfo | None = None) -> Input:
+    """The input that reads one member. `entry` saves searching the archive for it."""
     return replace(archive, name=f"{archive.name}/{name}", member=name, entry=entry)
 
 
 def zip_members(file: Input) -> list[Input] | None:
     """The files in a zip archive. A broken one gives None: it then counts as a file, and sniffing names its fault."""
     try:
-        with file.stored() as stored, zipfile.ZipFile(stored) as archive:
-            return [member(file, info.filename) for info in archive.infolist() if not info.is_dir()]
+        with file.stored() as stored:
+            return [member(file, zips.name_of(entry), entry) for entry in zips.entries_of(stored)]
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError, InputError):
         return None
 
@@ -53,6 +55,18 @@ def tar_members(file: Input, size: int, scratch: Path) -> list[Input]:
         if target.isfile():
             members.append(member(file, entry.name.removeprefix("./"), target))
     return members
+
+
+def sharing_a_download(members: list[Input], scratch: Path) -> list[Input]:
+    """The members of one archive. If it is an object and they are small, they are read from one copy in `scratch`.
+
+    The copy is made when the first of them is opened, so an archive that has not changed is not fetched.
+    """
+    stamp = members[0].stamp if members else None
+    if stamp is None or stamp.size > SMALL_MEMBER_BYTES * len(members):
+        return members
+    copy = str(scratch / uuid.uuid4().hex)
+    return [replace(file, copy=copy) for file in members]
 
 
 def _is_compressed(file: Input) -> bool:

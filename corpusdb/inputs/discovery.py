@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import IO
 
 from corpusdb.errors import InputError
-from corpusdb.inputs import archives, objects
+from corpusdb.inputs import archives, objects, prefixes
 from corpusdb.inputs.arguments import STANDARD_INPUT, is_pattern
 from corpusdb.inputs.found import Found
 from corpusdb.inputs.pipes import spool
@@ -37,7 +37,7 @@ class Listing:
     """Every file under some inputs, in their order; within a folder, by name. Call `add` for each input."""
 
     warehouse: Path  # its own files are never input
-    scratch: Path  # for copies of pipes and of compressed tar archives
+    scratch: Path  # for copies of pipes, of compressed tar archives, and of archives in object stores
     excluded: Sequence[str] = ()  # the patterns of --exclude
     tars: dict[str, KnownTar] = field(default_factory=dict)  # by path; `add` keeps it up to date
 
@@ -67,7 +67,7 @@ class Listing:
                 self._add_found(spool(pipe, self.scratch))
 
     def _add_objects(self, given: str) -> None:
-        listed = objects.listed(given)
+        listed = prefixes.listed(given)
         if not listed:
             self.empty.append(given)
         for url, label, stamp in listed:
@@ -82,7 +82,7 @@ class Listing:
 
     def _add_matches(self, given: str) -> None:
         pattern = str(Path(given).expanduser())
-        folder = objects.folder_before_wildcard(pattern)
+        folder = prefixes.folder_before_wildcard(pattern)
         matches = glob.glob(pattern, recursive=True)  # noqa: PTH207
         for match in sorted(matches, key=lambda match: match.split("/")):
             label = match.removeprefix(folder).strip("/")
@@ -150,7 +150,7 @@ class Listing:
         if members is None:
             self._keep(found)
         else:
-            self._add_members(found, members)
+            self._add_members(found, archives.sharing_a_download(members, self.scratch))
 
     def _members_of(self, found: Found) -> list[Input] | None:
         """None if the file is no archive."""

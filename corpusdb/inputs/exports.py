@@ -9,6 +9,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from corpusdb.errors import MachineError
 from corpusdb.inputs import objects
 from corpusdb.inputs.stamps import Stamp, stamp_of
 from corpusdb.store.layout import EXPORTS
@@ -21,8 +22,9 @@ def note(root: Path, path: str) -> None:
     """Log that the warehouse at `root` has exported this file.
 
     One short appended line needs no lock. A warehouse that cannot be written runs no jobs, and so needs no log.
+    Nor can an object be logged by credentials that may only write it, which is no fault of the export.
     """
-    with suppress(OSError):
+    with suppress(OSError, MachineError):
         stamp = objects.stamp_of(path) if objects.is_url(path) else stamp_of(path)
         if stamp is None:
             return

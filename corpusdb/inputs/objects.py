@@ -1,15 +1,19 @@
 """Object stores such as S3, through fsspec. Credentials come from the environment, and are never part of a name."""
 
-import glob
 import hashlib
 import io
 import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any, NamedTuple
+from pathlib import Path
+from typing import IO, Any
+
+import filelock
 
 from corpusdb.errors import CorpusdbError, InputError, MachineError, UsageError
 from corpusdb.inputs.stamps import CHANGED_WHILE_READ, Stamp
+from corpusdb.store.files import replacing
 
 BLOCK_BYTES = 8 << 20  # fetched at a time
 PART_BYTES = 64 << 20  # sent at a time; S3 takes at most 10,000 parts, so an export may have 670 GB
@@ -18,14 +22,8 @@ _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _VERSION_KEYS = ("ETag", "etag", "generation", "md5Hash", "mtime", "LastModified", "last_modified", "created")
 _VERSION_DIGITS = 15  # hexadecimal, so that a version's hash fits a signed 64-bit integer
 
-_Store = Any  # an fsspec file system; fsspec is imported only when a URL is met
-_Details = dict[str, Any]  # what a store says of one object
-
-
-class ListedObject(NamedTuple):
-    url: str
-    label: str  # its path below the prefix that was given; empty if the object itself was named
-    stamp: Stamp
+Store = Any  # an fsspec file system; fsspec is imported only when a URL is met
+Details = dict[str, Any]  # what a store says of one object
 
 
 def is_url(path: str) -> bool:
@@ -38,50 +36,53 @@ def check(url: str) -> None:
     bucket, _, _ = rest.partition("/")
     if "@" in bucket or re.search(r"\?[\w-]+=", rest):
         raise UsageError(f"a {scheme}:// name may hold no credentials or query. Put them in the environment.")
-    _store_of(url)
+    store_of(url)
 
 
 def stamp_of(url: str) -> Stamp | None:
     """An object's stamp; None if there is no such object."""
-    with _store_errors(url), suppress(FileNotFoundError):
-        return _stamp(_store_of(url).info(url))
+    store = store_of(url)
+    with store_errors(url):
+        details = details_of(store, store._strip_protocol(url))
+    return stamp_from(details) if details else None
+
+
+def details_of(store: Store, path: str) -> Details | None:
+    """What a store says of the object of this very name; None if there is none."""
+    with suppress(FileNotFoundError):
+        try:
+            details = store.info(path)
+        except PermissionError:  # S3 may say so of a missing object too, and only a listing tells them apart
+            folder, _, name = path.rpartition("/")
+            if not folder:
+                raise
+            details = store.find(folder, prefix=name, detail=True).get(path)
+        if details and details["type"] == "file":
+            return details
     return None
 
 
-def listed(url: str) -> list[ListedObject]:
-    """The object that a URL names, or else the objects under that prefix or pattern, in order of name."""
-    store = _store_of(url)
-    path = store._strip_protocol(url)
-    is_pattern = glob.has_magic(path)
-    prefix = folder_before_wildcard(path) if is_pattern else path
-    with _store_errors(url):
-        if not url.endswith("/"):
-            with suppress(FileNotFoundError):
-                details = store.info(path)
-                if details["type"] == "file":
-                    return [ListedObject(url, "", _stamp(details))]
-        bucket, _, _ = prefix.partition("/")
-        if not store.exists(bucket or "/"):
-            raise UsageError(f"{url}: no such bucket, or no access to it. Check the name and the credentials.")
-        found: dict[str, _Details] = store.find(prefix, detail=True)  # every page of the listing
-    names = [name for name, details in found.items() if _is_file_under(prefix, name, details)]
-    if is_pattern:
-        names = _matching(names, path)
-    names.sort(key=lambda name: name.split("/"))
-    scheme = _scheme_of(url)
-    return [ListedObject(f"{scheme}://{name}", name.removeprefix(f"{prefix}/"), _stamp(found[name])) for name in names]
+def reader(url: str, stamp: Stamp | None, wanted_bytes: int | None = None) -> IO[bytes]:
+    """Open an object. With a stamp, it is an error if the object is no longer that version.
+
+    If only a stretch of about `wanted_bytes` will be read, little more than that is fetched.
+    """
+    block_bytes = min(BLOCK_BYTES, wanted_bytes or BLOCK_BYTES)
+    return io.BufferedReader(_Download(url, stamp, block_bytes))
 
 
-def folder_before_wildcard(pattern: str) -> str:
-    """The deepest folder that holds all of a pattern's matches: `a/b` for `a/b/c*/d`."""
-    literal_start, *_ = re.split(r"[*?\[]", pattern)
-    folder, _, _ = literal_start.rpartition("/")
-    return folder
-
-
-def reader(url: str, stamp: Stamp | None) -> IO[bytes]:
-    """Open an object. With a stamp, it is an error if the object is no longer that version."""
-    return io.BufferedReader(_Download(url, stamp))
+def fetch_once(url: str, stamp: Stamp | None, copy: Path) -> Path:
+    """Download an object to the path `copy`, unless some worker has done so already. Returns that path."""
+    if copy.exists():
+        return copy
+    try:
+        with filelock.FileLock(copy.with_suffix(".lock")):
+            if not copy.exists():
+                with reader(url, stamp) as source, replacing(copy) as temporary, temporary.open("wb") as sink:
+                    shutil.copyfileobj(source, sink, BLOCK_BYTES)
+    except OSError as error:
+        raise MachineError(f"{url}: cannot be copied to {copy}: {error.strerror}. Mend that, then rerun.") from None
+    return copy
 
 
 @contextmanager
@@ -92,33 +93,41 @@ def writer(url: str) -> Iterator[Any]:
     _, _, key = rest.partition("/")
     if url.endswith("/") or not key:
         raise UsageError(f"cannot write {url}: name an object, not a bucket or a prefix.")
-    with _store_errors(url):
-        file = _store_of(url).open(url, "wb", block_size=PART_BYTES, autocommit=False)
+    with store_errors(url):
+        file = store_of(url).open(url, "wb", block_size=PART_BYTES, autocommit=False)
     try:
         yield _Upload(url, file)
-        with _store_errors(url):
-            file.close()
-            file.commit()
+        with store_errors(url):
+            if file.tell():
+                file.close()
+                file.commit()
+            else:  # s3fs would start an upload and abort it, which takes a right beyond that of writing
+                _abandon(file)
+                store_of(url).pipe_file(url, b"")
     except BaseException:
-        with suppress(Exception):
-            file.discard()
-            file.closed = True  # or it would send what it holds when it is collected
+        _abandon(file)
         raise
+
+
+def _abandon(file: Any) -> None:
+    with suppress(Exception):
+        file.discard()
+    file.closed = True  # or it would send what it holds when it is collected
 
 
 class _Download(io.RawIOBase):
     """One version of an object. s3fs asks for each range with If-Match, so two versions are never mixed."""
 
-    def __init__(self, url: str, stamp: Stamp | None) -> None:
+    def __init__(self, url: str, stamp: Stamp | None, block_bytes: int) -> None:
         self.url = url
-        with _store_errors(url):
+        with store_errors(url):
             try:
-                self.file = _store_of(url).open(url, "rb", block_size=BLOCK_BYTES)
+                self.file = store_of(url).open(url, "rb", block_size=block_bytes)
             except FileNotFoundError:
                 raise _changed(url) from None
             except PermissionError:
                 raise InputError(url, None, "cannot be opened: access is refused.") from None
-            if stamp and hasattr(self.file, "details") and _stamp(self.file.details) != stamp:
+            if stamp and hasattr(self.file, "details") and stamp_from(self.file.details) != stamp:
                 raise _changed(url)
 
     def readable(self) -> bool:
@@ -131,8 +140,13 @@ class _Download(io.RawIOBase):
         return self.file.seek(offset, whence)
 
     def readinto(self, buffer: Any) -> int:
-        with _store_errors(self.url):
-            data = self.file.read(len(buffer))
+        with store_errors(self.url):
+            try:
+                data = self.file.read(len(buffer))
+            except PermissionError as error:
+                if _error_code(error) == "InvalidObjectState":
+                    raise _archived(self.url, self.file.details) from None
+                raise
         buffer[: len(data)] = data
         return len(data)
 
@@ -151,19 +165,20 @@ class _Upload(io.RawIOBase):
         return self.file.tell()
 
     def write(self, data: Any) -> int:
-        with _store_errors(self.url):
+        with store_errors(self.url):
             return self.file.write(bytes(data))
 
 
-def _scheme_of(url: str) -> str:
+def scheme_of(url: str) -> str:
     scheme, _, _ = url.partition("://")
     return scheme
 
 
-def _store_of(url: str) -> _Store:
+def store_of(url: str) -> Store:
+    """The file system for a URL's scheme. It caches no listing, so each answer is the store's present one."""
     import fsspec
 
-    scheme = _scheme_of(url)
+    scheme = scheme_of(url)
     try:
         return fsspec.filesystem(scheme, use_listings_cache=False)
     except ImportError as error:
@@ -174,7 +189,7 @@ def _store_of(url: str) -> _Store:
 
 
 @contextmanager
-def _store_errors(url: str) -> Iterator[None]:
+def store_errors(url: str) -> Iterator[None]:
     """Turn a store's errors into ours. Its client has already retried where that can help, so they fail the job."""
     try:
         yield
@@ -192,26 +207,22 @@ def _changed(url: str) -> CorpusdbError:
     return CorpusdbError(f"{url}: {CHANGED_WHILE_READ}")
 
 
-def _stamp(details: _Details) -> Stamp:
+def _error_code(error: Exception) -> str | None:
+    """S3's own name for an error that s3fs has translated."""
+    response = getattr(error.__cause__, "response", {})
+    return response.get("Error", {}).get("Code")
+
+
+def _archived(url: str, details: Details) -> InputError:
+    reason = (
+        f"is archived in the storage class {details.get('StorageClass')}, and cannot be read until it is restored. "
+        "Restore it, or pass --on-error skip."
+    )
+    return InputError(url, None, reason)
+
+
+def stamp_from(details: Details) -> Stamp:
     versions = (str(details[key]) for key in _VERSION_KEYS if details.get(key))
     version = next(versions, "").strip('"')
     digest = hashlib.sha256(version.encode()).hexdigest()
     return Stamp(size=details["size"], version=int(digest[:_VERSION_DIGITS], 16))
-
-
-def _is_file_under(prefix: str, name: str, details: _Details) -> bool:
-    """An object whose name ends in a slash only stands for a folder."""
-    return details["type"] == "file" and not name.endswith("/") and name.startswith(f"{prefix}/")
-
-
-def _matching(names: list[str], pattern: str) -> list[str]:
-    """The names that match a glob, or that lie in a folder that does."""
-    import fsspec.utils
-
-    regex = re.compile(fsspec.utils.glob_translate(pattern))
-
-    def matches(name: str) -> bool:
-        folders = (name[: slash.start()] for slash in re.finditer("/", name))
-        return bool(regex.match(name)) or any(map(regex.match, folders))
-
-    return [name for name in names if matches(name)]

@@ -5,10 +5,10 @@ import uuid
 from pathlib import Path
 from typing import IO
 
-from corpusdb.inputs.archives import ZIP_MAGIC
 from corpusdb.inputs.found import STDIN, Found
 from corpusdb.inputs.stamps import Stamp
 from corpusdb.inputs.streams import READ_BYTES, Input
+from corpusdb.inputs.zips import ZIP_MAGIC
 
 _CHECKSUM_DIGITS = 16
 

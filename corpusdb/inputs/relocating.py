@@ -5,6 +5,7 @@ If the warehouse went from /a/project/warehouse to /b/copy/warehouse, then /a/pr
 """
 
 import os
+import zipfile
 from collections import defaultdict
 from collections.abc import Container
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from corpusdb.inputs.found import Found
 from corpusdb.store.manifest import Corpus, Source
 
 
@@ -52,6 +54,27 @@ def relocate(corpus: Corpus, root: Path, listed: Container[str]) -> bool:
     if has_moved:
         _relocate_sheet(corpus, moves)
     return has_moved
+
+
+def follow_respelled_members(corpus: Corpus, listed: dict[str, Found]) -> bool:
+    """Give the members of zip archives their true names, and say whether any had another.
+
+    A corpus may know a member by its UTF-8 name read as code page 437. `listed` has this run's files, by key.
+    """
+    sources = {source.key: source for source in corpus.sources}
+    has_respelled = False
+    for key, found in listed.items():
+        entry = found.file.entry
+        if key in sources or not isinstance(entry, zipfile.ZipInfo):
+            continue
+        garbled_key = f"{found.path}/{entry.filename}"
+        if garbled_key in sources and garbled_key not in listed:
+            source = sources[garbled_key]
+            source.member = found.file.member
+            if source.label:
+                source.label = source.label.removesuffix(entry.filename) + source.member
+            has_respelled = True
+    return has_respelled
 
 
 def _possible_moves(old_root: Path, new_root: Path) -> list[_Move]:

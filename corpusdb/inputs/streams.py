@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from corpusdb.errors import InputError, MachineError
-from corpusdb.inputs import decompressing, objects
+from corpusdb.inputs import decompressing, objects, zips
 from corpusdb.inputs.decompressing import COMPRESSED_SUFFIXES, MAGIC_BYTES, decompressor_for
 from corpusdb.inputs.stamps import Stamp
 from corpusdb.text.encodings import codec_of
@@ -72,12 +72,15 @@ class Input:
     is_live: bool = False  # whether it is a pipe that someone is still writing, whose pauses come as empty pieces
     head: str = ""  # its start, if it cannot be read twice
     stamp: Stamp | None = None  # the version to read, in an object store
-    entry: tarfile.TarInfo | None = None  # where the member lies, if the archive is an unpacked tar
+    entry: tarfile.TarInfo | zipfile.ZipInfo | None = None  # where the member lies, if its archive has been listed
+    copy: str = ""  # the scratch file that an object is fetched to, once for all its members
 
     def stored(self) -> IO[bytes]:
         """The bytes as they lie on the disk or in the store."""
+        if self.copy:
+            return objects.fetch_once(self.path, self.stamp, Path(self.copy)).open("rb")
         if objects.is_url(self.path):
-            return objects.reader(self.path, self.stamp)
+            return objects.reader(self.path, self.stamp, self._member_bytes())
         return Path(self.path).open("rb")
 
     @contextmanager
@@ -153,14 +156,22 @@ class Input:
         except UnicodeError as error:
             raise InputError(self.name, line, f"{error}. Name the right encoding with --encoding.") from None
 
+    def _member_bytes(self) -> int | None:
+        """How much of its archive a member takes, if that is known."""
+        if isinstance(self.entry, zipfile.ZipInfo):
+            return self.entry.compress_size
+        return self.entry.size if self.entry else None
+
     def _open_member(self, archive_file: IO[bytes], stack: ExitStack) -> IO[bytes] | None:
         archive_name = self.name.removesuffix(f"/{self.member}")
-        if is_tar(archive_name):
-            tar = stack.enter_context(tarfile.open(fileobj=archive_file, errors="replace"))  # noqa: SIM115
-            entries = (entry for entry in tar if entry.name.removeprefix("./") == self.member)
-            return tar.extractfile(self.entry or next(entries))
-        archive = stack.enter_context(zipfile.ZipFile(archive_file))
-        return stack.enter_context(archive.open(self.member))
+        entry = self.entry
+        if entry is None and not is_tar(archive_name):
+            entry = zips.find_entry(archive_file, self.member)
+        if isinstance(entry, zipfile.ZipInfo):
+            return stack.enter_context(zips.open_member(archive_file, entry, self.name))
+        tar = stack.enter_context(tarfile.open(fileobj=archive_file, errors="replace"))  # noqa: SIM115
+        named_alike = (other for other in tar if other.name.removeprefix("./") == self.member)
+        return tar.extractfile(entry or next(named_alike))
 
     def _is_named_as_compressed(self) -> bool:
         return self.name.lower().endswith(COMPRESSED_SUFFIXES)

@@ -1,11 +1,17 @@
 """A zip or tar archive is read like a folder."""
 
 import io
+import struct
 import tarfile
+import zipfile
+import zlib
+from unittest import mock
 
 import pytest
 
 from corpusdb import CorpusdbError
+from corpusdb.inputs import zips
+from corpusdb.inputs.streams import Input
 from tests.formats.samples import DOCX, MARKUP_TEXT
 from tests.inputs.samples import tarred, zipped
 
@@ -49,3 +55,73 @@ def test_a_hard_link_in_a_tar_archive_gives_its_targets_text(bench):
         archive.addfile(link)
     bench.put("a.tar", data.getvalue())
     assert bench.texts() == [("a.tar/a.txt", "Cats nap."), ("a.tar/b.txt", "Cats nap.")]
+
+
+def unflagged(stored_name, text="Cats nap.", extra=b""):
+    """A zip archive whose one member has these bytes as its name, with no word of their encoding."""
+    entry = zipfile.ZipInfo("x" * len(stored_name))
+    entry.extra = extra
+    return zipped((entry, text)).replace(entry.filename.encode(), stored_name)
+
+
+def unicode_path(name, stored_name):
+    data = struct.pack("<BI", 1, zlib.crc32(stored_name)) + name.encode()
+    return struct.pack("<HH", 0x7075, len(data)) + data
+
+
+@pytest.mark.parametrize(
+    ("stored_name", "extra", "name"),
+    [
+        ("книга.txt".encode(), b"", "книга.txt"),
+        ("café.txt".encode("cp437"), b"", "café.txt"),
+        ("мир.txt".encode("cp866"), unicode_path("мир.txt", "мир.txt".encode("cp866")), "мир.txt"),
+        (b"renamed.txt", unicode_path("мир.txt", b"before.txt"), "renamed.txt"),
+    ],
+)
+def test_a_name_that_is_not_flagged_as_utf8_is_read_rightly(bench, stored_name, extra, name):
+    bench.put("a.zip", unflagged(stored_name, extra=extra))
+    assert bench.texts() == [(f"a.zip/{name}", "Cats nap.")]
+
+
+@pytest.mark.parametrize("text", ["Cats nap."])
+def test_a_member_that_was_loaded_under_a_garbled_name_is_not_loaded_twice(bench, monkeypatch, text):
+    with monkeypatch.context() as patch:
+        patch.setattr(zips, "name_of", lambda entry: entry.filename)
+        bench.put("a.zip", unflagged("café.txt".encode()))
+    assert bench.texts() == [("a.zip/caf├⌐.txt", "Cats nap.")]
+    bench.put("a.zip", unflagged("café.txt".encode(), text))
+    assert bench.texts() == [("a.zip/café.txt", text)]
+
+
+@pytest.mark.parametrize("member", ["café.txt", "caf├⌐.txt"])
+def test_a_member_is_found_by_the_name_that_any_release_gave_it(bench, member):
+    path = bench.file("a.zip", unflagged("café.txt".encode()))
+    assert b"".join(Input(str(path), f"a.zip/{member}", member).raw_pieces()) == b"Cats nap."
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "cause"),
+    [
+        ("flag_bits", 1, "is encrypted. Unpack the archive with its password"),
+        ("compress_type", 9, "is compressed with Deflate64"),
+        ("CRC", 0, "cut off or damaged"),
+        ("header_offset", 1, "cut off or damaged"),
+    ],
+)
+def test_a_member_that_cannot_be_unpacked_is_rejected_with_its_cause(bench, field, value, cause):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        archive.writestr("bad.txt", "Dogs bark.")
+        archive.writestr("good.txt", "Cats nap.")
+        setattr(archive.getinfo("bad.txt"), field, value)
+    assert bench.put("a.zip", data.getvalue(), on_error="skip")["documents"] == 1
+    [reason] = bench.column("select reason from rejects")
+    assert cause in reason
+
+
+def test_a_zip_archives_directory_is_read_once(bench, monkeypatch):
+    path = bench.file("a.zip", zipped(*((f"{n}.txt", "Cats nap.") for n in range(5))))
+    opened = mock.Mock(wraps=zipfile.ZipFile)
+    monkeypatch.setattr(zipfile, "ZipFile", opened)
+    assert bench.load("c", path)["documents"] == 5
+    assert opened.call_count == 1
