@@ -18,6 +18,8 @@ _BYTE_ORDER_MARKS = {  # UTF-32 comes first, since one of its marks starts with 
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_CONTROL_BYTES = bytes(range(0x20))
+_MIN_BYTES_PER_NUL_RUN = 3  # with fewer between them, the NULs are parts of numbers or of wide characters
 _STATEMENT = rb"""(?i)<(?:\?xml[^>]+encoding|meta[^>]+charset)\s*=\s*["']?(?P<name>[\w-]+)"""
 # A page that states one of these encodings is often in the larger one.
 _SUPERSETS = {"iso8859-1": "cp1252", "ascii": "cp1252", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949"}
@@ -102,7 +104,30 @@ def _unmarked_utf16(head: bytes) -> str | None:
     are_several = more >= min(4, len(head) // 2)
     if not (are_on_one_side and are_common and are_several):
         return None
-    return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    is_little_endian = odd_zeros > even_zeros
+    high_bytes = head[1::2] if is_little_endian else head[0::2]
+    printable = len(high_bytes.translate(None, _CONTROL_BYTES))  # the high byte of an alphabet's letter is not
+    if 2 * printable >= len(high_bytes) and _is_utf8(head):
+        return None
+    return "utf-16-le" if is_little_endian else "utf-16-be"
+
+
+def without_stray_nuls(head: bytes) -> bytes:
+    """A file's start without its NULs, if it is UTF-8 text in which they stand between words, as in a log."""
+    if b"\0" not in head or not _is_utf8(head):
+        return head
+    text = head.replace(b"\0", b"")
+    runs = len(re.findall(rb"\0+", head))
+    return text if len(text) >= _MIN_BYTES_PER_NUL_RUN * runs else head
+
+
+def _is_utf8(head: bytes) -> bool:
+    """The head may end inside a character."""
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def is_damaged_utf8(sample: bytes) -> bool:

@@ -14,7 +14,8 @@ import numpy as np
 import polars as pl
 
 from corpusdb.native.arrays import Array
-from corpusdb.text.spelling import INVISIBLE, SPACES
+from corpusdb.text.spelling import INVISIBLE
+from corpusdb.text.terminal import ESCAPE, SEPARATORS, TERMINAL_CODE
 from corpusdb.text.token_pattern import HTML_TAG
 
 # The kinds of chunk.
@@ -22,7 +23,8 @@ ORDINARY = 0
 UNFINISHED = 1  # it may go on in the chunks after it
 BLANK = 2
 
-_BLANK = rf"(?:[{SPACES}{INVISIBLE}]|&nbsp;|&#160;)"
+_SPACE = f"{TERMINAL_CODE}|[{SEPARATORS}]"
+_BLANK = f"(?:{_SPACE}|[{INVISIBLE}]|&nbsp;|&#160;)"
 _ENDS_IN_HYPHENATION = r"\p{L}[-\u2010\u00ad][ \t]*\r?\n[ \t]*$"
 _ENDS_IN_TAG_NAME = r"<[A-Za-z][A-Za-z0-9]* $"
 _HYPHENATED_WORD = re.compile(r"[^\W\d_][-\u2010\u00ad][ \t]*\r?\n[ \t]*(?P<rest>[^\W\d_]+)")
@@ -50,12 +52,12 @@ def kinds_of(chunks: pl.Series, joins_tokens: bool) -> Array:
 
 def without_blanks(chunks: pl.Series) -> pl.Series:
     """Each chunk without the white space that follows it, and the blank chunks that have been joined to that."""
-    bare = chunks.str.strip_chars_end(SPACES)
-    may_end_in_blank = bare.str.contains(f"(?:[{INVISIBLE}]|;)$")
+    bare = chunks.str.strip_chars_end(SEPARATORS)
+    may_end_in_blank = bare.str.contains(f"(?:[{INVISIBLE}]|;)$") | bare.str.contains(ESCAPE, literal=True)
     rows = may_end_in_blank.arg_true()
     if not len(rows):
         return bare
-    stripped = bare.gather(rows).str.replace(f"(?:^|[{SPACES}]){_BLANK}*$", "")
+    stripped = chunks.gather(rows).str.replace(f"(?:^|{_SPACE}){_BLANK}*$", "")
     return bare.clone().scatter(rows, stripped)
 
 

@@ -11,13 +11,15 @@ from corpusdb.native.arrays import Array, pooled_empty, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import prefetch
 from corpusdb.text.joining import Chunks
-from corpusdb.text.spelling import SPACES
+from corpusdb.text.terminal import ESCAPE, SEPARATORS
+from corpusdb.text.terminal_kernel import code_size
 
 _U = np.uint64  # an unsigned index spares Numba's test for a negative one
 _PREFETCH_DISTANCE = 12  # how many steps ahead a loop asks for memory
 
 _IS_SPACE = np.zeros(1 << 16, np.uint8)  # by code point; all white space is below U+10000
-_IS_SPACE[[ord(space) for space in SPACES]] = 1
+_IS_SPACE[[ord(space) for space in SEPARATORS]] = 1
+_ESCAPE = ord(ESCAPE)
 
 
 class Tokens(NamedTuple):
@@ -85,13 +87,14 @@ def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Arr
             lead = _U(data[at])
             size = _U(1)
             code_point = lead
-            if lead >= _U(0x80):  # decode only what may be white space
+            if lead >= _U(0x80):  # decode only what may be white space; taken as a code point, no lead is any
                 size = _U(2) + _U(lead >= _U(0xE0)) + _U(lead >= _U(0xF0))
-                code_point = _U(0)
                 if lead == _U(0xC2):  # U+0080 to U+00BF
                     code_point = _U(data[at + _U(1)])
                 elif size == _U(3):
                     code_point = _U((lead & 0x0F) << 12 | (data[at + _U(1)] & 0x3F) << 6 | data[at + _U(2)] & 0x3F)
+            elif lead == _U(_ESCAPE):  # it is white space, and so is the code that it opens
+                size = _U(code_size(data, np.int64(at), np.int64(end)))
             # Written at every character and kept only where a chunk starts: a branch would often be mispredicted.
             offsets[count] = at
             space = _U(is_space[code_point])

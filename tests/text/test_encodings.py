@@ -11,6 +11,9 @@ from corpusdb.text import encodings
         ("Cats nap.".encode("utf-16-le"), "utf-16-le"),
         ("Cats nap.".encode("utf-16-be"), "utf-16-be"),
         (b"Cats\0 nap all day long.", None),
+        (b"The\0job\0ran\0all\0day\0", None),
+        ("Мы шли по лесу и пели".encode("utf-16-le"), "utf-16-le"),
+        ("यह एक घर है और वह".encode("utf-16-be"), "utf-16-be"),
         (b"", None),
     ],
 )
@@ -40,3 +43,16 @@ def test_a_languages_usual_encoding_is_the_only_guess_if_it_fits():
 def test_mixed_text_reads_stray_bytes_as_windows_1252():
     data = "é ".encode() + "é.".encode("cp1252")
     assert data.decode(*encodings.codec_of(encodings.MIXED)) == "é é."
+
+
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        (b"The job" + bytes(500) + b" ran.\0", b"The job ran."),
+        ("Cats".encode("utf-32-le"), "Cats".encode("utf-32-le")),
+        (b"Not UTF-8 \xff\0 at all", b"Not UTF-8 \xff\0 at all"),
+        (bytes(9), bytes(9)),
+    ],
+)
+def test_nuls_are_stray_only_between_stretches_of_text(head, expected):
+    assert encodings.without_stray_nuls(head) == expected

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from corpusdb.native.arrays import utf8_buffers
 from corpusdb.text import scanning
-from corpusdb.text.spelling import SPACES
+from corpusdb.text.terminal import SEPARATORS, TERMINAL_CODE
 
 NUMBERS = st.lists(st.integers(0, 9), max_size=40)
 
@@ -19,11 +19,18 @@ def int32(values):
     return np.array(values, np.int32)
 
 
-@given(st.lists(st.text(SPACES + "aé語😀¡", max_size=12), max_size=5))
+CHARACTERS = st.text(SEPARATORS + "aé語😀¡", max_size=12)
+CODE_PARTS = ["\x1b", "\x1b[", "\x1b]", "\x1b(", "\x1b\\", "\x07", *"07;?@Bm~ /=é\n"]
+CODES = st.lists(st.sampled_from(CODE_PARTS), max_size=30).map("".join)
+
+
+@settings(max_examples=200)
+@given(st.lists(CHARACTERS | CODES, max_size=5))
 def test_a_chunk_is_a_run_of_characters_with_the_white_space_after_it(texts):
     chunks = scanning.find_chunks(*utf8_buffers(pa.array(texts, pa.string())))
     found = [chunks.data[start:end].tobytes().decode() for start, end in pairwise(chunks.offsets)]
-    expected = [re.findall(f"[^{SPACES}]+[{SPACES}]*|[{SPACES}]+", text) for text in texts]
+    space = f"(?:{TERMINAL_CODE}|[{SEPARATORS}])"
+    expected = [re.findall(f"[^{SEPARATORS}]+{space}*|{space}+", text) for text in texts]
     assert [found[start:end] for start, end in pairwise(chunks.text_offsets)] == expected
 
 

@@ -10,6 +10,7 @@ from corpusdb.languages.pack import Pack
 from corpusdb.text.chunks import MAX_TOKEN_CHARS
 from corpusdb.text.sentences import MAX_SENTENCE_TOKENS
 from corpusdb.text.spelling import INVISIBLE, SPACES, normalise
+from corpusdb.text.terminal import SEPARATORS, TERMINAL_CODE
 from tests.text.helpers import shown, tokenise, tokens_of
 
 
@@ -56,6 +57,7 @@ def test_overlong_tokens_and_sentences_are_split():
 
 
 ODDITIES = ["-\n", "\xad", "\u200e", "&amp;", "&#39;", "&nbsp;", "<br />", "<a", "[", "]", "\n1. ", "\n* ", "re"]
+ODDITIES += ["\x1b", "\x1b[1;31m", "\x1b]0;a b\x07", "\x1b(B", "\x7f"]
 PIECES = st.sampled_from(
     [*SPACES, *".,'’-\"@/:\0", "n't", "Mr.", "http://", "can", "not", "1", "İ", "\u0301", "\u200d", *ODDITIES]
 )
@@ -110,8 +112,24 @@ def test_any_text_is_rebuilt_exactly_from_its_tokens(texts, lang):
         assert all(t["form"] for t in own)
         assert all(text.startswith(t["form"], t["start"]) for t in own)
         words = pl.Series([t["form"] for t in own if "<" not in t["form"]], dtype=pl.String)
-        assert set("".join(normalise(words))).isdisjoint(SPACES)
-        assert all(re.fullmatch(f"([{SPACES}{INVISIBLE}]|&nbsp;)*", t["space_after"]) for t in own)
+        assert set("".join(normalise(words))).isdisjoint(SEPARATORS)
+        blanks = f"({TERMINAL_CODE}|[{SEPARATORS}{INVISIBLE}]|&nbsp;)*"
+        assert all(re.fullmatch(blanks, t["space_after"]) for t in own)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("\x1b[31mThe job\x1b[0m failed.", "The job failed ."),
+        ('It said "\x1b[1;32mdone.\x1b[m" \x1b[2KWe left\x1b(B\x1b[m.', 'It said " done . " | We left .'),
+        ("See \x1b]8;;http://a.org/b c\x1b\\the log\x1b]8;;\x07 now", "See the log now"),
+        ("The\0\0\0job\x07 ran\x7f\x01.", "The job ran ."),
+        ("A lone \x1bescape, a cut one \x1b[3", "A lone escape , a cut one [ 3"),
+        ("\x1b[0m\0", ""),
+    ],
+)
+def test_control_characters_and_terminal_codes_are_no_tokens(text, expected):
+    assert shown(text) == expected
 
 
 @given(TEXTS, TEXTS)

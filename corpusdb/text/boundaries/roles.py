@@ -6,6 +6,7 @@ import polars as pl
 from corpusdb.native.arrays import Array
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.spelling import normalise
+from corpusdb.text.terminal import TERMINAL_CODE
 
 # Marks that may end a sentence.
 STOP = 1 << 0  # . ! ? and the like in other scripts
@@ -97,6 +98,7 @@ def form_roles(forms: pl.Series, rules: TokeniserRules) -> Array:
 
 def space_roles(spaces: pl.Series, by_line: bool) -> Array:
     """The roles of each run of white space, as int32. A blank line forces an end; with `by_line`, any line end does."""
+    spaces = spaces.str.replace_all(TERMINAL_CODE, "")  # a reader sees no gap where only the colour changes
     line_ends = spaces.str.count_matches(_LINE_BREAK) + 2 * spaces.str.count_matches(_PARAGRAPH_BREAK)
     line_ends_to_force = 1 if by_line else 2
     roles = np.zeros(len(spaces), np.int32)
