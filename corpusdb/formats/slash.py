@@ -11,16 +11,16 @@ import polars as pl
 from corpusdb.formats.common import pretokenised
 from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadContext
 from corpusdb.formats.common.blocks import BLANK_LINE, sentence_blocks
-from corpusdb.formats.common.formatters import ColumnFormatter, SentenceBoundaries, format_rows
+from corpusdb.formats.common.formatters import ColumnFormatter, SentenceBoundaries, format_rows, rejoined
 from corpusdb.formats.common.heads import QUICK_LOOK_CHARS, head_of, look_like_tags, whole_lines
 from corpusdb.formats.common.pretokenised import Fault, Parsed, TextWithLayout
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import TAG
-from corpusdb.text.spelling import LINE_BREAK
 
 _ITEM = r"[^ \t]+"  # usually a word with its tag
 _NOT_A_TOKEN = r"^(?:\[|\]|={5,})$"  # the Treebank's chunk brackets and paragraph rules
+_ENDS_ITEM = r"[ \t-\r\x1c-\x1f\x85\u2028\u2029]"  # what some reader takes for the end of an item or a line
 _INNER_SPACE = "\u00a0"  # stands for a space inside a word
 _MIN_SEPARATORS = 0.25  # for each item, at a quick look
 _MIN_TAGGED = 0.8  # the share of the items that must have a tag
@@ -120,7 +120,7 @@ def _items_by_line(head: str) -> list[list[str]]:
 
 
 def _without_spaces(strings: pl.Series) -> pl.Series:
-    return strings.str.replace_all(LINE_BREAK, "").str.replace_all(r"[ \t\r\n]", _INNER_SPACE)
+    return rejoined(strings).str.replace_all(_ENDS_ITEM, _INNER_SPACE)
 
 
 def _parse_lines(blocks: list[Block[bytes]], context: ReadContext, layout: Layout) -> Parsed:

@@ -1,5 +1,7 @@
 """From tagged rows to an Apertium stream with one reading in each unit."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 import pyarrow as pa
@@ -18,15 +20,22 @@ def render_units(passage: Passage) -> Array:
     """A unit for each token, with the blanks of the input around them."""
     tokens = passage.tokens
     if not len(tokens):
-        blanks = "".join(passage.documents["space_before"].to_pylist())
-        return np.frombuffer(blanks.encode(), np.uint8)
+        blanks = _valid_blanks(tokens, pl.Series(passage.documents["space_before"]))
+        return np.frombuffer("".join(blanks).encode(), np.uint8)
     starts = DocumentStarts.of(passage)
-    leading_blank = ColumnFormatter.sparse(len(tokens), starts.rows, starts.documents["space_before"])
+    blanks_before = _valid_blanks(tokens, starts.documents["space_before"])
+    leading_blank = ColumnFormatter.sparse(len(tokens), starts.rows, blanks_before)
     if READINGS in tokens.column_names:
         unit = [_chosen_reading(tokens).wrapped("^", "$")]
     else:
         unit = _unit_from_annotations(tokens)
-    return format_rows(leading_blank, *unit, ColumnFormatter.of(tokens["space_after"]))
+    blank = ColumnFormatter.of(tokens["space_after"]).map(partial(_valid_blanks, tokens))
+    return format_rows(leading_blank, *unit, blank)
+
+
+def _valid_blanks(tokens: pa.Table, blanks: pl.Series) -> pl.Series:
+    """Those of an Apertium stream are valid as they are. In other text, a colour code's [ would open a superblank."""
+    return blanks if READINGS in tokens.column_names else _escape(blanks)
 
 
 def _unit_from_annotations(tokens: pa.Table) -> list[ColumnFormatter]:
@@ -39,7 +48,11 @@ def _unit_from_annotations(tokens: pa.Table) -> list[ColumnFormatter]:
 
 
 def _escaped(column: pa.Array | pa.ChunkedArray) -> ColumnFormatter:
-    return ColumnFormatter.of(column).map(lambda strings: strings.str.replace_all(_SPECIAL, r"\$1"))
+    return ColumnFormatter.of(column).map(_escape)
+
+
+def _escape(strings: pl.Series) -> pl.Series:
+    return strings.str.replace_all(_SPECIAL, r"\$1")
 
 
 def _chosen_reading(tokens: pa.Table) -> ColumnFormatter:

@@ -15,10 +15,12 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from corpusdb.formats.common.base import Passage
 from corpusdb.native.arrays import Array, one_chunk, utf8_buffers
 from corpusdb.text.sentences import sentence_offsets_of
+from corpusdb.text.spelling import LINE_BREAK
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,12 @@ def _interleave(columns: tuple[ColumnFormatter, ...]) -> pa.Array:
     return all_strings.take(indices.ravel())
 
 
+def rejoined(forms: pl.Series) -> pl.Series:
+    """The forms with each word that was broken at a line's end made whole. None becomes empty."""
+    whole = forms.str.replace_all(LINE_BREAK, "")
+    return whole.zip_with(whole != "", forms)
+
+
 class SentenceBoundaries(NamedTuple):
     """Where the sentences of some token rows begin and end."""
 
@@ -135,6 +143,8 @@ class DocumentStarts(NamedTuple):
         tokens = passage.tokens
         sentence_starts = sentence_offsets_of(tokens)[:-1]
         rows = sentence_starts[tokens["sentence"].to_numpy()[sentence_starts] == 1]
-        doc_ids = tokens["doc_id"].to_numpy()[rows]
-        document_rows = np.searchsorted(passage.documents["doc_id"].to_numpy(), doc_ids)
-        return cls(rows, pl.DataFrame(passage.documents.take(document_rows)))
+        doc_ids = tokens["doc_id"].take(rows)
+        # On a stream, a document's row may have come with an earlier block that had no tokens. It is then null here.
+        document_rows = pc.index_in(doc_ids, one_chunk(passage.documents["doc_id"]))
+        documents = pl.DataFrame(passage.documents.take(document_rows))
+        return cls(rows, documents.with_columns(pl.col("space_before").fill_null(""), doc_id=pl.Series(doc_ids)))

@@ -1,6 +1,6 @@
 """The fields of a CoNLL-U line, and how white space is written in the last of them."""
 
-from corpusdb.text.spelling import SPACES
+from corpusdb.text.terminal import SEPARATORS
 
 LINGUISTIC_FIELDS = ["lemma", "upos", "xpos", "feats", "head", "deprel", "deps"]
 OPTIONAL_FIELDS = [*LINGUISTIC_FIELDS, "misc"]  # each is stored as a token column of the same name
@@ -9,5 +9,5 @@ EMPTY = "_"  # an optional field that has no value
 
 # For SpacesAfter= in MISC: the format's own escapes, then \uXXXX for the white space that it has none for.
 ESCAPES = {"\\": r"\\", " ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p"}
-ESCAPES |= {space: rf"\u{ord(space):04X}" for space in SPACES if space not in ESCAPES}
+ESCAPES |= {space: rf"\u{ord(space):04X}" for space in SEPARATORS if space not in ESCAPES}
 UNESCAPES = {escape: character for character, escape in ESCAPES.items()}

@@ -1,5 +1,7 @@
 """From tagged rows to CoNLL-U."""
 
+from functools import partial
+
 import polars as pl
 import pyarrow as pa
 
@@ -9,29 +11,36 @@ from corpusdb.formats.common.formatters import (
     SentenceBoundaries,
     format_rows,
     format_sentences,
+    rejoined,
     sentence_table,
 )
 from corpusdb.formats.conllu.fields import EMPTY, ESCAPES, LINGUISTIC_FIELDS, OPTIONAL_FIELDS
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import TAG, annotations_among
-from corpusdb.text.spelling import LINE_BREAK, SPACES
+from corpusdb.text.spelling import SPACES
+
+# White space, as the format's validator sees it. A form, a lemma or MISC may hold one space at a time, inside it.
+_WHITE = r"[\s\x1c-\x1f]"
+_FORBIDDEN_WHITE = rf"{_WHITE}{{2,}}|[\t-\r\x1c-\x1f\x85\u2028\u2029]"
+_STARTS_WITH_ACCENT = r"^[\p{M}\u1160-\u11ff]"  # or a Korean vowel or final: NFC may join it to the form before
+_MAY_HOLD_SPACES = ("form", "lemma", "misc")
 
 
 def render_sentences(passage: Passage) -> Array:
     """A line for each token. Tokens that were read from CoNLL-U get their own comments back, and others get ours."""
     tokens = passage.tokens
     sentences = SentenceBoundaries.of(tokens)
-    form = ColumnFormatter.of(tokens["form"]).map(_valid_forms)
+    form = _field("form", tokens["form"])
     columns = []
     if "lines_before" in tokens.column_names:
-        columns.append(ColumnFormatter.of(tokens["lines_before"]))
+        columns.append(ColumnFormatter.of(tokens["lines_before"]).map(_composed))
     if not _came_from_conllu(tokens):
         columns.append(_our_comments(passage, sentences, form))
     columns.append(ColumnFormatter.of_small_integers(tokens["position"].to_numpy()).wrapped(after="\t"))
     columns.append(form)
     columns += _optional_fields(passage)
     if "lines_after" in tokens.column_names:
-        columns.append(ColumnFormatter.of(tokens["lines_after"]))
+        columns.append(ColumnFormatter.of(tokens["lines_after"]).map(_composed))
     columns.append(ColumnFormatter.choice(sentences.is_last, "\n"))
     return format_rows(*columns)
 
@@ -41,9 +50,23 @@ def _came_from_conllu(tokens: pa.Table) -> bool:
     return "lines_before" in tokens.column_names or "head" in tokens.column_names
 
 
-def _valid_forms(forms: pl.Series) -> pl.Series:
-    """A word that was broken across lines is joined, and the format asks for NFC."""
-    return forms.str.replace_all(LINE_BREAK, "").str.normalize("NFC")
+def _field(name: str, values: pa.Array | pa.ChunkedArray) -> ColumnFormatter:
+    return ColumnFormatter.of(values).map(partial(_valid_values, name))
+
+
+def _valid_values(name: str, values: pl.Series) -> pl.Series:
+    """A field's values as the format allows them: in NFC, never empty, and with no tab, line end or stray space."""
+    values = rejoined(values)
+    if name == "misc":  # a vertical file's further columns become its items
+        values = values.str.replace_all("\t", "|", literal=True)
+    values = values.str.replace_all(_FORBIDDEN_WHITE, " ").str.strip_chars()
+    if name not in _MAY_HOLD_SPACES:
+        values = values.str.replace_all(_WHITE, "_")
+    return _composed(values).replace("", EMPTY)
+
+
+def _composed(strings: pl.Series) -> pl.Series:
+    return strings.str.normalize("NFC")
 
 
 def _field_values(passage: Passage) -> dict[str, pa.Array | pa.ChunkedArray]:
@@ -70,7 +93,7 @@ def _optional_fields(passage: Passage) -> list[ColumnFormatter]:
     prefix = "\t"
     for name in LINGUISTIC_FIELDS:
         if name in values:
-            columns.append(ColumnFormatter.of(values[name], null=EMPTY).wrapped(before=prefix))
+            columns.append(_field(name, values[name]).wrapped(before=prefix))
             prefix = "\t"
         else:
             prefix += f"{EMPTY}\t"
@@ -81,14 +104,14 @@ def _optional_fields(passage: Passage) -> list[ColumnFormatter]:
 def _misc(tokens: pa.Table, given: pa.Array | pa.ChunkedArray | None) -> ColumnFormatter:
     """The last field. Unless the input had its own say, it records the white space after the token."""
     if given is not None:
-        return ColumnFormatter.of(given, null=EMPTY)
+        return _field("misc", given)
     if _came_from_conllu(tokens):
         return ColumnFormatter.of(pa.nulls(len(tokens), pa.string()), null=EMPTY)
     return ColumnFormatter.of(tokens["space_after"]).map(_describe_spaces)
 
 
 def _describe_spaces(spaces: pl.Series) -> pl.Series:
-    described = "SpacesAfter=" + spaces.str.replace_many(ESCAPES)
+    described = "SpacesAfter=" + _composed(spaces.str.replace_many(ESCAPES))
     return described.replace({"SpacesAfter=": "SpaceAfter=No", r"SpacesAfter=\s": EMPTY})
 
 
@@ -97,6 +120,8 @@ def _our_comments(passage: Passage, sentences: SentenceBoundaries, form: ColumnF
     space = ColumnFormatter.of(passage.tokens["space_after"]).where(sentences.is_last, "")
     single_space = space.map(lambda spaces: spaces.str.replace(r"(?s)^.+$", " "))
     texts = format_sentences(sentences.offsets, form, single_space)
+    if form.strings.str.contains(_STARTS_WITH_ACCENT).any():
+        texts = _composed(texts)
     table = sentence_table(passage, sentences, ["sentence"]).with_columns(text=texts)
 
     own_id = pl.col("id").str.replace_all(rf"[\s{SPACES}]+", " ").str.strip_chars().str.normalize("NFC")

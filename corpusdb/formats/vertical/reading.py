@@ -10,14 +10,15 @@ from corpusdb.formats.common.base import Block, ReadContext
 from corpusdb.formats.common.pretokenised import Fault, Parsed
 from corpusdb.formats.common.records import RESERVED
 from corpusdb.formats.vertical.layout import Layout
-from corpusdb.formats.vertical.syntax import DOCSTART, ENTITIES, MARKUP_LINE
+from corpusdb.formats.vertical.syntax import DOCSTART, EDGE_SPACE, ENTITIES, MARKUP_LINE
 
 # A blank line or </s>, and the end tags after it; but not where glue ties it to what follows.
 _MARKED_SENTENCE_END = rb"\n(?:[ \t]*|</s>[ \t]*)\n(?:</[^\n]*\n)*+(?!<g ?/>)"
 _FULL_STOP_LINE = rb"\n[.!?][ \t][^\n]*\n(?=\w)"
 _WORD_FOLLOWS = rb"(?=(?:<[^\n]*+\n|\s)*+[^\n]++\n)"
-_ATTRIBUTE = re.compile(r"""([\w.:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")  # a name, and a value in any quotes
-_CHARACTER_OF_ENTITY = {entity: character for character, entity in ENTITIES.items()}
+# A name, and a value in any quotes. `\w` would not do for the name, as it lacks the vowel signs of Hindi or Thai.
+_ATTRIBUTE = re.compile(r"""([^\s"'<>=/,;]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
+_CHARACTER_OF_ENTITY = {entity: character for character, entity in ENTITIES.items()} | {EDGE_SPACE: " "}
 
 
 def block_ending(layout: Layout) -> bytes:

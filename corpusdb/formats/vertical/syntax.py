@@ -12,3 +12,4 @@ ENTITIES = {
     "\n": "&#10;",
     "\r": "&#13;",
 }
+EDGE_SPACE = "&#32;"  # a space at either end of a cell, where a plain one would be taken for padding

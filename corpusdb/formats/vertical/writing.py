@@ -1,7 +1,6 @@
 """From tagged rows to a vertical file. Tokens that were read with markup get it back, and others get ours."""
 
 import itertools
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import IO, NamedTuple
@@ -12,7 +11,7 @@ import pyarrow as pa
 
 from corpusdb.formats.common.base import Passage
 from corpusdb.formats.common.formatters import ColumnFormatter, DocumentStarts, SentenceBoundaries, format_rows
-from corpusdb.formats.vertical.syntax import ENTITIES
+from corpusdb.formats.vertical.syntax import EDGE_SPACE, ENTITIES
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import LEMMA, TAG
 
@@ -22,6 +21,7 @@ WRITTEN_ANNOTATIONS = (TAG, LEMMA)
 _END_OF_DOCUMENT = "</doc>\n"
 _ENTITIES_IN_CELLS = {character: entity for character, entity in ENTITIES.items() if character not in "\"'"}
 _ENTITIES_IN_ATTRIBUTES = {character: entity for character, entity in ENTITIES.items() if character != "'"}
+_NOT_IN_NAMES = r"[^\p{L}\p{M}\p{Nd}_]"
 _NOT_ATTRIBUTES = ("doc_id", "space_before", "detected_lang")  # among the documents' columns
 
 
@@ -100,7 +100,7 @@ def _cells(tokens: pa.Table) -> list[ColumnFormatter]:
 
 
 def _escape_cells(cells: pl.Series) -> pl.Series:
-    return cells.str.replace_many(_ENTITIES_IN_CELLS)
+    return cells.str.replace_many(_ENTITIES_IN_CELLS).str.replace_all("^ | $", EDGE_SPACE)
 
 
 def _glue(spaces: pl.Series) -> pl.Series:
@@ -112,13 +112,27 @@ def _document_tags(documents: pl.DataFrame) -> pl.Series:
     if documents.is_empty():
         return pl.Series([], dtype=pl.String)
     documents = documents.with_columns(id=pl.coalesce("id", pl.col("doc_id").cast(pl.String)))
-    attributes = [_attribute(column) for column in documents.drop(_NOT_ATTRIBUTES, strict=False)]
+    metadata = documents.drop(_NOT_ATTRIBUTES, strict=False)
+    names = _attribute_names(metadata.columns)
+    attributes = [_attribute(name, column) for name, column in zip(names, metadata, strict=True)]
     tags = pl.concat_str(pl.lit(f"{_END_OF_DOCUMENT}<doc"), *attributes, pl.lit(">\n"), ignore_nulls=True)
     return pl.select(tags).to_series()
 
 
-def _attribute(column: pl.Series) -> pl.Series:
-    """` name="value"` for each value, under a name that XML allows."""
-    name = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", column.name)
+def _attribute_names(columns: list[str]) -> list[str]:
+    """The columns' names as XML allows them, in any script. One that has to change never takes another's."""
+    spellings = pl.Series(columns).str.replace_all(_NOT_IN_NAMES, "_").str.replace(r"^([^\p{L}_])", "_$1")
+    taken = {column.lower() for column in columns}
+    names = []
+    for column, name in zip(columns, spellings, strict=True):
+        while name != column and name.lower() in taken:
+            name += "_"
+        taken.add(name.lower())
+        names.append(name)
+    return names
+
+
+def _attribute(name: str, column: pl.Series) -> pl.Series:
+    """` name="value"` for each value."""
     values = column.cast(pl.String).str.replace_many(_ENTITIES_IN_ATTRIBUTES)
     return f' {name}="' + values + '"'

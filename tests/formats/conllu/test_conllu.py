@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from corpusdb import CorpusdbError
+from tests.formats.odd_tokens import ODD_FORMS, odd_tokens
 from tests.formats.samples import AWKWARD, read_tokens
 
 
@@ -18,11 +19,37 @@ def test_only_newdoc_and_newdoc_id_start_a_document(bench):
 
 
 @pytest.mark.slow
-def test_conllu_output_is_valid(tagged_examples):
-    tagged_examples.put("valid.txt", AWKWARD + " cafe\u0301", corpus="valid")
-    file = tagged_examples.file("valid.conllu", tagged_examples.exported("valid", "auto", "conllu"))
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("valid.txt", AWKWARD + " cafe\u0301 \x1b[31mred\x1b]0;a|e\u0301\x07\0 \x01x"),
+        ("valid.jsonl", '{"id": "a\\tb\\nc", "text": "A <a  href=\\"b\\tc\\nd\\">link re-\\n jected"}\n'),
+        ("valid.parquet", odd_tokens()),
+        ("valid.vrt", "<s>\na&#9;b\tN&#10;N\ta&#13;b\tmore\tcolumns\n</s>\n"),
+        ("valid.conllu", "# text = e\u0301\n1\te\u0301  a\t b\t_\tN N\t_\t_\t_\t_\t_\n\n"),
+    ],
+    ids=lambda value: value[:13] if isinstance(value, str) else "",
+)
+def test_conllu_output_is_valid(ready, name, content):
+    ready.put(name, content)
+    file = ready.file("written.conllu", ready.exported("c", "auto", "conllu"))
     validator = Path(sys.executable).with_name("udvalidate")
     assert subprocess.run([validator, "--level", "1", "--lang", "en", file]).returncode == 0
+
+
+def test_white_space_that_a_field_may_not_hold_is_written_as_one_space(tagged_examples):
+    tagged_examples.put("odd.parquet", odd_tokens(), corpus="odd")
+    lines = tagged_examples.exported("odd", "auto", "conllu").decode().splitlines()
+    rows = [line.split("\t") for line in lines if line and not line.startswith("#")]
+    assert [row[1] for row in rows] == list(ODD_FORMS.values())
+    assert {len(row) for row in rows} == {10}
+
+
+def test_terminal_codes_come_back_from_spaces_after(tagged_examples):
+    text = "The\x1b[1;31m job\0\0ran\x1b]0;a|b\x1b\\\n"
+    tagged_examples.put("codes.txt", text, corpus="codes")
+    tokens = read_tokens(tagged_examples.file("codes.conllu", tagged_examples.exported("codes", "auto", "conllu")))
+    assert "".join(tokens["form"] + tokens["space_after"]) == text
 
 
 @pytest.mark.slow

@@ -30,3 +30,15 @@ def test_our_markup_is_closed_around_a_file_that_has_its_own(tagged_examples):
     written = tagged_examples.exported("mixed", "auto", "vertical").decode()
     outline = re.findall(r"(?m)^[</\w]+", written)
     assert outline == "<doc <s a </s </doc <text b </text <doc <s c </s </doc".split()
+
+
+def test_attributes_keep_their_names_in_any_script(bench):
+    bench.put("a.vrt", '<doc год="1999" имя="a" वर्ष="b" ชื่อ="c">\n<s>\nCats\tNOUN\n</s>\n</doc>\n')
+    assert bench.rows('select "год", "имя", "वर्ष", "ชื่อ" from documents') == [("1999", "a", "b", "c")]
+
+
+def test_columns_are_written_as_attributes_that_keep_their_letters_and_stay_apart(tagged_examples):
+    row = '{"id": "d", "text": "Cats", "год": 1999, "имя": "a", "वर्ष": "b", "x y": "c", "x_y": "d", "2nd": "e"}\n'
+    tagged_examples.put("named.jsonl", row, corpus="named")
+    start_tag, *_ = tagged_examples.exported("named", "auto", "vertical").decode().splitlines()
+    assert start_tag == '<doc id="d" год="1999" имя="a" वर्ष="b" x_y_="c" x_y="d" _2nd="e">'
