@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from corpusdb.errors import CorpusdbError
 from corpusdb.store.files import read_table, write_tokens
-from corpusdb.store.parquet import writer
+from corpusdb.store.parquet import thrift, writer
 
 
 def check(table, folder):
@@ -76,3 +76,10 @@ def test_a_flipped_bit_is_noticed(tmp_path):
     (tmp_path / file.path).write_bytes(data)
     with pytest.raises(CorpusdbError, match="damaged"):
         read_table(tmp_path, file)
+
+
+def test_a_page_of_nulls_has_no_run_of_codes():
+    dictionary = writer._Page(b"", thrift.DictionaryPageHeader(2))
+    _, page = writer._coded_pages("lemma", dictionary, pa.nulls(8, pa.int32()))
+    levels = bytes([2, 0, 0, 0, 0b11, 0])  # two bytes: one bit-packed group, of eight zeros
+    assert page.body == levels + bytes([1])  # the codes' width, and nothing after it

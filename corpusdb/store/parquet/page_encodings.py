@@ -25,7 +25,9 @@ def _bit_packed_run(groups: int) -> bytes:
 
 
 def packed(codes: Array, width: int) -> bytes:
-    """Codes of `width` bits each, as one bit-packed run of the RLE hybrid."""
+    """Codes of `width` bits each, as one bit-packed run of the RLE hybrid. No codes are no run: none may be empty."""
+    if not len(codes):
+        return b""
     groups = (len(codes) + 7) // 8
     out = np.zeros(groups * width + 8, np.uint8)
     _pack(read_only(codes, np.int32), width, out, 0)
