@@ -84,6 +84,8 @@ class Models(Base):
     def export_model(self, name: str, path: str | Path | None) -> None:
         """Write a model as one file of tables, for `import_model` or `Model.load`.
 
+        It is a zip. If it holds simplemma's word lists, its `NOTICE.txt` gives their licences.
+
         Args:
             name: The model's name.
             path: A file or an `s3://` object.
@@ -91,12 +93,14 @@ class Models(Base):
         Example:
             >>> warehouse.export_model("auto", "english.model")
         """
-        from corpusdb.export.model_files import write_model
+        from corpusdb.export.model_files import NOTICE, has_word_lists, write_model
         from corpusdb.export.output import output
 
         model = self._snapshot().model(name)
         with output(path, self.path) as sink:
             write_model(self.path, name, model, sink)
+        if has_word_lists(model):
+            self._reporter.say(f"the file holds word lists under ODbL and CC BY-SA; the {NOTICE} in it has the terms")
 
     def import_model(self, path: str | Path, *, name: str | None = None) -> dict[str, Any]:
         """Add a model from a file. It tags here as it did where it was trained.

@@ -14,7 +14,10 @@ def export_model(
     path: Annotated[str, Option("--output", "-o", metavar="FILE", help="Write to this file or s3:// object.")],
     warehouse: o.Folder = None,
 ) -> None:
-    """Write a model's tables to a file. They hold words and counts of the text that it learned from."""
+    """Write a model's tables to a file. They hold words and counts of the text that it learned from.
+
+    Most models also hold word lists under ODbL and CC BY-SA. The file is a zip, and its NOTICE.txt has the terms.
+    """
     open_warehouse(warehouse).export_model(name, path)
 
 

@@ -1,6 +1,5 @@
 """A model as one file: a zip of its Parquet tables and a description in JSON. Nothing in it is code or a path."""
 
-import io
 import re
 import zipfile
 import zlib
@@ -18,15 +17,19 @@ from corpusdb.errors import CorpusdbError, InputError, UsageError, first_line
 from corpusdb.store.columns import ANNOTATIONS
 from corpusdb.store.files import File, checksum, write_atomically
 from corpusdb.store.manifest import StoredModel, check_name
+from corpusdb.store.parquet import decoded_size
 from corpusdb.tagging.models import tagger_of, tokeniser_of
 from corpusdb.tagging.tag import name_model
 
 VERSION = 1
 DESCRIPTION = "model.json"
-# The largest models have a tenth of each of these.
+NOTICE = "NOTICE.txt"  # of the word lists' licences; it lies beside this module too
 MAX_DESCRIPTION_BYTES = 4 << 20
+# A file's tables may take `MAX_EXPANSION` times its size once they are decoded, within these bounds.
+MAX_EXPANSION = 200
+FREE_BYTES = 256 << 20
 MAX_BYTES = 2 << 30
-MAX_CELLS = 300_000_000
+MAX_ZIP_EXPANSION = 10  # an export is not compressed as a zip, but someone may have packed it again
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, pa.ArrowException)
 
 
@@ -44,12 +47,19 @@ def write_model(root: Path, name: str, model: StoredModel, sink: IO[bytes]) -> N
     description = _Description(corpusdb_model=VERSION, name=name, model=_portable(model))
     with zipfile.ZipFile(sink, "w") as archive:
         archive.writestr(zipfile.ZipInfo(DESCRIPTION), msgspec.json.encode(description))
+        if has_word_lists(model):
+            archive.writestr(zipfile.ZipInfo(NOTICE), Path(__file__).with_name(NOTICE).read_bytes())
         for file in dict.fromkeys(model.tables.values()):
             path = root / file.path
             data = path.read_bytes()
             if checksum(data) != path.stem:
                 raise CorpusdbError(f"{path} is damaged. Run `corpusdb verify`, then train the model again.")
             archive.writestr(zipfile.ZipInfo(file.path), data)
+
+
+def has_word_lists(model: StoredModel) -> bool:
+    """Whether a model holds one of simplemma's dictionaries, which have licences of their own."""
+    return "dictionary" in model.tables and model.tables["dictionary"].rows > 0
 
 
 def _portable(model: StoredModel) -> StoredModel:
@@ -66,7 +76,7 @@ def unpack(path: Path, root: Path) -> tuple[str, StoredModel]:
         with zipfile.ZipFile(path) as archive:
             description = _description(path, archive)
             _check(description.model)
-            tables = {file: _table(archive, file) for file in description.model.tables.values()}
+            tables = _tables(path, archive, description.model)
         (root / "models").mkdir(exist_ok=True)
         for file, data in tables.items():
             write_atomically(root / file.path, data)
@@ -86,7 +96,10 @@ def _description(path: Path, archive: zipfile.ZipFile) -> _Description:
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
-    if archive.getinfo(name).file_size <= limit:
+    entry = archive.getinfo(name)
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile unpacks others with no bound
+        raise ValueError(f"{name} is compressed in a way that corpusdb never uses")
+    if entry.file_size <= limit:
         with archive.open(name) as member:
             data = member.read(limit + 1)  # the size that the archive states may be false
         if len(data) <= limit:
@@ -99,22 +112,46 @@ def _check(model: StoredModel) -> None:
         raise ValueError(f"its method {model.method} is unknown to this corpusdb")
     if not all(re.fullmatch(r"models/[0-9a-f]{32}\.parquet", file.path) for file in model.tables.values()):
         raise ValueError("a table has a name that corpusdb never gives")
-    if sum(abs(file.size) for file in model.tables.values()) > MAX_BYTES:
-        raise ValueError(f"it is too large, with over {MAX_BYTES >> 30} GB")
     known = {annotation.stored_name for annotation in ANNOTATIONS}
     if not {"lexicon", "rules"} <= model.tables.keys() or not set(model.columns) <= known or "/" in model.lang:
         raise ValueError("its description is wrong")
+
+
+def _tables(path: Path, archive: zipfile.ZipFile, model: StoredModel) -> dict[File, bytes]:
+    """Each table's Parquet file, once it is certain that they fit in memory."""
+    size = path.stat().st_size
+    limit = min(max(FREE_BYTES, MAX_EXPANSION * size), MAX_BYTES)
+    files = list(model.tables.values())  # one that has two names is read twice, and so counts twice
+    if sum(abs(file.size) for file in files) <= min(limit, MAX_ZIP_EXPANSION * size):
+        tables = {file: _table(archive, file) for file in files}
+        if _fit([tables[file] for file in files], limit):
+            _check_rows(tables)
+            return tables
+    reason = (
+        f"its tables are too large: over {limit >> 20:,} MB once decoded, the limit for a file of {size:,} bytes. "
+        "Ask for the file as `corpusdb model export` wrote it, or train the model here."
+    )
+    raise InputError(path, None, reason)
 
 
 def _table(archive: zipfile.ZipFile, file: File) -> bytes:
     data = _member(archive, file.path, file.size)
     if checksum(data) != Path(file.path).stem or len(data) != file.size:
         raise ValueError("a table fails its checksum")
-    facts = pq.read_metadata(io.BytesIO(data))
-    unpacked = sum(facts.row_group(n).total_byte_size for n in range(facts.num_row_groups))
-    if facts.num_rows != file.rows or facts.num_rows * facts.num_columns > MAX_CELLS or unpacked > MAX_BYTES:
-        raise ValueError("a table is too large")
     return data
+
+
+def _fit(tables: list[bytes], limit: int) -> bool:
+    try:
+        return decoded_size.fits(tables, limit)
+    except OSError as error:  # how Arrow reports some damage, though these bytes are in memory
+        raise ValueError(error) from None
+
+
+def _check_rows(tables: dict[File, bytes]) -> None:
+    for file, data in tables.items():
+        if pq.read_metadata(pa.BufferReader(data)).num_rows != file.rows:
+            raise ValueError("a table has other rows than its description says")
 
 
 def _try_out(root: Path, model: StoredModel) -> None:

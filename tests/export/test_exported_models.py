@@ -1,12 +1,18 @@
 """A model as one file, which tags alike wherever it is imported."""
 
 import json
+import subprocess
+import sys
 import zipfile
 
+import numpy as np
 import polars as pl
+import pyarrow as pa
 import pytest
 
 from corpusdb import CorpusdbError, Model
+from corpusdb.store.files import checksum
+from tests.formats.samples import parquet
 
 
 @pytest.fixture(scope="module")
@@ -53,3 +59,54 @@ def test_a_truncated_model_file_is_refused(bench, exported, tmp_path):
     with pytest.raises(CorpusdbError, match="not a whole model file"):
         bench.import_model(tmp_path / "truncated")
     assert bench.status()["models"] == {}
+
+
+def test_a_model_file_names_the_licences_of_its_word_lists(exported):
+    with zipfile.ZipFile(exported) as archive:
+        notice = archive.read("NOTICE.txt").decode()
+    assert [name for name in ("simplemma", "ODbL", "CC BY-SA") if name not in notice] == []
+
+
+def repacked(exported, path, table=None, compression=zipfile.ZIP_STORED):
+    """A model's file with no notice, as the first release wrote it; perhaps with a further table."""
+    with zipfile.ZipFile(exported) as source:
+        members = {name: source.read(name) for name in source.namelist() if name != "NOTICE.txt"}
+    if table is not None:
+        data = parquet({"word": table}, compression="zstd", store_schema=False, row_group_size=len(table))
+        name = f"models/{checksum(data)}.parquet"
+        about = json.loads(members["model.json"])
+        about["model"]["tables"]["further"] = {"path": name, "size": len(data), "rows": len(table)}
+        members |= {name: data, "model.json": json.dumps(about)}
+    with zipfile.ZipFile(path, "w", compression, compresslevel=1) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return path
+
+
+def repeated(string, times):
+    return pa.DictionaryArray.from_arrays(np.zeros(times, np.int8), pa.array([string]))
+
+
+def test_a_model_file_with_no_notice_that_was_zipped_again_loads(exported, tmp_path):
+    assert Model.load(repacked(exported, tmp_path / "old", compression=zipfile.ZIP_DEFLATED)).name == "auto"
+
+
+def test_a_small_model_file_whose_tables_expand_is_refused(bench, exported, tmp_path):
+    path = repacked(exported, tmp_path / "small", repeated("x" * 100_000, 30_000))
+    with pytest.raises(CorpusdbError, match=r"too large: over [\d,]+ MB once decoded"):
+        bench.import_model(path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("length", "times"), [(3_000, 1_000_000), (1, 60_000_000)])
+def test_refusing_a_model_file_takes_under_a_gigabyte(exported, tmp_path, length, times):
+    path = repacked(exported, tmp_path / "small", repeated("x" * length, times))
+    # A process's peak starts from its parent's, so a small one stands between.
+    measuring = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    importing = [sys.executable, "-m", "corpusdb", "model", "import", path, "-w", tmp_path / "warehouse"]
+    done = subprocess.run([sys.executable, "-c", measuring, *importing], capture_output=True, text=True)
+    assert "too large" in done.stderr
+    assert int(done.stdout) * (1 if sys.platform == "darwin" else 1024) < 10**9

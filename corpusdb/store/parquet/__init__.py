@@ -2,4 +2,6 @@
 
 Arrow's writer looks for runs value by value. Token columns are already codes or rising numbers, so here they are only
 packed and compressed. `benchmarks/parquet_writer.py` measures what that gains.
+
+`page_headers.py` and `decoded_size.py` go the other way: they measure a file from elsewhere before Arrow reads it.
 """

@@ -26,6 +26,7 @@ class Repetition(IntEnum):
 
 class Encoding(IntEnum):
     PLAIN = 0
+    PLAIN_DICTIONARY = 2
     RLE = 3
     DELTA_BINARY_PACKED = 5
     RLE_DICTIONARY = 8
