@@ -20,6 +20,8 @@ class Exports(Base):
     ) -> None:
         """Write a tagged corpus out, in corpus order.
 
+        The log says which model, version and release the tags are from, and so does a Parquet file's metadata.
+
         Args:
             corpus: The corpus. Default: the only one.
             path: A file or an `s3://` object, compressed if its name says so. Default: stdout.
@@ -34,11 +36,11 @@ class Exports(Base):
             '# newdoc id = bees.txt'
         """
         from corpusdb import formats
-        from corpusdb.export import selection, tagged_files
-        from corpusdb.export.output import output
+        from corpusdb.export import provenance, selection, tagged_files
+        from corpusdb.export.output import is_stream, output
 
-        by_name = formats.by_suffix(str(path or "")) or formats.DEFAULT_WRITER
-        writer = formats.writer(format or by_name.name)
+        by_name = formats.by_suffix(str(path or ""))
+        writer = formats.writer(format or (by_name or formats.DEFAULT_WRITER).name)
         tagged = self._tagged(corpus, model)
         inputs = {source.path for source in tagged.corpus.sources}
         if path and inputs & {str(path), os.path.realpath(path)}:
@@ -46,6 +48,9 @@ class Exports(Base):
         chosen = selection.chosen(tagged, where, since)
         with output(path, self.path) as sink:
             tagged_files.export(tagged, writer, sink, threads=self._threads, reporter=self._reporter, chosen=chosen)
+        if not (format or by_name or is_stream(path)):
+            self._reporter.warn(f"{path} is written as CoNLL-U, since its name gives no format. --format sets another.")
+        self._reporter.say(provenance.as_sentence(tagged))
 
     def sample(
         self,
@@ -72,13 +77,16 @@ class Exports(Base):
         """
         from corpusdb import formats
         from corpusdb.analysis.sample import sample
+        from corpusdb.export import provenance
         from corpusdb.export.output import output
 
         if sentences < 1 or not 0 <= seed < 2**63:
             raise UsageError("a sample has 1 or more sentences, and its seed is from 0 to 2^63 - 1.")
-        passages = sample(self._tagged(corpus, model), sentences, doubtful, seed, self._threads)
+        tagged = self._tagged(corpus, model)
+        passages = sample(tagged, sentences, doubtful, seed, self._threads)
         with output(path, self.path) as sink:
             formats.DEFAULT_WRITER.write(sink, map(formats.DEFAULT_WRITER.render, passages))
+        self._reporter.say(provenance.as_sentence(tagged))
 
     def report(
         self,

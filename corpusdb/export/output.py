@@ -1,5 +1,6 @@
 """Where results go: stdout, a file or an object. A file or an object appears whole or not at all."""
 
+import fcntl
 import os
 import re
 import shutil
@@ -16,6 +17,7 @@ from corpusdb.store import commits, migrations
 from corpusdb.store.files import replacing
 
 _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
+_MAX_PATH_BYTES = 1024  # on macOS
 
 
 @contextmanager
@@ -29,20 +31,36 @@ def output(path: str | Path | None, warehouse: Path | None = None) -> Iterator[I
     if descriptor is not None:
         with _stream(descriptor) as sink:
             yield sink
-        name = os.path.realpath(f"/proc/self/fd/{descriptor}")
+        name = _path_of(descriptor)
     elif objects.is_url(name):
         with objects.writer(name) as upload, compressing(upload, name) as sink:
             yield sink
     else:
-        with _file(Path(name).expanduser()) as sink:
+        name = str(Path(name).expanduser())
+        with _file(Path(name)) as sink:
             yield sink
     if warehouse and _could_be_loaded(name, warehouse):
         exports.note(warehouse, name)
 
 
+def is_stream(path: str | Path | None) -> bool:
+    """Whether a path stands for stdout or another open descriptor, and so has no name to tell a format by."""
+    return _descriptor_of(str(path or "-")) is not None
+
+
 def _descriptor_of(name: str) -> int | None:
     numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name)
     return int(numbered[1]) if numbered else _DESCRIPTORS.get(name)
+
+
+def _path_of(descriptor: int) -> str:
+    """The file that a descriptor is open on, as far as the system tells. For a pipe, it is the path of no file."""
+    if hasattr(fcntl, "F_GETPATH"):  # macOS, where /dev/fd holds no links
+        with suppress(OSError):
+            padded = fcntl.fcntl(descriptor, fcntl.F_GETPATH, bytes(_MAX_PATH_BYTES))
+            path, _, _ = padded.partition(b"\0")
+            return os.fsdecode(path)
+    return os.path.realpath(f"/dev/fd/{descriptor}")
 
 
 def _could_be_loaded(name: str, warehouse: Path) -> bool:

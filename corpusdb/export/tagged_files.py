@@ -10,7 +10,9 @@ import pyarrow as pa
 
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
+from corpusdb.export import provenance
 from corpusdb.formats.common.base import Format, Passage
+from corpusdb.formats.parquet import Parquet
 from corpusdb.native.arrays import Array
 from corpusdb.store.shards import rows_of
 from corpusdb.tagging.tagged_corpus import ShardSlice, TaggedCorpus, documents_of, slices_of, tag_column
@@ -29,6 +31,8 @@ def export(
     chosen: Array | None = None,
 ) -> None:
     """Render the shards in parallel, and write them in order. With `chosen`, only the documents with those ids."""
+    if isinstance(format, Parquet):  # the one format with a place for this that no reader minds
+        format = Parquet(provenance.as_metadata(tagged))
     render = partial(_render, tagged, format, chosen)
     with reporter.stage("exporting", tagged.corpus.tokens) as advance:
 

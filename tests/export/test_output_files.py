@@ -2,12 +2,16 @@
 
 import csv
 import io
+import os
 import subprocess
 import sys
 
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 
+from corpusdb import __version__
+from corpusdb.export import output
 from tests.formats.samples import read_tokens
 
 
@@ -70,3 +74,50 @@ def test_an_output_is_never_of_another_format_than_its_name_or_over_an_input(tag
         ).stderr
     )
     assert "no format" in tagged_examples.cli("sql", "select 1", "-o", tmp_path / "a.xlsx", code=2).stderr
+
+
+def test_a_parquet_export_says_what_tagged_it(tagged_examples, tmp_path):
+    tagged_examples.export("main", tmp_path / "a.parquet", model="auto")
+    assert {
+        key.decode(): value.decode() for key, value in pq.read_metadata(tmp_path / "a.parquet").metadata.items()
+    } == {
+        "corpusdb.release": __version__,
+        "corpusdb.corpus": "main",
+        "corpusdb.model": "auto",
+        "corpusdb.model_version": "1",
+        "corpusdb.model_fingerprint": tagged_examples._snapshot().model("auto").fingerprint,
+        "corpusdb.method": "auto",
+    }
+
+
+@pytest.mark.parametrize("command", ["export", "sample"])
+def test_the_log_says_what_tagged_an_export(tagged_examples, command):
+    log = tagged_examples.cli(command, "main", "--model", "auto").stderr
+    assert f"model auto (auto, version 1), by corpusdb {__version__}" in log
+
+
+@pytest.mark.parametrize(
+    ("arguments", "is_said"),
+    [(["-o", "a.txt"], True), (["-o", "a.conllu"], False), (["-o", "a.txt", "--format", "conllu"], False), ([], False)],
+)
+def test_a_name_that_gives_no_format_is_said_to_get_conllu(tagged_examples, tmp_path, monkeypatch, arguments, is_said):
+    monkeypatch.chdir(tmp_path)
+    log = tagged_examples.cli("export", "main", "--model", "auto", *arguments).stderr
+    assert ("a.txt is written as CoNLL-U" in log) == is_said
+
+
+def test_an_export_to_a_descriptor_is_not_loaded_later(ready):
+    folder = ready.file("a.txt", "Cats nap.").parent
+    ready.run(folder)
+    with (folder / "out.conllu").open("wb") as sink:
+        ready.export("main", f"/dev/fd/{sink.fileno()}")
+    assert ready.run(folder)["files_passed_over"] == 1
+
+
+def test_on_macos_a_descriptors_path_is_asked_of_the_system(monkeypatch):
+    def get_path(descriptor, command, buffer):
+        return {(7, 50): os.fsencode("/Users/zoë/a.conllu")}[descriptor, command].ljust(len(buffer), b"\0")
+
+    monkeypatch.setattr(output.fcntl, "F_GETPATH", 50, raising=False)
+    monkeypatch.setattr(output.fcntl, "fcntl", get_path)
+    assert output._path_of(7) == "/Users/zoë/a.conllu"

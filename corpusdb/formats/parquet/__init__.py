@@ -31,6 +31,10 @@ class Parquet(Format[DocumentTable]):
     is_binary = True
     spans_blocks = False
 
+    def __init__(self, metadata: dict[str, str] | None = None) -> None:
+        """`metadata` goes into the footer of each file that is written."""
+        self.metadata = metadata or {}
+
     def for_file(self, file: Input, head: str, options: dict[str, str]) -> Format:
         """A file that has the columns of token rows, and no text, is read as token rows."""
         with open_parquet(file) as parquet:
@@ -61,7 +65,10 @@ class Parquet(Format[DocumentTable]):
         return render_tokens(passage)
 
     def write(self, sink: IO[bytes], rendered: Iterable[pa.Table]) -> None:
-        write_plain(sink, exported_schema(), rendered)
+        with plain_writer(sink, exported_schema()) as writer:
+            writer.add_key_value_metadata(self.metadata)
+            for table in rendered:
+                writer.write(table)
 
 
 class TokenRows(Format[TokenTable]):
