@@ -66,6 +66,8 @@ def _rule(row: Row) -> LemmaRule:
     tags, test, last_field = row.fields
     pattern = checked_pattern(row, test.removeprefix("NOT "))
     items = [item for written in last_field.split() for item in morphology.expand_braces(written)]
+    if not all(item.removesuffix(_SURE) for item in items):
+        raise row.error(f'"{_SURE}" or a pair of braces holds no change of ending. Write it like ies>y{_SURE}.')
     change_items = [item for item in items if item not in (_USUAL, _COMPOUNDS)]
     changes = morphology.changes_in(row, " ".join(item.removesuffix(_SURE) for item in change_items))
     sure_changes = [change for change, item in zip(changes, change_items, strict=True) if item.endswith(_SURE)]

@@ -200,8 +200,9 @@ class Pack:
     @property
     def digest(self) -> str:
         """Changes when any of the pack's files does."""
-        paths = [path for folder in self._folders for path in folder.glob("*") if path.suffix in (".toml", ".tsv")]
-        return fingerprint([(path.name, checksum(path.read_bytes())) for path in sorted(paths)])
+        paths = [path for folder in self._folders for path in sorted(folder.glob("*"))]
+        files = [path for path in paths if path.suffix in (".toml", ".tsv")]
+        return fingerprint([(path.name, checksum(path.read_bytes())) for path in files])
 
 
 def _with_word_lists(table: dict[str, Any], kind: Any) -> dict[str, Any]:

@@ -164,13 +164,23 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
 
 
 def _warn_of_dropped_options(job: Job, name: str, earlier: StoredModel, options: Options) -> None:
-    """Name each option that the last version had, and that is now back at its default."""
-    defaults = msgspec.to_builtins(type(options)())
-    given = msgspec.to_builtins(options)
+    """Name each option that the last version was given, and that is now back at its default."""
+    values = msgspec.to_builtins(options)
+    earlier_kind = methods.Method(earlier.method).Options
     for option, value in earlier.options.items():
-        was_given = value is not None and value != defaults.get(option)
-        if was_given and given.get(option) == defaults.get(option):
+        is_dropped = values.get(option) != value and not _was_given(type(options), values, option)
+        if is_dropped and _was_given(earlier_kind, earlier.options, option):
             job.warn(f'the last version of "{name}" had {flag_of(option)} {value}, and this one has not')
+
+
+def _was_given(kind: type[Options], values: dict[str, Any], option: str) -> bool:
+    """Whether an option would be otherwise if it were left out. Its default may depend on the other options."""
+    others = {name: value for name, value in values.items() if name != option and name in kind.__struct_fields__}
+    try:
+        without = kind(**others)
+    except UsageError:  # the others do not go with its default
+        return True
+    return values.get(option) not in (None, getattr(without, option, None))
 
 
 def _tag_again(job: Job, name: str, has_changed: bool) -> None:

@@ -1,5 +1,7 @@
 import polars as pl
+import pytest
 
+from corpusdb import CorpusdbError
 from corpusdb.languages import lemma_rules
 from corpusdb.languages.pack import Pack
 
@@ -23,3 +25,11 @@ def test_a_rules_marks_and_braces_are_read(tmp_path):
 def test_an_ending_gets_the_change_that_most_of_its_forms_have():
     entries = pl.DataFrame({"form": ["cities", "ladies", "spies", "movies"], "lemma": ["city", "lady", "spy", "movie"]})
     assert lemma_rules.changes_by_ending(entries).rows() == [("ies", 3, "y")]
+
+
+@pytest.mark.parametrize("changes", ["s> !", "{s>,}"])
+def test_a_mark_with_no_change_is_named_by_its_line(tmp_path, changes):
+    (tmp_path / "pack.toml").write_text("")
+    (tmp_path / "lemma_rules.tsv").write_text(f"NOUN\t/s$/\t{changes}\n")
+    with pytest.raises(CorpusdbError, match=r"lemma_rules.tsv, line 1: .* no change of ending"):
+        lemma_rules.rules_of(Pack(str(tmp_path)))

@@ -22,3 +22,18 @@ def test_a_vocabulary_with_no_bigrams_is_refused(bench):
     bench.put("c.txt", "a x b x c", format="tokenised")
     with pytest.raises(CorpusdbError, match="Raise --max-words"):
         bench.train("types", "c", max_words=1)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "dropped"),
+    [
+        ({"variant": "1tw"}, {}, ["--variant 1tw"]),
+        ({"variant": "1tw", "sweeps": 2}, {"variant": "1tw"}, ["--sweeps 2"]),
+        ({"sweeps": 2}, {"variant": "1tw", "sweeps": 3}, []),
+    ],
+)
+def test_training_again_warns_only_of_options_that_were_given(bench, first, second, dropped):
+    bench.put("c.txt", "the cats nap\nthe dogs nap\n", format="tokenised", lang="xx")
+    bench.train("types", "c", tags=2, **first)
+    warnings = bench.train("types", "c", tags=2, **second)["warnings"]
+    assert warnings == [f'the last version of "types" had {option}, and this one has not' for option in dropped]
