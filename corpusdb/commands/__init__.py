@@ -7,6 +7,7 @@ import gc
 import sys
 from typing import NoReturn
 
+from corpusdb import _check_platform
 from corpusdb.commands import process
 from corpusdb.commands.console import Console
 from corpusdb.commands.printing import say
@@ -30,6 +31,7 @@ def main() -> None:
 def execute(arguments: list[str]) -> None:
     """Run one command line in this process. It always ends in `SystemExit`, with the exit code."""
     try:
+        _check_platform()
         with reporting_to(Console()):
             app(arguments, prog_name="corpusdb")
     except CorpusdbError as error:
