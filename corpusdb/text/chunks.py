@@ -187,6 +187,7 @@ class ChunkCache:
     def _attach_stops_to_list_numbers(self, tokens: Tokens, lines: Lines) -> Array:
         """Make "1." one token where it opens an item of a list. Returns the stops' own tokens, for deletion."""
         numbers = list_numbers(tokens.roles, lines)
+        numbers = numbers[tokens.spaces[numbers] == _NO_SPACE]  # a terminal's code is a space that roles do not show
         marks = self._forms.strings(tokens.forms[numbers + 1])
         numbers = numbers[(marks == ".").to_numpy()]
         stops = numbers + 1

@@ -45,7 +45,9 @@ def kinds_of(chunks: pl.Series, joins_tokens: bool) -> Array:
     """Each chunk's kind, as int8. Unless `joins_tokens` is true, none is unfinished."""
     kinds = np.full(len(chunks), ORDINARY, np.int8)
     if joins_tokens:
-        kinds[chunks.str.contains(f"{_ENDS_IN_HYPHENATION}|{_ENDS_IN_TAG_NAME}").to_numpy()] = UNFINISHED
+        is_unfinished = chunks.str.contains(f"{_ENDS_IN_HYPHENATION}|{_ENDS_IN_TAG_NAME}")
+        ends_in_code = chunks.str.contains(ESCAPE, literal=True)  # whose letters may look like either
+        kinds[(is_unfinished & ~ends_in_code).to_numpy()] = UNFINISHED
     kinds[chunks.str.contains(f"^{_BLANK}+$").to_numpy()] = BLANK
     return kinds
 

@@ -11,15 +11,14 @@ from corpusdb.native.arrays import Array, pooled_empty, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import prefetch
 from corpusdb.text.joining import Chunks
-from corpusdb.text.terminal import ESCAPE, SEPARATORS
-from corpusdb.text.terminal_kernel import code_size
+from corpusdb.text.terminal import SEPARATORS
+from corpusdb.text.terminal_kernel import with_codes_blanked
 
 _U = np.uint64  # an unsigned index spares Numba's test for a negative one
 _PREFETCH_DISTANCE = 12  # how many steps ahead a loop asks for memory
 
 _IS_SPACE = np.zeros(1 << 16, np.uint8)  # by code point; all white space is below U+10000
 _IS_SPACE[[ord(space) for space in SEPARATORS]] = 1
-_ESCAPE = ord(ESCAPE)
 
 
 class Tokens(NamedTuple):
@@ -63,11 +62,13 @@ class Locations(NamedTuple):
 def find_chunks(data: Array, text_offsets: Array) -> Chunks:
     """Split UTF-8 texts into chunks: runs of other characters, each with the white space after it.
 
-    White space at the start of a text is a chunk of its own.
+    White space at the start of a text is a chunk of its own. A terminal's escape code is white space.
     """
     most_chunks = len(data) // 2 + len(text_offsets)  # untouched pages cost no memory
     offsets = pooled_empty(most_chunks + 1, np.int64)
-    first_chunks = _find_chunks(read_only(data, np.uint8), text_offsets.astype(np.int64), _IS_SPACE, offsets)
+    text_offsets = text_offsets.astype(np.int64)
+    visible = with_codes_blanked(read_only(data, np.uint8), text_offsets)
+    first_chunks = _find_chunks(visible, text_offsets, _IS_SPACE, offsets)
     return Chunks(data, offsets[: first_chunks[-1] + 1], first_chunks)
 
 
@@ -93,8 +94,6 @@ def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Arr
                     code_point = _U(data[at + _U(1)])
                 elif size == _U(3):
                     code_point = _U((lead & 0x0F) << 12 | (data[at + _U(1)] & 0x3F) << 6 | data[at + _U(2)] & 0x3F)
-            elif lead == _U(_ESCAPE):  # it is white space, and so is the code that it opens
-                size = _U(code_size(data, np.int64(at), np.int64(end)))
             # Written at every character and kept only where a chunk starts: a branch would often be mispredicted.
             offsets[count] = at
             space = _U(is_space[code_point])

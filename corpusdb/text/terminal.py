@@ -14,5 +14,5 @@ _CONTROL_SEQUENCE = r"\[[0-?]*[ -/]*[@-~]"  # a colour, as in ESC [ 1;31 m, or a
 _COMMAND = r"\][^\x00-\x1f]*(?:\x07|\x1b\\)"  # a window's title, or the address of a link
 _CHARACTER_SET = r"[()][0-9AB]"  # `tput sgr0` writes ESC ( B
 _MODE = r"[78=>]"  # saving the cursor, and the keypad's modes
-# `terminal_kernel.code_size` is the same as a kernel.
+# terminal_kernel.py finds the same among bytes.
 TERMINAL_CODE = rf"\x1b(?:{_CONTROL_SEQUENCE}|{_COMMAND}|{_CHARACTER_SET}|{_MODE})"

@@ -1,6 +1,8 @@
-"""Measuring a terminal's escape code among bytes. tests/text/test_scanning.py checks it against `TERMINAL_CODE`."""
+"""Finding a terminal's escape codes among bytes. tests/text/test_scanning.py checks it against `TERMINAL_CODE`."""
 
-from corpusdb.native.arrays import Array
+import numpy as np
+
+from corpusdb.native.arrays import Array, read_only
 from corpusdb.native.compiling import kernel
 
 _BELL = 0x07
@@ -8,8 +10,36 @@ _ESCAPE = 0x1B
 _NO_CODE = 1  # the size of an escape that stands alone
 
 
+def with_codes_blanked(data: Array, text_offsets: Array) -> Array:
+    """UTF-8 texts (uint8) with a space for each byte of a code. Most have none, and are not copied."""
+    if not _has_escape(data):
+        return data
+    blanked = data.copy()
+    _blank_codes(blanked, text_offsets)
+    return read_only(blanked, np.uint8)
+
+
 @kernel()
-def code_size(data: Array, start: int, end: int) -> int:
+def _has_escape(data: Array) -> bool:
+    """With no early exit, the loop takes many bytes at a step."""
+    found = False
+    for at in range(len(data)):
+        found |= data[np.uint64(at)] == _ESCAPE
+    return found
+
+
+@kernel()
+def _blank_codes(data: Array, text_offsets: Array) -> None:
+    """Overwrite each code with spaces. None runs on from one text into the next. text_offsets: int64 [text + 1]."""
+    for text in range(len(text_offsets) - 1):
+        end = text_offsets[text + 1]
+        for at in range(text_offsets[text], end):
+            if data[at] == _ESCAPE:
+                data[at : at + _code_size(data, at, end)] = ord(" ")
+
+
+@kernel(inline="always")
+def _code_size(data: Array, start: int, end: int) -> int:
     """The bytes of the code whose escape is at `start` in `data` (uint8). It must be whole before `end`."""
     if start + 1 == end:
         return _NO_CODE

@@ -132,6 +132,11 @@ def test_control_characters_and_terminal_codes_are_no_tokens(text, expected):
     assert shown(text) == expected
 
 
+def test_a_terminal_code_inside_a_list_number_is_kept():
+    tokens = tokens_of("\n1\x1b[0m. Open it")
+    assert "".join(token["form"] + token["space_after"] for token in tokens) == "1\x1b[0m. Open it"
+
+
 @given(TEXTS, TEXTS)
 def test_a_text_is_split_the_same_alone_and_among_others(text, other):
     assert [t for t in tokens_of(text, other) if t["doc_id"] == 0] == tokens_of(text)

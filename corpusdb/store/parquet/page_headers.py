@@ -56,6 +56,7 @@ def pages_of(data: bytes, chunk: pq.ColumnChunkMetaData) -> Iterator[Page]:
 
 
 def _page(stream: io.BytesIO) -> Page:
+    """What the header at the start of a stream says."""
     try:
         header = _struct(stream)
         own = header[_OWN_HEADER[header[_TYPE]]]
