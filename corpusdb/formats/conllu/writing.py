@@ -56,13 +56,20 @@ def _field(name: str, values: pa.Array | pa.ChunkedArray) -> ColumnFormatter:
 
 def _valid_values(name: str, values: pl.Series) -> pl.Series:
     """A field's values as the format allows them: in NFC, never empty, and with no tab, line end or stray space."""
+    spaced_rows = values.str.contains(_WHITE).arg_true()
+    if len(spaced_rows):
+        values = values.clone().scatter(spaced_rows, _with_valid_spaces(name, values.gather(spaced_rows)))
+    return _composed(values).replace("", EMPTY)
+
+
+def _with_valid_spaces(name: str, values: pl.Series) -> pl.Series:
     values = rejoined(values)
     if name == "misc":  # a vertical file's further columns become its items
         values = values.str.replace_all("\t", "|", literal=True)
     values = values.str.replace_all(_FORBIDDEN_WHITE, " ").str.strip_chars()
-    if name not in _MAY_HOLD_SPACES:
-        values = values.str.replace_all(_WHITE, "_")
-    return _composed(values).replace("", EMPTY)
+    if name in _MAY_HOLD_SPACES:
+        return values
+    return values.str.replace_all(_WHITE, "_")
 
 
 def _composed(strings: pl.Series) -> pl.Series:
