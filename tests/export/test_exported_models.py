@@ -87,6 +87,7 @@ def repeated(string, times):
     return pa.DictionaryArray.from_arrays(np.zeros(times, np.int8), pa.array([string]))
 
 
+@pytest.mark.slow
 def test_a_model_file_with_no_notice_that_was_zipped_again_loads(exported, tmp_path):
     assert Model.load(repacked(exported, tmp_path / "old", compression=zipfile.ZIP_DEFLATED)).name == "auto"
 

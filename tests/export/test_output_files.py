@@ -106,6 +106,7 @@ def test_a_name_that_gives_no_format_is_said_to_get_conllu(tagged_examples, tmp_
     assert ("a.txt is written as CoNLL-U" in log) == is_said
 
 
+@pytest.mark.slow
 def test_an_export_to_a_descriptor_is_not_loaded_later(ready):
     folder = ready.file("a.txt", "Cats nap.").parent
     ready.run(folder)

@@ -99,6 +99,7 @@ def test_a_member_is_found_by_the_name_that_any_release_gave_it(bench, member):
     assert b"".join(Input(str(path), f"a.zip/{member}", member).raw_pieces()) == b"Cats nap."
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("field", "value", "cause"),
     [

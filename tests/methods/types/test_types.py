@@ -24,6 +24,7 @@ def test_a_vocabulary_with_no_bigrams_is_refused(bench):
         bench.train("types", "c", max_words=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second", "dropped"),
     [
