@@ -28,9 +28,9 @@ from corpusdb.formats.warc import Warc, Wet
 from corpusdb.formats.wiki import MediaWiki, WikiExtractor
 from corpusdb.formats.xml import Xml
 from corpusdb.formats.xml.annotated import AnnotatedTei
-from corpusdb.inputs.archives import ZIP_MAGIC
 from corpusdb.inputs.decompressing import COMPRESSED_SUFFIXES
 from corpusdb.inputs.streams import Input
+from corpusdb.inputs.zips import ZIP_MAGIC
 
 # In the order in which they are asked whether they recognise a file's content.
 _ALL: list[Format] = [

@@ -13,8 +13,8 @@ from corpusdb.formats.common.marks import GAP, LINE, PARAGRAPH
 from corpusdb.formats.common.markup import Element, in_any_namespace
 from corpusdb.formats.common.packages import Package, open_package
 from corpusdb.formats.html.page import as_utf8, extract_page
-from corpusdb.inputs.archives import ZIP_MAGIC
 from corpusdb.inputs.streams import Input
+from corpusdb.inputs.zips import ZIP_MAGIC
 
 MAX_XML_BYTES = 256 << 20  # of one part, unpacked
 _BODY_PARTS = ("word/document.xml", "word/document2.xml")  # a file has one or the other

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from corpusdb.errors import InputError
 from corpusdb.inputs.streams import Input
-from corpusdb.text import encodings
+from corpusdb.text import encodings, web_encodings
 
 UTF8 = "utf-8"
 SAMPLE_BYTES = 1 << 17  # of non-ASCII passages, for the encoding detector
@@ -102,7 +102,7 @@ def choose_encoding(
     sample = _non_ascii_passages(file, first_piece=max(0, utf8.good_pieces - 1))
     if declared.name == UTF8 or encodings.is_damaged_utf8(sample) or utf8.extra_bytes >= MIN_UTF8_EVIDENCE:
         return _utf8_with_stray_bytes(file)
-    if stated := encodings.from_markup(head):
+    if stated := web_encodings.from_markup(head):
         return EncodingChoice(stated)
     return _guess(file, sample, likely)
 

@@ -21,8 +21,8 @@ from corpusdb.formats.common.metadata_values import (
     types_among,
 )
 from corpusdb.formats.sniffing import sniff
-from corpusdb.inputs.archives import ZIP_MAGIC
 from corpusdb.inputs.streams import Input
+from corpusdb.inputs.zips import ZIP_MAGIC
 
 MAX_BYTES = 1 << 30  # unpacked
 HEADER_ROWS = 20  # within which the header must come

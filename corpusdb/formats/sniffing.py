@@ -16,14 +16,15 @@ from corpusdb.formats.encoding_choice import (
     choose_encoding,
     declared_encoding,
 )
-from corpusdb.inputs.archives import ZIP_MAGIC
 from corpusdb.inputs.decompressing import window_of
 from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input
+from corpusdb.inputs.zips import ZIP_MAGIC
 from corpusdb.store.files import DIGEST_LENGTH
+from corpusdb.text.encodings import without_stray_nuls
 
 _HEAD_GROWTH = 4  # a head that does not yet show the format is made so many times as long
 _NOT_TEXT = {
-    b"%PDF-": "a PDF",
+    b"%PDF-": "a PDF",  # where a format for text was named
     b"\x89PNG": "a PNG image",
     b"\xff\xd8\xff": "a JPEG image",
     b"GIF87a": "a GIF image",
@@ -100,10 +101,12 @@ def refuse_binary(file: Input, head: bytes, encoding: str, trusting: bool) -> No
     """
     if head.startswith(_TAR_MAGIC, _TAR_MAGIC_OFFSET):
         raise InputError(file.name, None, "a tar archive. End its name in .tar, or unpack it.")
+    if head.startswith(ZIP_MAGIC) and file.name.lower().endswith(".zip") and not file.member:
+        raise InputError(file.name, None, "a zip archive that is cut off or damaged. Fetch it again.")
     for magic, kind in _NOT_TEXT.items():
         if head.startswith(magic):
             raise _not_text(file, kind)
-    if encoding.startswith(("utf-16", "utf-32")) or not _has_many_controls(head):
+    if encoding.startswith(("utf-16", "utf-32")) or not _has_many_controls(without_stray_nuls(head)):
         return
     is_utf8 = "\ufffd" not in head.decode(errors="replace")[:-1]  # the head may end inside a character
     if not (trusting and is_utf8):

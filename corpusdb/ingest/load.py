@@ -12,7 +12,7 @@ from corpusdb.ingest.option_checks import FileOptions
 from corpusdb.ingest.options import LoadOptions
 from corpusdb.ingest.sharding import LoadedShard, LoadTask, PendingFile, bundles
 from corpusdb.inputs.discovery import Given, Listing
-from corpusdb.inputs.relocating import relocate
+from corpusdb.inputs.relocating import follow_respelled_members, relocate
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.store.manifest import Corpus, StoredModel
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
@@ -56,6 +56,7 @@ class Loader:
             has_moved = relocate(corpus, job.root, {found.path for found in listing.files.values()})
             if has_moved:
                 job.reporter.say("the project has moved; its files are known at their new paths")
+            has_moved |= follow_respelled_members(corpus, listing.files)
             self._set_language(listing)
             if model:
                 self._borrow_tokeniser(model)

@@ -29,7 +29,7 @@ class Suspect(NamedTuple):
 
     @property
     def cost(self) -> int:
-        size = self.found.stamp.size
+        size = self.found.file.member_bytes() or self.found.stamp.size
         is_object = bool(self.found.file.stamp)
         return size + REQUEST_BYTES if is_object else size
 
@@ -60,7 +60,7 @@ class Sniffer:
             check_unchanged(found)
             if not self.skip:
                 raise
-            return fault
+            return InputError(fault.path, fault.line, fault.reason)  # its traceback would keep the file open
         return profile
 
     def _some(self, files: list[Suspect]) -> list[Finding]:

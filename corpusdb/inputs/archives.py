@@ -11,7 +11,6 @@ from corpusdb.inputs import zips
 from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
 from corpusdb.inputs.streams import Input
 
-ZIP_MAGIC = zips.ZIP_MAGIC
 SMALL_MEMBER_BYTES = 1 << 20  # an object store sends about so much in the time that a request takes
 MAX_EXPANSION = 200  # times the size of a tar archive; text packs about fourfold
 FREE_BYTES = 100 << 20  # any archive may expand to this much

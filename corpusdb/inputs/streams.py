@@ -80,7 +80,7 @@ class Input:
         if self.copy:
             return objects.fetch_once(self.path, self.stamp, Path(self.copy)).open("rb")
         if objects.is_url(self.path):
-            return objects.reader(self.path, self.stamp, self._member_bytes())
+            return objects.reader(self.path, self.stamp, self.member_bytes())
         return Path(self.path).open("rb")
 
     @contextmanager
@@ -156,7 +156,7 @@ class Input:
         except UnicodeError as error:
             raise InputError(self.name, line, f"{error}. Name the right encoding with --encoding.") from None
 
-    def _member_bytes(self) -> int | None:
+    def member_bytes(self) -> int | None:
         """How much of its archive a member takes, if that is known."""
         if isinstance(self.entry, zipfile.ZipInfo):
             return self.entry.compress_size

@@ -9,7 +9,6 @@ from corpusdb.errors import UsageError
 
 MIXED = "utf-8+cp1252"  # UTF-8, with each byte that is not valid in it read as Windows-1252
 SHORT_SAMPLE = 400  # bytes, below which the detector is often wrong
-HEAD_BYTES = 4096  # how much of a file's start may name its encoding
 
 _BYTE_ORDER_MARKS = {  # UTF-32 comes first, since one of its marks starts with one of UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
@@ -18,11 +17,9 @@ _BYTE_ORDER_MARKS = {  # UTF-32 comes first, since one of its marks starts with 
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_JAPANESE_SHIFT = b"\x1b$B"  # ISO-2022-JP uses only bytes of ASCII, and so would pass for UTF-8
 _CONTROL_BYTES = bytes(range(0x20))
 _MIN_BYTES_PER_NUL_RUN = 3  # with fewer between them, the NULs are parts of numbers or of wide characters
-_STATEMENT = rb"""(?i)<(?:\?xml[^>]+encoding|meta[^>]+charset)\s*=\s*["']?(?P<name>[\w-]+)"""
-# A page that states one of these encodings is often in the larger one.
-_SUPERSETS = {"iso8859-1": "cp1252", "ascii": "cp1252", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949"}
 # The legacy encodings of some languages, the likeliest first.
 _USUAL = {
     "ru uk bg be sr mk": "cp1251 koi8-r cp866",
@@ -87,10 +84,12 @@ codecs.register_error(MIXED, _decode_byte_as_cp1252)
 
 
 def from_mark(head: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of unmarked UTF-16, give away."""
+    """The encoding that a byte-order mark, the zero bytes of unmarked UTF-16, or a shift code gives away."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
+    if _JAPANESE_SHIFT in head and head.isascii():
+        return "iso2022_jp"
     return _unmarked_utf16(head) if b"\0" in head else None
 
 
@@ -136,18 +135,6 @@ def is_damaged_utf8(sample: bytes) -> bool:
     bad = text.count("\ufffd")
     good = len(_NON_ASCII.findall(text)) - bad
     return 2 * good >= bad
-
-
-def from_markup(head: bytes) -> str | None:
-    """The legacy encoding that a page or an XML file says it has. It counts only where the bytes are not UTF-8."""
-    match = re.search(_STATEMENT, head[:HEAD_BYTES])
-    if not match:
-        return None
-    try:
-        name = canonical(match["name"].decode())
-    except UsageError:
-        return None
-    return None if name.startswith("utf") else _SUPERSETS.get(name, name)
 
 
 def usual_for(lang: str | None) -> tuple[str, ...]:

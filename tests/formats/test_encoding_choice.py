@@ -44,3 +44,8 @@ def test_raw_text_in_mixed_encodings_loads_with_no_flag(bench, data):
     bench.load("c", data / "en/raw")
     assert bench.rows("select count(*) from sources where guessed") == [(8,)]
     assert bench.rows("select count(*) from tokens where contains(form, chr(65533))") == [(0,)]
+
+
+def test_text_with_runs_of_nul_is_text(bench):
+    bench.put("a.log", b"The job" + bytes(4_000) + b"ran\0\0well.\0")
+    assert bench.forms() == ["The", "job", "ran", "well", "."]

@@ -83,7 +83,7 @@ def test_a_name_that_is_not_flagged_as_utf8_is_read_rightly(bench, stored_name, 
     assert bench.texts() == [(f"a.zip/{name}", "Cats nap.")]
 
 
-@pytest.mark.parametrize("text", ["Cats nap."])
+@pytest.mark.parametrize("text", ["Cats nap.", "Cats have changed."])
 def test_a_member_that_was_loaded_under_a_garbled_name_is_not_loaded_twice(bench, monkeypatch, text):
     with monkeypatch.context() as patch:
         patch.setattr(zips, "name_of", lambda entry: entry.filename)

@@ -59,6 +59,7 @@ def test_main_text_names_its_install_command(monkeypatch):
         ("iso-8859-9", "cp1254", "ş€"),
         ("Shift_JIS", "cp932", "①髙"),
         ("x-sjis", "cp932", "日本"),
+        ("iso-2022-jp", "iso2022_jp", "日本"),
         ("latin1", "cp1252", "œuvre"),
         ("tis-620", "cp874", "ก€"),
         ("gb2312", "gb18030", "堃"),
