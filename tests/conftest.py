@@ -31,6 +31,11 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_histories.py"))
 
 
+def pytest_make_parametrize_id(val, argname):
+    """An archive's bytes hold the time, so as part of a test's name they would differ between workers."""
+    return argname if isinstance(val, bytes) else None
+
+
 class Bench(Warehouse):
     """A warehouse with the short cuts that tests want."""
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from corpusdb.errors import UsageError
 
 MIXED = "utf-8+cp1252"  # UTF-8, with each byte that is not valid in it read as Windows-1252
+HEAD_BYTES = 4096  # how much of a file's start may name its encoding
 SHORT_SAMPLE = 400  # bytes, below which the detector is often wrong
 
 _BYTE_ORDER_MARKS = {  # UTF-32 comes first, since one of its marks starts with one of UTF-16's

@@ -3,9 +3,8 @@
 import re
 
 from corpusdb.errors import UsageError
-from corpusdb.text.encodings import canonical
+from corpusdb.text.encodings import HEAD_BYTES, canonical
 
-HEAD_BYTES = 4096  # how much of a file's start may name its encoding
 _STATEMENT = rb"""(?i)<(?:\?xml[^>]+encoding|meta[^>]+charset)\s*=\s*["']?(?P<label>[\w:.-]+)"""
 _SUPERSETS = {"gbk": "gb18030"}  # browsers decode the one as the other
 _NO_CODECS = ("replacement", "x-user-defined")  # the table's names for what is not to be read as text

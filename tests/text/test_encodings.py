@@ -1,6 +1,6 @@
 import pytest
 
-from corpusdb.text import encodings
+from corpusdb.text import encodings, web_encodings
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_an_encoding_is_declared_by_a_mark_or_by_zero_bytes(head, expected):
     ],
 )
 def test_only_a_known_legacy_encoding_counts_as_stated(head, expected):
-    assert encodings.from_markup(head) == expected
+    assert web_encodings.from_markup(head) == expected
 
 
 def test_a_languages_usual_encoding_is_the_only_guess_if_it_fits():
