@@ -83,7 +83,7 @@ class Base:
         """The last commit. If the warehouse has been moved, its catalog is brought up to date on the way."""
         self._require_folder()
         manifest = commits.read(self.path)
-        if manifest.commit and migrations.is_current(manifest) and not catalog.is_current(self.path, manifest):
+        if manifest.commit and migrations.may_refresh_catalog(manifest) and not catalog.is_current(self.path, manifest):
             self._refresh_catalog()
         return manifest
 

@@ -34,6 +34,8 @@ def _loaded(summary: dict[str, Any]) -> str:
     parts = [f"loaded {counted(summary['files_loaded'], 'file')} ({counted(summary['tokens_loaded'], 'token')})"]
     labels = {"files_unchanged": "unchanged", "files_pruned": "pruned", "rejects": "skipped (see the rejects view)"}
     parts += [f"{summary[key]:,} {label}" for key, label in labels.items() if summary[key]]
+    if summary.get("documents_empty"):
+        parts.append(f"{counted(summary['documents_empty'], 'document')} with no text")
     return ", ".join(parts)
 
 

@@ -4,9 +4,11 @@ import json
 import re
 from collections.abc import Iterator
 
+import msgspec
+
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import MAX_RECORD_BYTES, Block, Format, ReadContext
-from corpusdb.formats.common.blocks import after_last_line, split_blocks
+from corpusdb.formats.common.blocks import after_last_line, split_blocks, too_long
 from corpusdb.formats.jsonl import START_OF_OBJECT, JsonLines
 from corpusdb.inputs.streams import Input
 
@@ -59,22 +61,59 @@ def _objects_as_lines(file: Input) -> Iterator[bytes]:
             is_in_array = not is_in_array
             start += 1
             continue
+        if start == len(text):
+            line += text.count("\n")
+            text = next(pieces, "")
+            start = 0
+            if text:
+                continue
+            if is_in_array:
+                raise _invalid(file, line, "it ends before its ]")
+            return
         try:
             _, end = decoder.raw_decode(text, start)
-        except (ValueError, RecursionError) as error:
+        except json.JSONDecodeError as error:
             line += text.count("\n", 0, start)
             unparsed = text[start:]
-            more = next(pieces, "") if len(unparsed) <= MAX_RECORD_BYTES else ""
-            if not more:
-                if not unparsed and not is_in_array:
-                    return
-                line += text.count("\n", start, getattr(error, "pos", start))
-                raise InputError(file.name, line, _why_invalid(error, unparsed)) from None
-            text = unparsed + more
+            text = _with_more(unparsed, pieces)
+            if len(text) > MAX_RECORD_BYTES and _is_unfinished(text):
+                raise too_long(file, line, "an object") from None
+            if len(text) == len(unparsed):
+                raise _invalid(file, line + unparsed.count("\n", 0, error.pos - start), error.msg) from None
             start = 0
+        except (ValueError, RecursionError):
+            cause = "it is nested too deeply, or a number has thousands of digits"
+            raise _invalid(file, line + text.count("\n", 0, start), cause) from None
         else:
             yield text[start:end].replace("\n", " ").replace("\r", " ").encode() + b"\n"
             start = end
+
+
+def _with_more(text: str, pieces: Iterator[str]) -> str:
+    """The start of a value, and more of the file until that value is whole. Past the limit, nothing is added.
+
+    It grows by doubling, which keeps the repeated tries linear.
+    """
+    while len(text) <= MAX_RECORD_BYTES:
+        goal = min(2 * len(text), MAX_RECORD_BYTES)
+        parts = [text]
+        size = len(text)
+        while size <= goal and (piece := next(pieces, "")):
+            parts.append(piece)
+            size += len(piece)
+        text = "".join(parts)
+        if size <= goal or not _is_unfinished(text):
+            break
+    return text
+
+
+def _is_unfinished(text: str) -> bool:
+    """Whether the text is sure to end inside its first value. Unlike parsing, this builds none of that value."""
+    try:
+        msgspec.json.decode(text, type=msgspec.Raw)
+    except (msgspec.DecodeError, RecursionError) as error:
+        return "truncated" in str(error)
+    return False
 
 
 def _skip_separators(text: str, start: int) -> int:
@@ -82,6 +121,5 @@ def _skip_separators(text: str, start: int) -> int:
     return found.end() if found else start
 
 
-def _why_invalid(error: Exception, unparsed: str) -> str:
-    cause = getattr(error, "msg", "it is nested too deeply") if unparsed else "it ends before its ]"
-    return f"not valid JSON ({cause}). Mend it, or fetch it again."
+def _invalid(file: Input, line: int, cause: str) -> InputError:
+    return InputError(file.name, line, f"not valid JSON ({cause}). Mend it, or fetch it again.")

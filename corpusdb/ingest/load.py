@@ -7,6 +7,7 @@ from dataclasses import replace
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
 from corpusdb.ingest import duplicates, guards, language, metadata, notes
+from corpusdb.ingest.cells.shards import Findings, Unsettled, settle
 from corpusdb.ingest.changes import Changes
 from corpusdb.ingest.option_checks import FileOptions
 from corpusdb.ingest.options import LoadOptions
@@ -114,10 +115,11 @@ class Loader:
             return
         self._is_read = True
         job = self.job
-        fresh = self._load_shards(model, is_staging)
+        fresh, findings = self._load_shards(model, is_staging)
         for loaded in fresh:
             self._add_shard(loaded, model)
         job.summary.tokens_loaded = sum(loaded.shard.tokens.rows for loaded in fresh)
+        job.summary.documents_empty = sum(loaded.empty_documents for loaded in fresh)
         notes.warn_about(job, self.corpus, fresh)
         guards.check_rejects(job, self.name, [loaded.shard for loaded in fresh], self.options.max_rejects)
         with job.timed("compare"):
@@ -125,6 +127,7 @@ class Loader:
             self._count_changed_documents()
             metadata.match_sheet(job, self.corpus, self.options.metadata)
             counts_for(job, self.corpus.token_files())
+        notes.warn_about_metadata(job, self.corpus, [loaded.shard for loaded in fresh], findings)
         job.summary.documents = self.corpus.documents
         job.summary.sentences = self.corpus.sentences
         job.summary.tokens = self.corpus.tokens
@@ -145,8 +148,8 @@ class Loader:
                     size=size,
                 )
 
-    def _load_shards(self, model: str | None, is_staging: bool) -> list[LoadedShard]:
-        """Run the tasks, and return their shards in corpus order."""
+    def _load_shards(self, model: str | None, is_staging: bool) -> tuple[list[LoadedShard], Findings]:
+        """Run the tasks, and return their shards in corpus order, with their metadata settled."""
         job = self.job
         writer = ShardWriter(job.root, job.manifest.model(model) if model else None, is_staging)
         striped = [self._stripes(task) for task in self.tasks(writer, job.resources.shard_bytes)]
@@ -156,12 +159,20 @@ class Loader:
             label = "loading and tagging" if model else "loading"
             results = iter(job.map(label, LoadTask.run, tasks, [task.weight for task in tasks]))
         fresh = []
+        unsettled = []
         for stripes in striped:
             by_number: dict[int, LoadedShard] = {}
             for _ in stripes:
                 by_number |= next(results)
-            fresh += [by_number[number] for number in sorted(by_number)]
-        return fresh
+            of_task = [by_number[number] for number in sorted(by_number)]
+            columns = {name for loaded in of_task for name in loaded.unsettled}
+            unsettled += [Unsettled(loaded.shard, columns, stripes[0].has_types) for loaded in of_task]
+            fresh += of_task
+        with job.timed("load"):
+            shards, findings = settle(job, unsettled)
+        for loaded, shard in zip(fresh, shards, strict=True):
+            loaded.shard = shard
+        return fresh, findings
 
     def _stripes(self, task: LoadTask) -> list[LoadTask]:
         """Share a file among workers where it would otherwise hold the job up."""

@@ -8,9 +8,10 @@ import pyarrow as pa
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
-from corpusdb.formats.common.metadata_values import Column, first_stray, ids_of, text_column_warning
+from corpusdb.formats.common.metadata_values import Column, ids_of
 from corpusdb.formats.common.records import RESERVED
-from corpusdb.formats.sheets import read_sheet, typed_column
+from corpusdb.formats.sheets import read_sheet
+from corpusdb.ingest.cells.sheet import typed_column
 from corpusdb.ingest.source_tables import put_sources
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
@@ -107,7 +108,7 @@ def _check_distinct(cells: _Cells, keys: list[str | None]) -> None:
 def _warn_of_unmatched(job: Job, cells: _Cells, keys: list[str | None], matches: _Matches) -> None:
     unmatched = np.setdiff1d(np.arange(len(keys)), matches.rows)
     if len(unmatched):
-        examples = ", ".join(f"{keys[row]} (line {cells.lines[row]})" for row in unmatched[:MAX_EXAMPLES])
+        examples = ", ".join(f"{keys[row] or 'no name'} (line {cells.lines[row]})" for row in unmatched[:MAX_EXAMPLES])
         job.warn(f"{cells.path}: rows that match no document: {len(unmatched):,}, such as {examples}")
     if len(matches.undescribed):
         examples = ", ".join(matches.undescribed[:MAX_EXAMPLES].to_pylist())
@@ -121,10 +122,8 @@ def _typed_columns(job: Job, cells: _Cells, rows: Array) -> dict[str, Column]:
     columns = {}
     for heading, values in cells.columns.items():
         name = f"meta_{heading}" if heading.lower() in RESERVED else heading
-        column = typed_column([values[row] for row in rows])
-        stray = first_stray(column)
-        if stray is not None:
-            line = cells.lines[rows[stray]]
-            job.warn(f"{cells.path}, line {line}: {text_column_warning(name, column.values[stray].as_py())}")
+        column, doubt = typed_column(name, [values[row] for row in rows])
+        if doubt:
+            job.warn(f"{cells.path}, line {cells.lines[rows[doubt.doc_id]]}: {doubt.warning(name)}")
         columns[name] = column
     return columns

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 import pyarrow as pa
 from msgspec import Struct
@@ -16,13 +17,18 @@ from corpusdb.engine.executors import heartbeat
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
+from corpusdb.formats.common.extracted import Extracted
+from corpusdb.formats.common.records import RowsBatch
+from corpusdb.formats.delimited import Csv
 from corpusdb.formats.sniffing import FileProfile
+from corpusdb.ingest.cells.shards import prepare
 from corpusdb.ingest.duplicates import write_hashes
 from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import File, fingerprint, write_table
+from corpusdb.store.metadata import TEXT
 from corpusdb.store.shards import IDS_PER_SOURCE, Shard
 from corpusdb.tagging.shard_writer import ShardWriter
 from corpusdb.text.tokeniser import Tokeniser
@@ -70,6 +76,8 @@ class LoadedShard(Struct, kw_only=True):
     checkpoint: str
     notes: list[tuple[int, str]]  # doc_id, and something to tell the user
     languages: list[tuple[int, str, int]]  # source, detected language, documents
+    unsettled: list[str]  # the metadata columns that need a verdict; see cells/shards.py
+    empty_documents: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +105,11 @@ class LoadTask:
     @property
     def format(self) -> formats.Format:
         return formats.reader(self.files[0].profile.format)
+
+    @property
+    def has_types(self) -> bool:
+        """Whether a value that the format gives as a string is meant as one. In CSV, a number is a string too."""
+        return not isinstance(self.format, Csv)
 
     def context(self) -> ReadContext:
         return ReadContext(self.tokeniser, self.options, self.skip)
@@ -168,6 +181,7 @@ class LoadTask:
         end = cursor.then(end_of(batch))  # before the batch is renumbered
         if not planned.blocks[0].first:
             batch = continued(batch, cursor)
+        unsettled = self._prepare_metadata(batch)
         languages = _detect_languages(batch)
         sources = list(dict.fromkeys(block.source for block in planned.blocks))
         shard, counts = write_shard(self.writer, batch, sources=sources, rejects=context.rejects)
@@ -178,7 +192,16 @@ class LoadTask:
             checkpoint=planned.checkpoint,
             notes=context.notes[:MAX_NOTES],
             languages=languages,
+            unsettled=unsettled,
+            empty_documents=_count_empty(batch, cursor),
         )
+
+    def _prepare_metadata(self, batch: Batch) -> list[str]:
+        """Returns the columns that need a verdict. An extractor's do not: a title is no date, whatever it says."""
+        if isinstance(self.format, Extracted):
+            return []
+        batch.documents, unsettled = prepare(batch.documents, _kinds_of(batch), self.has_types)
+        return unsettled
 
     def _end_of_other(self, other: PlannedShard, deadline: float) -> Cursor:
         """Where another stripe's shard ends.
@@ -205,6 +228,24 @@ def bundles(sizes: list[int], limit: int) -> Iterator[slice]:
         yield slice(first, len(sizes))
 
 
+def _kinds_of(batch: Batch) -> dict[str, str]:
+    """Each metadata column, and its kind."""
+    names = [name for name in batch.documents.column_names if name not in _DOCUMENT_COLUMNS]
+    return {name: batch.kinds.get(name, TEXT) for name in names}
+
+
+def _count_empty(batch: Batch, cursor: Cursor) -> int:
+    """What a batch adds to the documents that have no tokens. `cursor` is where the shard before it ended."""
+    count = batch.textless_rows if isinstance(batch, RowsBatch) else 0
+    doc_ids = batch.documents["doc_id"].to_numpy()
+    token_doc_ids = batch.tokens["doc_id"].to_numpy()
+    sizes = np.searchsorted(token_doc_ids, doc_ids, side="right") - np.searchsorted(token_doc_ids, doc_ids)
+    count += int(np.count_nonzero(sizes == 0))
+    if cursor.doc_id in token_doc_ids[:1] and not cursor.sentences:
+        count -= 1  # an earlier shard has counted this document, whose first token comes only now
+    return count
+
+
 def _detect_languages(batch: Batch) -> list[tuple[int, str, int]]:
     """Add the column `detected_lang` to the documents, and count its values by source."""
     from corpusdb.languages import detection  # a run with nothing new should not pay for it
@@ -221,14 +262,13 @@ def write_shard(
     """Write all the files of a shard. Returns it, and its word counts."""
     root = writer.root
     written = writer.write(batch.tokens)
-    metadata = [name for name in batch.documents.column_names if name not in _DOCUMENT_COLUMNS]
     shard = Shard(
         tokens=written.file,
         documents=write_table(root, "documents", batch.documents),
         sentences=written.sentences,
         sources=sources,
         input_columns=[name for name in batch.tokens.column_names if name not in CORE_COLUMNS],
-        metadata={name: batch.kinds.get(name, "varchar") for name in metadata},
+        metadata=_kinds_of(batch),
         rejects=write_table(root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
         hashes=write_hashes(root, batch.tokens, batch.documents),
     )

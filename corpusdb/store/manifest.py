@@ -16,7 +16,7 @@ from corpusdb.store.columns import Annotation, annotations_among
 from corpusdb.store.files import File, fingerprint
 from corpusdb.store.shards import LiveRows, Shard
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Stamp = tuple[int, int, int]  # a file's size, mtime and ctime; for an object, its size and ETag
 
 

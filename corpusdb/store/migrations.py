@@ -5,6 +5,8 @@ A reader completes an old manifest in memory, and writes nothing. The first job 
 
 Format 1 lacks word counts, hashes, lemmas and a history. Counts and hashes need no migration: any job makes those
 that are missing, as it does when they are damaged.
+
+Format 2 has fewer kinds of metadata (see metadata.py), and needs nothing.
 """
 
 from pathlib import Path
@@ -19,8 +21,9 @@ from corpusdb.store.manifest import FORMAT_VERSION, Manifest, Source
 _LATER_TOKENISER_KEYS = "endings before_stops conjunctions capital_words farewells colon_before_sentence".split()
 
 
-def is_current(manifest: Manifest) -> bool:
-    return manifest.format_version == FORMAT_VERSION
+def may_refresh_catalog(manifest: Manifest) -> bool:
+    """Whether a reader may bring the catalog up to date. Reading writes nothing to a warehouse of format 1."""
+    return manifest.format_version > 1
 
 
 def complete_manifest(manifest: Manifest) -> None:

@@ -28,6 +28,7 @@ class Summary(msgspec.Struct):
     files_passed_over: int | UnsetType = UNSET
     passed_over: list[str] | UnsetType = UNSET  # the first few of them
     tokens_loaded: int | UnsetType = UNSET
+    documents_empty: int | UnsetType = UNSET  # of those loaded, the ones with no text; in CSV, the rows left out
     rows_unmatched: int | UnsetType = UNSET  # of --metadata
     documents_undescribed: int | UnsetType = UNSET  # by --metadata
 

@@ -13,7 +13,7 @@ from corpusdb.store.database import SQL_FOLDER, identifier, literal, path_litera
 from corpusdb.store.files import File
 from corpusdb.store.layout import LOG
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
-from corpusdb.store.metadata import merged_type
+from corpusdb.store.metadata import merged_type, value_sql
 from corpusdb.store.shards import IDS_PER_SOURCE, LiveRows
 
 Expressions = dict[str, str]  # a view's column → the SQL that gives it
@@ -38,7 +38,7 @@ class Views:
     def __init__(self, root: Path, manifest: Manifest) -> None:
         self.root = root
         self.manifest = manifest
-        self.metadata = _metadata_types(manifest)
+        self.metadata = {name: merged_type(kinds) for name, kinds in metadata_kinds(manifest).items()}
         self.types = {view: _types_of(view) for view in schema()}
         self.types["documents"] |= self.metadata
         self.branches: dict[str, list[str]] = defaultdict(list)
@@ -118,25 +118,24 @@ class Views:
         if any(source.label for source in corpus.sources):
             columns["id"] = "coalesce(f.id, s.label)"
         join = f"inner join {sources} as s on f.doc_id // {IDS_PER_SOURCE} = s.number"
-        sheet_columns = []
+        sheet_kinds = {}
         if corpus.sheet:
             join += f" left join {self._scan([corpus.sheet.table])} as m on f.doc_id = m.doc_id"
-            sheet_columns = list(corpus.sheet.kinds)
+            sheet_kinds = corpus.sheet.kinds
         by_metadata = defaultdict(list)
         for shard in corpus.ordered_shards():
             by_metadata[tuple(shard.metadata.items())].append(shard.live_rows(shard.documents))
         for metadata, files in by_metadata.items():
-            own_columns = [name for name, _ in metadata]
-            self._add("documents", files, columns | self._metadata_values(sheet_columns, own_columns), join)
+            self._add("documents", files, columns | self._metadata_values(sheet_kinds, dict(metadata)), join)
 
-    def _metadata_values(self, sheet_columns: list[str], own_columns: list[str]) -> Expressions:
+    def _metadata_values(self, sheet_kinds: dict[str, str], own_kinds: dict[str, str]) -> Expressions:
         """Where the sheet and the input both have a column, the sheet's value comes first."""
         spellings = {name.lower(): name for name in self.metadata}
         choices = defaultdict(list)
-        for table, columns in ("m", sheet_columns), ("f", own_columns):
-            for column in columns:
+        for table, kinds in ("m", sheet_kinds), ("f", own_kinds):
+            for column, kind in kinds.items():
                 name = spellings[column.lower()]
-                choices[name].append(f"cast({table}.{identifier(column)} as {self.metadata[name]})")
+                choices[name].append(value_sql(f"{table}.{identifier(column)}", kind, self.metadata[name]))
         return {name: f"coalesce({', '.join(values)})" for name, values in choices.items()}
 
     def _add_rejects(self, corpus: Corpus, constants: Expressions, sources: str) -> None:
@@ -202,8 +201,8 @@ def _types_of(view: str) -> dict[str, str]:
     return {name: kind for name, (kind, _) in schema()[view]["columns"].items()}
 
 
-def _metadata_types(manifest: Manifest) -> dict[str, str]:
-    """The user's document columns, and their SQL types. Letter case is ignored, as in SQL."""
+def metadata_kinds(manifest: Manifest) -> dict[str, set[str]]:
+    """The user's document columns, and the kinds of their parts. Letter case is ignored, as in SQL."""
     spellings: dict[str, str] = {}
     kinds = defaultdict(set)
     for corpus in manifest.corpora.values():
@@ -214,4 +213,4 @@ def _metadata_types(manifest: Manifest) -> dict[str, str]:
             for name, kind in part.items():
                 spelling = spellings.setdefault(name.lower(), name)
                 kinds[spelling].add(kind)
-    return {name: merged_type(found) for name, found in kinds.items()}
+    return kinds

@@ -1,30 +1,57 @@
 """The table of --metadata."""
 
-import datetime
-
 import openpyxl
 import pytest
 
+from corpusdb import CorpusdbError
 from corpusdb.formats import sheets
 
 
-@pytest.mark.parametrize(
-    ("cells", "kind", "values"),
-    [
-        (["2020-01-31", None], "date", [datetime.date(2020, 1, 31), None]),
-        (["2020-01-31", "2020-02-31"], "varchar", ["2020-01-31", "2020-02-31"]),
-        (["TRUE", "false"], "boolean", [True, False]),
-        (["2019.0", "7"], "bigint", [2019, 7]),
-        (["1,5", "2"], "double as text", ["1.5", "2"]),
-        (["007", "8"], "varchar", ["007", "8"]),
-        ([datetime.datetime(2020, 1, 31)], "date", [datetime.date(2020, 1, 31)]),
-        ([datetime.datetime(2020, 1, 31, 9)], "timestamp", [datetime.datetime(2020, 1, 31, 9)]),
-    ],
-)
-def test_a_column_gets_the_type_that_all_its_cells_fit(cells, kind, values):
-    column = sheets.typed_column(cells)
-    assert column.kind == kind
-    assert column.values.to_pylist() == values
+def filled(sheet, *rows):
+    for row in rows:
+        sheet.append(row)
+    return sheet
+
+
+def read(workbook, folder):
+    workbook.save(folder / "a.xlsx")
+    return sheets.read_sheet(str(folder / "a.xlsx"), likely=())
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_a_hidden_sheet_is_passed_over(tmp_path, state):
+    workbook = openpyxl.Workbook()
+    filled(workbook.active, ["id", "old"], ["a", 1]).sheet_state = state
+    workbook.active = filled(workbook.create_sheet(), ["id", "new"], ["a", 2])
+    assert read(workbook, tmp_path).columns == {"id": ["a"], "new": [2]}
+
+
+def test_a_row_of_zeros_is_kept_and_so_is_a_column_named_0(tmp_path):
+    workbook = openpyxl.Workbook()
+    filled(workbook.active, ["id", 0], [0, 0], [1, False])
+    assert read(workbook, tmp_path).columns == {"id": [0, 1], "0": [0, False]}
+
+
+def test_a_cell_in_the_last_column_is_a_column_with_no_name(tmp_path):
+    workbook = openpyxl.Workbook()
+    filled(workbook.active, ["id", "year"], ["a", 2020], ["b", 2021])["XFD2"] = "note"
+    assert read(workbook, tmp_path).columns == {"id": ["a", "b"], "year": [2020, 2021], "column16384": ["note", None]}
+
+
+def test_very_many_columns_with_no_name_are_refused(tmp_path):
+    workbook = openpyxl.Workbook()
+    filled(workbook.active, ["id", "year"], *({100 + number: "note"} for number in range(101)))
+    with pytest.raises(CorpusdbError, match="line 102: over 100 columns have no name"):
+        read(workbook, tmp_path)
+
+
+def test_a_workbook_or_a_table_past_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(sheets, "MAX_BYTES", 100)
+    with pytest.raises(CorpusdbError, match="holds over"):
+        read(openpyxl.Workbook(), tmp_path)
+    (tmp_path / "a.csv").write_text("id,year\n" * 20)
+    with pytest.raises(CorpusdbError, match="holds over"):
+        sheets.read_sheet(str(tmp_path / "a.csv"), likely=())
 
 
 def test_a_workbooks_first_filled_sheet_is_read_from_its_header_on(tmp_path):

@@ -76,7 +76,7 @@ def test_the_first_job_upgrades_it_in_one_commit_and_rewrites_no_data(old):
     state = old._snapshot()
     old.tag("c", "auto")
     after = old._snapshot()
-    assert (state.format_version, after.format_version, after.commit) == (1, 2, state.commit + 1)
+    assert (state.format_version, after.format_version, after.commit) == (1, 3, state.commit + 1)
     assert set(after.files()) - set(after.corpus("c").counts.values()) == set(state.files())
     assert everything(old) == rows
     assert old.run(old.file("new.txt", "Cats nap."), corpus="c")["tokens_tagged"] == 3
@@ -130,6 +130,17 @@ def test_format_2_opens_whole_and_its_models_tag_as_they_did(second):
     assert second.count('"Cats" [lemma="nap"]', corpus="news") == 1
     assert second.rows("select lemma, upos from tokens where corpus = 'gold' and form = 'poor'") == [("poor", "NOUN")]
     assert second.column("select count(*) from tokens where corpus = 'bare'") == [3]
+
+
+def test_a_reader_brings_the_catalog_of_a_moved_format_2_up_to_date_and_leaves_its_format(second):
+    manifest = second._snapshot()
+    assert catalog.is_current(second.path, manifest)
+    assert manifest.format_version == 2
+
+
+def test_format_2_keeps_its_metadata_beside_a_file_that_spells_it_otherwise(second):
+    second.put("new.jsonl", '{"id": "f", "text": "Bees hum.", "year": "2021"}', corpus="news")
+    assert second.column("select year from documents where corpus = 'news' order by id") == [2002, 2003, 2005, 2021]
 
 
 def test_format_2_takes_new_jobs_and_can_be_taken_back(second, tmp_path):

@@ -1,11 +1,11 @@
 """Documents' metadata values as typed columns. A value reads the same whichever other values share its shard.
 
 Each shard gives each column a "kind", and the view `documents` merges the kinds of all shards: see store/metadata.py.
+What takes a file's whole column to tell, such as the order of day and month, is left to ingest/cells/.
 """
 
 import json
 import math
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -16,16 +16,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from corpusdb.native.arrays import one_chunk
-from corpusdb.store.metadata import MAX_EXACT, MIXED, WIDE, merged_kind
+from corpusdb.store.metadata import (
+    AND_TEXT,
+    AS_TEXT,
+    FRACTION,
+    MAX_EXACT,
+    TEXT,
+    WHOLE,
+    WIDE,
+    is_spelled,
+    merged_kind,
+    number_of,
+)
 
-TEXT = "varchar"  # the kind that any value fits
-_NUMBER = r"^-?(?:0|[1-9][0-9]{0,17})(?:\.[0-9]+)?(?:[eE][+-][0-9]{1,2})?$"
-_NUMBER_WITH_COMMA = r"^-?[0-9][0-9.]*,[0-9,.]+$"  # as in 1,5 or 1,500: only the user knows which
-_QUOTED_CHARS = 40  # of a value, in a warning
+_NUMBER = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-][0-9]{1,2})?$"  # plain, and not too long for a double
+_WHOLE_NUMBER = r"^-?[0-9]+(?:\.0+)?$"
 _KIND_OF_TYPE = {
     pa.bool_(): "boolean",
-    pa.int64(): "bigint",
-    pa.float64(): "double",
+    pa.int64(): WHOLE,
+    pa.float64(): FRACTION,
     pa.string(): TEXT,
     pa.date32(): "date",
     pa.timestamp("us"): "timestamp",
@@ -58,6 +67,8 @@ def column_of_array(array: pa.Array) -> Column:
             values = array.cast(stored_type)
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
             continue
+        if stored_type == pa.float64():
+            values = pc.if_else(pc.is_nan(values), None, values)  # in SQL, NaN is greater than any number
         is_wide = stored_type == pa.int64() and _exceeds_double(values)
         return Column(values, WIDE if is_wide else _KIND_OF_TYPE[stored_type])
     spelled = [_spell(value) for value in array.to_pylist()]
@@ -65,20 +76,24 @@ def column_of_array(array: pa.Array) -> Column:
 
 
 def column_of_values(values: list[Any]) -> Column:
-    """From Python values, which may be of several types."""
+    """From Python values, which may be of several types. NaN is null, and 2019.0 is a whole number."""
     types = types_among(values)
+    if float in types:
+        values = [None if value != value else value for value in values]
+        types = types_among(values)
     if types <= {str}:
         return column_of_array(pa.array(values, pa.string()))
-    if types in ({bool}, {int}, {float}):
+    if types in ({bool}, {int}) or (types == {float} and not _are_whole(values)):
         try:
             return column_of_array(pa.array(values))
         except OverflowError:
             pass  # an integer beyond 64 bits
     floats = pa.array([value if type(value) is float else None for value in values], pa.float64())
     others = pa.array([None if type(value) is float else _spell(value) for value in values], pa.string())
-    spelled = pc.coalesce(as_text(floats), others)
-    is_numeric = types == {int, float} and all(abs(value) <= MAX_EXACT for value in values if type(value) is int)
-    return Column(spelled, MIXED if is_numeric else TEXT)
+    kind = _kind_of_parts({_kind_of_value(value) for value in values if value is not None})
+    if not is_spelled(kind):
+        kind += AS_TEXT
+    return Column(pc.coalesce(as_text(floats), others), kind)
 
 
 def column_of_cells(cells: pl.Series) -> Column:
@@ -88,21 +103,23 @@ def column_of_cells(cells: pl.Series) -> Column:
     integers = cells.cast(pl.Int64, strict=False)
     if has_values and integers.cast(pl.String).equals(cells):
         return column_of_array(integers.to_arrow())
-    is_numeric = has_values and cells.str.contains(_NUMBER).all() and (integers.abs() <= MAX_EXACT).all()
-    return Column(cells.to_arrow().cast(pa.string()), MIXED if is_numeric else TEXT)
+    kind = TEXT
+    if has_values and cells.str.contains(_NUMBER).all():
+        number = WHOLE if cells.str.contains(_WHOLE_NUMBER).all() else FRACTION
+        kind = number + AS_TEXT
+    return Column(cells.to_arrow().cast(pa.string()), kind)
 
 
 def concatenate(parts: list[Column | None], lengths: list[int]) -> Column:
     """Columns end to end, in a kind that fits them all. A missing part gives as many nulls as its length."""
     present = [part for part in parts if part is not None]
-    kind = merged_kind({part.kind for part in present})
-    is_spelled = kind in (TEXT, MIXED)
-    stored_type = pa.string() if is_spelled else present[0].values.type
+    kind = _kind_of_parts({part.kind for part in present})
+    stored_type = pa.string() if is_spelled(kind) else present[0].values.type
     arrays = []
     for part, length in zip(parts, lengths, strict=True):
         if part is None:
             arrays.append(pa.nulls(length, stored_type))
-        elif is_spelled:
+        elif is_spelled(kind):
             arrays.append(as_text(part.values))
         else:
             arrays.append(part.values)
@@ -125,26 +142,11 @@ def ids_of(values: list[Any]) -> pa.Array:
     return pa.array([_spell_id(value) for value in values], pa.string())
 
 
-def first_stray(column: Column) -> int | None:
-    """In a column of text that is mostly numbers, the first row that is not one; None for any other column."""
-    if column.kind != TEXT:
-        return None
-    is_number = pc.match_substring_regex(column.values, _NUMBER)
-    filled = pc.count(is_number).as_py()
-    numbers = _count_true(is_number)
-    numbers_with_commas = _count_true(pc.match_substring_regex(column.values, _NUMBER_WITH_COMMA))
-    is_mostly_numbers = 2 * (numbers + numbers_with_commas) >= filled
-    if numbers == filled or not is_mostly_numbers:
-        return None
-    return pc.index(is_number, False).as_py()
-
-
-def text_column_warning(name: str, value: object) -> str:
-    """The warning that this value has made a column of numbers into text."""
-    remedy = f'use try_cast("{name}" as double)'
-    if re.match(_NUMBER_WITH_COMMA, str(value)):
-        remedy = f"replace or remove the commas, and {remedy}"
-    return f'"{name}" is "{str(value)[:_QUOTED_CHARS]}" here, so that column is text. In SQL, {remedy}.'
+def in_nfc(array: pa.Array) -> pa.Array:
+    """Strings with their accents composed, as a query has them. An array of anything else stays as it is."""
+    if not pa.types.is_string(array.type) or pc.all(pc.string_is_ascii(array), min_count=0).as_py():
+        return array
+    return pl.Series(array).str.normalize("NFC").to_arrow().cast(pa.string())
 
 
 def types_among(values: list[Any]) -> set[type]:
@@ -171,8 +173,26 @@ def _exceeds_double(integers: pa.Array) -> bool:
     return any(abs(extreme or 0) > MAX_EXACT for extreme in extremes)
 
 
-def _count_true(flags: pa.Array) -> int:
-    return pc.sum(flags).as_py() or 0
+def _are_whole(floats: list[float | None]) -> bool:
+    return all(_kind_of_value(value) != FRACTION for value in floats if value is not None)
+
+
+def _kind_of_value(value: Any) -> str:
+    """The kind of a number that is to be stored as text, and TEXT for anything else."""
+    if type(value) is float:
+        return WHOLE if value.is_integer() and abs(value) <= MAX_EXACT else FRACTION
+    if type(value) is not int or value.bit_length() >= 64:
+        return TEXT
+    return WHOLE if abs(value) <= MAX_EXACT else WIDE
+
+
+def _kind_of_parts(kinds: set[str]) -> str:
+    """Like `merged_kind`, but it keeps note of numbers among text, since the text may yet prove to be numbers too."""
+    kind = merged_kind(kinds)
+    numbers = {part.removesuffix(AND_TEXT) for part in kinds} - {TEXT}
+    if kind == TEXT and numbers and (number := number_of(merged_kind(numbers))):
+        return number + AND_TEXT
+    return kind
 
 
 def _spell(value: Any) -> str | None:

@@ -1,26 +1,21 @@
 """What the formats with a document a row share: finding the text and id columns, and keeping the rest as metadata."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, ReadContext
-from corpusdb.formats.common.metadata_values import (
-    Column,
-    as_text,
-    concatenate,
-    first_stray,
-    ids_of,
-    text_column_warning,
-)
+from corpusdb.formats.common.metadata_values import Column, as_text, concatenate, ids_of
 from corpusdb.native.arrays import Array
 
 # The built-in columns of the view `documents`. A metadata column of such a name gets the prefix `meta_`.
 RESERVED = frozenset({"corpus", "doc_id", "source", "id", "encoding", "space_before", "detected_lang"})
 _LIKELY_TEXT_COLUMNS = ("body", "content", "document", "sentence")  # to suggest, when there is no `text`
 _MAX_NAMES_SHOWN = 20
+_QUOTED_CHARS = 80  # of a name, in a message
 
 
 class Field(NamedTuple):
@@ -36,6 +31,13 @@ class Records(NamedTuple):
     doc_ids: list[int] | Array
     texts: pa.Array
     fields: list[Field]  # all but the text; the id is among them, if there is one
+
+
+@dataclass
+class RowsBatch(Batch):
+    """The batch of a format in which a row with no text is no document."""
+
+    textless_rows: int = 0
 
 
 def text_column(context: ReadContext) -> str:
@@ -84,7 +86,7 @@ def missing_column(context: ReadContext, names: Iterable[str], noun: str) -> str
         remedy = "--id-column NAME"
     else:
         return None
-    found = ", ".join(names[:_MAX_NAMES_SHOWN]) or "none"
+    found = ", ".join(name[:_QUOTED_CHARS] for name in names[:_MAX_NAMES_SHOWN]) or "none"
     return f'no "{missing}" {noun} (found: {found}). Name it with {remedy}.'
 
 
@@ -93,10 +95,6 @@ def documents_batch(runs: list[Records], context: ReadContext) -> Batch:
     doc_ids = np.concatenate([np.asarray(run.doc_ids, np.int64) for run in runs])
     ids = pa.concat_arrays([_ids(run, context) for run in runs])
     metadata = _merge_metadata(runs, context)
-    for name, column in metadata.items():
-        row = first_stray(column)
-        if row is not None:
-            context.note(int(doc_ids[row]), text_column_warning(name, column.values[row].as_py()))
     texts = pa.concat_arrays([run.texts.cast(pa.string()) for run in runs])
     tokens, space_before = context.tokeniser(texts, doc_ids)
     columns = {"doc_id": doc_ids, "id": ids, "space_before": space_before}

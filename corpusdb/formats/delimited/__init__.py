@@ -1,7 +1,6 @@
 """CSV and TSV, a document a row, as programs and spreadsheets save them."""
 
 import csv
-import itertools
 import re
 from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
@@ -13,9 +12,10 @@ from corpusdb.formats.common import records
 from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, ReadContext
 from corpusdb.formats.common.heads import QUICK_LOOK_CHARS, first_line
 from corpusdb.formats.common.metadata_values import column_of_cells
-from corpusdb.formats.common.records import Field, Records
-from corpusdb.formats.delimited.header import HEADER_LINES, find_header, likeliest_header
-from corpusdb.formats.delimited.rows import Row, RowReader, lines_with_ends
+from corpusdb.formats.common.records import Field, Records, RowsBatch
+from corpusdb.formats.delimited.header import find_header, likeliest_header, take_head
+from corpusdb.formats.delimited.lines import Lines
+from corpusdb.formats.delimited.rows import Row, RowReader
 from corpusdb.formats.vertical import Vertical
 from corpusdb.inputs.streams import Input
 
@@ -56,9 +56,9 @@ class Csv(Format[Table]):
         """The rows are parsed here, since only parsing shows whether a line end lies inside a quoted cell."""
         csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_BYTES))
         text_column = records.text_column(context)
-        lines = lines_with_ends(file)
-        head = list(itertools.islice(lines, HEADER_LINES))
-        if not "".join(head).strip():
+        lines = Lines(file)
+        head = take_head(lines)
+        if not "".join(head).strip() and not lines.has_text():
             yield Block(source, file.name, line=1, data=Table([text_column], []), size=0)
             return
         header = find_header(head, self.delimiters, text_column) or likeliest_header(head, self.delimiters)
@@ -67,7 +67,10 @@ class Csv(Format[Table]):
 
         held: list[Row] = []
         held_size = 0
-        for row in RowReader(itertools.chain(head[header.last_line :], lines), header):
+        lines.give_back(head[header.last_line :])
+        for row in RowReader(lines, header):
+            if row.fault and not context.skip:  # what follows a faulty row may be slow to parse, and is of no use
+                raise InputError(file.name, row.line, row.fault)
             if held_size >= size:
                 table = Table(header.names, held)
                 yield Block(source, file.name, line=held[0].line, data=table, size=held_size, last=False)
@@ -79,7 +82,11 @@ class Csv(Format[Table]):
         yield Block(source, file.name, line=line, data=Table(header.names, held), size=held_size)
 
     def read(self, blocks: list[Block[Table]], context: ReadContext) -> Batch:
-        return records.documents_batch([_records_of(block, context) for block in blocks], context)
+        batch = records.documents_batch([_records_of(block, context) for block in blocks], context)
+        intact_rows = sum(not row.fault for block in blocks for row in block.data.rows)
+        totals = sum(_ends_in_total(block, context) for block in blocks)
+        textless_rows = intact_rows - totals - len(batch.documents)
+        return RowsBatch(batch.tokens, batch.documents, batch.kinds, textless_rows=textless_rows)
 
 
 class Tsv(Csv):
@@ -115,10 +122,18 @@ def _without_faults(block: Block[Table], context: ReadContext) -> list[Row]:
     return intact
 
 
+def _ends_in_total(block: Block[Table], context: ReadContext) -> bool:
+    """Whether the block has its file's last row, and the text of that is "Total"."""
+    names, rows = block.data
+    if not block.last or not rows or rows[-1].fault:
+        return False
+    return bool(_TOTAL.fullmatch(rows[-1].cells[records.text_index(names, context)].strip()))
+
+
 def _without_textless(rows: list[Row], text_index: int, *, block: Block[Table], context: ReadContext) -> list[Row]:
     """Leave out, with a warning, the rows that have no text, and a last row whose text is "Total"."""
     lines = {row.line for row in rows if not row.cells[text_index].strip()}
-    if block.last and rows and _TOTAL.fullmatch(rows[-1].cells[text_index].strip()):
+    if _ends_in_total(block, context):
         lines.add(rows[-1].line)
     if lines:
         message = f"this row has no text, like a row of units or totals, and is no document ({len(lines)} such rows)."

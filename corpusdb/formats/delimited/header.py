@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from corpusdb.formats.common.records import find_column
+from corpusdb.formats.delimited.lines import Lines
 
 HEADER_LINES = 50  # within which the header must come
+HEADER_CHARS = 1 << 20  # likewise
 _TITLE_DISTANCE = 3  # at most so many lines lie between a title and its header
 _ONE_COLUMN = "\x1f"  # as a delimiter, it leaves lines whole
 
@@ -19,6 +21,19 @@ class Header(NamedTuple):
     @property
     def has_several_names(self) -> bool:
         return sum(map(bool, self.names)) > 1
+
+
+def take_head(lines: Lines) -> list[str]:
+    """The lines among which the header must be. If they grow too long, the last is left to be taken again."""
+    head: list[str] = []
+    size = 0
+    while len(head) < HEADER_LINES and (line := lines.take()):
+        size += len(line)
+        if size > HEADER_CHARS and head:
+            lines.give_back([line])
+            break
+        head.append(line)
+    return head
 
 
 def find_header(head: list[str], delimiters: str, text_column: str) -> Header | None:
@@ -44,6 +59,8 @@ def likeliest_header(head: list[str], delimiters: str) -> Header:
 
 def _candidates(head: list[str], delimiters: str) -> Iterator[Header]:
     """Each line read as a header, with each delimiter in turn."""
+    if len(head[0]) > HEADER_CHARS:
+        return
     for lines_above in range(len(head)):
         for delimiter in delimiters:
             reader = csv.reader(head[lines_above:], delimiter=delimiter, skipinitialspace=True)

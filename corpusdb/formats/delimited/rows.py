@@ -1,17 +1,17 @@
 """Parsing the rows below a header, in a way that a stray quote cannot swallow good rows."""
 
 import csv
-import io
-from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from corpusdb.formats.common.base import MAX_RECORD_BYTES
-from corpusdb.formats.common.blocks import too_long
+from corpusdb.formats.common.base import MAX_RECORD_SIZE
 from corpusdb.formats.delimited.header import Header
-from corpusdb.inputs.streams import Input
+from corpusdb.formats.delimited.lines import Lines, RowTooLongError
 
 _BAD_QUOTE = 'a quoted cell is not closed, or has text after its closing quote. Write a quote inside one as "".'
+_TOO_LONG = (
+    f"a row is longer than {MAX_RECORD_SIZE}, or a quoted cell is not closed. Split the row, or close the quote."
+)
 _BAD_WIDTH = "{} cells under a header of {}. Quote a cell that holds a delimiter or a line break."
 
 
@@ -21,35 +21,19 @@ class Row(NamedTuple):
     fault: str | None = None
 
 
-def lines_with_ends(file: Input) -> Iterator[str]:
-    """A file's lines, each with the line end that it had, since a quoted cell keeps those."""
-    unfinished = ""
-    for number, text in enumerate(file.decoded()):
-        if number == 0:
-            text = text.removeprefix("\ufeff")
-        lines = io.StringIO(unfinished + text, newline="").readlines()
-        unfinished = lines.pop() if lines else ""
-        yield from lines
-        if len(unfinished) > MAX_RECORD_BYTES:
-            raise too_long(file, None, "a line")
-    if unfinished:
-        yield unfinished
-
-
 class RowReader:
     """Iterates over the rows in the lines below a header. Blank rows, and repeats of the header, are left out.
 
     A row may take several lines. If it proves faulty, only its first line is given up, and the others are read again.
     """
 
-    def __init__(self, lines: Iterator[str], header: Header) -> None:
+    def __init__(self, lines: Lines, header: Header) -> None:
         self.lines = lines
         self.names = header.names
         self.delimiter = header.delimiter
         self.min_cells = max(number for number, name in enumerate(header.names, 1) if name)
         self.line = header.last_line + 1  # where the current row starts
         self.taken: list[str] = []  # the lines of the current row
-        self.given_back: deque[str] = deque()  # lines to be read again
         self.parser = self._new_parser()
 
     def __iter__(self) -> Iterator[Row]:
@@ -60,6 +44,8 @@ class RowReader:
                 return
             except csv.Error:
                 row = self._first_line_alone(_BAD_QUOTE)
+            except RowTooLongError:
+                row = self._first_line_alone(_TOO_LONG)
             if row is not None:
                 yield row
             self.line += len(self.taken)
@@ -71,10 +57,7 @@ class RowReader:
 
     def _feed(self) -> Iterator[str]:
         """The lines for the parser, each recorded as it is taken."""
-        while True:
-            line = self.given_back.popleft() if self.given_back else next(self.lines, "")
-            if not line:
-                return
+        while line := self.lines.take(self.taken):
             self.taken.append(line)
             yield line
 
@@ -98,7 +81,7 @@ class RowReader:
         Much TSV knows no quoting, so there the line is tried again with its quotes as ordinary characters.
         """
         line, *later_lines = self.taken
-        self.given_back.extendleft(reversed(later_lines))
+        self.lines.give_back(later_lines)
         del self.taken[1:]
         self.parser = self._new_parser()
         cells = line.rstrip("\r\n").split(self.delimiter)

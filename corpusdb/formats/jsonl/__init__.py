@@ -13,6 +13,7 @@ from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
 
 START_OF_OBJECT = r'\s*\{\s*"[^"\n]*"\s*:'  # up to the colon after its first key
+_ARRAY_OR_INDENTED = re.compile(r'\s*(\[\s*[{\]]|\{\s*\n\s*")')
 
 
 class JsonLines(Format[bytes]):
@@ -23,6 +24,12 @@ class JsonLines(Format[bytes]):
 
     def recognises(self, head: str) -> bool:
         return bool(re.match(START_OF_OBJECT, head))
+
+    def for_file(self, file: Input, head: str, options: dict[str, str]) -> Format:
+        """Many a .jsonl file is really an array of objects, or has each object spread over lines."""
+        from corpusdb import formats  # the reader of those builds on this one
+
+        return formats.reader("json") if _ARRAY_OR_INDENTED.match(head) else self
 
     def is_cut_off(self, last_line: bytes) -> bool:
         try:

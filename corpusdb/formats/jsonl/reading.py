@@ -68,6 +68,8 @@ class _Collector:
             text = parsed.pop(self.text_field)
         except (ValueError, RecursionError, KeyError, TypeError, AttributeError):  # no JSON, no object, or no text
             return False
+        if text is None:
+            text = ""
         if type(text) is not str or not parsed.keys() <= self.names.keys():
             return False
         if self.required_id_field and self.required_id_field not in parsed:
@@ -88,6 +90,8 @@ class _Collector:
         names = list(parsed)
         text_field = names[records.text_index(names, self.context)]
         text = parsed.pop(text_field)
+        if text is None or text != text:  # pandas has NaN for no value
+            text = ""
         if not isinstance(text, str):
             quoted = json.dumps(text)[:_QUOTED_CHARS]
             raise ValueError(f'"{text_field}" is {quoted}, not a string. Mend the line, or pass --on-error skip.')

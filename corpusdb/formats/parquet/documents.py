@@ -168,16 +168,15 @@ def _can_hold_text(arrow_type: pa.DataType) -> bool:
 
 
 def _records_of(block: Block[DocumentTable], context: ReadContext) -> Records:
-    """A block's documents. A row whose text is null or too long is rejected."""
+    """A block's documents. A null text is an empty one, and a row whose text is too long is rejected."""
     rows, partitions = block.data
     names = rows.column_names
     text_index = records.text_index(names, context)
-    texts = texts_of(block, context)
+    texts = texts_of(block, context).fill_null("")
     is_short_enough = pc.less_equal(pc.binary_length(texts), MAX_RECORD_BYTES)
-    is_usable = is_short_enough.fill_null(False).to_numpy(zero_copy_only=False)
+    is_usable = is_short_enough.to_numpy(zero_copy_only=False)
     for row in np.flatnonzero(~is_usable).tolist():
-        fault = f"longer than {MAX_RECORD_SIZE}" if texts[row].is_valid else "null"
-        reason = f'"{names[text_index]}" is {fault} in this row. Mend or remove the row.'
+        reason = f'"{names[text_index]}" is longer than {MAX_RECORD_SIZE} in this row. Mend or remove the row.'
         context.reject(block.source, InputError(block.name, block.line + row, reason))
 
     fields = [

@@ -36,13 +36,13 @@ def test_types_and_values_do_not_depend_on_the_sharding(bench, monkeypatch, size
     rows = [
         {"id": 10, "big": 2**53 + 1, "wide": 2**53 + 1, "mixed": 10, "any": 10, "Year": 1},
         {"ID": 9.0, "big": 1.5, "wide": 1, "mixed": 9.0, "any": 9.0, "year": 2},
-        {"ID": "other", "id": "own", "big": 2, "any": "n/a"},
+        {"ID": "other", "id": "own", "big": 2, "any": "some"},
     ]
     bench.put("a.jsonl", jsonl(*(row | {"text": "x"} for row in rows)))
     assert bench.rows('select id, meta_id, big, wide, mixed, "any", year from documents order by doc_id') == [
         ("10", None, "9007199254740993", 2**53 + 1, 10.0, "10", 1),
         ("9", None, "1.5", 1, 9.0, "9.0", 2),
-        ("own", "other", "2", None, None, "n/a", None),
+        ("own", "other", "2", None, None, "some", None),
     ]
 
 
@@ -58,9 +58,7 @@ def test_the_line_that_makes_a_column_text_is_named(bench, monkeypatch, size):
     ]
 
 
-def test_an_exponent_is_a_number_and_a_decimal_comma_gets_a_warning(bench):
+def test_an_exponent_and_a_decimal_comma_are_numbers(bench):
     summary = bench.put("a.csv", "text;size;score\nCats nap.;1.5E+03;1,5\nDogs bark.;2;2,25\n")
-    assert bench.rows("select size, score from documents order by doc_id") == [(1500.0, "1,5"), (2.0, "2,25")]
-    [warning] = summary["warnings"]
-    assert 'line 2: "score" is "1,5"' in warning
-    assert "commas" in warning
+    assert bench.rows("select size, score from documents order by doc_id") == [(1500.0, 1.5), (2.0, 2.25)]
+    assert summary["warnings"] == []

@@ -2,6 +2,8 @@
 
 import pytest
 
+from corpusdb import CorpusdbError
+
 
 @pytest.mark.parametrize(
     ("name", "content"),
@@ -35,6 +37,39 @@ def test_rows_of_units_and_totals_are_no_documents_and_years_are_numbers(bench, 
     summary = bench.put("a.csv", f"text,year\n,(AD)\nCats nap.,2019.0\nDogs bark.,1999.0\n{foot}")
     assert bench.rows("select count(*), count(*) filter (year > 2000) from documents") == [(2, 1)]
     assert "a.csv, line 2: this row has no text" in summary["warnings"][0]
+
+
+def test_rows_with_no_text_are_counted_but_not_one_that_says_total(bench):
+    assert bench.put("a.csv", "id,text\n1,\n2,Cats\n3, \n,Total\n")["documents_empty"] == 2
+
+
+@pytest.fixture
+def low_limit(monkeypatch):
+    """Rows of at most 100 bytes, which are read 16 at a time."""
+    monkeypatch.setattr("corpusdb.inputs.streams.READ_BYTES", 16)
+    monkeypatch.setattr("corpusdb.formats.delimited.lines.MAX_RECORD_BYTES", 100)
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"), [("é" * 60, "a line is longer"), ('"' + 'a ""b""\n' * 80 + '"', "a row is longer")], ids=range(2)
+)
+def test_a_cell_past_the_limit_is_refused_by_line(bench, low_limit, cell, cause):
+    with pytest.raises(CorpusdbError, match=f"line 3: {cause}"):
+        bench.put("a.csv", f"id,text\n1,Cats\n2,{cell}\n")
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_cells_and_line_ends_may_lie_across_pieces(bench, low_limit, end):
+    texts = [f'a "b"{end}' * count + "c" for count in range(9)]
+    rows = ['"' + text.replace('"', '""') + '"' for text in texts]
+    bench.put("a.csv", end.join(["text", *rows]))
+    assert [text for _, text in bench.texts()] == texts
+
+
+def test_the_rows_after_a_quote_that_stays_open_past_the_limit_are_kept(bench, low_limit):
+    summary = bench.put("a.csv", 'id,text\n1,"open\n' + "2,fine\n" * 50, on_error="skip")
+    assert bench.column("select line from rejects") == [2]
+    assert summary["documents"] == 50
 
 
 def test_a_header_that_is_repeated_is_no_document(bench):

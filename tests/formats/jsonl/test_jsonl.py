@@ -12,7 +12,7 @@ from tests.conftest import jsonl
     "line",
     [
         "{broken",
-        '{"text": null}',
+        '{"text": 5}',
         r'{"text": "\ud800"}',
         '{"body": "x"}',
         '{"text": "x", "m": ' + "[" * 5000 + "]" * 5000 + "}",
@@ -40,6 +40,29 @@ def test_a_bad_jsonl_line_is_named_or_kept_in_rejects(bench, line):
 def test_json_in_any_layout_with_a_nested_text(bench, content):
     bench.put("a.json", content, text_column="post.body")
     assert [text for _, text in bench.texts()] == ["Dogs bark.", "Cats nap."]
+
+
+def test_a_null_or_empty_text_is_a_document_with_no_tokens_and_is_counted(bench):
+    content = jsonl(("a", None), ("b", "Cats"), ("c", ""), ("d", " "), ("e", float("nan")))
+    done = bench.cli("load", "c", bench.file("a.jsonl", content))
+    assert bench.texts() == [("a", ""), ("b", "Cats"), ("c", ""), ("d", " "), ("e", "")]
+    assert "4 documents with no text" in done.stdout
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_json_array_in_a_file_named_jsonl_loads(bench, indent):
+    bench.put("a.jsonl", json.dumps([{"id": "a", "text": "Cats"}, {"id": "b", "text": None}], indent=indent))
+    assert bench.texts() == [("a", "Cats"), ("b", "")]
+
+
+def test_an_arrays_objects_may_lie_across_many_pieces_up_to_the_limit(bench, monkeypatch):
+    monkeypatch.setattr("corpusdb.inputs.streams.READ_BYTES", 16)
+    monkeypatch.setattr("corpusdb.formats.json_array.MAX_RECORD_BYTES", 300)
+    texts = ["a" * length for length in (1, 270, 40)]
+    bench.put("a.json", json.dumps([{"text": text} for text in texts]))
+    assert bench.forms() == texts
+    with pytest.raises(CorpusdbError, match="line 2: an object is longer than"):
+        bench.put("b.json", '[{"text": "a"},\n{"text": "' + "a" * 400 + '"}]')
 
 
 def test_jsonl_offsets_point_into_the_document(tagged_examples):

@@ -22,6 +22,12 @@ def test_parquet_columns_can_be_named_and_the_rest_are_metadata(bench):
     assert bench.rows("select id, year, meta_source from documents") == [("7", 2020, "web")]
 
 
+def test_a_null_text_is_a_document_with_no_tokens_and_nan_is_null(bench):
+    summary = bench.put("a.parquet", parquet({"text": [None, "Cats"], "score": [2019.0, float("nan")]}))
+    assert bench.rows("select score, typeof(score) from documents") == [(2019.0, "DOUBLE"), (None, "DOUBLE")]
+    assert summary["documents_empty"] == 1
+
+
 def test_spark_dates_and_hive_folders(bench):
     early = datetime.datetime(1600, 1, 2)
     data = parquet({"text": ["a"], "at": pa.array([early], pa.timestamp("us"))}, use_deprecated_int96_timestamps=True)
