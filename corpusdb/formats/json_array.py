@@ -13,6 +13,7 @@ from corpusdb.formats.jsonl import START_OF_OBJECT, JsonLines
 from corpusdb.inputs.streams import Input
 
 _SEPARATORS = re.compile(r"[\s,\ufeff]*")  # what may lie between two objects
+_GROWTH = 4
 
 
 class JsonArray(JsonLines):
@@ -92,10 +93,10 @@ def _objects_as_lines(file: Input) -> Iterator[bytes]:
 def _with_more(text: str, pieces: Iterator[str]) -> str:
     """The start of a value, and more of the file until that value is whole. Past the limit, nothing is added.
 
-    It grows by doubling, which keeps the repeated tries linear.
+    It grows by a factor, which keeps the repeated tries linear.
     """
     while len(text) <= MAX_RECORD_BYTES:
-        goal = min(2 * len(text), MAX_RECORD_BYTES)
+        goal = min(_GROWTH * len(text), MAX_RECORD_BYTES)
         parts = [text]
         size = len(text)
         while size <= goal and (piece := next(pieces, "")):

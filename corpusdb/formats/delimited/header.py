@@ -54,7 +54,7 @@ def likeliest_header(head: list[str], delimiters: str) -> Header:
     for header in _candidates(head, delimiters):
         if header.has_several_names:
             return header
-    return Header(last_line=1, delimiter=_ONE_COLUMN, names=[head[0].strip()])
+    return Header(last_line=1, delimiter=_ONE_COLUMN, names=[head[0][:HEADER_CHARS].strip()])
 
 
 def _candidates(head: list[str], delimiters: str) -> Iterator[Header]:

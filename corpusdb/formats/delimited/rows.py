@@ -57,7 +57,7 @@ class RowReader:
 
     def _feed(self) -> Iterator[str]:
         """The lines for the parser, each recorded as it is taken."""
-        while line := self.lines.take(self.taken):
+        while line := self.lines.take(self.taken, self.line):
             self.taken.append(line)
             yield line
 

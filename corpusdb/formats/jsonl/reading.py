@@ -1,6 +1,7 @@
 """From JSON Lines to documents. An object's text field is tokenised, and its other fields become metadata."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import msgspec
@@ -15,6 +16,8 @@ from corpusdb.formats.common.records import Field, Records, name_key
 MAX_NESTING = 100
 MAX_FIELDS = 1_000  # distinct field names in one shard; each becomes a column
 _QUOTED_CHARS = 40  # of a value, in a message
+_LONG_LINE = 1 << 20  # bytes; its fields are counted before any is built
+_TOO_MANY_FIELDS = f"over {MAX_FIELDS:,} different fields. Nest the rare ones in one field."
 _decode = msgspec.json.Decoder().decode
 
 JsonObject = dict[str, Any]
@@ -49,6 +52,9 @@ class _Collector:
     def add_block(self, block: Block[bytes]) -> None:
         doc_id_base = block.doc_id(0)
         for number, line in enumerate(block.data.split(b"\n"), block.line):
+            if len(line) > _LONG_LINE and _has_too_many_fields(line):
+                self.context.reject(block.source, InputError(block.name, number, _TOO_MANY_FIELDS), line)
+                continue
             if not self._add_quickly(line):
                 if not line.strip():
                     continue
@@ -96,10 +102,30 @@ class _Collector:
             quoted = json.dumps(text)[:_QUOTED_CHARS]
             raise ValueError(f'"{text_field}" is {quoted}, not a string. Mend the line, or pass --on-error skip.')
         if len(self.names.keys() | parsed.keys()) > MAX_FIELDS:
-            raise ValueError(f"over {MAX_FIELDS:,} different fields. Nest the rare ones in one field.")
+            raise ValueError(_TOO_MANY_FIELDS)
         self.names |= dict.fromkeys(parsed)
         self.texts.append(text)
         self.objects.append(parsed)
+
+
+class _Name:
+    """A type that msgspec does not know, so that it hands each name to a hook."""
+
+
+def _has_too_many_fields(line: bytes) -> bool:
+    """Whether an object has more fields than the limit and its text. It stops there, and builds no value."""
+    names = set()
+    any_name = _Name()
+
+    def note(_: type, name: str) -> _Name:
+        names.add(name)
+        if len(names) > MAX_FIELDS + 1:
+            raise ValueError
+        return any_name
+
+    with suppress(ValueError, RecursionError):  # any other fault is found when the line is parsed
+        msgspec.json.decode(line, type=dict[_Name, msgspec.Raw], dec_hook=note)
+    return len(names) > MAX_FIELDS + 1
 
 
 def _parse_leniently(line: bytes) -> JsonObject:

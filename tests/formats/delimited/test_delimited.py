@@ -51,7 +51,13 @@ def low_limit(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"), [("é" * 60, "a line is longer"), ('"' + 'a ""b""\n' * 80 + '"', "a row is longer")], ids=range(2)
+    ("cell", "cause"),
+    [
+        ("é" * 60, "a line is longer"),
+        ('"' + 'a ""b""\n' * 80 + '"', "a row is longer"),
+        ('"a\nb",' * 80, "a row is longer"),
+    ],
+    ids=["one line", "many lines", "many cells"],
 )
 def test_a_cell_past_the_limit_is_refused_by_line(bench, low_limit, cell, cause):
     with pytest.raises(CorpusdbError, match=f"line 3: {cause}"):
@@ -64,6 +70,13 @@ def test_cells_and_line_ends_may_lie_across_pieces(bench, low_limit, end):
     rows = ['"' + text.replace('"', '""') + '"' for text in texts]
     bench.put("a.csv", end.join(["text", *rows]))
     assert [text for _, text in bench.texts()] == texts
+
+
+def test_a_row_of_endless_quoted_cells_is_refused_before_it_is_read_to_its_end(bench, monkeypatch):
+    monkeypatch.setattr("corpusdb.inputs.streams.READ_BYTES", 16)
+    monkeypatch.setattr("corpusdb.formats.delimited.lines.MAX_QUOTED_CELLS", 60)
+    with pytest.raises(CorpusdbError, match="line 2: a row has over 60 quoted cells"):
+        bench.put("a.csv", "id,text\n1," + '"a\nb",' * 80)
 
 
 def test_the_rows_after_a_quote_that_stays_open_past_the_limit_are_kept(bench, low_limit):

@@ -75,7 +75,8 @@ def test_jsonl_offsets_point_into_the_document(tagged_examples):
     )
 
 
-def test_too_many_different_fields_are_refused(bench):
-    wide = {"text": "x"} | {f"field{number}": 1 for number in range(1001)}
+@pytest.mark.parametrize("length", [1, 1 << 20])
+def test_too_many_different_fields_are_refused(bench, length):
+    wide = {"text": "x" * length} | {f"field{number}": 1 for number in range(1001)}
     with pytest.raises(CorpusdbError, match="line 2: over 1,000 different fields"):
         bench.put("a.jsonl", jsonl("x", wide))
