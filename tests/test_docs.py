@@ -51,6 +51,16 @@ def test_what_the_manual_shows_runs(pages, examples, tmp_path):
 
 
 @pytest.mark.slow
+def test_the_page_on_metadata_shows_what_its_commands_print(tmp_path):
+    page = (ROOT / "docs/metadata.md").read_text()
+    examples = re.findall(r"(?ms)^```sh\n(.*?)^```\n\n```text\n(.*?)^```", page)
+    assert len(examples) == page.count("```sh")
+    for code, shown in examples:
+        printed = subprocess.check_output(["bash", "-ec", code], cwd=tmp_path, env=environment_of_a_user(), text=True)
+        assert printed.endswith(f"\n{shown}")
+
+
+@pytest.mark.slow
 def test_the_cron_line_and_the_airflow_task_run_and_their_guards_trip(examples, trained, tmp_path):
     page = (ROOT / "docs/operations.md").read_text().replace("/data/", f"{tmp_path}/").replace("/opt/corpusdb/bin/", "")
     cron = re.search(r"(?m)^15 2 \* \* \* +(.*)", page)[1]

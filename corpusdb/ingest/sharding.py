@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-import polars as pl
 import pyarrow as pa
 from msgspec import Struct
 
@@ -18,10 +16,10 @@ from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.common.extracted import Extracted
-from corpusdb.formats.common.records import RowsBatch
 from corpusdb.formats.delimited import Csv
 from corpusdb.formats.sniffing import FileProfile
 from corpusdb.ingest.cells.shards import prepare
+from corpusdb.ingest.document_facts import count_empty, detect_languages
 from corpusdb.ingest.duplicates import write_hashes
 from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
@@ -29,7 +27,7 @@ from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import File, fingerprint, write_table
 from corpusdb.store.metadata import TEXT
-from corpusdb.store.shards import IDS_PER_SOURCE, Shard
+from corpusdb.store.shards import Shard
 from corpusdb.tagging.shard_writer import ShardWriter
 from corpusdb.text.tokeniser import Tokeniser
 
@@ -182,7 +180,7 @@ class LoadTask:
         if not planned.blocks[0].first:
             batch = continued(batch, cursor)
         unsettled = self._prepare_metadata(batch)
-        languages = _detect_languages(batch)
+        languages = detect_languages(batch)
         sources = list(dict.fromkeys(block.source for block in planned.blocks))
         shard, counts = write_shard(self.writer, batch, sources=sources, rejects=context.rejects)
         return LoadedShard(
@@ -193,7 +191,7 @@ class LoadTask:
             notes=context.notes[:MAX_NOTES],
             languages=languages,
             unsettled=unsettled,
-            empty_documents=_count_empty(batch, cursor),
+            empty_documents=count_empty(batch, cursor),
         )
 
     def _prepare_metadata(self, batch: Batch) -> list[str]:
@@ -232,28 +230,6 @@ def _kinds_of(batch: Batch) -> dict[str, str]:
     """Each metadata column, and its kind."""
     names = [name for name in batch.documents.column_names if name not in _DOCUMENT_COLUMNS]
     return {name: batch.kinds.get(name, TEXT) for name in names}
-
-
-def _count_empty(batch: Batch, cursor: Cursor) -> int:
-    """What a batch adds to the documents that have no tokens. `cursor` is where the shard before it ended."""
-    count = batch.textless_rows if isinstance(batch, RowsBatch) else 0
-    doc_ids = batch.documents["doc_id"].to_numpy()
-    token_doc_ids = batch.tokens["doc_id"].to_numpy()
-    sizes = np.searchsorted(token_doc_ids, doc_ids, side="right") - np.searchsorted(token_doc_ids, doc_ids)
-    count += int(np.count_nonzero(sizes == 0))
-    if cursor.doc_id in token_doc_ids[:1] and not cursor.sentences:
-        count -= 1  # an earlier shard has counted this document, whose first token comes only now
-    return count
-
-
-def _detect_languages(batch: Batch) -> list[tuple[int, str, int]]:
-    """Add the column `detected_lang` to the documents, and count its values by source."""
-    from corpusdb.languages import detection  # a run with nothing new should not pay for it
-
-    found = detection.of_documents(batch.tokens, batch.documents)
-    batch.documents = batch.documents.append_column("detected_lang", found)
-    rows = pl.DataFrame({"source": batch.documents["doc_id"].to_numpy() // IDS_PER_SOURCE, "lang": found})
-    return rows.drop_nulls().group_by("source", "lang", maintain_order=True).len().rows()
 
 
 def write_shard(

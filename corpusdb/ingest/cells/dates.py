@@ -54,8 +54,8 @@ def with_dates(cells: pl.DataFrame) -> pl.DataFrame:
     """
     cell = pl.col("cell")
     is_iso = cell.str.contains(ISO_DATE)
-    text = pl.when(cell.str.contains(DATE_LIKE) & ~is_iso).then(cell)
-    text = text.str.strip_chars().str.to_lowercase().str.replace_all(r"\s", " ")
+    to_read = pl.when(cell.str.contains(DATE_LIKE) & ~is_iso).then(cell)
+    text = to_read.str.strip_chars().str.to_lowercase().str.replace_all(r"\s", " ")
     cells = cells.with_columns(text=text)
     cells = cells.with_columns(
         day=pl.col("text").str.replace(f"{_TIME}$", ""), time=pl.col("text").str.extract_groups(f"{_TIME}$")

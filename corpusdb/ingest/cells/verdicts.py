@@ -63,6 +63,7 @@ def decide(name: str, cells: list[Cells], has_types: bool) -> Verdict:
 
 
 def _of_numbers(name: str, cells: list[Cells], has_types: bool) -> Verdict:
+    """On cells that are mostly numbers. They become numbers only if all are, with one decimal mark."""
     if doubt := _first(NO_NUMBER, (group for group in cells if not group.is_number)):
         return Verdict(TEXT, doubt=doubt)
     mark, doubt = _decimal_mark(cells)
@@ -103,6 +104,7 @@ def _decimal_mark(cells: list[Cells]) -> tuple[str | None, Doubt | None]:
 
 
 def _of_dates(dates: list[Cells], others: list[Cells]) -> Verdict:
+    """On cells that are mostly dates. The column is text either way, so the `others` can stay among them."""
     if doubt := _first(_NO_CENTURY, (group for group in dates if group.lacks_century)):
         return Verdict(TEXT, doubt=doubt)
     needs_month_first = _first(_BOTH_ORDERS, (group for group in dates if not group.day_first))
