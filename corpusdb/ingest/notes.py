@@ -32,6 +32,8 @@ def warn_about(job: Job, corpus: Corpus, fresh: list[LoadedShard]) -> None:
 
 def warn_about_metadata(job: Job, corpus: Corpus, fresh: list[Shard], findings: Findings) -> None:
     """Name the cells that stay in doubt, and those that keep a column from being numbers."""
+    if not fresh:
+        return
     kinds = {name.lower(): found for name, found in metadata_kinds(job.manifest).items()}
     known = {name.lower() for name in metadata_kinds(job.before)}
     names = {name.lower(): name for shard in reversed(fresh) for name in shard.metadata}

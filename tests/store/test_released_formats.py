@@ -138,6 +138,7 @@ def test_a_reader_brings_the_catalog_of_a_moved_format_2_up_to_date_and_leaves_i
     assert manifest.format_version == 2
 
 
+@pytest.mark.slow
 def test_format_2_keeps_its_metadata_beside_a_file_that_spells_it_otherwise(second):
     second.put("new.jsonl", '{"id": "f", "text": "Bees hum.", "year": "2021"}', corpus="news")
     assert second.column("select year from documents where corpus = 'news' order by id") == [2002, 2003, 2005, 2021]

@@ -30,6 +30,7 @@ from corpusdb.store.metadata import (
 )
 
 _NUMBER = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-][0-9]{1,2})?$"  # plain, and not too long for a double
+_COMBINING = r"[\p{M}\u1160-\u11ff]"  # marks, and the later letters of a Korean syllable
 _WHOLE_NUMBER = r"^-?[0-9]+(?:\.0+)?$"
 _KIND_OF_TYPE = {
     pa.bool_(): "boolean",
@@ -146,7 +147,10 @@ def in_nfc(array: pa.Array) -> pa.Array:
     """Strings with their accents composed, as a query has them. An array of anything else stays as it is."""
     if not pa.types.is_string(array.type) or pc.all(pc.string_is_ascii(array), min_count=0).as_py():
         return array
-    return pl.Series(array).str.normalize("NFC").to_arrow().cast(pa.string())
+    strings = pl.Series(array)
+    if not strings.str.contains(_COMBINING).any():
+        return array
+    return strings.str.normalize("NFC").to_arrow().cast(pa.string())
 
 
 def types_among(values: list[Any]) -> set[type]:

@@ -59,18 +59,29 @@ def is_named_as_date(name: str) -> bool:
     return bool(_DATE_NAME.search(name))
 
 
-def needs_verdict(name: str, column: Column, has_types: bool) -> bool:
-    """Whether any of these cells may be other than their kind says. It is a quick test, which most columns fail."""
+def needs_verdict(name: str, column: Column, *, sources: pl.Series, has_types: bool) -> bool:
+    """Whether any of these cells may be other than their kind says. It is a quick test, which most columns fail.
+
+    `sources` has each cell's file.
+    """
     if number_of(column.kind):
         if is_named_as_date(name):
             return True
         if has_types or not is_spelled(column.kind):
             return False
-        return pl.Series(column.values).str.contains(numbers.POINT_OR_THOUSANDS).any()
+        return _has_unclear_points(pl.Series(column.values), sources)
     if not is_spelled(column.kind):
         return False
     cells = pl.Series(column.values)
-    return _is_of_interest(cells.filter(~cells.str.contains(ISO_DATE))).any()
+    is_iso = cells.str.contains(ISO_DATE)
+    return not is_iso.all() and (_is_of_interest(cells) & ~is_iso).any()
+
+
+def _has_unclear_points(plain_numbers: pl.Series, sources: pl.Series) -> bool:
+    """Whether some file has points among these numbers, and each of them could mark thousands."""
+    could_be_thousands = plain_numbers.str.contains(numbers.POINT_OR_THOUSANDS)
+    is_decimal = plain_numbers.str.contains(".", literal=True) & ~could_be_thousands
+    return bool(set(sources.filter(could_be_thousands).unique()) - set(sources.filter(is_decimal).unique()))
 
 
 def _is_of_interest(cells: pl.Series) -> pl.Series:
@@ -113,7 +124,8 @@ def respelled(cells: pl.DataFrame, has_types: bool) -> pl.Series:
 def _meanings(cells: pl.Series, has_types: bool) -> pl.DataFrame:
     """One row per distinct `cell` of interest, with its spelling by each convention."""
     distinct = cells.filter(_is_of_interest(cells)).unique().to_frame("cell")
-    return with_dates(numbers.with_numbers(distinct, has_types))
+    number_like = distinct.filter(pl.col("cell").str.contains(numbers.NUMBER_LIKE))
+    return with_dates(distinct).join(numbers.with_numbers(number_like, has_types), on="cell", how="left")
 
 
 def _traits() -> dict[str, pl.Expr]:

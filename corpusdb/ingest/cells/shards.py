@@ -44,11 +44,12 @@ class Findings:
 
 def prepare(documents: pa.Table, kinds: dict[str, str], has_types: bool) -> tuple[pa.Table, list[str]]:
     """A load task's part: the documents with their metadata in NFC, and the columns that need a verdict."""
+    sources = pl.Series(documents["doc_id"]) // IDS_PER_SOURCE
     unsettled = []
     for name, kind in kinds.items():
         values = in_nfc(one_chunk(documents[name]))
         documents = documents.set_column(documents.column_names.index(name), name, values)
-        if evidence.needs_verdict(name, Column(values, kind), has_types):
+        if evidence.needs_verdict(name, Column(values, kind), sources=sources, has_types=has_types):
             unsettled.append(name.lower())
     return documents, unsettled
 

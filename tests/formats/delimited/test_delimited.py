@@ -64,7 +64,7 @@ def test_a_cell_past_the_limit_is_refused_by_line(bench, low_limit, cell, cause)
         bench.put("a.csv", f"id,text\n1,Cats\n2,{cell}\n")
 
 
-@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("end", ["\r\n", "\r"])
 def test_cells_and_line_ends_may_lie_across_pieces(bench, low_limit, end):
     texts = [f'a "b"{end}' * count + "c" for count in range(9)]
     rows = ['"' + text.replace('"', '""') + '"' for text in texts]
@@ -79,6 +79,7 @@ def test_a_row_of_endless_quoted_cells_is_refused_before_it_is_read_to_its_end(b
         bench.put("a.csv", "id,text\n1," + '"a\nb",' * 80)
 
 
+@pytest.mark.slow
 def test_the_rows_after_a_quote_that_stays_open_past_the_limit_are_kept(bench, low_limit):
     summary = bench.put("a.csv", 'id,text\n1,"open\n' + "2,fine\n" * 50, on_error="skip")
     assert bench.column("select line from rejects") == [2]

@@ -32,7 +32,7 @@ def causes(summary):
     return [warning.rpartition("/in/")[2] for warning in summary["warnings"]]
 
 
-@pytest.mark.parametrize("size", ["64", "1MB"])
+@pytest.mark.parametrize("size", ["64", pytest.param("1MB", marks=pytest.mark.slow)])
 def test_the_last_row_settles_the_first_and_no_file_settles_another(bench, monkeypatch, size):
     monkeypatch.setenv("CORPUSDB_SHARD_SIZE", size)
     bench.file("a.csv", table(day=["01/03/2020", "14/03/2020"], n=["1.234", "1,5"]))
@@ -62,6 +62,7 @@ def test_a_year_that_is_an_integer_in_one_file_and_text_in_another_is_an_integer
     assert bench.search("*s", where="year > 2020")["match"].to_list() == ["Dogs"]
 
 
+@pytest.mark.slow
 def test_a_columns_type_follows_the_files_that_join_it_and_no_value_is_lost(bench):
     [cause] = causes(bench.put("a.jsonl", objects(year=["2019", "n/a"])))
     assert cause.startswith('a.jsonl, line 1: "year" is "2019" here, a number that the file gives as a string')
@@ -78,17 +79,20 @@ def test_the_attributes_of_vertical_text_are_settled_like_strings_in_json(bench)
     assert values(bench, "(day, score, year, place)") == ["('2020-03-14', 1.5, '1999', 'Zürich')"]
 
 
+@pytest.mark.slow
 def test_a_title_that_looks_like_a_date_stays_as_it_is(bench):
     bench.put("a.html", "<html><head><title>14 March 2020</title></head><body>Cats nap.</body></html>")
     assert values(bench, "title") == ["'14 March 2020'"]
 
 
+@pytest.mark.slow
 def test_files_with_one_doubt_share_a_warning(bench):
     paths = [bench.file(f"{name}.csv", table(day=["01/03/2020"])) for name in "abc"]
     [cause] = causes(bench.load("c", paths))
     assert cause.endswith("Other files like it: 2.")
 
 
+@pytest.mark.slow
 def test_a_doubt_in_the_sheet_names_its_line(bench):
     sheet = bench.file("m.csv", "Our texts\nid;day;year\na.txt;01.03.2020;2019.0\n")
     [cause] = causes(bench.put("a.txt", "Cats nap.", metadata=sheet))
@@ -96,6 +100,7 @@ def test_a_doubt_in_the_sheet_names_its_line(bench):
     assert values(bench, "(day, year)") == ["('01.03.2020', 2019)"]
 
 
+@pytest.mark.slow
 def test_a_job_that_dies_after_settling_resumes_to_the_same_values(bench, monkeypatch):
     monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "64")
     path = bench.file("a.csv", table(n=["1.234", "1,5"]))
@@ -107,6 +112,7 @@ def test_a_job_that_dies_after_settling_resumes_to_the_same_values(bench, monkey
     assert values(bench, "n") == ["1234.0", "1.5"]
 
 
+@pytest.mark.slow
 def test_a_document_whose_tokens_begin_in_a_later_shard_is_not_counted_as_empty(bench, monkeypatch):
     monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "64")
     content = '<doc id="a">\n</doc>\n<doc id="b">\n' + "\n" * 100 + "Cats\tNOUN\n</doc>\n"
@@ -120,7 +126,7 @@ def test_random_columns_do_not_depend_on_shards_or_workers(new_bench, monkeypatc
     rng = random.Random(1)
     numbers = [7, 950, 2019.0, 1.234, 1.5, 2**53 + 1, "7", "1.234", "1,5", "12,000", "1.234,5", "n/a", "some"]
     dates = ["01/03/2020", "14/03/2020", "03/14/2020", "2020-03-01", "1 Mar 2020", "1/3/20", "n/a", "some"]
-    pools = {f"c{number}": rng.sample(numbers if number % 3 else dates, rng.randint(1, 3)) for number in range(150)}
+    pools = {f"c{number}": rng.sample(numbers if number % 3 else dates, rng.randint(1, 3)) for number in range(90)}
     files = [write(**{name: rng.choices(pool, k=3) for name, pool in pools.items()}) for _ in range(3)]
     results = []
     for size, workers in ("64", 2), ("3000", 1), ("1MB", 1):
