@@ -166,7 +166,7 @@ class Loader:
                 by_number |= next(results)
             of_task = [by_number[number] for number in sorted(by_number)]
             columns = {name for loaded in of_task for name in loaded.unsettled}
-            unsettled += [Unsettled(loaded.shard, columns, stripes[0].has_types) for loaded in of_task]
+            unsettled += [Unsettled(loaded.shard, columns, stripes[0].format.has_types) for loaded in of_task]
             fresh += of_task
         with job.timed("load"):
             shards, findings = settle(job, unsettled)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from corpusdb.engine.job import Job
+from corpusdb.errors import InputError
 from corpusdb.ingest.cells import numbers
 from corpusdb.ingest.cells.shards import Findings
 from corpusdb.ingest.cells.verdicts import NO_NUMBER, QUOTED, Doubt
@@ -53,7 +54,7 @@ def warn_about_metadata(job: Job, corpus: Corpus, fresh: list[Shard], findings: 
 def _warn(job: Job, corpus: Corpus, notes: list[Note]) -> None:
     for doc_id, message in notes[:MAX_NAMED]:
         source, line = divmod(doc_id, IDS_PER_SOURCE)
-        job.warn(f"{corpus.source(source).key}, line {line}: {message}")
+        job.warn(str(InputError(corpus.source(source).key, line, message)))
     if len(notes) > MAX_NAMED:
         job.warn(f"{len(notes) - MAX_NAMED:,} more warnings like these are not shown")
 

@@ -15,8 +15,6 @@ from corpusdb.engine.executors import heartbeat
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
-from corpusdb.formats.common.extracted import Extracted
-from corpusdb.formats.delimited import Csv
 from corpusdb.formats.sniffing import FileProfile
 from corpusdb.ingest.cells.shards import prepare
 from corpusdb.ingest.document_facts import count_empty, detect_languages
@@ -104,11 +102,6 @@ class LoadTask:
     def format(self) -> formats.Format:
         return formats.reader(self.files[0].profile.format)
 
-    @property
-    def has_types(self) -> bool:
-        """Whether a value that the format gives as a string is meant as one. In CSV, a number is a string too."""
-        return not isinstance(self.format, Csv)
-
     def context(self) -> ReadContext:
         return ReadContext(self.tokeniser, self.options, self.skip)
 
@@ -195,10 +188,10 @@ class LoadTask:
         )
 
     def _prepare_metadata(self, batch: Batch) -> list[str]:
-        """Returns the columns that need a verdict. An extractor's do not: a title is no date, whatever it says."""
-        if isinstance(self.format, Extracted):
+        """Returns the columns that need a verdict."""
+        if not self.format.has_cells:
             return []
-        batch.documents, unsettled = prepare(batch.documents, _kinds_of(batch), self.has_types)
+        batch.documents, unsettled = prepare(batch.documents, _kinds_of(batch), self.format.has_types)
         return unsettled
 
     def _end_of_other(self, other: PlannedShard, deadline: float) -> Cursor:

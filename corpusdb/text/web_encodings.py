@@ -6,7 +6,8 @@ from corpusdb.errors import UsageError
 from corpusdb.text.encodings import HEAD_BYTES, canonical
 
 _STATEMENT = rb"""(?i)<(?:\?xml[^>]+encoding|meta[^>]+charset)\s*=\s*["']?(?P<label>[\w:.-]+)"""
-_SUPERSETS = {"gbk": "gb18030"}  # browsers decode the one as the other
+# Browsers decode each of these as the larger one. The last two are reached by Python's spellings, such as latin-1.
+_SUPERSETS = {"gbk": "gb18030", "iso8859-1": "cp1252", "ascii": "cp1252"}
 _NO_CODECS = ("replacement", "x-user-defined")  # the table's names for what is not to be read as text
 
 

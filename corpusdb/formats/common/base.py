@@ -148,6 +148,8 @@ class Format(Generic[Data]):
     spans_blocks: ClassVar[bool] = True  # whether a document may go on in the next block
     checks_bytes: ClassVar[bool] = False  # whether `read` can itself reject a record that is not UTF-8
     is_one_document: ClassVar[bool] = False  # whether the file's path serves as the id of a document that has none
+    has_cells: ClassVar[bool] = True  # whether its metadata is the user's own, with dates and numbers to be recognised
+    has_types: ClassVar[bool] = True  # whether a value that it gives as a string is meant as one; in CSV, none is
     keeps_blanks: ClassVar[bool] = False  # whether a passage with no tokens still has something to write
 
     # Reading.

@@ -42,6 +42,7 @@ class Extracted(Format[_Documents]):
 
     spans_blocks = False
     is_one_document = True
+    has_cells = False  # a title is no date, whatever it says
     bytes_per_token = 10
     reflows: ClassVar[bool] = True  # whether the source's own white space means nothing
 

@@ -33,6 +33,7 @@ class Table(NamedTuple):
 
 class Csv(Format[Table]):
     name = "csv"
+    has_types = False
     suffixes: ClassVar[tuple[str, ...]] = (".csv",)
     spans_blocks = False
     delimiters: ClassVar[str] = ",;\t|"  # in the order in which they are tried

@@ -39,6 +39,7 @@ class AnnotatedTei(Format[bytes]):
     name = "tei-tokens"
     spans_blocks = False
     is_one_document = True
+    has_cells = False
     bytes_per_token = 80
 
     def check(self, file: Input, context: ReadContext) -> None:
