@@ -23,6 +23,7 @@ from corpusdb.text.spelling import SPACES
 _WHITE = r"[\s\x1c-\x1f]"
 _FORBIDDEN_WHITE = rf"{_WHITE}{{2,}}|[\t-\r\x1c-\x1f\x85\u2028\u2029]"
 _STARTS_WITH_ACCENT = r"^[\p{M}\u1160-\u11ff]"  # or a Korean vowel or final: NFC may join it to the form before
+_MAY_BE_INVALID = r"[^!-~¡-ɏ]|^$"  # anything but Latin letters and signs
 _MAY_HOLD_SPACES = ("form", "lemma", "misc")
 
 
@@ -56,10 +57,9 @@ def _field(name: str, values: pa.Array | pa.ChunkedArray) -> ColumnFormatter:
 
 def _valid_values(name: str, values: pl.Series) -> pl.Series:
     """A field's values as the format allows them: in NFC, never empty, and with no tab, line end or stray space."""
-    spaced_rows = values.str.contains(_WHITE).arg_true()
-    if len(spaced_rows):
-        values = values.clone().scatter(spaced_rows, _with_valid_spaces(name, values.gather(spaced_rows)))
-    return _composed(values).replace("", EMPTY)
+    rows = values.str.contains(_MAY_BE_INVALID).arg_true()
+    mended = _composed(_with_valid_spaces(name, values.gather(rows))).replace("", EMPTY)
+    return values.clone().scatter(rows, mended)
 
 
 def _with_valid_spaces(name: str, values: pl.Series) -> pl.Series:
