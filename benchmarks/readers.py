@@ -2,7 +2,7 @@
 
 Usage: python -m benchmarks.readers FILE_OF_TEXT [FORMAT…]
 
-The file should have 50 MB or more, with blank lines between paragraphs. It is put into each format, and plain text
+The file should have 30 MB or more, with blank lines between paragraphs. It is put into each format, and plain text
 is the baseline. Shards are small, so that even the smaller input fills several, and memory can be seen to be flat.
 """
 
@@ -17,7 +17,7 @@ from xml.sax.saxutils import escape
 from benchmarks import documents
 from benchmarks.measuring import Cost, markdown, measure
 
-LARGE_CHARS = 50_000_000
+LARGE_CHARS = 30_000_000
 SHARD_BYTES = 1_000_000
 PARAGRAPHS_PER_PAGE = 30
 LINES_PER_PAGE = 50

@@ -177,7 +177,7 @@ class Loader:
     def _stripes(self, task: LoadTask) -> list[LoadTask]:
         """Share a file among workers where it would otherwise hold the job up."""
         most = min(task.weight // (2 * task.size), MAX_STRIPES)
-        if most < 2:
+        if most < 2 or not task.format.has_cheap_blocks:
             return [task]
         total = sum(file.profile.size for file in self.pending)
         fair_share = round(self.job.executor.workers * task.weight / total)

@@ -146,6 +146,7 @@ class Format(Generic[Data]):
     is_binary: ClassVar[bool] = False  # if so, the file has no one encoding, and cannot be piped to `apply`
     bytes_per_token: ClassVar[float] = 5  # roughly, in a file; it sets the size of a sample
     spans_blocks: ClassVar[bool] = True  # whether a document may go on in the next block
+    has_cheap_blocks: ClassVar[bool] = True  # if not, one worker reads the whole file; see `blocks`
     checks_bytes: ClassVar[bool] = False  # whether `read` can itself reject a record that is not UTF-8
     is_one_document: ClassVar[bool] = False  # whether the file's path serves as the id of a document that has none
     has_cells: ClassVar[bool] = True  # whether its metadata is the user's own, with dates and numbers to be recognised

@@ -17,6 +17,7 @@ class LongDocument(Format[Document]):
     is_binary = True
     is_one_document = True
     has_cells = False
+    has_cheap_blocks = False
     bytes_per_token = 3
 
     def parts(self, file: Input, context: ReadContext) -> Iterator[Metadata | str | Caveat]:
