@@ -72,6 +72,8 @@ class Loader:
 
     def _list(self, inputs: Sequence[Given]) -> Listing:
         """The files under the inputs, without the sheet of metadata, which may lie among them."""
+        if self.options.reread:
+            self.corpus.archives.clear()  # so that each is unpacked once, and not searched for each of its members
         listing = Listing(self.job.root, self.job.scratch, self.options.exclude or (), self.corpus.archives)
         for given in inputs:
             listing.add(given)

@@ -63,6 +63,7 @@ def test_a_file_keeps_its_metadata(name, columns, rows):
     assert Read(FILES / name).metadata(*columns) == rows
 
 
+@pytest.mark.slow
 def test_a_folder_of_them_all_loads_in_one_job(bench):
     bench.load("c", FILES)
     assert bench.forms() == " ".join(EXPECTED[name][1] for name in sorted(EXPECTED)).replace("‖", "").split()

@@ -2,8 +2,18 @@
 
 import json
 
+import pytest
+
 from corpusdb.formats.common.extracted import Document
 from corpusdb.formats.html import Html
+from tests.inputs.samples import tarred
+
+
+def test_the_members_of_an_archive_are_read_again_too(bench):
+    path = bench.file("a.tar.gz", tarred({"a.txt": b"Cats nap.", "b.txt": b"Dogs nap."}, "w:gz"))
+    bench.load("c", path)
+    summary = bench.load("c", path, reread=True)
+    assert (summary["files_loaded"], summary["documents"]) == (2, 2)
 
 
 def test_a_loaded_file_stays_as_it_was_read_until_it_is_read_again(bench, monkeypatch):
@@ -19,6 +29,7 @@ def test_a_loaded_file_stays_as_it_was_read_until_it_is_read_again(bench, monkey
     assert bench.column("select doc_id from documents") == ids
 
 
+@pytest.mark.slow
 def test_a_model_that_is_outgrown_is_named_until_it_is_retrained(bench, examples):
     folder = bench.file("first.txt", "The bees hum in the old hive. " * 10).parent
     assert bench.run(folder)["warnings"] == []

@@ -35,8 +35,9 @@ def has_words(text: str) -> bool:
 
 def reflow(texts: pl.Series) -> pl.Series:
     """Make each run of the source's white space one space, and the marks into spaces, line ends and blank lines."""
-    for _ in range(2):  # a word of one letter can serve only one match at a time
-        texts = texts.str.replace_all(_GAP_BEFORE_WORD, "${1} ${2}")
+    if texts.str.contains(GAP, literal=True).any():
+        for _ in range(2):  # a word of one letter can serve only one match at a time
+            texts = texts.str.replace_all(_GAP_BEFORE_WORD, "${1} ${2}")
     texts = texts.str.replace_many({"\n": " ", "\t": " ", "\r": " ", TURN: " ", GAP: "", NO_BREAK: ""})
     texts = texts.str.replace_all("  +", " ")
     texts = texts.str.replace_all(f"{_SEVERAL_BREAKS}| ?{PARAGRAPH} ?", "\n\n")
