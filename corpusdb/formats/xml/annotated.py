@@ -91,6 +91,8 @@ def _start_of_text(head: str) -> str:
 
 def _long_head(file: Input) -> str:
     """Enough of a file to hold the start of its text, after a long header."""
+    if file.head:  # a pipe cannot be read twice
+        return file.head
     head = ""
     for text in file.decoded():
         head += text

@@ -84,3 +84,8 @@ def test_a_real_novel_keeps_every_token_and_tag(data):
     tokens = Read(data / "formats/tei/eltec-level2.xml.xz").tokens
     assert (len(tokens), tokens["xpos"].null_count()) == (26173, 0)
     assert set(tokens.filter(tokens["upos"].is_null())["xpos"]) == {"CCON"}
+
+
+def test_looking_for_tokens_takes_nothing_from_a_pipe(tagged_examples):
+    done = tagged_examples.cli("apply", "--to", "slash", stdin=tei("<p>Bees</p>") + "<!-- end -->")
+    assert done.stdout.startswith("Bees/")
