@@ -191,6 +191,7 @@ class Changes:
             guessed=profile.guessed,
             options=options,
             label=label if formats.reader(profile.format).is_one_document else "",
+            rereads=known.rereads + self.options.reread if known else 0,
         )
 
     def _warn_of_findings(self, pending: list[PendingFile]) -> None:

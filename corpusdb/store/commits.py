@@ -71,7 +71,7 @@ def number(after: Manifest, before: Manifest) -> None:
 
 def _content(source: Source) -> tuple[Any, ...]:
     """What decides a source's documents."""
-    return source.digest, source.options, source.tokeniser, source.label
+    return source.digest, source.options, source.tokeniser, source.label, source.rereads
 
 
 def _copy_path(root: Path, commit: int) -> Path:

@@ -36,6 +36,7 @@ class Source(Struct, omit_defaults=True):
     shards: list[str] = []
     label: str = ""  # the id of its one document, in a format that has no ids
     commit: int = 0  # that last changed its documents
+    rereads: int = 0  # how often --reread has read it, which may give other documents from the same bytes
 
     @property
     def key(self) -> str:

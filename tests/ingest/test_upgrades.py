@@ -16,6 +16,13 @@ def test_the_members_of_an_archive_are_read_again_too(bench):
     assert (summary["files_loaded"], summary["documents"]) == (2, 2)
 
 
+def test_export_since_takes_what_was_read_again(ready):
+    path = ready.file("a.txt", "Cats nap.")
+    run_id = ready.run(path)["run_id"]
+    ready.run(path, reread=True)
+    assert "# text = Cats nap." in ready.cli("export", "main", "--since", run_id).stdout
+
+
 def test_a_loaded_file_stays_as_it_was_read_until_it_is_read_again(bench, monkeypatch):
     path = bench.file("a.html", "<p>deep<sup>1</sup>")
     with monkeypatch.context() as older_release:
