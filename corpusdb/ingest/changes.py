@@ -31,6 +31,7 @@ class Changes:
     """
 
     def __init__(self, job: Job, corpus: Corpus, options: LoadOptions, listing: Listing) -> None:
+        """Note what the corpus holds now: its sources by key, and those whose shards are damaged."""
         self.job = job
         self.corpus = corpus
         self.options = options

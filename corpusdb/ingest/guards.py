@@ -9,7 +9,7 @@ from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.shards import Shard
 
-_ROUNDING = 1e-12  # so that exactly 10% is not over 10%
+ROUNDING = 1e-12  # so that exactly 10% is neither over nor under 10%
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class Limit:
         raise UsageError(f'{flag} takes a whole number or a share, such as 100 or 2.5%, not "{given}".')
 
     def check(self, count: int, total: int, *, what: str, remedy: str) -> None:
-        allowed = self.most * total * (1 + _ROUNDING) if self.is_share else self.most
+        allowed = self.most * total * (1 + ROUNDING) if self.is_share else self.most
         if count > allowed:
             share = f" ({count / total:.1%})" if self.is_share else ""
             raise CorpusdbError(f"{what}{share}, over {self.flag} {self.written}. Nothing is committed. {remedy}")

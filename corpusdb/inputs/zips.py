@@ -52,9 +52,13 @@ def find_entry(archive_file: IO[bytes], member: str) -> zipfile.ZipInfo:
     raise zipfile.BadZipFile("the archive has no such member")
 
 
+def is_encrypted(entry: zipfile.ZipInfo) -> bool:
+    return bool(entry.flag_bits & _ENCRYPTED)
+
+
 def open_member(archive_file: Any, entry: zipfile.ZipInfo, name: str) -> Any:
     """A stream of a member's unpacked bytes, which checks their CRC at the end. `name` is for messages."""
-    if entry.flag_bits & _ENCRYPTED:
+    if is_encrypted(entry):
         raise InputError(name, None, "is encrypted. Unpack the archive with its password, and load the files.")
     _seek_data(archive_file, entry)
     try:

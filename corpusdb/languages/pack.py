@@ -52,7 +52,7 @@ def resolve(lang: str) -> str:
     if (Path(lang) / SETTINGS).is_file():
         return str(Path(lang).resolve())
     if re.fullmatch(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*", lang):
-        code = _without_region(lang)
+        code = without_region(lang)
         return code if code in built_in_codes() else lang
     raise UsageError(
         f'"{lang}" is neither a language code nor a folder with a {SETTINGS}. '
@@ -60,7 +60,7 @@ def resolve(lang: str) -> str:
     )
 
 
-def _without_region(code: str) -> str:
+def without_region(code: str) -> str:
     """The language alone: pt for pt-BR."""
     return re.split("[-_]", code.lower())[0]
 
@@ -147,7 +147,7 @@ class Pack:
         """simplemma's code for the language. A user's folder has a dictionary only if it names one."""
         if self.about.dictionary is not None:
             return self.about.dictionary
-        return "" if self._is_users_folder else _without_region(self.lang)
+        return "" if self._is_users_folder else without_region(self.lang)
 
     @cached_property
     def function_words(self) -> dict[str, str]:

@@ -21,16 +21,21 @@ def tokeniser_for(lang):
     return Tokeniser(Pack(lang).tokeniser)
 
 
+def format_and_blocks(path, context, size):
+    """What sniffing takes a file for, and its blocks of about `size` bytes."""
+    profile = sniff(Input(str(path), path.name), context.options)
+    format = formats.reader(profile.format)
+    return format, format.blocks(Input(str(path), path.name, encoding=profile.encoding), 0, size, context)
+
+
 class Read:
     """What a file gives."""
 
     def __init__(self, path, lang="en", skip=False, **options):
-        profile = sniff(Input(str(path), path.name), options)
         context = ReadContext(tokeniser_for(lang), options, skip)
-        format = formats.reader(profile.format)
-        blocks = format.blocks(Input(str(path), path.name, encoding=profile.encoding), 0, 1 << 30, context)
+        format, blocks = format_and_blocks(path, context, size=1 << 30)
         batch = format.read(list(blocks), context)
-        self.format = profile.format
+        self.format = format.name
         self.tokens = pl.DataFrame(batch.tokens.to_pydict())
         self.documents = pl.DataFrame(batch.documents.to_pydict())
         self.warnings = [message for _, message in context.notes]

@@ -6,12 +6,8 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from corpusdb import formats
 from corpusdb.formats.common.base import ReadContext
-from corpusdb.formats.sniffing import sniff
-from corpusdb.inputs.streams import Input
-from corpusdb.languages.pack import Pack
-from corpusdb.text.tokeniser import Tokeniser
+from tests.formats.reading import format_and_blocks, tokeniser_for
 from tests.inputs.samples import zipped
 
 WRITERS = ["conllu", "vertical", "slash", "underscore", "jsonl", "parquet", "apertium"]
@@ -75,9 +71,7 @@ def parquet(columns, **options):
 
 def read_tokens(path, size=1 << 20, **options):
     """A file's token rows, each block read by itself."""
-    profile = sniff(Input(str(path), path.name), options)
-    context = ReadContext(Tokeniser(Pack("en").tokeniser), options)
-    format = formats.reader(profile.format)
-    blocks = format.blocks(Input(str(path), path.name, encoding=profile.encoding), 0, size, context)
+    context = ReadContext(tokeniser_for("en"), options)
+    format, blocks = format_and_blocks(path, context, size)
     parts = [pl.DataFrame(format.read([block], context).tokens.to_pydict()) for block in blocks]
     return pl.concat(parts, how="diagonal_relaxed")

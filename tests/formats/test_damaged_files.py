@@ -7,13 +7,9 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from corpusdb import CorpusdbError, formats
+from corpusdb import CorpusdbError
 from corpusdb.formats.common.base import ReadContext
-from corpusdb.formats.sniffing import sniff
-from corpusdb.inputs.streams import Input
-from corpusdb.languages.pack import Pack
-from corpusdb.text.tokeniser import Tokeniser
-from tests.formats.reading import FILES
+from tests.formats.reading import FILES, format_and_blocks, tokeniser_for
 from tests.formats.samples import DOCX, ENTITY_BOMB, PAGE, SRT, TEI, VTT, WRITERS, read_tokens, wet
 from tests.inputs.samples import tarred
 
@@ -69,10 +65,8 @@ def test_a_mangled_file_loads_or_is_refused(tmp_path_factory, name, edits):
         data = data[:at] + new + data[at + size :]
     path.write_bytes(data)
     with contextlib.suppress(CorpusdbError):
-        profile = sniff(Input(str(path), name), {})
-        context = ReadContext(Tokeniser(Pack("en").tokeniser))
-        format = formats.reader(profile.format)
-        blocks = format.blocks(Input(str(path), name, encoding=profile.encoding), 0, 999, context)
+        context = ReadContext(tokeniser_for("en"))
+        format, blocks = format_and_blocks(path, context, size=999)
         batch = format.read(list(blocks), context)
         assert set(batch.tokens["doc_id"].to_pylist()) - {0} <= set(batch.documents["doc_id"].to_pylist())
 

@@ -1,11 +1,11 @@
 """The order of words in a dictionary: Unicode's collation, from the ICU library inside DuckDB."""
 
-import re
 from functools import cache
 
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.languages.pack import without_region
 from corpusdb.native.arrays import one_chunk
 from corpusdb.store.database import connect, literal
 from corpusdb.text.spelling import normalise
@@ -26,7 +26,7 @@ def sort_keys(words: pl.Series, lang: str) -> pa.Array:
 @cache
 def _locale(lang: str) -> str:
     """ICU's name for a corpus's language, if it has an order for it."""
-    code = re.split("[-_]", lang.lower())[0]
+    code = without_region(lang)
     with connect(threads=1) as connection:
         known = [name for (name,) in connection.sql("pragma collations").fetchall()]
     return code if code in known else _ANY_LANGUAGE

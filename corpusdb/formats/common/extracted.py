@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import polars as pl
 
 from corpusdb.errors import InputError
-from corpusdb.formats.common.base import MAX_RECORD_BYTES, Batch, Block, Format, ReadContext
+from corpusdb.formats.common.base import MAX_RECORD_BYTES, MAX_RECORD_SIZE, Batch, Block, Format, ReadContext
 from corpusdb.formats.common.marks import reflow
 from corpusdb.formats.common.metadata_values import TEXT, Column, column_of_values, ids_of
 from corpusdb.formats.common.records import Field, Records, documents_batch
@@ -88,13 +88,13 @@ class Extracted(Format[_Documents]):
         return batch_of(list(documents), texts, [document.metadata for document in documents.values()], context)
 
 
-def read_whole(file: Input, pieces: Iterator[bytes], limit: int = MAX_RECORD_BYTES) -> bytes:
-    """Join a file's pieces, for a parser that needs them all at once. More than `limit` bytes is an error."""
+def read_whole(file: Input, pieces: Iterator[bytes]) -> bytes:
+    """Join a file's pieces, for a parser that needs them all at once. More than `MAX_RECORD_BYTES` is an error."""
     data = bytearray()
     for piece in pieces:
         data += piece
-        if len(data) > limit:
-            raise InputError(file.name, None, f"holds over {limit >> 20} MB, the most for its format. Split it.")
+        if len(data) > MAX_RECORD_BYTES:
+            raise InputError(file.name, None, f"holds over {MAX_RECORD_SIZE}, the most for its format. Split it.")
     return bytes(data)
 
 

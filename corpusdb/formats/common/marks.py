@@ -24,8 +24,8 @@ _SPACE = rf"[ \t\r\n{GAP}]"
 _TYPOGRAPHIC_BREAK = f"[{LINE}{TURN}{NO_BREAK}]"
 _BREAK_RUN = re.compile(f"{_TYPOGRAPHIC_BREAK}(?:{_SPACE}|{_TYPOGRAPHIC_BREAK})*")
 _COMPOUND = re.compile(r"\b(\w+)(?=[-\u2010](\w+))")
-_WORD = re.compile(r"\w{0,100}")
 _MAX_WORD_CHARS = 100
+_WORD = re.compile(rf"\w{{0,{_MAX_WORD_CHARS}}}")
 
 
 def has_words(text: str) -> bool:

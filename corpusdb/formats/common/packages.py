@@ -11,8 +11,7 @@ from corpusdb.formats.common import markup
 from corpusdb.formats.common.base import MAX_RECORD_BYTES
 from corpusdb.inputs.archives import FREE_BYTES, MAX_EXPANSION
 from corpusdb.inputs.streams import READ_BYTES, Input
-
-_ENCRYPTED = 0x1  # among a zip member's flags
+from corpusdb.inputs.zips import is_encrypted
 
 
 class Package:
@@ -44,7 +43,7 @@ class Package:
         """A part's bytes, a piece at a time."""
         self.reserve([part])
         entry = self._parts[part]
-        if entry.flag_bits & _ENCRYPTED:
+        if is_encrypted(entry):
             raise self.fault("locked with a password")
         self._allowance -= entry.file_size
         try:

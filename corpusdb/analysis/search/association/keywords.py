@@ -10,9 +10,7 @@ from corpusdb.analysis.search.association.items import Items
 from corpusdb.analysis.search.scope import Scope
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import UsageError
-from corpusdb.ingest.guards import Limit
-
-_ROUNDING = 1e-12  # so that exactly 10% is not under 10%
+from corpusdb.ingest.guards import ROUNDING, Limit
 
 
 def find_keywords(
@@ -35,7 +33,7 @@ def find_keywords(
         return keywords
     documents = pl.col("documents")
     spread = documents / target.documents if limit.is_share else documents
-    return keywords.filter(spread >= limit.most - _ROUNDING)
+    return keywords.filter(spread >= limit.most - ROUNDING)
 
 
 def compare(target: Totals, reference: Totals) -> pl.DataFrame:
