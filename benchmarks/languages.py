@@ -18,7 +18,6 @@ from corpusdb.languages.pack import Pack
 from corpusdb.store.columns import LEMMA
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.sentences import Sentences
-from corpusdb.text.tokeniser import Tokeniser
 
 TREEBANKS = "en/ewt de/gsd es/gsd pt/bosque fr/gsd it/isdt nl/alpino sv/talbanken da/ddt ru/gsd pl/pdb id/gsd".split()
 MORE_TEXT = {"es": ["es/cess.conllu.gz", "es/conll2002.latin1.txt.gz"], "nl": ["nl/conll2002.latin1.txt.gz"]}
@@ -45,9 +44,7 @@ def corpora(lab: Lab, treebank: str) -> tuple[list[str], list[str], str]:
 def detected_pieces(raw: str, lang: str) -> float:
     words = raw.split()
     pieces = [" ".join(words[at : at + PIECE_WORDS]) for at in range(0, len(words) - PIECE_WORDS, PIECE_WORDS)]
-    tokens = Tokeniser(Pack("en").tokeniser)(pa.array(pieces), np.arange(len(pieces)))[0]
-    found = detection.of_documents(tokens, pa.table({"doc_id": np.arange(len(pieces))}))
-    return found.to_pylist().count(lang) / len(pieces)
+    return detection.of_texts(pl.Series(pieces)).count(lang) / len(pieces)
 
 
 def speed(lab: Lab, raw: str) -> float:

@@ -22,12 +22,22 @@ def _lines(summary: dict[str, Any]) -> Iterator[str]:
         yield f"restored the warehouse as it stood before the run {summary['restored_run']}"
     if summary["documents_removed"] or "restored_run" in summary:
         yield f"{counted(summary['documents_added'], 'document')} added, {summary['documents_removed']:,} removed"
-    if summary.get("trained"):
+    if "corpora" in summary:
+        yield from (_language_line(name, corpus) for name, corpus in summary["corpora"].items())
+    elif summary.get("trained"):
         sizes = f"{counted(summary['words'], 'word')}, {counted(summary['rules'], 'rule')}"
         yield f"trained model {summary['model']} ({summary['method']}, version {summary['version']}): {sizes}"
     if "tokens_tagged" in summary:
-        yield f"tagged {counted(summary['tokens_tagged'], 'token')} with model {summary['model']}"
+        by_model = "" if "corpora" in summary else f" with model {summary['model']}"
+        yield f"tagged {counted(summary['tokens_tagged'], 'token')}{by_model}"
     yield f"done in {summary['seconds']:.1f} s (run {summary['run_id']})"
+
+
+def _language_line(name: str, corpus: dict[str, Any]) -> str:
+    parts = [counted(corpus["documents"], "document"), counted(corpus["tokens"], "token")]
+    if "model" in corpus:
+        parts.append(f"model {corpus['model']}" if corpus["model"] else "not tagged")
+    return f"  {name}: {', '.join(parts)}"
 
 
 def _loaded(summary: dict[str, Any]) -> str:

@@ -76,7 +76,11 @@ def _commit(job: Job) -> None:
         _mark_retired_files(job, live)
         _swap_manifest(job)
     job.summary.commit = after.commit
-    concerned = [corpus for name, corpus in after.corpora.items() if name == (job.summary.corpus or name)]
+    concerned = [
+        corpus
+        for name, corpus in [*after.corpora.items(), *after.feeds.items()]
+        if name == (job.summary.corpus or name)
+    ]
     job.summary.duplicates = sum(corpus.duplicates for corpus in concerned)
 
 

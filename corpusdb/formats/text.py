@@ -35,6 +35,7 @@ _FULL_STOP = re.compile(r"[.!?。…][\"')”]*(?:\s|$)")
 class PlainText(Format[bytes]):
     name = "text"
     is_one_document = True
+    is_one_text = True
     pretokenised: ClassVar[bool] = False  # these two are passed on to the tokeniser
     by_line: ClassVar[bool] = False
 

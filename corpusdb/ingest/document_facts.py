@@ -2,11 +2,12 @@
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch
 from corpusdb.formats.common.cursor import Cursor
 from corpusdb.formats.common.records import RowsBatch
-from corpusdb.store.shards import IDS_PER_SOURCE
+from corpusdb.languages.codes import UNKNOWN
 
 
 def count_empty(batch: Batch, cursor: Cursor) -> int:
@@ -21,11 +22,9 @@ def count_empty(batch: Batch, cursor: Cursor) -> int:
     return count
 
 
-def detect_languages(batch: Batch) -> list[tuple[int, str, int]]:
-    """Add the column `detected_lang` to the documents, and count its values by source."""
-    from corpusdb.languages import detection  # a run with nothing new should not pay for it
-
-    found = detection.of_documents(batch.tokens, batch.documents)
-    batch.documents = batch.documents.append_column("detected_lang", found)
-    rows = pl.DataFrame({"source": batch.documents["doc_id"].to_numpy() // IDS_PER_SOURCE, "lang": found})
-    return rows.drop_nulls().group_by("source", "lang", maintain_order=True).len().rows()
+def count_languages(documents: pa.Table) -> dict[str, int]:
+    """By `detected_lang`, which the documents of format 1 lack."""
+    if "detected_lang" not in documents.column_names:
+        return {}
+    counts = pl.Series("lang", documents["detected_lang"], pl.String).fill_null(UNKNOWN).value_counts()
+    return dict(counts.sort("lang").rows())

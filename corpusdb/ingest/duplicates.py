@@ -1,15 +1,19 @@
 """Documents that repeat: counting them, hiding them, and telling which documents a job has added and removed."""
 
+from collections import Counter
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
 import numpy as np
+import polars as pl
 import pyarrow as pa
 
 from corpusdb.engine.job import Job
+from corpusdb.ingest.document_facts import count_languages
 from corpusdb.ingest.source_tables import put_sources
+from corpusdb.languages.codes import UNKNOWN
 from corpusdb.native.arrays import HASH_PRIME, Array
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.database import Database
@@ -104,13 +108,39 @@ def account(job: Job, before: Corpus, after: Corpus) -> Turnover:
             _put_documents(job, db, "later", corpus=after, shards=later)
             db.put("earlier_hidden", pa.table({"doc_id": was_hidden}))
             db.put("later_hidden", pa.table({"doc_id": is_hidden}))
-            added = int(db.value("duplicates/turnover"))
+            languages = _languages_of(job, later, db.frame("duplicates/turnover"))
     else:
-        added = sum(shard.live_documents for shard in later)
+        languages = sum((_live_languages(job, shard) for shard in later), Counter())
+    added = languages.total()
+    job.summary.languages = dict((Counter(job.summary.languages) + languages).most_common())
     turnover = Turnover(added=added, removed=added - (after.documents - before.documents))
     job.summary.documents_added += turnover.added
     job.summary.documents_removed += turnover.removed
     return turnover
+
+
+def _languages_of(job: Job, shards: list[Shard], added: pl.DataFrame) -> Counter[str]:
+    """Count some of the shards' documents by their language. `added` has the `doc_id` of each, and its weight `n`."""
+    languages: Counter[str] = Counter()
+    added = added.sort("doc_id")
+    for shard in filter(lambda shard: shard.documents.rows, shards):
+        documents = read_table(job.root, shard.documents, ["doc_id", "detected_lang"])
+        doc_ids = documents["doc_id"].to_numpy()
+        first, end = np.searchsorted(added["doc_id"].to_numpy(), [doc_ids[0], doc_ids[-1] + 1])
+        own = added[int(first) : int(end)].filter(pl.col("doc_id").is_in(pl.Series(doc_ids).implode()))
+        rows = np.repeat(np.searchsorted(doc_ids, own["doc_id"].to_numpy()), own["n"].to_numpy())
+        languages.update(_counted(documents.take(rows)))
+    return languages
+
+
+def _live_languages(job: Job, shard: Shard) -> Counter[str]:
+    if shard.languages and not shard.hidden:
+        return Counter(shard.languages)
+    return Counter(_counted(shard.live_rows(shard.documents).read(job.root, ["doc_id", "detected_lang"])))
+
+
+def _counted(documents: pa.Table) -> dict[str, int]:
+    return count_languages(documents) or {UNKNOWN: len(documents)}
 
 
 def _only_in(corpus: Corpus, other: Corpus) -> list[Shard]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError, UsageError
+from corpusdb.ingest import foreign
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.shards import Shard
@@ -42,17 +43,15 @@ class Limit:
             raise CorpusdbError(f"{what}{share}, over {self.flag} {self.written}. Nothing is committed. {remedy}")
 
 
-def check_rejects(job: Job, name: str, fresh: list[Shard], given: str | None) -> None:
+def check_rejects(job: Job, fresh: list[Shard], given: str | None, *, before: Corpus, corpus: Corpus) -> None:
     """--max-rejects. A share is of the records that this job read, less the files that earlier jobs skipped too."""
     limit = Limit.of("--max-rejects", given)
     if not limit:
         return
-    corpus = job.manifest.corpus(name)
     count = job.summary.rejects
     if limit.is_share:
-        skipped_before = job.before.corpus_or_empty(name).skipped
         count = sum(shard.rejects.rows for shard in fresh if shard.rejects)
-        count += sum(skipped_before.get(key) != why for key, why in corpus.skipped.items())
+        count += sum(before.skipped.get(key) != why for key, why in corpus.skipped.items())
     read = sum(shard.sentences if shard.input_columns else shard.documents.rows for shard in fresh)
     example = _a_reject(job, corpus, fresh)
     remedy = f"One is {example}" if example else ""
@@ -68,6 +67,17 @@ def _a_reject(job: Job, corpus: Corpus, fresh: list[Shard]) -> InputError | None
     for key, why in reversed(corpus.skipped.items()):
         return InputError(key, why.line, why.reason)
     return None
+
+
+def check_foreign(job: Job, name: str, corpus: Corpus, given: str | None) -> None:
+    """--max-foreign, and a warning of any new documents in other languages than the corpus's."""
+    added = job.summary.languages
+    if limit := Limit.of("--max-foreign", given):
+        others = foreign.among(added, corpus)
+        what = f"{foreign.described(others)} would be added"
+        limit.check(others.total(), sum(added.values()), what=what, remedy=foreign.REMEDY)
+    if warning := foreign.warning(name, corpus, added, "gains"):
+        job.warn(warning)
 
 
 def check_removed(job: Job, removed: int, held: int, given: str | None) -> None:

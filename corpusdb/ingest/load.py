@@ -7,15 +7,18 @@ from dataclasses import replace
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
 from corpusdb.ingest import duplicates, guards, language, metadata, notes
+from corpusdb.ingest.by_language import feeds
+from corpusdb.ingest.by_language.sorting import EachLanguage, OneLanguage, Sorter
 from corpusdb.ingest.cells.shards import Findings, Unsettled, settle
 from corpusdb.ingest.changes import Changes
 from corpusdb.ingest.option_checks import FileOptions
 from corpusdb.ingest.options import LoadOptions
-from corpusdb.ingest.sharding import LoadedShard, LoadTask, PendingFile, bundles
+from corpusdb.ingest.sharding import LoadedShard, LoadTask, PendingFile, WrittenShard, bundles
 from corpusdb.inputs.discovery import Given, Listing
 from corpusdb.inputs.relocating import follow_respelled_members, relocate
-from corpusdb.languages.pack import Pack, differ
-from corpusdb.store.manifest import Corpus, StoredModel
+from corpusdb.languages.codes import UNKNOWN, english_name, from_label
+from corpusdb.languages.pack import Pack, built_in_codes, differ
+from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
 
 MAX_STRIPES = 16  # every stripe streams through the whole file, so more would gain nothing
@@ -23,27 +26,47 @@ MAX_STRIPES = 16  # every stripe streams through the whole file, so more would g
 
 def load(job: Job, name: str, inputs: Sequence[Given], options: LoadOptions) -> None:
     """The job `load`."""
-    loader = Loader(job, name, options)
+    loader = loader_for(job, name, options)
     loader.find_changes(inputs)
     loader.read()
-    corpus = loader.corpus
-    for model in sorted(corpus.tagged):
-        if behind := corpus.tokens - corpus.tokens_tagged_by(model):
-            remedy = f"corpusdb tag {name} --model {model}"
-            job.warn(f'the model "{model}" is now {behind:,} tokens behind. Catch up with: {remedy}')
+    for corpus_name, corpus in loader.corpora().items():
+        for model in sorted(corpus.tagged):
+            if behind := corpus.tokens - corpus.tokens_tagged_by(model):
+                remedy = f"corpusdb tag {corpus_name} --model {model}"
+                job.warn(f'the model "{model}" is now {behind:,} tokens behind. Catch up with: {remedy}')
+
+
+def loader_for(job: Job, name: str, options: LoadOptions) -> "Loader":
+    """A feed stays one when --by-language is left out."""
+    manifest = job.manifest
+    if options.by_language or (name in manifest.feeds and name not in manifest.corpora):
+        return FeedLoader(job, name, options)
+    if feed := manifest.corpus_or_empty(name).feed:
+        raise UsageError(f'the corpus "{name}" is filled by --by-language. Load into "{feed}", or another corpus.')
+    return Loader(job, name, options)
 
 
 class Loader:
     """Loads one corpus in two steps, `find_changes` and `read`, between which `run` may train a model."""
 
+    DEFAULT_LANG = language.DEFAULT
+
     def __init__(self, job: Job, name: str, options: LoadOptions) -> None:
         self.job = job
         self.name = name
         self.options = options
-        self.is_new = name not in job.manifest.corpora
-        self.corpus = job.manifest.corpora.setdefault(name, Corpus(options.lang or language.DEFAULT))
+        self.is_new = name not in self._records(job.manifest)
+        self.corpus = self._records(job.manifest).setdefault(name, Corpus(options.lang or self.DEFAULT_LANG))
         self.pending: list[PendingFile] = []
+        self.staged: frozenset[str] = frozenset()  # the languages of a feed that this job is going to tag
         self._is_read = False
+
+    def corpora(self) -> dict[str, Corpus]:
+        """Those that it loads into, by name."""
+        return {self.name: self.corpus}
+
+    def _records(self, manifest: Manifest) -> dict[str, Corpus]:
+        return manifest.corpora
 
     def find_changes(self, inputs: Sequence[Given], model: StoredModel | None = None) -> None:
         """Compare the inputs with the corpus, take out what is outdated, and note the files that must be read.
@@ -63,10 +86,7 @@ class Loader:
                 self._borrow_tokeniser(model)
             corpus.unique = self.options.unique or corpus.unique
             self.pending = Changes(job, corpus, self.options, listing).apply(has_moved)
-            if self.is_new and not self.options.lang and not corpus.tokeniser:
-                corpus.lang = language.detect(job, self.pending)
-                for source in corpus.sources:
-                    source.tokeniser = corpus.lang
+            self._detect_language()
         job.summary.corpus = self.name
         job.summary.lang = corpus.lang
 
@@ -97,6 +117,22 @@ class Loader:
                 "--corpus."
             )
         corpus.lang = lang
+        if self.options.lang:
+            corpus.detected = ""
+
+    def _detect_language(self) -> None:
+        """That of a new corpus. Text that is unclear, or has no pack, is tokenised as English."""
+        corpus = self.corpus
+        if not self.is_new or self.options.lang or corpus.tokeniser:
+            return
+        lang = language.detect(self.pending)
+        if lang in built_in_codes():
+            self.job.reporter.say(f"the text is in {english_name(lang)}; pass --lang if it is not")
+            corpus.lang = lang
+            for source in corpus.sources:
+                source.tokeniser = lang
+        elif lang != UNKNOWN:
+            corpus.detected = lang
 
     def _borrow_tokeniser(self, model: StoredModel) -> None:
         """A model that learned its tokeniser from a treebank lends it to a corpus that is new, or has no pack."""
@@ -117,34 +153,52 @@ class Loader:
             return
         self._is_read = True
         job = self.job
+        corpus = self.corpus
+        if self.is_new and corpus.detected:
+            job.warn(f"{language.lack_of_pack(corpus.detected)} Until then it is treated as English.")
         fresh, findings = self._load_shards(model, is_staging)
         for loaded in fresh:
-            self._add_shard(loaded, model)
-        job.summary.tokens_loaded = sum(loaded.shard.tokens.rows for loaded in fresh)
+            self._add_shards(loaded, model)
+        shards = [written.shard for loaded in fresh for written in loaded.written]
+        job.summary.tokens_loaded = sum(shard.tokens.rows for shard in shards)
         job.summary.documents_empty = sum(loaded.empty_documents for loaded in fresh)
-        notes.warn_about(job, self.corpus, fresh)
-        guards.check_rejects(job, self.name, [loaded.shard for loaded in fresh], self.options.max_rejects)
+        notes.warn_about(job, corpus, [note for loaded in fresh for note in loaded.notes])
+        before = self._records(job.before).get(self.name) or Corpus(lang="")
+        guards.check_rejects(job, shards, self.options.max_rejects, before=before, corpus=corpus)
         with job.timed("compare"):
-            duplicates.settle(job, self.corpus)
-            self._count_changed_documents()
-            metadata.match_sheet(job, self.corpus, self.options.metadata)
-            counts_for(job, self.corpus.token_files())
-        notes.warn_about_metadata(job, self.corpus, [loaded.shard for loaded in fresh], findings)
-        job.summary.documents = self.corpus.documents
-        job.summary.sentences = self.corpus.sentences
-        job.summary.tokens = self.corpus.tokens
-        job.summary.duplicates = self.corpus.duplicates
+            duplicates.settle(job, corpus)
+            metadata.match_sheet(job, corpus, self.options.metadata)
+            job.summary.documents = corpus.documents
+            job.summary.sentences = corpus.sentences
+            job.summary.tokens = corpus.tokens
+            job.summary.duplicates = corpus.duplicates
+            self._finish()
+        notes.warn_about_metadata(job, corpus, shards, findings)
+
+    def _finish(self) -> None:
+        """Count what has come and gone, hold that to the user's limits, and make the word counts that are lacking."""
+        job = self.job
+        pairs = [(job.before.corpus_or_empty(name), corpus) for name, corpus in self.corpora().items()]
+        removed = sum(duplicates.account(job, before, after).removed for before, after in pairs)
+        guards.check_removed(job, removed, sum(before.documents for before, _ in pairs), self.options.max_removed)
+        for name, corpus in self.corpora().items():
+            guards.check_foreign(job, name, corpus, self.options.max_foreign)
+        counts_for(job, [file for corpus in self.corpora().values() for file in corpus.token_files()])
+
+    def _sorter(self) -> Sorter:
+        return OneLanguage(language.tokeniser_of(self.corpus), self.corpus.detected or self.corpus.lang)
 
     def tasks(self, writer: ShardWriter, size: int) -> Iterator[LoadTask]:
         """The pending files in order, with small ones packed together up to `size` bytes."""
-        tokeniser = language.tokeniser_of(self.corpus)
+        sorter = self._sorter()
         for (_, options), alike in itertools.groupby(self.pending, key=_way_of_reading):
             files = list(alike)
             for bundle in bundles([file.profile.size for file in files], size):
                 yield LoadTask(
                     writer=writer,
                     files=files[bundle],
-                    tokeniser=tokeniser,
+                    sorter=sorter,
+                    staged=self.staged,
                     options=options,
                     skip=self.options.skips_bad_input,
                     size=size,
@@ -168,12 +222,13 @@ class Loader:
                 by_number |= next(results)
             of_task = [by_number[number] for number in sorted(by_number)]
             columns = {name for loaded in of_task for name in loaded.unsettled}
-            unsettled += [Unsettled(loaded.shard, columns, stripes[0].format.has_types) for loaded in of_task]
+            has_types = stripes[0].format.has_types
+            unsettled += [Unsettled(each.shard, columns, has_types) for loaded in of_task for each in loaded.written]
             fresh += of_task
         with job.timed("load"):
             shards, findings = settle(job, unsettled)
-        for loaded, shard in zip(fresh, shards, strict=True):
-            loaded.shard = shard
+        for written, shard in zip((each for loaded in fresh for each in loaded.written), shards, strict=True):
+            written.shard = shard
         return fresh, findings
 
     def _stripes(self, task: LoadTask) -> list[LoadTask]:
@@ -186,27 +241,65 @@ class Loader:
         stripes = max(1, min(fair_share, most))
         return [replace(task, stripe=stripe, stripes=stripes) for stripe in range(stripes)]
 
-    def _add_shard(self, loaded: LoadedShard, model: str | None) -> None:
+    def _add_shards(self, loaded: LoadedShard, model: str | None) -> None:
+        for written in loaded.written:
+            self._add_shard(written, model)
+        self.job.spent_checkpoints |= {loaded.checkpoint, f"{loaded.checkpoint}-end"}
+
+    def _add_shard(self, written: WrittenShard, model: str | None) -> None:
         """Enter a shard that a worker has written in the job's manifest."""
         job = self.job
-        shard = loaded.shard
+        shard = written.shard
         self.corpus.shards[shard.name] = shard
         for number in shard.sources:
             self.corpus.source(number).shards.append(shard.name)
         for file in [*shard.files(), *shard.derived_files()]:
             job.wrote(file)
-        record(job, self.corpus, WrittenTokens(shard.tokens, loaded.counts))
+        record(job, self.corpus, WrittenTokens(shard.tokens, written.counts))
         if model:
             self.corpus.tagged.setdefault(model, {})[shard.name] = shard.tokens
             job.summary.add_tagged(shard.tokens.rows)
         if shard.rejects:
             job.summary.rejects += shard.rejects.rows
-        job.spent_checkpoints |= {loaded.checkpoint, f"{loaded.checkpoint}-end"}
 
-    def _count_changed_documents(self) -> None:
-        before = self.job.before.corpus_or_empty(self.name)
-        turnover = duplicates.account(self.job, before, self.corpus)
-        guards.check_removed(self.job, turnover.removed, before.documents, self.options.max_removed)
+
+class FeedLoader(Loader):
+    """Loads a feed: the same, with all its languages gathered into one corpus until the documents are in."""
+
+    DEFAULT_LANG = UNKNOWN
+
+    def __init__(self, job: Job, name: str, options: LoadOptions) -> None:
+        if options.max_foreign is not None:
+            raise UsageError("with --by-language no document is foreign. Leave out --max-foreign.")
+        super().__init__(job, name, options)
+        feeds.gather(job.manifest, name, self.corpus)
+
+    def corpora(self) -> dict[str, Corpus]:
+        return self.job.manifest.corpora_of(self.name)
+
+    def _records(self, manifest: Manifest) -> dict[str, Corpus]:
+        return manifest.feeds
+
+    def _set_language(self, listing: Listing) -> None:
+        """--lang is that of the documents whose language is unclear."""
+        lang = from_label(self.options.lang) if self.options.lang else self.corpus.lang
+        if lang is None:
+            raise UsageError("with --by-language, --lang is a code such as fr: where unclear documents go.")
+        self.corpus.lang = lang
+
+    def _detect_language(self) -> None:
+        pass
+
+    def _sorter(self) -> Sorter:
+        return EachLanguage(language.tokeniser_of(self.corpus), self.corpus.lang)
+
+    def _finish(self) -> None:
+        feeds.deal_out(self.job, self.name, self.corpus)
+        super()._finish()
+        self.job.summary.corpora = {
+            name: {"lang": corpus.lang, "documents": corpus.documents, "tokens": corpus.tokens}
+            for name, corpus in self.corpora().items()
+        }
 
 
 def _way_of_reading(file: PendingFile) -> tuple[str, dict[str, str]]:

@@ -1,6 +1,6 @@
 """What a user should know about the shards that a job has just loaded, though nothing has failed."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 
 import polars as pl
@@ -10,8 +10,6 @@ from corpusdb.errors import InputError
 from corpusdb.ingest.cells import numbers
 from corpusdb.ingest.cells.shards import Findings
 from corpusdb.ingest.cells.verdicts import NO_NUMBER, QUOTED, Doubt
-from corpusdb.ingest.sharding import LoadedShard
-from corpusdb.languages.pack import built_in_codes
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.metadata import FRACTION, IN_QUOTES, TEXT, WHOLE, merged_kind, merged_type
@@ -22,13 +20,6 @@ MAX_NAMED = 20  # files in one kind of warning
 _FORMATS_WITH_NUMBERS = ("jsonl", "json", "parquet")
 _QUOTED_KINDS = (WHOLE + IN_QUOTES, FRACTION + IN_QUOTES)  # longer integers are ids, and quoted on purpose
 Note = tuple[int, str]  # a doc_id, and what to say of that document
-
-
-def warn_about(job: Job, corpus: Corpus, fresh: list[LoadedShard]) -> None:
-    """Pass on the readers' notes, and name the files in other languages."""
-    _warn(job, corpus, [note for loaded in fresh for note in loaded.notes])
-    if corpus.lang in built_in_codes():
-        _warn_of_other_languages(job, corpus, fresh)
 
 
 def warn_about_metadata(job: Job, corpus: Corpus, fresh: list[Shard], findings: Findings) -> None:
@@ -48,29 +39,16 @@ def warn_about_metadata(job: Job, corpus: Corpus, fresh: list[Shard], findings: 
         if not doubts and kind in _QUOTED_KINDS and column not in known:
             doubts = _first_quoted(job, corpus, fresh, column)
         notes += _one_for_each_reason(name, doubts)
-    _warn(job, corpus, sorted(notes))
+    warn_about(job, corpus, sorted(notes))
 
 
-def _warn(job: Job, corpus: Corpus, notes: list[Note]) -> None:
+def warn_about(job: Job, corpus: Corpus, notes: list[Note]) -> None:
+    """Pass on some notes, each with its file and line."""
     for doc_id, message in notes[:MAX_NAMED]:
         source, line = divmod(doc_id, IDS_PER_SOURCE)
         job.warn(str(InputError(corpus.source(source).key, line, message)))
     if len(notes) > MAX_NAMED:
         job.warn(f"{len(notes) - MAX_NAMED:,} more warnings like these are not shown")
-
-
-def _warn_of_other_languages(job: Job, corpus: Corpus, fresh: list[LoadedShard]) -> None:
-    documents: dict[int, Counter[str]] = defaultdict(Counter)
-    for loaded in fresh:
-        for source, lang, count in loaded.languages:
-            documents[source][lang] += count
-    usual = {source: max(counts, key=counts.__getitem__) for source, counts in documents.items()}
-    foreign = [(source, lang) for source, lang in usual.items() if lang != corpus.lang]
-    for source, lang in foreign[:MAX_NAMED]:
-        what = lang if lang in built_in_codes() else "a language with no pack"
-        job.warn(f"{corpus.source(source).key} seems to be in {what}, not {corpus.lang}; see documents.detected_lang")
-    if len(foreign) > MAX_NAMED:
-        job.warn(f"so do {len(foreign) - MAX_NAMED:,} more files")
 
 
 def _is_numeric(kind: str) -> bool:

@@ -27,6 +27,7 @@ def checked(kind: type[Options], given: dict[str, Any]) -> Options:
     options = kind(**{name: _value_for(fields[name], value) for name, value in given.items() if value is not None})
     Limit.of("--max-rejects", options.max_rejects)
     Limit.of("--max-removed", options.max_removed)
+    Limit.of("--max-foreign", options.max_foreign)
     _named_encodings(options)
     if options.metadata:
         require_file(options.metadata, "--metadata")
@@ -75,6 +76,8 @@ class FileOptions:
 
     def __init__(self, options: LoadOptions) -> None:
         self.shared = options.for_readers()
+        if options.lang_column:
+            self.shared["lang_column"] = options.lang_column
         self.encodings = _named_encodings(options)
 
     def of(self, found: Found, known: Source | None) -> dict[str, str]:

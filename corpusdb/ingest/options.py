@@ -35,6 +35,18 @@ class LoadOptions(ReadOptions, kw_only=True):
     """The options of `load`."""
 
     lang: Annotated[str | None, flag(ABOUT_LANG, "CODE|FOLDER")] = None
+    by_language: Annotated[
+        bool,
+        flag("Give each language a corpus and a model of its own, such as main-fr and auto-fr. It is remembered."),
+    ] = False
+    lang_column: Annotated[
+        str | None,
+        flag("The field or column with each document's language. Default: detected.", "NAME"),
+    ] = None
+    max_foreign: Annotated[
+        str | None,
+        flag("Commit nothing if more new documents than this are in another language.", "N|P%"),
+    ] = None
     encoding: Annotated[
         list[str] | None,
         flag("The encoding of all files, or of those that match FILE. Default: detected.", "[FILE=]NAME"),

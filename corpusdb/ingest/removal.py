@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.engine.job import Job
+from corpusdb.ingest.document_facts import count_languages
 from corpusdb.store.files import File, read_table, write_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.shards import IDS_PER_SOURCE, Shard
@@ -34,13 +35,15 @@ class _TrimTask:
         shard = self.shard
         writer = ShardWriter(self.root)
         replaced = {file: writer.write(self._kept_rows(file)) for file in {shard.tokens, *self.tagged}}
+        documents = self._kept_rows(shard.documents)
         trimmed = msgspec.structs.replace(
             shard,
             name="",
             hidden=None,
             hashes=None,
             tokens=replaced[shard.tokens].file,
-            documents=write_table(self.root, "documents", self._kept_rows(shard.documents)),
+            documents=write_table(self.root, "documents", documents),
+            languages=count_languages(documents) if shard.languages else {},
             sentences=replaced[shard.tokens].sentences,
             sources=self.kept,
             rejects=self._kept_rejects(),

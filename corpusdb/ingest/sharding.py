@@ -1,5 +1,6 @@
 """The load task, which runs on a worker: from sniffed files to shards of tokens."""
 
+import itertools
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,8 +17,10 @@ from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import FileProfile
+from corpusdb.ingest.by_language.sorting import Sorter, sources_of
+from corpusdb.ingest.by_language.texts import opening_excerpts
 from corpusdb.ingest.cells.shards import prepare
-from corpusdb.ingest.document_facts import count_empty, detect_languages
+from corpusdb.ingest.document_facts import count_empty, count_languages
 from corpusdb.ingest.duplicates import write_hashes
 from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
@@ -27,12 +30,11 @@ from corpusdb.store.files import File, fingerprint, write_table
 from corpusdb.store.metadata import TEXT
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.shard_writer import ShardWriter
-from corpusdb.text.tokeniser import Tokeniser
 
 MAX_FILES_PER_TASK = 5_000
 MAX_NOTES = 20  # of one shard
 POLL_SECONDS = 0.01
-_DOCUMENT_COLUMNS = ("doc_id", "id", "space_before")  # the others are metadata
+_DOCUMENT_COLUMNS = ("doc_id", "id", "space_before", "detected_lang")  # the others are metadata
 _REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
 
 
@@ -63,15 +65,18 @@ class PlannedShard(NamedTuple):
         return sum(block.size for block in self.blocks)
 
 
-class LoadedShard(Struct, kw_only=True):
-    """What a worker reports of a shard that it has written."""
-
+class WrittenShard(Struct):
     shard: Shard
     counts: File
+
+
+class LoadedShard(Struct, kw_only=True):
+    """What a worker reports of a planned shard."""
+
+    written: list[WrittenShard]  # one; in a feed, one for each language
     cursor: Cursor  # where its last document has got to
     checkpoint: str
     notes: list[tuple[int, str]]  # doc_id, and something to tell the user
-    languages: list[tuple[int, str, int]]  # source, detected language, documents
     unsettled: list[str]  # the metadata columns that need a verdict; see cells/shards.py
     empty_documents: int
 
@@ -82,7 +87,8 @@ class LoadTask:
 
     writer: ShardWriter
     files: list[PendingFile]
-    tokeniser: Tokeniser
+    sorter: Sorter
+    staged: frozenset[str] = frozenset()  # the languages of a feed whose files this job will replace
     options: dict[str, str]
     skip: bool
     size: int  # the bytes of input in a shard
@@ -103,7 +109,7 @@ class LoadTask:
         return formats.reader(self.files[0].profile.format)
 
     def context(self) -> ReadContext:
-        return ReadContext(self.tokeniser, self.options, self.skip)
+        return ReadContext(self.sorter.tokeniser, self.options, self.skip)
 
     def run(self) -> dict[int, LoadedShard]:
         """Load this stripe's shards, by their numbers. One that has a checkpoint is not loaded again."""
@@ -125,8 +131,16 @@ class LoadTask:
     def planned_shards(self) -> Iterator[PlannedShard]:
         """The shards to be, of all stripes."""
         files = [(file.number, file.profile.digest, file.profile.encoding) for file in self.files]
-        settings = [self.format.name, self.tokeniser, self.options, self.skip, self.size, self.writer.key]
-        key = fingerprint(__version__, files, settings)
+        settings = [
+            self.format.name,
+            self.sorter,
+            sorted(self.staged),
+            self.options,
+            self.skip,
+            self.size,
+            self.writer.key,
+        ]
+        key = fingerprint(__version__, files, type(self.sorter).__name__, settings)
         for number, blocks in enumerate(self._grouped_blocks()):
             yield PlannedShard(number, f"load-{key}-{number}", blocks)
 
@@ -147,13 +161,32 @@ class LoadTask:
 
     def _blocks_of(self, file: PendingFile) -> Iterator[Block]:
         try:
-            for block in self.format.blocks(file.input, file.number, self.size, self.context()):
+            for block in self._blocks_with_language(file):
                 check_unchanged(file.found)
                 heartbeat()
                 yield block
         except InputError:
             check_unchanged(file.found)  # a file that is still being written looks broken
             raise
+
+    def _blocks_with_language(self, file: PendingFile) -> Iterator[Block]:
+        """A text of several blocks gets one language, and is split by that language's tokeniser."""
+        from corpusdb.languages import detection
+
+        context = self.sorter.splitting_context(self.context(), self.format)
+        blocks = self.format.blocks(file.input, file.number, self.size, context)
+        first = next(blocks, None)
+        if first is None or first.last or not self.format.is_one_text:
+            yield from filter(None, [first])
+            yield from blocks
+            return
+        [lang] = detection.of_excerpts(opening_excerpts(self.format, file.input, self.context())["excerpt"])
+        tokeniser = self.sorter.tokeniser_for(lang)
+        blocks = itertools.chain([first], blocks)
+        if tokeniser != context.tokeniser:
+            blocks = self.format.blocks(file.input, file.number, self.size, replace(context, tokeniser=tokeniser))
+        for block in blocks:
+            yield replace(block, lang=lang)
 
     def _load(self, planned: PlannedShard, cursor: Cursor, skipped: list[PlannedShard]) -> LoadedShard:
         """Tokenise, tag and write one shard.
@@ -162,7 +195,7 @@ class LoadTask:
         """
         context = self.context()
         started = time.monotonic()
-        batch = self.format.read(planned.blocks, context)
+        batch = self.sorter.read(self.format, planned.blocks, context)
         if self.stripes > 1 and self.format.spans_blocks:
             checkpoints.once(self.root, f"{planned.checkpoint}-end", Cursor, partial(end_of, batch))
             seconds_to_read = time.monotonic() - started
@@ -173,19 +206,31 @@ class LoadTask:
         if not planned.blocks[0].first:
             batch = continued(batch, cursor)
         unsettled = self._prepare_metadata(batch)
-        languages = detect_languages(batch)
-        sources = list(dict.fromkeys(block.source for block in planned.blocks))
-        shard, counts = write_shard(self.writer, batch, sources=sources, rejects=context.rejects)
         return LoadedShard(
-            shard=shard,
-            counts=counts,
+            written=self._write(planned, self.sorter.split(batch, cursor.lang), context.rejects),
             cursor=end,
             checkpoint=planned.checkpoint,
             notes=context.notes[:MAX_NOTES],
-            languages=languages,
             unsettled=unsettled,
             empty_documents=count_empty(batch, cursor),
         )
+
+    def _write(self, planned: PlannedShard, batches: dict[str, Batch], rejects: list[dict]) -> list[WrittenShard]:
+        """A shard for each language. The rejects go with the first, and in a feed, no shard is written for nothing."""
+        written = []
+        for lang, batch in batches.items():
+            sources = {block.source for block in planned.blocks}
+            if lang:
+                sources = sources_of(batch) | {reject["source"] for reject in rejects}
+            if sources:
+                writer = (
+                    replace(self.writer, is_staging=True) if lang in self.staged and len(batch.tokens) else self.writer
+                )
+                shard, counts = write_shard(writer, batch, sources=sorted(sources), rejects=rejects)
+                shard.lang = lang
+                written.append(WrittenShard(shard, counts))
+            rejects = []
+        return written
 
     def _prepare_metadata(self, batch: Batch) -> list[str]:
         """Returns the columns that need a verdict."""
@@ -202,7 +247,8 @@ class LoadTask:
         key = f"{other.checkpoint}-end"
         while time.monotonic() < deadline and checkpoints.find(self.root, key, Cursor) is None:
             time.sleep(POLL_SECONDS)
-        return checkpoints.once(self.root, key, Cursor, lambda: end_of(self.format.read(other.blocks, self.context())))
+        read = partial(self.sorter.read, self.format, other.blocks, self.context())
+        return checkpoints.once(self.root, key, Cursor, lambda: end_of(read()))
 
 
 def bundles(sizes: list[int], limit: int) -> Iterator[slice]:
@@ -239,6 +285,7 @@ def write_shard(
         input_columns=[name for name in batch.tokens.column_names if name not in CORE_COLUMNS],
         metadata=_kinds_of(batch),
         rejects=write_table(root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
+        languages=count_languages(batch.documents),
         hashes=write_hashes(root, batch.tokens, batch.documents),
     )
     return shard, written.counts

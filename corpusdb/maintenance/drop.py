@@ -18,6 +18,8 @@ def drop(job: Job, name: str | None, corpus: str | None, model: str | None) -> N
             for tagged in manifest.corpora.values():
                 _drop_tags(tagged, model)
             del manifest.models[model]
+    elif corpus in manifest.feeds and corpus not in manifest.corpora:
+        _drop_feed(job, corpus)
     elif corpus is not None:
         job.summary.documents_removed = manifest.corpus(corpus).documents
         del manifest.corpora[corpus]
@@ -26,13 +28,22 @@ def drop(job: Job, name: str | None, corpus: str | None, model: str | None) -> N
 
 
 def _corpus_or_model(manifest: Manifest, name: str) -> tuple[str | None, str | None]:
-    if name in manifest.corpora and name in manifest.models:
+    is_corpus = name in manifest.corpora or name in manifest.feeds
+    if is_corpus and name in manifest.models:
         raise UsageError(f'"{name}" is both a corpus and a model. Say --corpus {name} or --model {name}.')
-    if name in manifest.corpora:
+    if is_corpus:
         return name, None
     if name in manifest.models:
         return None, name
     raise unknown("corpus or model", name, [*manifest.corpora, *manifest.models])
+
+
+def _drop_feed(job: Job, name: str) -> None:
+    """With its corpus in each language."""
+    for member, corpus in job.manifest.corpora_of(name).items():
+        job.summary.documents_removed += corpus.documents
+        del job.manifest.corpora[member]
+    del job.manifest.feeds[name]
 
 
 def _drop_tags(corpus: Corpus, model: str) -> None:

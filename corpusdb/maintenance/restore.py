@@ -19,6 +19,9 @@ def restore(job: Job, run_id: str) -> None:
         restored.next_source = max(restored.next_source, replaced.next_source)  # a doc_id never means two documents
         restored.revived = replaced.revived
         duplicates.account(job, replaced, restored)
+    for name in then.feeds.keys() & now.feeds.keys():
+        then.feeds[name].next_source = max(then.feeds[name].next_source, now.feeds[name].next_source)
+    now.feeds = then.feeds
     now.corpora = then.corpora
     now.models = then.models
     now.damaged = sorted({*then.damaged, *now.damaged})

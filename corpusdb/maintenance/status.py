@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from corpusdb.ingest import foreign
 from corpusdb.maintenance.garbage import unlisted
 from corpusdb.store import lock
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
@@ -21,8 +22,14 @@ def status(root: Path, manifest: Manifest) -> dict[str, Any]:
         "damaged": manifest.damaged,
         "corpora": {name: _corpus_status(corpus) for name, corpus in manifest.corpora.items()},
         "models": {name: _model_status(model) for name, model in manifest.models.items()},
-        "warnings": [warning for name in manifest.models if (warning := outgrown_warning(manifest, name))],
+        "warnings": _warnings(manifest),
     }
+
+
+def _warnings(manifest: Manifest) -> list[str]:
+    outgrown = [outgrown_warning(manifest, name) for name in manifest.models]
+    mixed = [foreign.warning(name, corpus, corpus.languages, "holds") for name, corpus in manifest.corpora.items()]
+    return list(filter(None, outgrown + mixed))
 
 
 def _corpus_status(corpus: Corpus) -> dict[str, Any]:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 NAMES = ("auto", "functional", "window", "hmm", "brill", "bootstrap", "types")
 DEFAULT = "auto"
+WITHOUT_PACK = ("bootstrap", "types")  # these learn from any language
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,16 @@ def run_with_limit(bound: int, function: Callable[[T], R], task: T) -> R:
         _max_bytes.reset(previous)
 
 
+@contextmanager
+def shared_among(count: int) -> Iterator[None]:
+    """Within this block, so many caches of one kind are to hold what one may hold otherwise."""
+    previous = _max_bytes.set(_max_bytes.get() // count)
+    try:
+        yield
+    finally:
+        _max_bytes.reset(previous)
+
+
 def clear_all() -> None:
     """Free every idle cache of this process."""
     for pool in list(_pools):

@@ -5,6 +5,7 @@ These records are stored as JSON under their fields' names, so a field is never 
 
 import bisect
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -79,6 +80,8 @@ class Corpus(Struct):
     duplicates: int = 0
     compared: str = ""  # a fingerprint of all that `duplicates` and the shards' `hidden` follow from
     revived: File | None = None  # the documents that were once hidden, and the commits that showed them again
+    detected: str = ""  # a language with no pack that its text seems to be in, while `lang` is only the default
+    feed: str = ""  # the feed whose documents in one language it holds
 
     @property
     def tokens(self) -> int:
@@ -91,6 +94,11 @@ class Corpus(Struct):
     @property
     def sentences(self) -> int:
         return sum(shard.live_sentences for shard in self.shards.values())
+
+    @property
+    def languages(self) -> Counter[str]:
+        """Its documents by their detected language, hidden ones too. Shards of format 2 or earlier do not count."""
+        return sum((Counter(shard.languages) for shard in self.shards.values()), Counter())
 
     def source(self, number: int) -> Source:
         return self.sources[bisect.bisect_left(self.sources, number, key=lambda source: source.number)]
@@ -175,6 +183,7 @@ class Manifest(Struct):
     commit: int = 0
     corpora: dict[str, Corpus] = {}
     models: dict[str, StoredModel] = {}
+    feeds: dict[str, Corpus] = {}  # the inputs of --by-language, with no shards; see ingest/by_language/feeds.py
     damaged: list[str] = []  # live files that `verify` found wrong, until a job rebuilds them
 
     def corpus(self, name: str) -> Corpus:
@@ -185,6 +194,10 @@ class Manifest(Struct):
     def corpus_or_empty(self, name: str) -> Corpus:
         """For comparing two commits, of which one may lack the corpus."""
         return self.corpora.get(name) or Corpus(lang="")
+
+    def corpora_of(self, feed: str) -> dict[str, Corpus]:
+        """A feed's corpus for each language, by their names."""
+        return {name: corpus for name, corpus in self.corpora.items() if corpus.feed == feed}
 
     def model(self, name: str) -> StoredModel:
         if name not in self.models:
@@ -202,7 +215,7 @@ class Manifest(Struct):
 
     def files(self) -> Iterator[File]:
         """Every live file."""
-        for corpus in self.corpora.values():
+        for corpus in [*self.corpora.values(), *self.feeds.values()]:
             yield from corpus.files()
         for model in self.models.values():
             yield from model.tables.values()

@@ -61,6 +61,8 @@ class Shard(Struct, omit_defaults=True):
     name: str = ""  # its key in the corpus, which stays when `tokens` is replaced
     hashes: File | None = None  # of its documents' texts, once they have been made
     hidden: DeletionVector | None = None
+    languages: dict[str, int] = {}  # its documents, by their detected language
+    lang: str = ""  # in a feed, that of the corpus which it belongs to
 
     def __post_init__(self) -> None:
         self.name = self.name or fingerprint(self.sources, self.files())[:NAME_LENGTH]

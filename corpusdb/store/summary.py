@@ -20,6 +20,7 @@ class Summary(msgspec.Struct):
     duplicates: int = 0
     rejects: int = 0
     warnings: list[str] = []
+    languages: dict[str, int] = {}  # the documents added, by their detected language
 
     # Loading.
     files_loaded: int | UnsetType = UNSET
@@ -38,6 +39,10 @@ class Summary(msgspec.Struct):
     documents: int | UnsetType = UNSET
     sentences: int | UnsetType = UNSET
     tokens: int | UnsetType = UNSET
+
+    # With --by-language. `corpus` and `model` are then what the names of each language's start with.
+    corpora: dict[str, dict[str, Any]] | UnsetType = UNSET  # by name: lang, documents, tokens, and model or null
+    untagged: list[str] | UnsetType = UNSET  # the languages that have no pack and no model
 
     # Training and tagging.
     model: str | UnsetType | None = UNSET

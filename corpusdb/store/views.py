@@ -44,6 +44,8 @@ class Views:
         self.branches: dict[str, list[str]] = defaultdict(list)
         for name, corpus in manifest.corpora.items():
             self._add_corpus(name, corpus)
+        for name, feed in manifest.feeds.items():
+            self._add_skipped(feed, {"corpus": literal(name)})
         for name, model in manifest.models.items():
             self._add_model(name, model)
         self.branches["descriptions"].append(query_text("views/descriptions"))
@@ -143,6 +145,9 @@ class Views:
         records = [LiveRows(shard.rejects) for shard in corpus.ordered_shards() if shard.rejects]
         columns = _stored(["line", "reason", "text"]) | constants | {"file": "s.source"}
         self._add("rejects", records, columns, f"inner join {sources} as s on f.source = s.number")
+        self._add_skipped(corpus, constants)
+
+    def _add_skipped(self, corpus: Corpus, constants: Expressions) -> None:
         if corpus.skipped_table:
             self._add("rejects", [LiveRows(corpus.skipped_table)], _stored(["file", "line", "reason"]) | constants)
 

@@ -19,7 +19,7 @@ from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.sentences import offsets_from_ends
 
-_CACHED_TOKENISERS = 4
+_CACHED_TOKENISERS = 16  # enough for a feed in every language that has a pack
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,10 @@ class Tokeniser:
     rules: TokeniserRules
     pretokenised: bool = False  # white space alone separates tokens
     by_line: bool = False  # each line is one sentence
+
+    def rules_for(self, text: str) -> TokeniserRules:
+        """The rules by which this text will be tokenised. A subclass may choose them by its language."""
+        return self.rules
 
     def __call__(self, texts: pa.Array, doc_ids: Array) -> tuple[pa.Table, pa.Array]:
         """The token rows of the texts, and the white space before each text's first token."""

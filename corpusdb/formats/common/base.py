@@ -53,6 +53,7 @@ class Block(Generic[Data]):
     size: int  # about how many bytes of input it stands for; blocks are gathered into shards by this
     first: bool = True  # false only if it may continue a document from the block before
     last: bool = True  # false if the format must know that more of the file follows
+    lang: str | None = None  # of a text that has several blocks; the loader finds it
     caveats: tuple[str, ...] = ()  # to tell the user of the whole file, such as that a part of it was left out
 
     def doc_id(self, line: int) -> int:
@@ -151,6 +152,7 @@ class Format(Generic[Data]):
     is_one_document: ClassVar[bool] = False  # whether the file's path serves as the id of a document that has none
     has_cells: ClassVar[bool] = True  # whether its metadata is the user's own, with dates and numbers to be recognised
     has_types: ClassVar[bool] = True  # whether a value that it gives as a string is meant as one; in CSV, none is
+    is_one_text: ClassVar[bool] = False  # whether a file is one running text, which may have several blocks
     keeps_blanks: ClassVar[bool] = False  # whether a passage with no tokens still has something to write
 
     # Reading.

@@ -21,24 +21,28 @@ class Cursor(Struct, frozen=True):
     doc_id: int = 0  # the stand-in, if the document started before the stretch that this cursor covers
     sentences: int = 0
     chars: int = 0
+    lang: str | None = None  # as it was detected where the document started
 
     def then(self, later: "Cursor") -> "Cursor":
         """The cursor after a further batch, given that batch's own `end_of`."""
         if not is_continued(later.doc_id):
             return later
-        return Cursor(self.doc_id, self.sentences + later.sentences, self.chars + later.chars)
+        return Cursor(self.doc_id, self.sentences + later.sentences, self.chars + later.chars, self.lang)
 
 
 def end_of(batch: Batch) -> Cursor:
     """Where a batch ends, by its own numbering. Take it before `continued` renumbers the batch."""
     last_doc_id = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
+    lang = None
+    if len(batch.documents) and "detected_lang" in batch.documents.column_names:
+        lang = batch.documents["detected_lang"][-1].as_py()
     if not len(batch.tokens):
-        return Cursor(last_doc_id)
+        return Cursor(last_doc_id, lang=lang)
     [token] = batch.tokens.select(CORE_COLUMNS).slice(len(batch.tokens) - 1).to_pylist()
     if last_doc_id > token["doc_id"]:  # the last document has no tokens yet
-        return Cursor(last_doc_id)
+        return Cursor(last_doc_id, lang=lang)
     chars = token["start"] + len(token["form"]) + len(token["space_after"])
-    return Cursor(token["doc_id"], token["sentence"], chars)
+    return Cursor(token["doc_id"], token["sentence"], chars, lang)
 
 
 def continued(batch: Batch, cursor: Cursor) -> Batch:

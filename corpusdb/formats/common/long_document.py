@@ -16,6 +16,7 @@ class LongDocument(Format[Document]):
 
     is_binary = True
     is_one_document = True
+    is_one_text = True
     has_cells = False
     has_cheap_blocks = False
     bytes_per_token = 3

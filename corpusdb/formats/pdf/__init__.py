@@ -36,7 +36,7 @@ class Pdf(LongDocument):
             yield _metadata(pdf.metadata)
             counts: Counter[str] = Counter()
             for part in _parts_of(_counted(pdf.pages, counts)):
-                yield join_broken_words(part, context.tokeniser.rules.conjunctions)
+                yield join_broken_words(part, context.tokeniser.rules_for(part).conjunctions)
         if not counts["characters"]:
             raise InputError(file.name, None, f"a PDF with no text layer, such as a scan. {_REMEDY}")
         if counts["unreadable"] > MAX_UNREADABLE_SHARE * counts["characters"]:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 from corpusdb.formats.common.base import Format, ReadContext
 from corpusdb.formats.common.extracted import Document, Extracted, read_whole
+from corpusdb.formats.common.marks import join_broken_words
 from corpusdb.formats.html import Html
 from corpusdb.formats.vertical import Vertical
 from corpusdb.formats.wiki import MediaWiki, WikiExtractor
@@ -39,6 +40,6 @@ class Xml(Extracted):
         return bool(re.match(r"\s*<(\?xml\s|TEI[\s>.]|teiCorpus[\s>])", head))
 
     def documents(self, file: Input, context: ReadContext) -> Iterator[Document]:
-        conjunctions = context.tokeniser.rules.conjunctions
         for work in works_of(file.name, read_whole(file, file.pieces())):
-            yield Document(edition.text_of(work.root, work.is_tei, conjunctions), work.metadata)
+            text = edition.text_of(work.root, work.is_tei)
+            yield Document(join_broken_words(text, context.tokeniser.rules_for(text).conjunctions), work.metadata)

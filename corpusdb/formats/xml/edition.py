@@ -5,10 +5,9 @@ printed page, and notes. Each is dropped, or moved to where it breaks no sentenc
 """
 
 import re
-from collections.abc import Collection
 
 from corpusdb.formats.common import markup
-from corpusdb.formats.common.marks import GAP, NO_BREAK, PARAGRAPH, TURN, has_words, join_broken_words
+from corpusdb.formats.common.marks import GAP, NO_BREAK, PARAGRAPH, TURN, has_words
 from corpusdb.formats.common.markup import Element, in_any_namespace, local_name
 
 PARAGRAPHS = in_any_namespace(
@@ -38,15 +37,14 @@ _INLINE = set("hi i b em emph strong span a w c pc name persName placeName orgNa
 _NOTE_MARKER = re.compile(r"[(\[]?(?:\d{1,4}|[*†‡]+)[)\]]?|[(\[][a-z][)\]]")
 
 
-def text_of(work: Element, is_tei: bool, conjunctions: Collection[str]) -> str:
-    """A work's text. Its tree is changed on the way. `conjunctions` is for `join_broken_words`."""
+def text_of(work: Element, is_tei: bool) -> str:
+    """A work's text. Its tree is changed on the way."""
     keep_authors_text(work, is_tei)
     if not is_tei:
         _separate_fields(work)
     _mark_breaks(work)
     _separate_neighbours(work)
-    text = markup.text_of(work, paragraphs=PARAGRAPHS, breaks=_LINE_BREAKS)
-    return join_broken_words(text, conjunctions)
+    return markup.text_of(work, paragraphs=PARAGRAPHS, breaks=_LINE_BREAKS)
 
 
 def keep_authors_text(work: Element, is_tei: bool) -> None:

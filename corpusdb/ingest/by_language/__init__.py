@@ -1,0 +1,6 @@
+"""Each document's language, and sorting a feed's documents by it.
+
+texts.py    getting a file's texts before they are tokenised
+sorting.py  on a worker: each document's language, and a batch for each language
+feeds.py    in the manifest: a feed, and its corpus for each language
+"""

@@ -1,0 +1,72 @@
+"""A feed: inputs whose documents go to a corpus for each language, such as main-fr and main-de.
+
+The manifest keeps the feed's files once, in a `Corpus` with no shards. To load, a job gathers the shards of all its
+languages into that record, and treats it as one corpus. So a changed file, --prune and --unique work across languages
+as they do within one. It then deals the shards out again, each by its `lang`.
+"""
+
+import msgspec
+
+from corpusdb.engine.job import Job
+from corpusdb.errors import UsageError
+from corpusdb.ingest import source_tables
+from corpusdb.store.manifest import Corpus, Manifest, Source, check_name
+
+
+def name_in(name: str, lang: str) -> str:
+    """The name of a feed's corpus, or of its model, in one language."""
+    return f"{name}-{lang}"
+
+
+def gather(manifest: Manifest, name: str, feed: Corpus) -> None:
+    """Put the shards, tags and counts of a feed's corpora into the feed's own record."""
+    for corpus in manifest.corpora_of(name).values():
+        feed.shards |= corpus.shards
+        feed.counts |= corpus.counts
+        for model, files in corpus.tagged.items():
+            feed.tagged[model] = feed.tagged.get(model, {}) | files
+        for source in corpus.sources:
+            feed.source(source.number).shards += source.shards
+
+
+def deal_out(job: Job, name: str, feed: Corpus) -> None:
+    """The reverse. A language that is new gets a corpus, and one that has gone keeps an empty one."""
+    languages = {shard.lang for shard in feed.shards.values()}
+    languages |= {corpus.lang for corpus in job.manifest.corpora_of(name).values()}
+    for lang in sorted(languages):
+        corpus = _corpus_for(job.manifest, name, lang)
+        corpus.shards = {key: shard for key, shard in feed.shards.items() if shard.lang == lang}
+        corpus.tagged = {model: dict(feed.tagged.get(model, {})) for model in corpus.tagged}
+        corpus.counts = dict(feed.counts)
+        corpus.tidy()
+        corpus.next_source = feed.next_source
+        corpus.unique = feed.unique
+        corpus.sheet = feed.sheet
+        sources = _sources_in(feed, corpus)
+        if sources != corpus.sources or not job.is_intact(corpus.source_table):
+            corpus.sources = sources
+            source_tables.store_sources(job, corpus)
+    feed.shards = {}
+    feed.tagged = {}
+    feed.counts = {}
+    for source in feed.sources:
+        source.shards = []
+
+
+def _corpus_for(manifest: Manifest, name: str, lang: str) -> Corpus:
+    own_name = check_name("corpus", name_in(name, lang))
+    corpus = manifest.corpora.setdefault(own_name, Corpus(lang, feed=name))
+    if corpus.feed != name:
+        raise UsageError(f'--by-language needs the name "{own_name}", which a corpus has. Choose another --corpus.')
+    return corpus
+
+
+def _sources_in(feed: Corpus, corpus: Corpus) -> list[Source]:
+    """Copies of the feed's sources that have any of this corpus's shards."""
+    commits = {source.number: source.commit for source in corpus.sources}
+    sources = []
+    for number in sorted({number for shard in corpus.shards.values() for number in shard.sources}):
+        source = feed.source(number)
+        shards = [name for name in source.shards if name in corpus.shards]
+        sources.append(msgspec.structs.replace(source, shards=shards, commit=commits.get(number, 0)))
+    return sources
