@@ -19,6 +19,7 @@ from corpusdb.store.shards import IDS_PER_SOURCE, rows_of
 from corpusdb.text.tokeniser import Tokeniser
 
 DETECTED = "detected_lang"
+Languages = Array | list[str]  # a code for each document
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ def _excerpts_of_tokens(tokens: pa.Table, doc_ids: Array) -> pl.Series:
     return detection.excerpts_of_tokens(tokens["form"], *detection.spans_of(tokens, doc_ids))
 
 
-def _with_languages(batch: Batch, languages: Array | list[str], blocks: list[Block]) -> Batch:
+def _with_languages(batch: Batch, languages: Languages, blocks: list[Block]) -> Batch:
     """A text of several blocks has the language of its file, whatever its first block shows."""
     languages = np.array(languages, "U3")
     doc_ids = batch.documents["doc_id"].to_numpy()
@@ -162,7 +163,7 @@ def _with_languages(batch: Batch, languages: Array | list[str], blocks: list[Blo
     return batch
 
 
-def _labelled(batch: Batch, context: ReadContext) -> list[str] | None:
+def _labelled(batch: Batch, context: ReadContext) -> Languages | None:
     """The languages that --lang-column gives, if it was passed. A label that names none is unknown, with a note."""
     wanted = context.options.get("lang_column")
     if not wanted:
