@@ -1,6 +1,14 @@
 """Every pack tags its language, which is detected."""
 
+import random
+
+import polars as pl
 import pytest
+
+from corpusdb import CorpusdbError
+from corpusdb.languages import detection
+from tests.conftest import jsonl
+from tests.languages.samples import ENGLISH, FINNISH, FRENCH, JAPANESE, NORWEGIAN
 
 # A short text, and some of its words with their tags and lemmas.
 TEXTS = {
@@ -22,7 +30,6 @@ TEXTS = {
     "pl": ("Oni nie czytali tych książek, ale już się z nami w mieście spotkali.", "książek NOUN książka"),
     "id": ("Mereka tidak membaca buku yang ada di rumah itu dengan saya.", "membaca VERB baca"),
 }
-FINNISH = "Eilen kävelimme pitkään metsässä, koska aurinko paistoi kauniisti eikä kukaan halunnut jäädä kotiin. " * 8
 # The others have large dictionaries.
 CODES = [code if code == "id" else pytest.param(code, marks=pytest.mark.slow) for code in TEXTS]
 
@@ -43,11 +50,50 @@ def test_unclear_text_stays_english_and_other_languages_are_named(ready):
     assert summary["lang"] == "en"
     assert "pack draft" in summary["warnings"][0]
     assert "--gold" in summary["warnings"][0]
-    assert "c.txt seems to be in fr, not en" in ready.put("c.txt", french, "short")["warnings"][0]
-    assert ready.column("select detected_lang from documents order by id") == [None, "und", "fr"]
+    assert (
+        "is in en, but gains 1 document in another language (fr 1)"
+        in ready.put("c.txt", french, "short")["warnings"][0]
+    )
+    assert ready.column("select detected_lang from documents order by id") == ["und", "fi", "fr"]
 
 
 @pytest.mark.slow
 def test_another_language_gets_a_model_of_its_own(ready):
     french, _ = TEXTS["fr"]
     assert ready.run(ready.file("c.txt", french), corpus="french")["model"] == "auto-fr"
+
+
+def test_a_licence_at_the_head_does_not_decide():
+    assert detection.of_texts(pl.Series([f"{ENGLISH} " * 5 + f"{FRENCH} " * 60])) == ["fr"]
+
+
+def test_what_the_detector_would_refuse_is_passed_over():
+    assert detection.of_texts(pl.Series([f"\0\x85\uffff\ufdd0\U0001fffe {FRENCH}", "", None])) == ["fr", "und", "und"]
+
+
+@pytest.mark.parametrize(("text", "cause"), [(NORWEGIAN, r"Norwegian \(no\).*pack draft"), (JAPANESE, "segmenting")])
+def test_a_first_run_with_no_pack_is_refused(bench, text, cause):
+    with pytest.raises(CorpusdbError, match=cause):
+        bench.run(bench.file("a.txt", text))
+    assert not (bench.path / "manifest.json").exists()
+
+
+def test_a_language_that_is_named_is_obeyed(ready):
+    assert ready.run(ready.file("a.txt", NORWEGIAN), lang="en")["tokens_tagged"] == 23
+
+
+def test_foreign_documents_are_counted_every_night_and_can_stop_the_job(bench):
+    bench.put("a.jsonl", jsonl(ENGLISH))
+    with pytest.raises(CorpusdbError, match=r"\(fr 1\) would be added \(50.0%\), over --max-foreign 10%"):
+        bench.put("b.jsonl", jsonl(ENGLISH, FRENCH), max_foreign="10%")
+    summary = bench.put("b.jsonl", jsonl(ENGLISH, FRENCH))
+    assert summary["languages"] == {"en": 1, "fr": 1}
+    assert "--by-language" in summary["warnings"][0]
+    assert "holds 1 document in another language (fr 1)" in bench.status()["warnings"][0]
+
+
+@pytest.mark.parametrize("foreign", [1, 30, 600])
+def test_foreign_documents_are_found_among_very_many(bench, foreign):
+    texts = [ENGLISH] * 3000 + [FRENCH] * foreign
+    random.Random(0).shuffle(texts)
+    assert bench.put("a.jsonl", jsonl(*texts))["languages"] == {"en": 3000, "fr": foreign}

@@ -1,0 +1,124 @@
+"""--by-language: each document goes to the corpus of its language."""
+
+import pytest
+
+from benchmarks.documents import epub
+from corpusdb import CorpusdbError
+from tests.conftest import jsonl
+from tests.languages.samples import ENGLISH, FINNISH, FRENCH, INDONESIAN
+
+TOKENS = "select sentence, position, form, start, space_after from tokens where corpus = '{}' order by doc_id, 1, 2"
+
+
+def placed(bench):
+    return bench.rows("select corpus, id from documents order by all")
+
+
+def feed(bench, name, content, **options):
+    return bench.put(name, content, "main", by_language=True, **options)
+
+
+def test_each_document_goes_to_its_language_and_is_tokenised_by_it(bench):
+    summary = feed(bench, "a.jsonl", jsonl(("1", FRENCH), ("2", ENGLISH), ("3", "12 34"), ("4", FRENCH + " Oui.")))
+    assert placed(bench) == [("main-en", "2"), ("main-fr", "1"), ("main-fr", "4"), ("main-und", "3")]
+    assert summary["languages"] == {"fr": 2, "en": 1, "und": 1}
+    assert bench.forms("main-fr")[:2] == ["L'", "homme"]
+    assert "n't" in bench.forms("main-en")
+
+
+def test_an_unclear_document_goes_to_the_language_that_is_named(bench):
+    feed(bench, "a.jsonl", jsonl(("1", "12 34")), lang="fr")
+    assert bench.rows("select corpus, detected_lang from documents") == [("main-fr", "und")]
+
+
+def test_a_column_is_trusted_however_it_spells_a_language(bench):
+    labels = ["de", "DE-at", "deu_Latn", "German", None, "Klingonese"]
+    rows = [{"id": str(number), "text": ENGLISH, "lang": label} for number, label in enumerate(labels)]
+    summary = feed(bench, "a.jsonl", jsonl(*rows), lang_column="lang")
+    assert [corpus for corpus, _ in placed(bench)] == ["main-de"] * 4 + ["main-und"] * 2
+    assert 'line 6: "lang" is "Klingonese" here, which is no language' in summary["warnings"][0]
+
+
+def test_a_changed_file_and_a_vanished_one_leave_every_language(bench):
+    folder = bench.file("a.jsonl", jsonl(("1", FRENCH), ("2", ENGLISH))).parent
+    bench.file("b.jsonl", jsonl(("3", FRENCH + " Non.")))
+    bench.load("main", folder, by_language=True)
+    bench.file("a.jsonl", jsonl(("2", ENGLISH), ("4", INDONESIAN)))
+    (folder / "b.jsonl").unlink()
+    summary = bench.load("main", folder, prune=True)
+    assert placed(bench) == [("main-en", "2"), ("main-id", "4")]
+    assert (summary["languages"], summary["documents_removed"]) == ({"id": 1}, 2)
+
+
+def test_a_second_run_commits_nothing(bench):
+    first = feed(bench, "a.jsonl", jsonl(FRENCH, ENGLISH))
+    assert bench.load("main", bench.path.parent / "in")["commit"] == first["commit"]
+
+
+def test_an_id_is_unique_across_languages(bench):
+    summary = feed(bench, "a.jsonl", jsonl(("1", FRENCH), ("1", ENGLISH)), unique="id")
+    assert (placed(bench), summary["duplicates"]) == ([("main-en", "1")], 1)
+
+
+def test_what_is_skipped_is_among_the_rejects(bench):
+    bench.file("b.png", b"\x89PNG\r\n\x1a\n\0\0")
+    folder = bench.file("a.jsonl", jsonl(FRENCH) + "{oops\n").parent
+    bench.load("main", folder, by_language=True, on_error="skip")
+    assert bench.rows("select corpus, line from rejects order by all") == [("main", None), ("main-fr", 2)]
+
+
+def test_a_feed_is_restored_and_dropped_whole(bench):
+    feed(bench, "a.jsonl", jsonl(("1", FRENCH)))
+    bench.restore(feed(bench, "b.jsonl", jsonl(("2", ENGLISH)))["run_id"])
+    assert placed(bench) == [("main-fr", "1")]
+    assert bench.load("main", bench.path.parent / "in")["files_loaded"] == 1
+    bench.drop("main")
+    assert bench.status()["corpora"] == {}
+
+
+def test_a_feeds_corpus_takes_no_files_of_its_own(bench):
+    feed(bench, "a.txt", FRENCH)
+    with pytest.raises(CorpusdbError, match='Load into "main"'):
+        bench.put("b.txt", FRENCH, "main-fr")
+
+
+def test_a_corpus_that_has_the_name_is_left_alone(bench):
+    bench.put("a.txt", FRENCH, "main-fr")
+    with pytest.raises(CorpusdbError, match='needs the name "main-fr"'):
+        feed(bench, "b.txt", FRENCH)
+
+
+BOOK = [ENGLISH] * 3 + [FRENCH] * 40
+VERTICAL = "".join(f"{word}\tX\n" for word in FRENCH.split())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.txt", "\n\n".join(BOOK)),
+        ("a.txt", " ".join(BOOK)),
+        ("a.epub", epub([f"<p>{paragraph}" for paragraph in BOOK])),
+        ("a.vrt", f"<doc>\n{f'<s>{chr(10)}{VERTICAL}</s>{chr(10)}' * 40}</doc>\n"),
+    ],
+    ids=["paragraphs", "one line", "epub", "vertical"],
+)
+def test_a_long_document_stays_whole_whatever_stands_at_its_head(new_bench, monkeypatch, name, content, workers):
+    monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "400")
+    bench = new_bench(workers=workers)
+    feed(bench, name, content)
+    bench.put(name, content, "alone", lang="fr")
+    assert set(bench.status()["corpora"]) == {"main-fr", "alone"}
+    assert bench.rows(TOKENS.format("main-fr")) == bench.rows(TOKENS.format("alone"))
+
+
+@pytest.mark.slow
+def test_each_language_gets_its_model_on_the_night_that_it_shows_up(bench):
+    first = bench.run(bench.file("a.jsonl", jsonl(ENGLISH, FINNISH)), by_language=True)
+    assert first["untagged"] == ["fi"]
+    assert "Finnish (fi)" in first["warnings"][0]
+    bench.run(bench.file("b.jsonl", jsonl(INDONESIAN)))
+    tagged = bench.rows("select distinct corpus, model from tagged order by all")
+    assert tagged == [("main-en", "auto-en"), ("main-id", "auto-id")]
+    assert bench.verify()["damaged"] == {}
