@@ -34,7 +34,7 @@ from corpusdb.tagging.shard_writer import ShardWriter
 MAX_FILES_PER_TASK = 5_000
 MAX_NOTES = 20  # of one shard
 POLL_SECONDS = 0.01
-_DOCUMENT_COLUMNS = ("doc_id", "id", "space_before", "detected_lang")  # the others are metadata
+_DOCUMENT_COLUMNS = ("doc_id", "id", "space_before")  # the view takes the others, `detected_lang` too, as metadata
 _REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
 
 

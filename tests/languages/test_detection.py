@@ -79,7 +79,7 @@ def test_a_first_run_with_no_pack_is_refused(bench, text, cause):
 
 
 def test_a_language_that_is_named_is_obeyed(ready):
-    assert ready.run(ready.file("a.txt", NORWEGIAN), lang="en")["tokens_tagged"] == 23
+    assert ready.run(ready.file("a.txt", NORWEGIAN), lang="en")["tokens_tagged"] == 24
 
 
 def test_foreign_documents_are_counted_every_night_and_can_stop_the_job(bench):
