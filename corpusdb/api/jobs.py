@@ -42,7 +42,8 @@ class Jobs(Base):
             5
         """
         from corpusdb.ingest.option_checks import checked
-        from corpusdb.ingest.run import check_method, model_name, run
+        from corpusdb.ingest.running.models import check_method, model_name
+        from corpusdb.ingest.running.run import run
 
         arguments = {"corpus": check_name("corpus", corpus), "model": model, "method": method, "retrain": retrain}
         run_options = checked(RunOptions, arguments | options)

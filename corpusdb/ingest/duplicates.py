@@ -11,7 +11,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.engine.job import Job
-from corpusdb.ingest.document_facts import count_languages
+from corpusdb.ingest.shard_files import count_languages, write_hashes
 from corpusdb.ingest.source_tables import put_sources
 from corpusdb.languages.codes import UNKNOWN
 from corpusdb.native.arrays import HASH_PRIME, Array
@@ -27,13 +27,6 @@ class Turnover(NamedTuple):
 
     added: int
     removed: int
-
-
-def write_hashes(root: Path, tokens: pa.Table, documents: pa.Table) -> File:
-    """Store a hash of the text of each document in a shard."""
-    from corpusdb.text.hashing import document_hashes  # slow to import
-
-    return write_table(root, "hashes", document_hashes(tokens, documents), repetitive=False)
 
 
 def settle(job: Job, corpus: Corpus) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError, UsageError
-from corpusdb.ingest import foreign
+from corpusdb.ingest.languages import foreign
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.shards import Shard

@@ -9,7 +9,7 @@ import polars as pl
 from corpusdb import formats
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
-from corpusdb.ingest.by_language.texts import opening_excerpts
+from corpusdb.ingest.languages.texts import opening_excerpts
 from corpusdb.ingest.sharding import PendingFile
 from corpusdb.inputs.found import check_unchanged
 from corpusdb.languages.codes import UNKNOWN, UNSEGMENTED, english_name

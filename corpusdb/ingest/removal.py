@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.engine.job import Job
-from corpusdb.ingest.document_facts import count_languages
+from corpusdb.ingest.shard_files import count_languages
 from corpusdb.store.files import File, read_table, write_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.shards import IDS_PER_SOURCE, Shard

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import pyarrow as pa
 from msgspec import Struct
 
 from corpusdb import __version__, formats
@@ -17,25 +16,20 @@ from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import FileProfile
-from corpusdb.ingest.by_language.sorting import Sorter, sources_of
-from corpusdb.ingest.by_language.texts import opening_excerpts
 from corpusdb.ingest.cells.shards import prepare
-from corpusdb.ingest.document_facts import count_empty, count_languages
-from corpusdb.ingest.duplicates import write_hashes
+from corpusdb.ingest.languages.sorting import DETECTED, Sorter, sources_of
+from corpusdb.ingest.languages.texts import opening_excerpts
+from corpusdb.ingest.shard_files import count_empty, kinds_of, write_shard
 from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
 from corpusdb.store import checkpoints
-from corpusdb.store.columns import CORE_COLUMNS
-from corpusdb.store.files import File, fingerprint, write_table
-from corpusdb.store.metadata import TEXT
+from corpusdb.store.files import File, fingerprint
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.shard_writer import ShardWriter
 
 MAX_FILES_PER_TASK = 5_000
 MAX_NOTES = 20  # of one shard
 POLL_SECONDS = 0.01
-_DOCUMENT_COLUMNS = ("doc_id", "id", "space_before")  # the view takes the others, `detected_lang` too, as metadata
-_REJECTS = pa.schema({"source": pa.int64(), "line": pa.int64(), "reason": pa.string(), "text": pa.string()})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +82,6 @@ class LoadTask:
     writer: ShardWriter
     files: list[PendingFile]
     sorter: Sorter
-    staged: frozenset[str] = frozenset()  # the languages of a feed whose files this job will replace
     options: dict[str, str]
     skip: bool
     size: int  # the bytes of input in a shard
@@ -131,15 +124,7 @@ class LoadTask:
     def planned_shards(self) -> Iterator[PlannedShard]:
         """The shards to be, of all stripes."""
         files = [(file.number, file.profile.digest, file.profile.encoding) for file in self.files]
-        settings = [
-            self.format.name,
-            self.sorter,
-            sorted(self.staged),
-            self.options,
-            self.skip,
-            self.size,
-            self.writer.key,
-        ]
+        settings = [self.format.name, self.sorter, self.options, self.skip, self.size, self.writer.key]
         key = fingerprint(__version__, files, type(self.sorter).__name__, settings)
         for number, blocks in enumerate(self._grouped_blocks()):
             yield PlannedShard(number, f"load-{key}-{number}", blocks)
@@ -223,9 +208,9 @@ class LoadTask:
             if lang:
                 sources = sources_of(batch) | {reject["source"] for reject in rejects}
             if sources:
-                writer = (
-                    replace(self.writer, is_staging=True) if lang in self.staged and len(batch.tokens) else self.writer
-                )
+                writer = self.writer
+                if self.sorter.is_staged(lang) and len(batch.tokens):
+                    writer = replace(writer, is_staging=True)
                 shard, counts = write_shard(writer, batch, sources=sorted(sources), rejects=rejects)
                 shard.lang = lang
                 written.append(WrittenShard(shard, counts))
@@ -236,7 +221,9 @@ class LoadTask:
         """Returns the columns that need a verdict."""
         if not self.format.has_cells:
             return []
-        batch.documents, unsettled = prepare(batch.documents, _kinds_of(batch), self.format.has_types)
+        kinds = kinds_of(batch)
+        del kinds[DETECTED]
+        batch.documents, unsettled = prepare(batch.documents, kinds, self.format.has_types)
         return unsettled
 
     def _end_of_other(self, other: PlannedShard, deadline: float) -> Cursor:
@@ -263,29 +250,3 @@ def bundles(sizes: list[int], limit: int) -> Iterator[slice]:
         total += size
     if sizes:
         yield slice(first, len(sizes))
-
-
-def _kinds_of(batch: Batch) -> dict[str, str]:
-    """Each metadata column, and its kind."""
-    names = [name for name in batch.documents.column_names if name not in _DOCUMENT_COLUMNS]
-    return {name: batch.kinds.get(name, TEXT) for name in names}
-
-
-def write_shard(
-    writer: ShardWriter, batch: Batch, *, sources: list[int], rejects: list[dict[str, Any]]
-) -> tuple[Shard, File]:
-    """Write all the files of a shard. Returns it, and its word counts."""
-    root = writer.root
-    written = writer.write(batch.tokens)
-    shard = Shard(
-        tokens=written.file,
-        documents=write_table(root, "documents", batch.documents),
-        sentences=written.sentences,
-        sources=sources,
-        input_columns=[name for name in batch.tokens.column_names if name not in CORE_COLUMNS],
-        metadata=_kinds_of(batch),
-        rejects=write_table(root, "rejects", pa.Table.from_pylist(rejects, _REJECTS)) if rejects else None,
-        languages=count_languages(batch.documents),
-        hashes=write_hashes(root, batch.tokens, batch.documents),
-    )
-    return shard, written.counts

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from corpusdb.ingest import foreign
+from corpusdb.ingest.languages import foreign
 from corpusdb.maintenance.garbage import unlisted
 from corpusdb.store import lock
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel

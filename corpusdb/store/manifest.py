@@ -183,7 +183,7 @@ class Manifest(Struct):
     commit: int = 0
     corpora: dict[str, Corpus] = {}
     models: dict[str, StoredModel] = {}
-    feeds: dict[str, Corpus] = {}  # the inputs of --by-language, with no shards; see ingest/by_language/feeds.py
+    feeds: dict[str, Corpus] = {}  # the inputs of --by-language, with no shards; see ingest/feeds.py
     damaged: list[str] = []  # live files that `verify` found wrong, until a job rebuilds them
 
     def corpus(self, name: str) -> Corpus:

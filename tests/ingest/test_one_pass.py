@@ -1,6 +1,6 @@
 import pytest
 
-from corpusdb.ingest import first_sample
+from corpusdb.ingest.running import first_sample
 from corpusdb.native import worker_cache
 
 COUNTED = "select corpus, model, form, tag, count(*) from tagged group by all order by all"

@@ -9,7 +9,12 @@ import msgspec
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
-from corpusdb.ingest import source_tables
+from corpusdb.ingest import language, source_tables
+from corpusdb.ingest.languages.sorting import EachLanguage, Sorter
+from corpusdb.ingest.loader import Loader
+from corpusdb.ingest.options import LoadOptions
+from corpusdb.inputs.discovery import Listing
+from corpusdb.languages.codes import UNKNOWN, from_label
 from corpusdb.store.manifest import Corpus, Manifest, Source, check_name
 
 
@@ -18,7 +23,47 @@ def name_in(name: str, lang: str) -> str:
     return f"{name}-{lang}"
 
 
-def gather(manifest: Manifest, name: str, feed: Corpus) -> None:
+class FeedLoader(Loader):
+    """Loads a feed as one corpus, which it splits by language once the documents are in."""
+
+    DEFAULT_LANG = UNKNOWN
+
+    def __init__(self, job: Job, name: str, options: LoadOptions) -> None:
+        if options.max_foreign is not None:
+            raise UsageError("with --by-language no document is foreign. Leave out --max-foreign.")
+        super().__init__(job, name, options)
+        self.to_be_tagged: frozenset[str] = frozenset()  # the languages that this job goes on to tag
+        _gather(job.manifest, name, self.corpus)
+
+    def corpora(self) -> dict[str, Corpus]:
+        return self.job.manifest.corpora_of(self.name)
+
+    def _records(self, manifest: Manifest) -> dict[str, Corpus]:
+        return manifest.feeds
+
+    def _set_language(self, listing: Listing) -> None:
+        """--lang is that of the documents whose language is unclear."""
+        lang = from_label(self.options.lang) if self.options.lang else self.corpus.lang
+        if lang is None:
+            raise UsageError("with --by-language, --lang is a code such as fr: where unclear documents go.")
+        self.corpus.lang = lang
+
+    def _detect_language(self) -> None:
+        """A feed has none of its own."""
+
+    def _sorter(self) -> Sorter:
+        return EachLanguage(language.tokeniser_of(self.corpus), self.corpus.lang, tuple(sorted(self.to_be_tagged)))
+
+    def _finish(self) -> None:
+        _deal_out(self.job, self.name, self.corpus)
+        super()._finish()
+        self.job.summary.corpora = {
+            name: {"lang": corpus.lang, "documents": corpus.documents, "tokens": corpus.tokens}
+            for name, corpus in self.corpora().items()
+        }
+
+
+def _gather(manifest: Manifest, name: str, feed: Corpus) -> None:
     """Put the shards, tags and counts of a feed's corpora into the feed's own record."""
     for corpus in manifest.corpora_of(name).values():
         feed.shards |= corpus.shards
@@ -29,7 +74,7 @@ def gather(manifest: Manifest, name: str, feed: Corpus) -> None:
             feed.source(source.number).shards += source.shards
 
 
-def deal_out(job: Job, name: str, feed: Corpus) -> None:
+def _deal_out(job: Job, name: str, feed: Corpus) -> None:
     """The reverse. A language that is new gets a corpus, and one that has gone keeps an empty one."""
     languages = {shard.lang for shard in feed.shards.values()}
     languages |= {corpus.lang for corpus in job.manifest.corpora_of(name).values()}

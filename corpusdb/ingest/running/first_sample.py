@@ -11,7 +11,7 @@ from functools import partial
 from msgspec import Struct
 
 from corpusdb.engine.executors import heartbeat
-from corpusdb.ingest.load import Loader
+from corpusdb.ingest.loader import Loader
 from corpusdb.ingest.sharding import LoadTask, PlannedShard
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS

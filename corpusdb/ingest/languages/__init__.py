@@ -2,5 +2,5 @@
 
 texts.py    getting a file's texts before they are tokenised
 sorting.py  on a worker: each document's language, and a batch for each language
-feeds.py    in the manifest: a feed, and its corpus for each language
+foreign.py  what is said of documents in other languages than their corpus's
 """

@@ -9,7 +9,7 @@ import pyarrow as pa
 from corpusdb.formats.common.base import Batch, Block, Format, ReadContext, is_continued
 from corpusdb.formats.common.records import find_column
 from corpusdb.formats.text import PlainText
-from corpusdb.ingest.by_language.texts import Collector, Request, rules_of
+from corpusdb.ingest.languages.texts import Collector, Request, rules_of
 from corpusdb.languages import codes
 from corpusdb.languages.codes import UNKNOWN
 from corpusdb.languages.pack import built_in_codes
@@ -28,6 +28,9 @@ class OneLanguage:
 
     tokeniser: Tokeniser
     lang: str
+
+    def is_staged(self, lang: str) -> bool:
+        return False
 
     def tokeniser_for(self, detected: str) -> Tokeniser:
         return self.tokeniser
@@ -57,6 +60,11 @@ class EachLanguage:
 
     tokeniser: Tokeniser  # for the documents whose language is unclear
     lang: str  # where those go
+    to_be_tagged: tuple[str, ...]  # the languages whose files this job will replace with tagged ones
+
+    def is_staged(self, lang: str) -> bool:
+        """Whether a language's tokens are needed only until the job commits."""
+        return lang in self.to_be_tagged
 
     def tokeniser_for(self, detected: str) -> Tokeniser:
         return self.tokeniser if detected == UNKNOWN else Tokeniser(rules_of(detected))

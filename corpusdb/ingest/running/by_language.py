@@ -1,0 +1,75 @@
+"""`run --by-language`: all the languages are loaded, and then each is tagged in its turn by its own model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import msgspec
+
+from corpusdb import methods
+from corpusdb.engine.job import Job
+from corpusdb.ingest.feeds import FeedLoader, name_in
+from corpusdb.ingest.options import RunOptions
+from corpusdb.ingest.running.models import check_method, model_name, train_and_tag
+from corpusdb.inputs.discovery import Given
+from corpusdb.languages.codes import UNKNOWN, english_name
+from corpusdb.languages.pack import built_in_codes
+from corpusdb.store.manifest import Manifest
+from corpusdb.store.summary import Summary
+
+
+def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -> None:
+    """One model is in memory at a time. A language with neither a pack nor a model stays untagged."""
+    job = loader.job
+    summary = job.summary
+    stem = model_name(options)
+    with_model = {model.lang for name, model in job.manifest.models.items() if name == name_in(stem, model.lang)}
+    loader.to_be_tagged = frozenset(built_in_codes()) | with_model
+    loader.find_changes(inputs)
+    loader.read()
+
+    summary.model = stem
+    summary.trained = False
+    summary.add_tagged(0)
+    untagged = []
+    for corpus_name, corpus in loader.corpora().items():
+        name = name_in(stem, corpus.lang)
+        can_train = corpus.lang in built_in_codes() and corpus.tokens > 0
+        if name in job.manifest.models or can_train:
+            _run_language(loader, _options_for(job.manifest, corpus_name, options))
+        elif corpus.tokens:
+            untagged.append(corpus.lang)
+        (summary.corpora or {})[corpus_name]["model"] = name if name in corpus.tagged else None
+    summary.untagged = untagged
+    _warn_of_untagged(job, [lang for lang in untagged if lang in summary.languages])
+
+
+def _options_for(manifest: Manifest, corpus_name: str, options: RunOptions) -> RunOptions:
+    """The feed's options, as they would be for a run on one of its corpora alone."""
+    corpus = manifest.corpus(corpus_name)
+    stem = model_name(options)
+    name = name_in(stem, corpus.lang)
+    method = options.method
+    if method is None and name not in manifest.models and stem in methods.NAMES:
+        method = stem
+    retrain = options.retrain and corpus.tokens > 0
+    return msgspec.structs.replace(options, corpus=corpus_name, model=name, method=method, retrain=retrain, lang=None)
+
+
+def _run_language(loader: FeedLoader, options: RunOptions) -> None:
+    """Train and tag one language, and add its figures to the feed's."""
+    job = loader.job
+    own = Summary("run", warnings=job.summary.warnings)
+    check_method(job.manifest, options)
+    train_and_tag(replace(job, summary=own), loader, options)
+    job.summary.trained = bool(job.summary.trained or own.trained)
+    job.summary.add_tagged(own.tokens_tagged or 0)
+    for stage, seconds in (own.stages or {}).items():
+        job.summary.add_time(stage, seconds)
+
+
+def _warn_of_untagged(job: Job, languages: list[str]) -> None:
+    if named := [english_name(lang) for lang in languages if lang != UNKNOWN]:
+        job.warn(f"these languages have no pack, and are loaded but not tagged: {', '.join(named)}")
+    if UNKNOWN in languages:
+        count = job.summary.languages[UNKNOWN]
+        job.warn(f"documents whose language is unclear are not tagged: {count:,}. To give them one, pass --lang.")

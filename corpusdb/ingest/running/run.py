@@ -1,0 +1,59 @@
+"""The main job: train unless the model exists, then load and tag in one pass."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from corpusdb import methods
+from corpusdb.engine.job import Job
+from corpusdb.errors import CorpusdbError
+from corpusdb.ingest import language
+from corpusdb.ingest.feeds import FeedLoader
+from corpusdb.ingest.load import loader_for
+from corpusdb.ingest.loader import Loader
+from corpusdb.ingest.options import LoadOptions, RunOptions
+from corpusdb.ingest.running.by_language import run_feed
+from corpusdb.ingest.running.models import model_name, train_and_tag
+from corpusdb.inputs.discovery import Given
+from corpusdb.languages.pack import built_in_codes
+from corpusdb.store.manifest import Corpus, StoredModel
+from corpusdb.store.summary import Summary
+from corpusdb.tagging.tag import bring_up_to_date
+from corpusdb.training.staleness import changed_gold_files
+
+
+def run(job: Job, inputs: Sequence[Given], options: RunOptions) -> None:
+    """The job `run`."""
+    loader = loader_for(job, options.corpus, options)
+    if isinstance(loader, FeedLoader):
+        run_feed(loader, inputs, options)
+        return
+    model = job.manifest.models.get(model_name(options))
+    if model and options.retrain:
+        _reload_gold(job, model)
+    loader.find_changes(inputs, model)
+    _refuse_without_pack(loader.corpus, model, options)
+    train_and_tag(job, loader, options)
+
+
+def _refuse_without_pack(corpus: Corpus, model: StoredModel | None, options: RunOptions) -> None:
+    """Text in a language with no pack is never tagged by that of another, unless the user has named it."""
+    if not corpus.detected or corpus.tagged:
+        return
+    method = options.method or (model.method if model else model_name(options))
+    is_users_own = model is not None and (model.lang not in built_in_codes() or model.options.get("gold"))
+    if method not in methods.WITHOUT_PACK and not is_users_own:
+        raise CorpusdbError(language.lack_of_pack(corpus.detected))
+
+
+def _reload_gold(job: Job, model: StoredModel) -> None:
+    """Load the files of a model's gold corpus that have been corrected since, outside this job's figures."""
+    changed = changed_gold_files(job.manifest, model)
+    if not changed:
+        return
+    gold = model.options["gold"]
+    aside = replace(job, summary=Summary("load", warnings=job.summary.warnings))
+    loader = Loader(aside, gold, LoadOptions())
+    loader.find_changes(changed)
+    loader.read()
+    for tagger in loader.corpus.tagged:
+        bring_up_to_date(aside, gold, tagger)
