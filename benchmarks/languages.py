@@ -1,4 +1,4 @@
-"""Each language with a pack, with no labels: cutting, detection, tags, lemmas and speed."""
+"""Each language with a pack, with no labels: tokenising, tags, lemmas and speed."""
 
 import time
 from collections.abc import Iterator
@@ -13,7 +13,6 @@ from benchmarks import tokenising
 from benchmarks.auto_tables import english
 from benchmarks.lab import Lab, pc, sentences_of, words_of
 from benchmarks.measuring import DATA, markdown
-from corpusdb.languages import detection
 from corpusdb.languages.pack import Pack
 from corpusdb.store.columns import LEMMA
 from corpusdb.text.rules import TokeniserRules
@@ -21,7 +20,7 @@ from corpusdb.text.sentences import Sentences
 
 TREEBANKS = "en/ewt de/gsd es/gsd pt/bosque fr/gsd it/isdt nl/alpino sv/talbanken da/ddt ru/gsd pl/pdb id/gsd".split()
 MORE_TEXT = {"es": ["es/cess.conllu.gz", "es/conll2002.latin1.txt.gz"], "nl": ["nl/conll2002.latin1.txt.gz"]}
-PIECE_WORDS, TIMED_BYTES = 100, 8_000_000
+TIMED_BYTES = 8_000_000
 
 
 def corpora(lab: Lab, treebank: str) -> tuple[list[str], list[str], str]:
@@ -39,12 +38,6 @@ def corpora(lab: Lab, treebank: str) -> tuple[list[str], list[str], str]:
         )
     other = lab.corpus(lang, f"{treebank}-dev.conllu.gz", *MORE_TEXT.get(lang, []), lang=lang)
     return [other, lab.corpus(f"{lang}-test", test, lang=lang)], sentences_of(test), test
-
-
-def detected_pieces(raw: str, lang: str) -> float:
-    words = raw.split()
-    pieces = [" ".join(words[at : at + PIECE_WORDS]) for at in range(0, len(words) - PIECE_WORDS, PIECE_WORDS)]
-    return detection.of_texts(pl.Series(pieces)).count(lang) / len(pieces)
 
 
 def speed(lab: Lab, raw: str) -> float:
@@ -82,13 +75,12 @@ def languages(lab: Lab) -> Iterator[str]:
         cutting = [f"{f1:.1f}" for f1 in tokenising.scores(DATA / file, Pack(lang).tokeniser)]
         accuracy = [f"**{pc(scores['accuracy'], 2)}**", pc(scores["lemmas"]["accuracy"], 2), pc(alone, 2), case_blind]
         speeds.append(speed(lab, raw))
-        about = [f"{Pack(lang).about.name} ({treebank[3:]})", f"{tokens:,}", pc(detected_pieces(raw, lang))]
+        about = [f"{Pack(lang).about.name} ({treebank[3:]})", f"{tokens:,}"]
         rows.append([*about, *cutting, *accuracy, f"{speeds[-1] / speeds[0]:.2f}"])
         notes += [_title_cased(lab)] if lang == "en" else []
     header = [
         "language",
         "tokens of text",
-        "detected",
         "token F1",
         "sentence F1",
         "UPOS",

@@ -28,7 +28,7 @@ def environment_of_a_user():
     [
         "README.md docs/search.md docs/python.md",
         "docs/tutorial.md docs/cookbook.md",
-        "docs/packs.md docs/operations.md",
+        "docs/packs.md docs/operations.md docs/languages.md",
     ],
 )
 @pytest.mark.slow

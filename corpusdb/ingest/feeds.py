@@ -34,6 +34,9 @@ class FeedLoader(Loader):
         super().__init__(job, name, options)
         self.to_be_tagged: frozenset[str] = frozenset()  # the languages that this job goes on to tag
         _gather(job.manifest, name, self.corpus)
+        if self.is_new and name in job.manifest.corpora:
+            remedy = f"If the corpora by language replace it: corpusdb drop --corpus {name}"
+            job.warn(f'the corpus "{name}" stays as it is, with all its languages together. {remedy}')
 
     def corpora(self) -> dict[str, Corpus]:
         return self.job.manifest.corpora_of(self.name)

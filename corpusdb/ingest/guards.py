@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError, UsageError
 from corpusdb.ingest.languages import foreign
+from corpusdb.ingest.languages.sorting import DETECTED, language_column
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.shards import Shard
@@ -67,6 +68,18 @@ def _a_reject(job: Job, corpus: Corpus, fresh: list[Shard]) -> InputError | None
     for key, why in reversed(corpus.skipped.items()):
         return InputError(key, why.line, why.reason)
     return None
+
+
+def check_lang_column(corpus: Corpus, fresh: list[Shard], wanted: str | None) -> None:
+    """A --lang-column that no document has is a slip, which would leave every language unknown."""
+    with_documents = [shard for shard in fresh if shard.documents.rows]
+    if not wanted or not with_documents:
+        return
+    names = {name for shard in corpus.shards.values() for name in shard.metadata} - {DETECTED}
+    if language_column(names, wanted) is None:
+        file = corpus.source(with_documents[0].sources[0]).key
+        found = ", ".join(sorted(names)) or "none"
+        raise InputError(file, None, f'no "{wanted}" field or column (found: {found}). Check --lang-column')
 
 
 def check_foreign(job: Job, name: str, corpus: Corpus, given: str | None) -> None:

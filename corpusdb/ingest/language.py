@@ -21,7 +21,6 @@ from corpusdb.text.tokeniser import Tokeniser
 
 DEFAULT = "en"
 SAMPLED_FILES = 12  # spread over the input; their openings decide a new corpus's language
-MIN_BYTES = 40  # of text, with less of which it is not said to be in a language that has no pack
 
 
 def known_language(corpus: Corpus) -> str | None:
@@ -42,7 +41,7 @@ def tokeniser_version(corpus: Corpus) -> str:
 
 def detect(files: list[PendingFile]) -> str:
     """The language of most of the text, or `UNKNOWN`."""
-    from corpusdb.languages import detection  # only a new corpus needs it
+    from corpusdb.languages import detection, short_texts  # only a new corpus needs them
 
     sampled = files[:: max(1, math.ceil(len(files) / SAMPLED_FILES))]
     if not sampled:
@@ -57,8 +56,7 @@ def detect(files: list[PendingFile]) -> str:
         [(lang, _)] = votes.most_common(1)
     else:  # each is too short by itself
         [lang] = detection.of_texts(all_text)
-    is_too_short = lang not in built_in_codes() and len(all_text.item().encode()) < MIN_BYTES
-    return UNKNOWN if is_too_short else lang
+    return short_texts.confirmed(all_text.item(), lang)
 
 
 def lack_of_pack(lang: str) -> str:

@@ -138,6 +138,7 @@ class Loader:
         shards = [written.shard for loaded in fresh for written in loaded.written]
         job.summary.tokens_loaded = sum(shard.tokens.rows for shard in shards)
         job.summary.documents_empty = sum(loaded.empty_documents for loaded in fresh)
+        guards.check_lang_column(corpus, shards, self.options.lang_column)
         notes.warn_about(job, corpus, [note for loaded in fresh for note in loaded.notes])
         before = self._records(job.before).get(self.name) or Corpus(lang="")
         guards.check_rejects(job, shards, self.options.max_rejects, before=before, corpus=corpus)

@@ -14,7 +14,7 @@ from corpusdb.languages.codes import UNKNOWN
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import File, write_table
 from corpusdb.store.metadata import TEXT
-from corpusdb.store.shards import Shard
+from corpusdb.store.shards import Shard, spans_of
 from corpusdb.tagging.shard_writer import ShardWriter
 
 _DOCUMENT_COLUMNS = ("doc_id", "id", "space_before")  # the view takes the others, `detected_lang` too, as metadata
@@ -57,11 +57,9 @@ def write_hashes(root: Path, tokens: pa.Table, documents: pa.Table) -> File:
 def count_empty(batch: Batch, cursor: Cursor) -> int:
     """What a batch adds to the documents that have no tokens. `cursor` is where the shard before it ended."""
     count = batch.textless_rows if isinstance(batch, RowsBatch) else 0
-    doc_ids = batch.documents["doc_id"].to_numpy()
-    token_doc_ids = batch.tokens["doc_id"].to_numpy()
-    sizes = np.searchsorted(token_doc_ids, doc_ids, side="right") - np.searchsorted(token_doc_ids, doc_ids)
+    _, sizes = spans_of(batch.tokens, batch.documents["doc_id"].to_numpy())
     count += int(np.count_nonzero(sizes == 0))
-    if cursor.doc_id in token_doc_ids[:1] and not cursor.sentences:
+    if cursor.doc_id in batch.tokens["doc_id"][:1].to_pylist() and not cursor.sentences:
         count -= 1  # an earlier shard has counted this document, whose first token comes only now
     return count
 

@@ -15,12 +15,15 @@ from corpusdb.native.arrays import Array, concatenated_ranges, offsets_of, one_c
 PIECES = 5
 PIECE_CHARS = 180
 PIECE_TOKENS = 36
-# From so many bytes of letters, the likeliest language counts if it has this share, though CLD2 is unsure of the rest.
+# Where CLD2 is unsure of so many bytes of letters, its likeliest language still counts if it has this share of them,
+# and this many times the next one's. It is often unsure of Russian, parts of which it cannot tell from Serbian.
 AMPLE_BYTES = 200
-MIN_PERCENT = 60
+MIN_PERCENT = 30
+MIN_LEAD = 1.5
 
 _REFUSED_BY_CLD2 = r"[\p{Cc}\p{Noncharacter_Code_Point}]"
 _NO_WORDS = r"(?:https?://|www\.)\S+|\S*@\S+|</?[A-Za-z][^<>]{0,200}>"  # addresses and tags
+_CODES = r"[A-Za-z+/]*[0-9][A-Za-z0-9+/]*"  # such as checksums and Base64, which would pass for Danish
 _NAMES = r"([^\s.!?]) (?:\p{Lu}\S* )+"  # capitals inside a sentence; a name is often in another language
 
 
@@ -31,7 +34,7 @@ def of_texts(texts: pl.Series) -> list[str]:
 
 def of_excerpts(excerpts: pl.Series, expected: str | None = None) -> list[str]:
     """The same for texts that are short already. Where one is too short to be clear, `expected` is preferred."""
-    words = excerpts.fill_null("").str.replace_all(f"{_NO_WORDS}|{_REFUSED_BY_CLD2}", " ")
+    words = excerpts.fill_null("").str.replace_all(f"{_NO_WORDS}|{_CODES}|{_REFUSED_BY_CLD2}", " ")
     without_names = words.str.replace_all(_NAMES, "${1} ")
     is_mostly_names = 2 * without_names.str.len_bytes() < words.str.len_bytes()  # or all in capitals
     return [_detect(text, expected) for text in words.zip_with(is_mostly_names, without_names)]
@@ -47,13 +50,6 @@ def excerpts_of_texts(texts: pl.Series) -> pl.Series:
     return frame.select(pl.when(chars > PIECES * PIECE_CHARS).then(pieces).otherwise(text)).to_series()
 
 
-def spans_of(tokens: pa.Table, doc_ids: Array) -> tuple[Array, Array]:
-    """Each document's first row among the tokens, which are in the order of `doc_id`; and its number of rows."""
-    document_of_token = tokens["doc_id"].to_numpy()
-    starts = np.searchsorted(document_of_token, doc_ids, side="left")
-    return starts, np.searchsorted(document_of_token, doc_ids, side="right") - starts
-
-
 def excerpts_of_tokens(forms: pa.ChunkedArray, starts: Array, lengths: Array) -> pl.Series:
     """The same for documents that are tokenised. Each has `lengths` tokens, from its row in `starts`."""
     edges = lengths[:, None] * np.arange(PIECES + 1) // PIECES  # [document, piece + 1]
@@ -66,8 +62,13 @@ def excerpts_of_tokens(forms: pa.ChunkedArray, starts: Array, lengths: Array) ->
 
 def _detect(text: str, expected: str | None) -> str:
     hints = {"hintLanguage": expected} if expected and len(text) < AMPLE_BYTES else {}
-    is_reliable, size, [(_, code, percent, _), *_] = pycld2.detect(text, isPlainText=True, **hints)
-    if size >= AMPLE_BYTES and (not is_reliable or from_cld2(code) == UNKNOWN):
-        _, _, [(_, code, percent, _), *_] = pycld2.detect(text, isPlainText=True, bestEffort=True)
-        is_reliable = percent >= MIN_PERCENT
-    return from_cld2(code) if is_reliable else UNKNOWN
+    is_reliable, size, [(_, code, _, _), *_] = pycld2.detect(text, isPlainText=True, **hints)
+    lang = from_cld2(code) if is_reliable else UNKNOWN
+    return _best_effort(text) if lang == UNKNOWN and size >= AMPLE_BYTES else lang
+
+
+def _best_effort(text: str) -> str:
+    _, _, details = pycld2.detect(text, isPlainText=True, bestEffort=True)
+    shares = [(percent, from_cld2(code)) for _, code, percent, _ in details if from_cld2(code) != UNKNOWN]
+    (best, lang), (second, _), *_ = [*sorted(shares, reverse=True), (0, UNKNOWN), (0, UNKNOWN)]
+    return lang if best >= max(MIN_PERCENT, MIN_LEAD * second) else UNKNOWN

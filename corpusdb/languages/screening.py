@@ -9,29 +9,33 @@ Those are looked at in that order until only the usual language is met, and the 
 from collections import Counter
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 
 from corpusdb.languages import detection
 from corpusdb.languages.codes import UNKNOWN
-from corpusdb.native.arrays import Array, dictionary_encode
+from corpusdb.native.arrays import Array, dictionary_encode, read_only
+from corpusdb.native.compiling import kernel
+from corpusdb.store.shards import spans_of
 
 ROUND = 200  # documents in the sample, and in each round of the unfamiliar ones
 FEW = 3 * ROUND  # of so many, each is looked at
 MIN_TOKENS = 4  # with fewer, a document's language is unknown
 MIXED_SHARE = 0.03  # of the sample's clear documents: more than the detector's own errors on single sentences
+STEPS_OF_FAMILIARITY = 1000  # to a unit of the logarithm; 16-bit integers sort fastest
 MAX_UNCLEAR_ROUNDS = 5  # rounds that may end with no verdict, as on lists of names
 
 
-def of_documents(tokens: pa.Table, doc_ids: Array, expected: str | None = None) -> Array:
-    """Each document's language, as an array of strings. The tokens are in the order of `doc_id`."""
-    starts, lengths = detection.spans_of(tokens, doc_ids)
-    languages = np.full(len(doc_ids), UNKNOWN, "U3")
+def of_documents(tokens: pa.Table, doc_ids: Array, expected: str | None = None) -> pl.Series:
+    """Each document's language. The tokens are in the order of `doc_id`."""
+    starts, lengths = spans_of(tokens, doc_ids)
+    languages = pl.repeat(UNKNOWN, len(doc_ids), eager=True)
 
     def look_at(documents: Array) -> Counter[str]:
         """Detect some documents' languages. Returns how many were clearly in each."""
         excerpts = detection.excerpts_of_tokens(tokens["form"], starts[documents], lengths[documents])
         found = detection.of_excerpts(excerpts, expected)
-        languages[documents] = found
+        languages.scatter(documents, pl.Series(found, dtype=pl.String))
         return Counter(lang for lang in found if lang != UNKNOWN)
 
     if len(doc_ids) <= FEW:
@@ -40,12 +44,12 @@ def of_documents(tokens: pa.Table, doc_ids: Array, expected: str | None = None) 
     candidates = np.flatnonzero(lengths >= MIN_TOKENS)
     step = len(candidates) // ROUND + 1
     usual = _usual_language(look_at(candidates[::step]))
-    unseen = np.setdiff1d(candidates, candidates[::step], assume_unique=True)
+    unseen = np.delete(candidates, slice(None, None, step))
     if usual is None:
         look_at(unseen)
         return languages
 
-    languages[unseen] = usual
+    languages.scatter(unseen, usual)
     unseen = unseen[np.argsort(_familiarity(tokens["form"], starts[unseen], lengths[unseen]), kind="stable")]
     unclear_rounds = 0
     for start in range(0, len(unseen), ROUND):
@@ -68,8 +72,23 @@ def _usual_language(sample: Counter[str]) -> str | None:
 
 def _familiarity(forms: pa.ChunkedArray, starts: Array, lengths: Array) -> Array:
     """For each span of tokens, the mean logarithm of its forms' counts in the shard."""
-    codes, _ = dictionary_encode(forms)
-    log_counts = np.log1p(np.bincount(codes), dtype=np.float32)
-    of_token = np.append(log_counts[codes], np.float32(0))  # so that a span may end at the last token
-    edges = np.column_stack([starts, starts + lengths]).ravel()
-    return np.add.reduceat(of_token, edges)[::2] / lengths
+    codes, distinct = dictionary_encode(forms)
+    return _mean_log_counts(read_only(codes, np.int32), len(distinct), starts, lengths)
+
+
+@kernel()
+def _mean_log_counts(codes: Array, form_count: int, starts: Array, lengths: Array) -> Array:
+    """int32 [token] and int64 [span] to int16 [span]. tests/languages/test_detection.py has a case by hand."""
+    counts = np.zeros(form_count, np.int32)
+    for code in codes:
+        counts[code] += 1
+    log_counts = np.empty(form_count, np.int32)
+    for form in range(form_count):
+        log_counts[form] = STEPS_OF_FAMILIARITY * np.log1p(counts[form])
+    means = np.empty(len(starts), np.int16)
+    for span in range(len(starts)):
+        total = 0
+        for token in range(starts[span], starts[span] + lengths[span]):
+            total += log_counts[codes[token]]
+        means[span] = total // lengths[span]
+    return means

@@ -117,3 +117,9 @@ def doc_ids_in(root: Path, files: Sequence[File]) -> Array:
     """The column `doc_id` of some files, end to end."""
     parts = [read_table(root, file, ["doc_id"])["doc_id"].to_numpy() for file in files]
     return np.concatenate([np.zeros(0, np.int64), *parts])
+
+
+def spans_of(tokens: pa.Table, doc_ids: Array) -> tuple[Array, Array]:
+    """Each document's first row among a shard's tokens, and its number of rows. `doc_ids` are all that start there."""
+    starts = np.searchsorted(tokens["doc_id"].to_numpy(), doc_ids)
+    return starts, np.diff(starts, append=len(tokens))

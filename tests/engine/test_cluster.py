@@ -8,6 +8,8 @@ from corpusdb.ingest.sniffing import Sniffer, Suspect
 from corpusdb.inputs.found import Found
 from corpusdb.inputs.stamps import stamp_of
 from corpusdb.inputs.streams import Input
+from tests.conftest import jsonl
+from tests.languages.samples import ENGLISH, FINNISH, INDONESIAN
 
 pytestmark = pytest.mark.slow
 
@@ -83,3 +85,12 @@ def test_workers_have_stopped_before_a_failed_job_frees_the_lock(new_bench, clus
     time.sleep(0.5)
     assert (tmp_path / "log").read_text() == written
     assert len(written) < 600
+
+
+def test_a_feed_is_sorted_and_tagged_on_a_cluster_as_it_is_locally(new_bench, small_shards, cluster):
+    results = []
+    for bench in (new_bench(scheduler=cluster.scheduler_address), new_bench()):
+        feed = bench.file("a.jsonl", jsonl(*[ENGLISH, INDONESIAN, FINNISH] * 40))
+        assert bench.run(feed, by_language=True)["languages"] == {"en": 40, "id": 40, "fi": 40}
+        results.append(bench.rows("from tagged order by all"))
+    assert results[0] == results[1]

@@ -122,3 +122,55 @@ def test_each_language_gets_its_model_on_the_night_that_it_shows_up(bench):
     tagged = bench.rows("select distinct corpus, model from tagged order by all")
     assert tagged == [("main-en", "auto-en"), ("main-id", "auto-id")]
     assert bench.verify()["damaged"] == {}
+
+
+@pytest.mark.slow
+def test_a_language_that_is_hidden_whole_keeps_its_tokens(bench):
+    path = bench.file("a.jsonl", jsonl(("1", INDONESIAN), ("1", ENGLISH)))
+    bench.run(path, by_language=True, unique="id")
+    bench.run(path, unique="none")
+    assert bench.column("select distinct model from tagged order by 1") == ["auto-en", "auto-id"]
+
+
+def test_the_guards_count_over_all_the_languages(bench):
+    feed(bench, "a.jsonl", jsonl(ENGLISH, ENGLISH + " Yes.", FRENCH, FINNISH))
+    with pytest.raises(CorpusdbError, match="2 of 4 documents"):
+        feed(bench, "a.jsonl", jsonl(ENGLISH, FRENCH), max_removed="1")
+    with pytest.raises(CorpusdbError, match="over --max-rejects 1"):
+        feed(bench, "b.jsonl", jsonl(ENGLISH, FRENCH) + "{\n{\n", max_rejects="1")
+    assert feed(bench, "a.jsonl", jsonl(ENGLISH, ENGLISH + " Yes.", FINNISH), max_removed="25%")["documents"] == 3
+
+
+def test_a_sheet_of_metadata_serves_every_language(bench):
+    sheet = bench.file("sheet.csv", "file,year\na.txt,1901\nb.txt,1902\n")
+    bench.file("a.txt", FRENCH)
+    bench.file("b.txt", ENGLISH)
+    assert bench.load("main", sheet.parent, by_language=True, metadata=sheet)["warnings"] == []
+    assert bench.rows("select corpus, year from documents order by all") == [("main-en", 1902), ("main-fr", 1901)]
+
+
+def test_a_corpus_from_before_the_flag_stays_and_is_named(bench):
+    bench.put("a.jsonl", jsonl(ENGLISH, FRENCH), "main", lang="en")
+    [warning] = feed(bench, "a.jsonl", jsonl(ENGLISH, FRENCH))["warnings"]
+    assert "drop --corpus main" in warning
+    bench.drop(corpus="main")
+    assert set(bench.status()["corpora"]) == {"main-en", "main-fr"}
+
+
+def test_a_language_that_was_dropped_comes_back_when_its_files_are_read_again(bench):
+    feed(bench, "a.jsonl", jsonl(("1", ENGLISH), ("2", FRENCH)))
+    bench.drop("main-fr")
+    assert bench.load("main", bench.path.parent / "in")["documents"] == 1
+    bench.load("main", bench.path.parent / "in", reread=True)
+    assert placed(bench) == [("main-en", "1"), ("main-fr", "2")]
+
+
+def test_a_language_column_that_is_not_there_is_an_error(bench):
+    with pytest.raises(CorpusdbError, match=r'a\.jsonl.*no "lang".*found: language'):
+        feed(bench, "a.jsonl", jsonl({"text": FRENCH, "language": "fr"}), lang_column="lang")
+
+
+def test_a_language_column_holds_over_many_shards(bench, small_shards):
+    rows = [{"text": ENGLISH, "lang": "de" if number % 2 else "fr"} for number in range(100)]
+    summary = feed(bench, "a.jsonl", jsonl(*rows, *[ENGLISH] * 50), lang_column="lang")
+    assert summary["languages"] == {"de": 50, "fr": 50, "und": 50}

@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from collections import Counter
 from pathlib import Path
+from types import MappingProxyType
 from unittest import mock
 
 import pytest
@@ -16,11 +17,17 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 
 from corpusdb import CorpusdbError
 from tests.conftest import Bench, jsonl
+from tests.languages.samples import ENGLISH, FINNISH, INDONESIAN
 
 pytestmark = pytest.mark.slow
 
 NAMES = st.sampled_from(["a.jsonl", "b.jsonl", "sub/c.jsonl", "d.jsonl"])
-TEXTS = st.sampled_from(["Cats nap.", "The dogs will bark.", "We saw the bees. They hum.", " A  fox ran ", ""])
+SHORT = ["Cats nap.", "The dogs will bark.", "We saw the bees. They hum.", " A  fox ran ", ""]
+# In a feed, each of those stands for a text whose language is clear, or clearly unknown.
+OF_A_FEED = dict(zip(SHORT, [ENGLISH, INDONESIAN, FINNISH, " 12  34 ", ""], strict=True))
+SEED = "The old cats will see a dog. It is barking at the birds."
+LANGUAGE_OF = {SEED: "en", ENGLISH: "en", INDONESIAN: "id", FINNISH: "fi"}
+TEXTS = st.sampled_from(SHORT)
 DOCUMENTS = st.lists(st.tuples(st.sampled_from([None, "1", "2", "3"]), TEXTS), max_size=4)
 MODELS = st.sampled_from(["one", "two"])
 UNIQUE = st.sampled_from([None, None, "id", "text", "none"])
@@ -34,6 +41,8 @@ class Killed(BaseException):
 class History(RuleBasedStateMachine):
     """`disk` maps each file to its documents. `state` is what the warehouse should hold, and `past` what it held."""
 
+    options = MappingProxyType({"method": "functional"})
+
     @initialize(documents=DOCUMENTS, size=st.sampled_from(["64", "200", "1MB"]))
     def start(self, documents, size):
         self.top = Path(tempfile.mkdtemp())
@@ -45,7 +54,7 @@ class History(RuleBasedStateMachine):
         self.is_collected = False
         self.bench = Bench(self.top / "project" / "warehouse")
         self.state = {"files": {}, "unique": "none", "models": set()}
-        self.write("seed.jsonl", [("seed", "The old cats will see a dog. It is barking at the birds.")])
+        self.write("seed.jsonl", [("seed", SEED)])
         self.write("a.jsonl", documents)
         self.run("one", None, False, False)
 
@@ -86,11 +95,14 @@ class History(RuleBasedStateMachine):
         self.bench = Bench(Path(carry(self.bench.path.parent, self.top / f"copy{next(self.places)}")) / "warehouse")
         self.check()
 
+    def source_numbers(self):
+        manifest = self.bench._snapshot()
+        sources = (manifest.feeds or manifest.corpora)["main"].sources
+        return {source.key.rpartition("/in/")[2]: source.number for source in sources}
+
     def expected(self, model, unique, prune):
         files = dict(self.state["files"])
-        numbers = (
-            dict(self.bench.rows("select regexp_extract(source, '/in/(.*)', 1), number from sources")) if files else {}
-        )
+        numbers = self.source_numbers() if files else {}
         for name, documents in sorted(self.disk.items()):
             if documents == CUT_OFF:
                 files.setdefault(name, [(None, "A new text.")])
@@ -107,8 +119,8 @@ class History(RuleBasedStateMachine):
         for name in [name for name, held in self.disk.items() if held == CUT_OFF and name not in self.state["files"]]:
             self.delete(name)  # with no last good version, its good lines would load
         after = self.expected(model, unique, prune)
-        options = {"unique": unique, "prune": prune, "retrain": retrain, "on_error": "skip"}
-        self.record(self.bench.run(self.folder, model=model, method="functional", **options), after)
+        options = {"unique": unique, "prune": prune, "retrain": retrain, "on_error": "skip", **self.options}
+        self.record(self.bench.run(self.folder, model=model, **options), after)
 
     @rule(model=MODELS, unique=UNIQUE, prune=st.booleans(), renames=st.integers(0, 12))
     def kill(self, model, unique, prune, renames):
@@ -164,11 +176,43 @@ class History(RuleBasedStateMachine):
         assert self.bench.texts() == documents
         assert set(self.bench.column("select distinct model from tagged")) == self.state["models"]
         for model in self.state["models"]:
-            fresh = list(itertools.chain(*self.bench.model(model).tag([text for _, text in documents])))
-            tagged = f"from tagged join documents using (doc_id) where model = '{model}'"
-            assert self.bench.rows(f"select form, tag {tagged} order by source, doc_id, sentence, position") == fresh
-            counts = self.bench.rows(f"select form, tag, n from word_counts where model = '{model}'")
-            assert {(form, tag): n for form, tag, n in counts} == Counter(fresh)
+            self.check_tags(model, [text for _, text in documents])
+
+    def check_tags(self, model, texts):
+        fresh = list(itertools.chain(*self.bench.model(model).tag(texts)))
+        tagged = f"from tagged join documents using (doc_id) where model = '{model}'"
+        assert self.bench.rows(f"select form, tag {tagged} order by source, doc_id, sentence, position") == fresh
+        counts = self.bench.rows(f"select form, tag, n from word_counts where model = '{model}'")
+        assert {(form, tag): n for form, tag, n in counts} == Counter(fresh)
+
+
+class FeedHistory(History):
+    """The same with --by-language, where `state["models"]` has what the models' names start with."""
+
+    options = MappingProxyType({"method": "window", "by_language": True})
+
+    @rule(name=NAMES, documents=DOCUMENTS)
+    def write(self, name, documents):
+        super().write(name, [(id, OF_A_FEED.get(text, text)) for id, text in documents])
+
+    def expected(self, model, unique, prune):
+        return super().expected(model, unique, prune) | {"latest": model}
+
+    def record(self, summary, after):
+        added = Counter(shown(after)) - Counter(shown(self.state))
+        assert summary["languages"] == Counter(LANGUAGE_OF.get(text, "und") for _, text in added.elements())
+        super().record(summary, after)
+
+    def check(self):
+        documents = shown(self.state)
+        assert self.bench.texts() == documents
+        languages = [LANGUAGE_OF.get(text, "und") for _, text in documents]
+        assert self.bench.column("select corpus[6:] from documents order by source, doc_id") == languages
+        models = self.bench.column("select distinct model from tagged")
+        assert {f"{self.state['latest']}-{lang}" for lang in languages if lang in ("en", "id")} <= set(models)
+        for model in models:
+            self.check_tags(model, [text for _, text in documents if LANGUAGE_OF.get(text) == model[-2:]])
+        assert self.bench.verify()["damaged"] == {}
 
 
 def shown(state):
@@ -185,3 +229,8 @@ class TestHistory(History.TestCase):
     settings = settings(
         max_examples=int(os.environ.get("CORPUSDB_HISTORIES", "4")), stateful_step_count=25, phases=[Phase.generate]
     )
+
+
+@pytest.mark.filterwarnings("ignore::hypothesis.errors.HypothesisWarning")
+class TestFeedHistory(FeedHistory.TestCase):
+    settings = TestHistory.settings

@@ -12,7 +12,9 @@ import pytest
 from corpusdb import CorpusdbError
 from corpusdb.export.output import output
 from corpusdb.inputs import archives, objects
+from tests.conftest import jsonl
 from tests.inputs.samples import tarred, zipped
+from tests.languages.samples import ENGLISH, FRENCH
 
 pytestmark = pytest.mark.slow
 
@@ -83,6 +85,15 @@ def s3():
         client.gate = moto._server.app
         yield client
     moto.stop()
+
+
+def test_a_feed_follows_its_objects_in_every_language(s3, bench):
+    s3.put("feed/a.jsonl", jsonl(ENGLISH, FRENCH).encode())
+    s3.put("feed/b.txt", FRENCH.encode())
+    assert bench.load("main", "s3://bucket/feed/", by_language=True)["languages"] == {"fr": 2, "en": 1}
+    s3.delete_object(Bucket="bucket", Key="feed/a.jsonl")
+    assert bench.load("main", "s3://bucket/feed/", prune=True)["files_unchanged"] == 1
+    assert bench.rows("select corpus, id from documents") == [("main-fr", "b.txt")]
 
 
 def test_a_prefix_gives_the_table_that_a_folder_gives_and_a_rerun_fetches_nothing(s3, ready, monkeypatch):

@@ -1,12 +1,17 @@
 """Every pack tags its language, which is detected."""
 
+import hashlib
 import random
 
+import numpy as np
 import polars as pl
+import pyarrow as pa
 import pytest
 
+from benchmarks import feeds
 from corpusdb import CorpusdbError
-from corpusdb.languages import detection
+from corpusdb.languages import detection, screening, short_texts
+from corpusdb.languages.codes import from_label
 from tests.conftest import jsonl
 from tests.languages.samples import ENGLISH, FINNISH, FRENCH, JAPANESE, NORWEGIAN
 
@@ -67,6 +72,11 @@ def test_a_licence_at_the_head_does_not_decide():
     assert detection.of_texts(pl.Series([f"{ENGLISH} " * 5 + f"{FRENCH} " * 60])) == ["fr"]
 
 
+def test_checksums_are_in_no_language():
+    text = " ".join(hashlib.md5(bytes([number])).hexdigest() for number in range(50))
+    assert detection.of_texts(pl.Series([text])) == ["und"]
+
+
 def test_what_the_detector_would_refuse_is_passed_over():
     assert detection.of_texts(pl.Series([f"\0\x85\uffff\ufdd0\U0001fffe {FRENCH}", "", None])) == ["fr", "und", "und"]
 
@@ -97,3 +107,31 @@ def test_foreign_documents_are_found_among_very_many(bench, foreign):
     texts = [ENGLISH] * 3000 + [FRENCH] * foreign
     random.Random(0).shuffle(texts)
     assert bench.put("a.jsonl", jsonl(*texts))["languages"] == {"en": 3000, "fr": foreign}
+
+
+def test_familiarity_is_the_mean_logarithm_of_the_counts():
+    forms = pa.chunked_array([["a", "a", "a", "b"]])
+    found = screening._familiarity(forms, starts=np.array([0, 2]), lengths=np.array([2, 2]))
+    assert found.tolist() == [1386, (1386 + 693) // 2]  # ln 4 and ln 2, in thousandths
+
+
+@pytest.mark.parametrize(
+    ("text", "detected", "right"),
+    [
+        ("Dia ditangkap dan didakwa di rumah itu pada hari yang sama.", "ms", "id"),
+        ("Selamat!", "id", "und"),
+        (FRENCH, "fr", "fr"),
+        (FINNISH, "fi", "fi"),
+        pytest.param(NORWEGIAN, "no", "no", marks=pytest.mark.slow),
+        pytest.param("Ma non lo era, era un problema.", "und", "it", marks=pytest.mark.slow),
+    ],
+)
+def test_a_short_texts_words_give_a_second_opinion(text, detected, right):
+    assert short_texts.confirmed(text, detected) == right
+
+
+@pytest.mark.slow
+def test_99_in_100_articles_are_named_rightly(data):
+    codes = feeds.WITH_PACK + feeds.NEIGHBOURS + feeds.OTHERS
+    right = sum(detection.of_texts(pl.Series(feeds.articles(code))).count(from_label(code)) for code in codes)
+    assert right >= 0.99 * 95 * len(codes)

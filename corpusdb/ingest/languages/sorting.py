@@ -1,5 +1,6 @@
 """A load task's part: finding each document's language, and in a feed, making a batch for each language."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,11 +16,11 @@ from corpusdb.languages.codes import UNKNOWN
 from corpusdb.languages.pack import built_in_codes
 from corpusdb.native import worker_cache
 from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode, one_chunk
-from corpusdb.store.shards import IDS_PER_SOURCE, rows_of
+from corpusdb.store.shards import IDS_PER_SOURCE, rows_of, spans_of
 from corpusdb.text.tokeniser import Tokeniser
 
 DETECTED = "detected_lang"
-Languages = Array | list[str]  # a code for each document
+Languages = pl.Series | list[str]  # a code for each document
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,11 @@ def sources_of(batch: Batch) -> set[int]:
     return set(np.unique(doc_ids // IDS_PER_SOURCE).tolist())
 
 
+def language_column(names: Collection[str], wanted: str) -> str | None:
+    """Among some columns of documents, the one that --lang-column names."""
+    return find_column(names, f"meta_{wanted}") or find_column(names, wanted)
+
+
 def _compacted(tokens: pa.Table) -> pa.Table:
     """With no other language's forms left in the dictionaries, where each would be described and looked up."""
     for index, column in enumerate(tokens.columns):
@@ -157,17 +163,17 @@ def _compacted(tokens: pa.Table) -> pa.Table:
 def _excerpts_of_tokens(tokens: pa.Table, doc_ids: Array) -> pl.Series:
     from corpusdb.languages import detection
 
-    return detection.excerpts_of_tokens(tokens["form"], *detection.spans_of(tokens, doc_ids))
+    return detection.excerpts_of_tokens(tokens["form"], *spans_of(tokens, doc_ids))
 
 
 def _with_languages(batch: Batch, languages: Languages, blocks: list[Block]) -> Batch:
     """A text of several blocks has the language of its file, whatever its first block shows."""
-    languages = np.array(languages, "U3")
     doc_ids = batch.documents["doc_id"].to_numpy()
+    column = pl.Series(languages, dtype=pl.String)
     for block in blocks:
         if block.lang:
-            languages[doc_ids == block.opening_doc_id] = block.lang
-    batch.documents = batch.documents.append_column(DETECTED, pa.array(languages, pa.string()))
+            column.scatter(np.flatnonzero(doc_ids == block.opening_doc_id), block.lang)
+    batch.documents = batch.documents.append_column(DETECTED, column.to_arrow().cast(pa.string()))
     return batch
 
 
@@ -177,7 +183,7 @@ def _labelled(batch: Batch, context: ReadContext) -> Languages | None:
     if not wanted:
         return None
     documents = batch.documents
-    name = find_column(documents.column_names, f"meta_{wanted}") or find_column(documents.column_names, wanted)
+    name = language_column(documents.column_names, wanted)
     if name is None:
         if len(documents):
             context.note(documents["doc_id"][0].as_py(), f'no value of "{wanted}" from here on. Check --lang-column')
@@ -187,4 +193,4 @@ def _labelled(batch: Batch, context: ReadContext) -> Languages | None:
     for label in [label for label, code in known.items() if code is None][:1]:
         doc_id = documents["doc_id"][labels.index_of(label)].as_py()
         context.note(doc_id, f'"{wanted}" is "{label[:40]}" here, which is no language. Write a code, such as fr')
-    return labels.replace_strict(known, return_dtype=pl.String).fill_null(UNKNOWN).to_list()
+    return labels.replace_strict(known, return_dtype=pl.String).fill_null(UNKNOWN)

@@ -13,8 +13,11 @@ from corpusdb.ingest.running.models import check_method, model_name, train_and_t
 from corpusdb.inputs.discovery import Given
 from corpusdb.languages.codes import UNKNOWN, english_name
 from corpusdb.languages.pack import built_in_codes
-from corpusdb.store.manifest import Manifest
+from corpusdb.store.files import read_table
+from corpusdb.store.layout import STAGING
+from corpusdb.store.manifest import Corpus, Manifest
 from corpusdb.store.summary import Summary
+from corpusdb.tagging.shard_writer import ShardWriter, counts_for, record
 
 
 def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -> None:
@@ -36,8 +39,9 @@ def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -
         can_train = corpus.lang in built_in_codes() and corpus.tokens > 0
         if name in job.manifest.models or can_train:
             _run_language(loader, _options_for(job.manifest, corpus_name, options))
-        elif corpus.tokens:
-            untagged.append(corpus.lang)
+        else:
+            _keep_staged_tokens(job, corpus)
+            untagged += [corpus.lang] if corpus.tokens else []
         (summary.corpora or {})[corpus_name]["model"] = name if name in corpus.tagged else None
     summary.untagged = untagged
     _warn_of_untagged(job, [lang for lang in untagged if lang in summary.languages])
@@ -65,6 +69,15 @@ def _run_language(loader: FeedLoader, options: RunOptions) -> None:
     job.summary.add_tagged(own.tokens_tagged or 0)
     for stage, seconds in (own.stages or {}).items():
         job.summary.add_time(stage, seconds)
+
+
+def _keep_staged_tokens(job: Job, corpus: Corpus) -> None:
+    """Store the shards that were to be tagged, but that --unique has hidden whole, so that no model came about."""
+    for shard in corpus.shards.values():
+        if shard.tokens.path.startswith(STAGING):
+            tokens = read_table(job.root, shard.tokens, encoded=True)
+            shard.tokens = record(job, corpus, ShardWriter(job.root).write(tokens))
+    counts_for(job, corpus.token_files())
 
 
 def _warn_of_untagged(job: Job, languages: list[str]) -> None:
