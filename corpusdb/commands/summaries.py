@@ -37,6 +37,8 @@ def _language_line(name: str, corpus: dict[str, Any]) -> str:
     parts = [counted(corpus["documents"], "document"), counted(corpus["tokens"], "token")]
     if "model" in corpus:
         parts.append(f"model {corpus['model']}" if corpus["model"] else "not tagged")
+    if corpus.get("trained"):
+        parts.append("newly trained")
     return f"  {name}: {', '.join(parts)}"
 
 

@@ -48,7 +48,9 @@ class FeedLoader(Loader):
         """--lang is that of the documents whose language is unclear."""
         lang = from_label(self.options.lang) if self.options.lang else self.corpus.lang
         if lang is None:
-            raise UsageError("with --by-language, --lang is a code such as fr: where unclear documents go.")
+            raise UsageError(
+                f'--lang "{self.options.lang}" is no language code. Name one, such as fr, for unclear documents.'
+            )
         self.corpus.lang = lang
 
     def _detect_language(self) -> None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError, UsageError
 from corpusdb.ingest.languages import foreign
-from corpusdb.ingest.languages.sorting import DETECTED, language_column
+from corpusdb.ingest.languages.labels import language_column
+from corpusdb.ingest.languages.sorting import DETECTED
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.shards import Shard
@@ -79,7 +80,8 @@ def check_lang_column(corpus: Corpus, fresh: list[Shard], wanted: str | None) ->
     if language_column(names, wanted) is None:
         file = corpus.source(with_documents[0].sources[0]).key
         found = ", ".join(sorted(names)) or "none"
-        raise InputError(file, None, f'no "{wanted}" field or column (found: {found}). Check --lang-column')
+        remedy = "--lang-column must name one of the input's own, not of --metadata"
+        raise InputError(file, None, f'no "{wanted}" field or column (found: {found}). {remedy}')
 
 
 def check_foreign(job: Job, name: str, corpus: Corpus, given: str | None) -> None:

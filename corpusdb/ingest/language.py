@@ -7,13 +7,14 @@ import msgspec
 import polars as pl
 
 from corpusdb import formats
+from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
-from corpusdb.ingest.languages.texts import opening_excerpts
+from corpusdb.ingest.languages.texts import opening_documents
 from corpusdb.ingest.sharding import PendingFile
 from corpusdb.inputs.found import check_unchanged
-from corpusdb.languages.codes import UNKNOWN, UNSEGMENTED, english_name
-from corpusdb.languages.pack import Pack, built_in_codes
+from corpusdb.languages.codes import UNKNOWN
+from corpusdb.languages.pack import Pack
 from corpusdb.store.files import fingerprint
 from corpusdb.store.manifest import Corpus
 from corpusdb.text.rules import TokeniserRules
@@ -48,38 +49,35 @@ def detect(files: list[PendingFile]) -> str:
         return UNKNOWN
     documents = pl.concat([_opening(file) for file in sampled])
     votes: Counter[str] = Counter()
-    for lang, weight in zip(detection.of_excerpts(documents["excerpt"]), documents["weight"], strict=True):
+    for lang, weight in documents.select("lang", "weight").rows():
         votes[lang] += weight
     all_text = documents["excerpt"].str.join(" ")
     unclear = votes.pop(UNKNOWN, 0)
     if votes.total() > unclear:
         [(lang, _)] = votes.most_common(1)
+        if "lang_column" in sampled[0].options:
+            return lang
     else:  # each is too short by itself
         [lang] = detection.of_texts(all_text)
     return short_texts.confirmed(all_text.item(), lang)
 
 
-def lack_of_pack(lang: str) -> str:
-    """Why text in this language cannot be tagged as it is, and what to do."""
-    if lang in UNSEGMENTED:
-        return (
-            f"the text is in {english_name(lang)}, which has no spaces between words. It needs segmenting first; then "
-            f"load it with --format tokenised --lang {lang}, and draft a pack (`corpusdb pack draft`) or learn from a "
-            "treebank (`corpusdb train auto --gold`)."
-        )
-    return (
-        f"the text is in {english_name(lang)}, for which there is no pack. Either draft one (`corpusdb pack draft`) "
-        "and pass it as --lang, or learn from a treebank (`corpusdb train auto --gold`). If the language is another, "
-        f"name it with --lang. The packs are: {', '.join(built_in_codes())}."
-    )
+def warn_if_column_is_left_out(job: Job, corpus: Corpus, files: list[PendingFile]) -> None:
+    """--lang-column holds only for the files that were loaded with it, so one corpus might be sorted in two ways."""
+    if all("lang_column" in file.options for file in files):
+        return
+    if name := next(
+        (source.options["lang_column"] for source in corpus.sources if "lang_column" in source.options), ""
+    ):
+        job.warn(f"earlier files were loaded with --lang-column {name}. The new ones' languages are detected instead.")
 
 
 def _opening(file: PendingFile) -> pl.DataFrame:
-    """Some of a file's first documents: an `excerpt` of each, and a `weight`, its share of the file's size."""
+    """Some of a file's first documents: an `excerpt` of each, its `lang`, and its share of the size: `weight`."""
     context = ReadContext(Tokeniser(Pack(DEFAULT).tokeniser), file.options)
     try:
-        documents = opening_excerpts(formats.reader(file.profile.format), file.input, context)
+        documents = opening_documents(formats.reader(file.profile.format), file.input, context)
     except InputError:  # of the whole file, which loading would only meet again
         check_unchanged(file.found)
         raise
-    return documents.select("excerpt", weight=file.profile.size * pl.col("size") / pl.col("size").sum().clip(1))
+    return documents.select("excerpt", "lang", weight=file.profile.size * pl.col("size") / pl.col("size").sum().clip(1))

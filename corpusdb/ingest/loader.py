@@ -16,6 +16,7 @@ from corpusdb.ingest.sharding import LoadedShard, LoadTask, PendingFile, Written
 from corpusdb.inputs.discovery import Given, Listing
 from corpusdb.inputs.relocating import follow_respelled_members, relocate
 from corpusdb.languages.codes import UNKNOWN, english_name
+from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, built_in_codes, differ
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
@@ -63,6 +64,7 @@ class Loader:
             corpus.unique = self.options.unique or corpus.unique
             self.pending = Changes(job, corpus, self.options, listing).apply(has_moved)
             self._detect_language()
+            language.warn_if_column_is_left_out(job, corpus, self.pending)
         job.summary.corpus = self.name
         job.summary.lang = corpus.lang
 
@@ -131,7 +133,7 @@ class Loader:
         job = self.job
         corpus = self.corpus
         if self.is_new and corpus.detected:
-            job.warn(f"{language.lack_of_pack(corpus.detected)} Until then it is treated as English.")
+            job.warn(f"{lack_of_pack(corpus.detected)} Until then it is tokenised as English.")
         fresh, findings = self._load_shards(model, is_staging)
         for loaded in fresh:
             self._add_shards(loaded, model)

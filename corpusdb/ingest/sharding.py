@@ -18,7 +18,7 @@ from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import FileProfile
 from corpusdb.ingest.cells.shards import prepare
 from corpusdb.ingest.languages.sorting import DETECTED, Sorter, sources_of
-from corpusdb.ingest.languages.texts import opening_excerpts
+from corpusdb.ingest.languages.texts import opening_documents
 from corpusdb.ingest.shard_files import count_empty, kinds_of, write_shard
 from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
@@ -156,8 +156,6 @@ class LoadTask:
 
     def _blocks_with_language(self, file: PendingFile) -> Iterator[Block]:
         """A text of several blocks gets one language, and is split by that language's tokeniser."""
-        from corpusdb.languages import detection
-
         context = self.sorter.splitting_context(self.context(), self.format)
         blocks = self.format.blocks(file.input, file.number, self.size, context)
         first = next(blocks, None)
@@ -165,7 +163,7 @@ class LoadTask:
             yield from filter(None, [first])
             yield from blocks
             return
-        [lang] = detection.of_excerpts(opening_excerpts(self.format, file.input, self.context())["excerpt"])
+        [lang] = opening_documents(self.format, file.input, self.context())["lang"]
         tokeniser = self.sorter.tokeniser_for(lang)
         blocks = itertools.chain([first], blocks)
         if tokeniser != context.tokeniser:

@@ -8,7 +8,7 @@ UNSEGMENTED = ("zh", "ja", "th", "lo", "km", "my", "bo", "dz")  # these put no s
 # CLD2's own codes, and those that the standards have for what CLD2 takes as one language.
 _ALIASES = {
     "iw": "he", "jw": "jv", "zh-Hant": "zh", "un": UNKNOWN, "tlh": UNKNOWN, "zzp": UNKNOWN,
-    "nb": "no", "fil": "tl", "mul": UNKNOWN, "mis": UNKNOWN, "zxx": UNKNOWN,
+    "nb": "no", "fil": "tl", "mul": UNKNOWN, "mis": UNKNOWN, "zxx": UNKNOWN, "unk": UNKNOWN,
 }  # fmt: skip
 _NAMES = {"nn": "Norwegian Nynorsk"}  # where CLD2's will not do
 
@@ -26,6 +26,7 @@ def from_label(label: str) -> str | None:
     import langcodes  # slow to import
 
     by_name = {name.lower(): code for code, name in _names().items()}
+    by_name |= {"norwegian bokmål": "no", "bokmål": "no", "nynorsk": "nn"}
     if label in by_name:
         return by_name[label]
     with suppress(ValueError):

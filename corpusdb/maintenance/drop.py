@@ -22,7 +22,9 @@ def drop(job: Job, name: str | None, corpus: str | None, model: str | None) -> N
         _drop_feed(job, corpus)
     elif corpus is not None:
         job.summary.documents_removed = manifest.corpus(corpus).documents
-        del manifest.corpora[corpus]
+        feed = manifest.corpora.pop(corpus).feed
+        if feed and not manifest.corpora_of(feed):
+            del manifest.feeds[feed]
     job.summary.corpus = corpus
     job.summary.model = model
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from corpusdb.ingest.languages import foreign
+from corpusdb.languages.codes import english_name
 from corpusdb.maintenance.garbage import unlisted
 from corpusdb.store import lock
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
@@ -29,7 +30,12 @@ def status(root: Path, manifest: Manifest) -> dict[str, Any]:
 def _warnings(manifest: Manifest) -> list[str]:
     outgrown = [outgrown_warning(manifest, name) for name in manifest.models]
     mixed = [foreign.warning(name, corpus, corpus.languages, "holds") for name, corpus in manifest.corpora.items()]
-    return list(filter(None, outgrown + mixed))
+    without_pack = [
+        f'the corpus "{name}" is in {english_name(corpus.detected)}, which has no pack. It is tokenised as English.'
+        for name, corpus in manifest.corpora.items()
+        if corpus.detected
+    ]
+    return list(filter(None, outgrown + mixed + without_pack))
 
 
 def _corpus_status(corpus: Corpus) -> dict[str, Any]:

@@ -12,7 +12,7 @@ A method that reads a section of the language pack also has `check_pack(pack)` i
 import importlib
 from dataclasses import dataclass
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from corpusdb.errors import unknown
 
@@ -64,3 +64,9 @@ class Method:
 
     def _module(self, part: str) -> ModuleType:
         return importlib.import_module(f"{__name__}.{self.name}.{part}")
+
+
+def needs_no_pack(method: str, options: dict[str, Any]) -> bool:
+    """Whether a model learns its language from the text alone, or from the user's treebank or lexicon."""
+    has_own_lexicon = method not in (DEFAULT, "functional") and options.get("lexicon")
+    return bool(method in WITHOUT_PACK or options.get("gold") or has_own_lexicon)

@@ -187,6 +187,9 @@ class Manifest(Struct):
     damaged: list[str] = []  # live files that `verify` found wrong, until a job rebuilds them
 
     def corpus(self, name: str) -> Corpus:
+        if name in self.feeds and name not in self.corpora:
+            members = ", ".join(self.corpora_of(name)) or "none"
+            raise UsageError(f'"{name}" is a feed, with a corpus for each language. Name one of those: {members}.')
         if name not in self.corpora:
             raise unknown("corpus", name, self.corpora, "Load one with `corpusdb load`.")
         return self.corpora[name]

@@ -41,7 +41,7 @@ class Summary(msgspec.Struct):
     tokens: int | UnsetType = UNSET
 
     # With --by-language. `corpus` and `model` are then what the names of each language's start with.
-    corpora: dict[str, dict[str, Any]] | UnsetType = UNSET  # by name: lang, documents, tokens, and model or null
+    corpora: dict[str, dict[str, Any]] | UnsetType = UNSET  # by name: lang, documents, tokens, model, trained
     untagged: list[str] | UnsetType = UNSET  # the languages that have no pack and no model
 
     # Training and tagging.

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+from corpusdb import methods
 from corpusdb.engine.job import Job
-from corpusdb.languages.pack import differ
+from corpusdb.languages.codes import UNKNOWN
+from corpusdb.languages.pack import built_in_codes, differ
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS, READINGS
 from corpusdb.store.files import File, fingerprint, read_table
+from corpusdb.store.manifest import Corpus, StoredModel
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
 
 
@@ -46,6 +49,15 @@ def name_model(job: Job, name: str) -> None:
     job.summary.version = model.version
 
 
+def is_misapplied(model: StoredModel, corpus: Corpus) -> bool:
+    """Whether a model is certainly for another language than a corpus's."""
+    lang = corpus.detected or corpus.lang
+    is_detected = bool(corpus.detected or corpus.feed) and lang != UNKNOWN
+    if is_detected and lang not in built_in_codes():
+        return model.lang in built_in_codes() and not methods.needs_no_pack(model.method, model.options)
+    return differ(model.lang, lang)
+
+
 def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:
     """Tag the shards that lack this model's tags. Returns how many tokens that was.
 
@@ -53,8 +65,9 @@ def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:
     """
     corpus = job.manifest.corpus(corpus_name)
     model = job.manifest.model(model_name)
-    if differ(model.lang, corpus.lang):
-        job.warn(f'the model "{model_name}" is for {model.lang}, but the corpus "{corpus_name}" is {corpus.lang}')
+    if is_misapplied(model, corpus):
+        lang = corpus.detected or corpus.lang
+        job.warn(f'the model "{model_name}" is for {model.lang}, but the corpus "{corpus_name}" is {lang}')
     tagged = corpus.tagged.setdefault(model_name, {})
     shards = [shard for shard in corpus.ordered_shards() if not job.is_intact(tagged.get(shard.name))]
     of_other_models = {file for name, files in corpus.tagged.items() if name != model_name for file in files.values()}

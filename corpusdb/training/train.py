@@ -10,8 +10,9 @@ import msgspec
 
 from corpusdb import __version__, methods
 from corpusdb.engine.job import Job
-from corpusdb.errors import UsageError, require_file
+from corpusdb.errors import CorpusdbError, UsageError, require_file
 from corpusdb.flags import flag_of
+from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common.options import Options
@@ -75,6 +76,9 @@ def train(
     pack = Pack(lang or _language_of(job, corpora))
     plan = _Plan(method=methods.Method(method), options=options, corpora=corpora, shards=shards, pack=pack)
     _check_named_corpora(job, plan.given)
+    detected = job.manifest.corpus(corpora[0]).detected
+    if detected and not lang and not methods.needs_no_pack(method, plan.given):
+        raise CorpusdbError(lack_of_pack(detected))
 
     files = checksums(plan.given, options.FILES)
     key = _checkpoint_key(job, plan, files)

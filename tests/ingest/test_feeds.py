@@ -1,5 +1,6 @@
 """--by-language: each document goes to the corpus of its language."""
 
+import polars as pl
 import pytest
 
 from benchmarks.documents import epub
@@ -32,11 +33,11 @@ def test_an_unclear_document_goes_to_the_language_that_is_named(bench):
 
 
 def test_a_column_is_trusted_however_it_spells_a_language(bench):
-    labels = ["de", "DE-at", "deu_Latn", "German", None, "Klingonese"]
+    labels = ["de", "DE-at", "deu_Latn", "German", None, "NA", "Klingonese"]
     rows = [{"id": str(number), "text": ENGLISH, "lang": label} for number, label in enumerate(labels)]
     summary = feed(bench, "a.jsonl", jsonl(*rows), lang_column="lang")
-    assert [corpus for corpus, _ in placed(bench)] == ["main-de"] * 4 + ["main-und"] * 2
-    assert 'line 6: "lang" is "Klingonese" here, which is no language' in summary["warnings"][0]
+    assert [corpus for corpus, _ in placed(bench)] == ["main-de"] * 4 + ["main-und"] * 3
+    assert 'line 7: "lang" names no language in "Klingonese", so' in summary["warnings"][0]
 
 
 def test_a_changed_file_and_a_vanished_one_leave_every_language(bench):
@@ -174,3 +175,33 @@ def test_a_language_column_holds_over_many_shards(bench, small_shards):
     rows = [{"text": ENGLISH, "lang": "de" if number % 2 else "fr"} for number in range(100)]
     summary = feed(bench, "a.jsonl", jsonl(*rows, *[ENGLISH] * 50), lang_column="lang")
     assert summary["languages"] == {"de": 50, "fr": 50, "und": 50}
+
+
+def test_a_table_may_give_its_languages_as_categories(bench):
+    table = pl.DataFrame({"text": [ENGLISH] * 2, "lang": pl.Series(["fr", None], dtype=pl.Categorical)})
+    assert bench.load("main", table, by_language=True, lang_column="lang")["languages"] == {"fr": 1, "und": 1}
+
+
+def test_leaving_out_the_language_column_on_a_later_night_is_pointed_out(bench):
+    feed(bench, "a.jsonl", jsonl({"text": ENGLISH, "lang": "fr"}), lang_column="lang")
+    [warning] = feed(bench, "b.jsonl", jsonl({"text": FRENCH, "lang": "fr"}))["warnings"]
+    assert "--lang-column lang" in warning
+
+
+def test_a_feeds_name_is_not_a_corpus(bench):
+    feed(bench, "a.jsonl", jsonl(ENGLISH, FRENCH))
+    with pytest.raises(CorpusdbError, match=r'"main" is a feed.*main-en, main-fr'):
+        bench.train("hmm", "main")
+
+
+def test_a_model_for_another_language_is_pointed_out(ready):
+    feed(ready, "a.txt", FINNISH)
+    assert ready.tag("main-fi", "auto")["warnings"] == ['the model "auto" is for en, but the corpus "main-fi" is fi']
+
+
+@pytest.mark.slow
+def test_a_method_that_needs_no_pack_tags_every_language(bench):
+    summary = bench.run(bench.file("a.jsonl", jsonl(ENGLISH, FINNISH)), by_language=True, method="types")
+    assert summary["corpora"]["main-fi"]["model"] == "types-fi"
+    with pytest.raises(CorpusdbError, match=r"Say --model types\."):
+        bench.run(bench.path.parent / "in", model="types-fi")

@@ -88,6 +88,22 @@ def test_a_first_run_with_no_pack_is_refused(bench, text, cause):
     assert not (bench.path / "manifest.json").exists()
 
 
+def test_the_refusal_holds_for_text_that_is_loaded_or_tagged_already(ready):
+    path = ready.file("a.txt", FINNISH)
+    ready.load("main", path)
+    assert "is for en, but" in ready.tag("main", "auto")["warnings"][0]
+    assert "Finnish (fi), which has no pack" in ready.status()["warnings"][0]
+    with pytest.raises(CorpusdbError, match="Finnish"):
+        ready.train("auto", "main", name="other")
+    with pytest.raises(CorpusdbError, match="Finnish"):
+        ready.run(path, model="other")
+
+
+def test_a_column_decides_a_new_corpuss_language(bench):
+    summary = bench.put("a.jsonl", jsonl({"text": NORWEGIAN, "lang": "da"}), lang_column="lang")
+    assert (summary["lang"], summary["warnings"]) == ("da", [])
+
+
 def test_a_language_that_is_named_is_obeyed(ready):
     assert ready.run(ready.file("a.txt", NORWEGIAN), lang="en")["tokens_tagged"] == 24
 

@@ -1,6 +1,5 @@
 """A load task's part: finding each document's language, and in a feed, making a batch for each language."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +7,13 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, Block, Format, ReadContext, is_continued
-from corpusdb.formats.common.records import find_column
 from corpusdb.formats.text import PlainText
+from corpusdb.ingest.languages.labels import labelled
 from corpusdb.ingest.languages.texts import Collector, Request, rules_of
-from corpusdb.languages import codes
 from corpusdb.languages.codes import UNKNOWN
 from corpusdb.languages.pack import built_in_codes
 from corpusdb.native import worker_cache
-from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode, one_chunk
+from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode
 from corpusdb.store.shards import IDS_PER_SOURCE, rows_of, spans_of
 from corpusdb.text.tokeniser import Tokeniser
 
@@ -45,7 +43,7 @@ class OneLanguage:
         from corpusdb.languages import screening  # a run with nothing new should not pay for it
 
         batch = format.read(blocks, context)
-        languages = _labelled(batch, context)
+        languages = labelled(batch, context)
         if languages is None:
             expected = self.lang if self.lang in built_in_codes() else None
             languages = screening.of_documents(batch.tokens, batch.documents["doc_id"].to_numpy(), expected)
@@ -83,7 +81,7 @@ class EachLanguage:
         collector = Collector(self.tokeniser.rules)
         batch = format.read(blocks, replace(context, tokeniser=collector))
         doc_ids = batch.documents["doc_id"].to_numpy()
-        languages = _labelled(batch, context)
+        languages: Languages | None = labelled(batch, context)
         if not collector.requests:  # the file has its own tokens
             if languages is None:
                 languages = detection.of_excerpts(_excerpts_of_tokens(batch.tokens, doc_ids))
@@ -142,11 +140,6 @@ def sources_of(batch: Batch) -> set[int]:
     return set(np.unique(doc_ids // IDS_PER_SOURCE).tolist())
 
 
-def language_column(names: Collection[str], wanted: str) -> str | None:
-    """Among some columns of documents, the one that --lang-column names."""
-    return find_column(names, f"meta_{wanted}") or find_column(names, wanted)
-
-
 def _compacted(tokens: pa.Table) -> pa.Table:
     """With no other language's forms left in the dictionaries, where each would be described and looked up."""
     for index, column in enumerate(tokens.columns):
@@ -175,22 +168,3 @@ def _with_languages(batch: Batch, languages: Languages, blocks: list[Block]) -> 
             column.scatter(np.flatnonzero(doc_ids == block.opening_doc_id), block.lang)
     batch.documents = batch.documents.append_column(DETECTED, column.to_arrow().cast(pa.string()))
     return batch
-
-
-def _labelled(batch: Batch, context: ReadContext) -> Languages | None:
-    """The languages that --lang-column gives, if it was passed. A label that names none is unknown, with a note."""
-    wanted = context.options.get("lang_column")
-    if not wanted:
-        return None
-    documents = batch.documents
-    name = language_column(documents.column_names, wanted)
-    if name is None:
-        if len(documents):
-            context.note(documents["doc_id"][0].as_py(), f'no value of "{wanted}" from here on. Check --lang-column')
-        return [UNKNOWN] * len(documents)
-    labels = pl.Series(one_chunk(documents[name])).cast(pl.String).fill_null(UNKNOWN)
-    known = {label: codes.from_label(label) for label in labels.unique(maintain_order=True)}
-    for label in [label for label, code in known.items() if code is None][:1]:
-        doc_id = documents["doc_id"][labels.index_of(label)].as_py()
-        context.note(doc_id, f'"{wanted}" is "{label[:40]}" here, which is no language. Write a code, such as fr')
-    return labels.replace_strict(known, return_dtype=pl.String).fill_null(UNKNOWN)

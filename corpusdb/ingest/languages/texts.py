@@ -9,10 +9,12 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Format, ReadContext
+from corpusdb.ingest.languages.labels import labelled
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.codes import UNKNOWN
 from corpusdb.languages.pack import Pack
 from corpusdb.native.arrays import Array
+from corpusdb.store.shards import spans_of
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.tokeniser import Tokeniser
 
@@ -52,21 +54,27 @@ def rules_of(lang: str) -> TokeniserRules:
     return Pack(lang).tokeniser
 
 
-def opening_excerpts(format: Format, file: Input, context: ReadContext) -> pl.DataFrame:
-    """Some documents from the start of a file: an `excerpt` of each, and the `size` of its whole text."""
+def opening_documents(format: Format, file: Input, context: ReadContext) -> pl.DataFrame:
+    """Some documents from the start of a file: an `excerpt` of each, its `lang`, and the `size` of its whole text."""
     from corpusdb.languages import detection
 
     collector = Collector(context.tokeniser.rules)
     block = next(format.blocks(file, 0, OPENING_BYTES, replace(context, skip=True, rejects=[], notes=[])))
-    batch = format.read([block], ReadContext(collector, context.options, skip=True))
+    quiet = ReadContext(collector, context.options, skip=True)
+    batch = format.read([block], quiet)
     if collector.requests:
         texts = _some(pl.Series(collector.requests[0].texts, dtype=pl.String))
-        return pl.DataFrame({"excerpt": detection.excerpts_of_texts(texts), "size": texts.str.len_bytes().cast(int)})
-    _, starts, lengths = np.unique(batch.tokens["doc_id"].to_numpy(), return_index=True, return_counts=True)
-    starts = _some(pl.Series(starts)).to_numpy()
-    lengths = _some(pl.Series(lengths)).to_numpy()
-    excerpts = detection.excerpts_of_tokens(batch.tokens["form"], starts, lengths)
-    return pl.DataFrame({"excerpt": excerpts, "size": lengths})
+        excerpts = detection.excerpts_of_texts(texts)
+        sizes = texts.str.len_bytes()
+    else:
+        starts, lengths = spans_of(batch.tokens, batch.documents["doc_id"].to_numpy())
+        sizes = _some(pl.Series(lengths))
+        excerpts = detection.excerpts_of_tokens(
+            batch.tokens["form"], _some(pl.Series(starts)).to_numpy(), sizes.to_numpy()
+        )
+    labels = labelled(batch, quiet)
+    languages = detection.of_excerpts(excerpts) if labels is None else _some(labels)
+    return pl.DataFrame({"excerpt": excerpts, "lang": pl.Series(languages, dtype=pl.String), "size": sizes.cast(int)})
 
 
 def _some(values: pl.Series) -> pl.Series:

@@ -7,6 +7,7 @@ import msgspec
 
 from corpusdb import methods
 from corpusdb.engine.job import Job
+from corpusdb.errors import UsageError
 from corpusdb.ingest.feeds import FeedLoader, name_in
 from corpusdb.ingest.options import RunOptions
 from corpusdb.ingest.running.models import check_method, model_name, train_and_tag
@@ -25,6 +26,9 @@ def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -
     job = loader.job
     summary = job.summary
     stem = model_name(options)
+    if stem in job.manifest.models and stem.endswith(f"-{job.manifest.model(stem).lang}"):
+        start, _, _ = stem.rpartition("-")
+        raise UsageError(f"with --by-language, --model is what each language's model starts with. Say --model {start}.")
     with_model = {model.lang for name, model in job.manifest.models.items() if name == name_in(stem, model.lang)}
     loader.to_be_tagged = frozenset(built_in_codes()) | with_model
     loader.find_changes(inputs)
@@ -36,15 +40,25 @@ def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -
     untagged = []
     for corpus_name, corpus in loader.corpora().items():
         name = name_in(stem, corpus.lang)
-        can_train = corpus.lang in built_in_codes() and corpus.tokens > 0
-        if name in job.manifest.models or can_train:
-            _run_language(loader, _options_for(job.manifest, corpus_name, options))
+        is_trained = False
+        if name in job.manifest.models or _can_train(corpus, options):
+            is_trained = _run_language(loader, _options_for(job.manifest, corpus_name, options))
         else:
             _keep_staged_tokens(job, corpus)
             untagged += [corpus.lang] if corpus.tokens else []
-        (summary.corpora or {})[corpus_name]["model"] = name if name in corpus.tagged else None
+        summary.trained |= is_trained
+        (summary.corpora or {})[corpus_name] |= {
+            "model": name if name in corpus.tagged else None,
+            "trained": is_trained,
+        }
     summary.untagged = untagged
     _warn_of_untagged(job, [lang for lang in untagged if lang in summary.languages])
+
+
+def _can_train(corpus: Corpus, options: RunOptions) -> bool:
+    if (options.method or model_name(options)) in methods.WITHOUT_PACK:
+        return corpus.tokens > 0 and corpus.lang != UNKNOWN
+    return corpus.tokens > 0 and corpus.lang in built_in_codes()
 
 
 def _options_for(manifest: Manifest, corpus_name: str, options: RunOptions) -> RunOptions:
@@ -59,16 +73,16 @@ def _options_for(manifest: Manifest, corpus_name: str, options: RunOptions) -> R
     return msgspec.structs.replace(options, corpus=corpus_name, model=name, method=method, retrain=retrain, lang=None)
 
 
-def _run_language(loader: FeedLoader, options: RunOptions) -> None:
-    """Train and tag one language, and add its figures to the feed's."""
+def _run_language(loader: FeedLoader, options: RunOptions) -> bool:
+    """Tag one language, and add its figures to the feed's. Returns whether its model was trained first."""
     job = loader.job
     own = Summary("run", warnings=job.summary.warnings)
     check_method(job.manifest, options)
     train_and_tag(replace(job, summary=own), loader, options)
-    job.summary.trained = bool(job.summary.trained or own.trained)
     job.summary.add_tagged(own.tokens_tagged or 0)
     for stage, seconds in (own.stages or {}).items():
         job.summary.add_time(stage, seconds)
+    return bool(own.trained)
 
 
 def _keep_staged_tokens(job: Job, corpus: Corpus) -> None:

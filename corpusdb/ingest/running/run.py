@@ -6,7 +6,6 @@ from dataclasses import replace
 from corpusdb import methods
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError
-from corpusdb.ingest import language
 from corpusdb.ingest.feeds import FeedLoader
 from corpusdb.ingest.load import loader_for
 from corpusdb.ingest.loader import Loader
@@ -14,10 +13,10 @@ from corpusdb.ingest.options import LoadOptions, RunOptions
 from corpusdb.ingest.running.by_language import run_feed
 from corpusdb.ingest.running.models import model_name, train_and_tag
 from corpusdb.inputs.discovery import Given
-from corpusdb.languages.pack import built_in_codes
+from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.store.manifest import Corpus, StoredModel
 from corpusdb.store.summary import Summary
-from corpusdb.tagging.tag import bring_up_to_date
+from corpusdb.tagging.tag import bring_up_to_date, is_misapplied
 from corpusdb.training.staleness import changed_gold_files
 
 
@@ -37,12 +36,14 @@ def run(job: Job, inputs: Sequence[Given], options: RunOptions) -> None:
 
 def _refuse_without_pack(corpus: Corpus, model: StoredModel | None, options: RunOptions) -> None:
     """Text in a language with no pack is never tagged by that of another, unless the user has named it."""
-    if not corpus.detected or corpus.tagged:
+    if not corpus.detected:
         return
-    method = options.method or (model.method if model else model_name(options))
-    is_users_own = model is not None and (model.lang not in built_in_codes() or model.options.get("gold"))
-    if method not in methods.WITHOUT_PACK and not is_users_own:
-        raise CorpusdbError(language.lack_of_pack(corpus.detected))
+    if model:
+        is_wrong = is_misapplied(model, corpus) and model_name(options) not in corpus.tagged
+    else:
+        is_wrong = (options.method or model_name(options)) not in methods.WITHOUT_PACK
+    if is_wrong:
+        raise CorpusdbError(lack_of_pack(corpus.detected))
 
 
 def _reload_gold(job: Job, model: StoredModel) -> None:
