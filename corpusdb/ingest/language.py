@@ -66,9 +66,8 @@ def warn_if_column_is_left_out(job: Job, corpus: Corpus, files: list[PendingFile
     """--lang-column holds only for the files that were loaded with it, so one corpus might be sorted in two ways."""
     if all("lang_column" in file.options for file in files):
         return
-    if name := next(
-        (source.options["lang_column"] for source in corpus.sources if "lang_column" in source.options), ""
-    ):
+    names = (source.options.get("lang_column") for source in corpus.sources)
+    if name := next(filter(None, names), None):
         job.warn(f"earlier files were loaded with --lang-column {name}. The new ones' languages are detected instead.")
 
 

@@ -47,10 +47,8 @@ def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -
             _keep_staged_tokens(job, corpus)
             untagged += [corpus.lang] if corpus.tokens else []
         summary.trained |= is_trained
-        (summary.corpora or {})[corpus_name] |= {
-            "model": name if name in corpus.tagged else None,
-            "trained": is_trained,
-        }
+        model = name if name in corpus.tagged else None
+        (summary.corpora or {})[corpus_name].update(model=model, trained=is_trained)
     summary.untagged = untagged
     _warn_of_untagged(job, [lang for lang in untagged if lang in summary.languages])
 

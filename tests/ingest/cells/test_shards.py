@@ -105,7 +105,7 @@ def test_a_job_that_dies_after_settling_resumes_to_the_same_values(bench, monkey
     monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "64")
     path = bench.file("a.csv", table(n=["1.234", "1,5"]))
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(guards, "check_rejects", lambda *_: 1 / 0)
+        patch.setattr(guards, "check_rejects", lambda *_, **__: 1 / 0)
         bench.load("c", path)
     monkeypatch.delattr(sharding, "write_shard")  # every shard must come from its checkpoint
     bench.load("c", path)
