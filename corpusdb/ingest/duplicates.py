@@ -19,6 +19,7 @@ from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.database import Database
 from corpusdb.store.files import File, fingerprint, read_table, write_table
 from corpusdb.store.manifest import Corpus
+from corpusdb.store.metadata import DETECTED_LANG
 from corpusdb.store.shards import IDS_PER_SOURCE, DeletionVector, Shard, doc_ids_in
 
 
@@ -117,7 +118,7 @@ def _languages_of(job: Job, shards: list[Shard], added: pl.DataFrame) -> Counter
     languages: Counter[str] = Counter()
     added = added.sort("doc_id")
     for shard in filter(lambda shard: shard.documents.rows, shards):
-        documents = read_table(job.root, shard.documents, ["doc_id", "detected_lang"])
+        documents = read_table(job.root, shard.documents, ["doc_id", DETECTED_LANG])
         doc_ids = documents["doc_id"].to_numpy()
         first, end = np.searchsorted(added["doc_id"].to_numpy(), [doc_ids[0], doc_ids[-1] + 1])
         own = added[int(first) : int(end)].filter(pl.col("doc_id").is_in(pl.Series(doc_ids).implode()))
@@ -129,7 +130,7 @@ def _languages_of(job: Job, shards: list[Shard], added: pl.DataFrame) -> Counter
 def _live_languages(job: Job, shard: Shard) -> Counter[str]:
     if shard.languages and not shard.hidden:
         return Counter(shard.languages)
-    return Counter(_counted(shard.live_rows(shard.documents).read(job.root, ["doc_id", "detected_lang"])))
+    return Counter(_counted(shard.live_rows(shard.documents).read(job.root, ["doc_id", DETECTED_LANG])))
 
 
 def _counted(documents: pa.Table) -> dict[str, int]:

@@ -7,9 +7,9 @@ from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError, UsageError
 from corpusdb.ingest.languages import foreign
 from corpusdb.ingest.languages.labels import language_column
-from corpusdb.ingest.languages.sorting import DETECTED
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Corpus
+from corpusdb.store.metadata import DETECTED_LANG
 from corpusdb.store.shards import Shard
 
 ROUNDING = 1e-12  # so that exactly 10% is neither over nor under 10%
@@ -76,7 +76,7 @@ def check_lang_column(corpus: Corpus, fresh: list[Shard], wanted: str | None) ->
     with_documents = [shard for shard in fresh if shard.documents.rows]
     if not wanted or not with_documents:
         return
-    names = {name for shard in corpus.shards.values() for name in shard.metadata} - {DETECTED}
+    names = {name for shard in corpus.shards.values() for name in shard.metadata} - {DETECTED_LANG}
     if language_column(names, wanted) is None:
         file = corpus.source(with_documents[0].sources[0]).key
         found = ", ".join(sorted(names)) or "none"

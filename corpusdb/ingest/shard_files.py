@@ -13,7 +13,7 @@ from corpusdb.formats.common.records import RowsBatch
 from corpusdb.languages.codes import UNKNOWN
 from corpusdb.store.columns import CORE_COLUMNS
 from corpusdb.store.files import File, write_table
-from corpusdb.store.metadata import TEXT
+from corpusdb.store.metadata import DETECTED_LANG, TEXT
 from corpusdb.store.shards import Shard, spans_of
 from corpusdb.tagging.shard_writer import ShardWriter
 
@@ -66,7 +66,7 @@ def count_empty(batch: Batch, cursor: Cursor) -> int:
 
 def count_languages(documents: pa.Table) -> dict[str, int]:
     """By `detected_lang`, which the documents of format 1 lack."""
-    if "detected_lang" not in documents.column_names:
+    if DETECTED_LANG not in documents.column_names:
         return {}
-    counts = pl.Series("lang", documents["detected_lang"], pl.String).fill_null(UNKNOWN).value_counts()
+    counts = pl.Series("lang", documents[DETECTED_LANG], pl.String).fill_null(UNKNOWN).value_counts()
     return dict(counts.sort("lang").rows())

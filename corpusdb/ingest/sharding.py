@@ -17,13 +17,14 @@ from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import FileProfile
 from corpusdb.ingest.cells.shards import prepare
-from corpusdb.ingest.languages.sorting import DETECTED, Sorter, sources_of
+from corpusdb.ingest.languages.sorting import Sorter, sources_of
 from corpusdb.ingest.languages.texts import opening_documents
 from corpusdb.ingest.shard_files import count_empty, kinds_of, write_shard
 from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
 from corpusdb.store import checkpoints
 from corpusdb.store.files import File, fingerprint
+from corpusdb.store.metadata import DETECTED_LANG
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.shard_writer import ShardWriter
 
@@ -220,7 +221,7 @@ class LoadTask:
         if not self.format.has_cells:
             return []
         kinds = kinds_of(batch)
-        del kinds[DETECTED]
+        del kinds[DETECTED_LANG]
         batch.documents, unsettled = prepare(batch.documents, kinds, self.format.has_types)
         return unsettled
 

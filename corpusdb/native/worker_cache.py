@@ -6,7 +6,7 @@ holds the common words again.
 
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Generic, Protocol, TypeVar
 
@@ -48,17 +48,18 @@ class WorkerCache(Generic[C]):
 
 def run_with_limit(bound: int, function: Callable[[T], R], task: T) -> R:
     """Run a task with each cache limited to `bound` bytes, on whichever thread or machine the task has reached."""
-    previous = _max_bytes.set(bound)
-    try:
+    with _limited_to(bound):
         return function(task)
-    finally:
-        _max_bytes.reset(previous)
+
+
+def shared_among(count: int) -> AbstractContextManager[None]:
+    """Within this block, so many caches of one kind are to hold what one may hold otherwise."""
+    return _limited_to(_max_bytes.get() // count)
 
 
 @contextmanager
-def shared_among(count: int) -> Iterator[None]:
-    """Within this block, so many caches of one kind are to hold what one may hold otherwise."""
-    previous = _max_bytes.set(_max_bytes.get() // count)
+def _limited_to(bound: int) -> Iterator[None]:
+    previous = _max_bytes.set(bound)
     try:
         yield
     finally:

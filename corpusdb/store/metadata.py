@@ -13,6 +13,8 @@ Each shard records a "kind" for each of its columns. A kind is a SQL type, or on
 Numbers are stored as written in case another file makes the column text: it then shows what each file had.
 """
 
+DETECTED_LANG = "detected_lang"  # the one column that the loader adds to those of the input
+
 TEXT = "varchar"  # the kind that any value fits
 WHOLE = "bigint"
 WIDE = "wide bigint"

@@ -36,6 +36,7 @@ class Views:
     """
 
     def __init__(self, root: Path, manifest: Manifest) -> None:
+        """Gather every view's branches, from the corpora, feeds and models of one commit."""
         self.root = root
         self.manifest = manifest
         self.metadata = {name: merged_type(kinds) for name, kinds in metadata_kinds(manifest).items()}

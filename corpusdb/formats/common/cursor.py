@@ -13,6 +13,7 @@ from msgspec import Struct
 from corpusdb.formats.common.base import Batch, is_continued
 from corpusdb.native.arrays import pooled_empty
 from corpusdb.store.columns import CORE_COLUMNS
+from corpusdb.store.metadata import DETECTED_LANG
 
 
 class Cursor(Struct, frozen=True):
@@ -34,8 +35,8 @@ def end_of(batch: Batch) -> Cursor:
     """Where a batch ends, by its own numbering. Take it before `continued` renumbers the batch."""
     last_doc_id = batch.documents["doc_id"][-1].as_py() if len(batch.documents) else 0
     lang = None
-    if len(batch.documents) and "detected_lang" in batch.documents.column_names:
-        lang = batch.documents["detected_lang"][-1].as_py()
+    if len(batch.documents) and DETECTED_LANG in batch.documents.column_names:
+        lang = batch.documents[DETECTED_LANG][-1].as_py()
     if not len(batch.tokens):
         return Cursor(last_doc_id, lang=lang)
     [token] = batch.tokens.select(CORE_COLUMNS).slice(len(batch.tokens) - 1).to_pylist()

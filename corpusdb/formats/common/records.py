@@ -10,9 +10,10 @@ import pyarrow as pa
 from corpusdb.formats.common.base import Batch, ReadContext
 from corpusdb.formats.common.metadata_values import Column, as_text, concatenate, ids_of
 from corpusdb.native.arrays import Array
+from corpusdb.store.metadata import DETECTED_LANG
 
 # The built-in columns of the view `documents`. A metadata column of such a name gets the prefix `meta_`.
-RESERVED = frozenset({"corpus", "doc_id", "source", "id", "encoding", "space_before", "detected_lang"})
+RESERVED = frozenset({"corpus", "doc_id", "source", "id", "encoding", "space_before", DETECTED_LANG})
 _LIKELY_TEXT_COLUMNS = ("body", "content", "document", "sentence")  # to suggest, when there is no `text`
 _MAX_NAMES_SHOWN = 20
 _QUOTED_CHARS = 80  # of a name, in a message

@@ -14,6 +14,7 @@ from corpusdb.formats.common.formatters import ColumnFormatter, DocumentStarts, 
 from corpusdb.formats.vertical.syntax import EDGE_SPACE, ENTITIES
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import LEMMA, TAG
+from corpusdb.store.metadata import DETECTED_LANG
 
 # The columns after the form. TreeTagger and the Corpus Workbench expect just these, in this order.
 WRITTEN_ANNOTATIONS = (TAG, LEMMA)
@@ -22,7 +23,7 @@ _END_OF_DOCUMENT = "</doc>\n"
 _ENTITIES_IN_CELLS = {character: entity for character, entity in ENTITIES.items() if character not in "\"'"}
 _ENTITIES_IN_ATTRIBUTES = {character: entity for character, entity in ENTITIES.items() if character != "'"}
 _NOT_IN_NAMES = r"[^\p{L}\p{M}\p{Nd}_]"
-_NOT_ATTRIBUTES = ("doc_id", "space_before", "detected_lang")  # among the documents' columns
+_NOT_ATTRIBUTES = ("doc_id", "space_before", DETECTED_LANG)  # among the documents' columns
 
 
 class Stretch(NamedTuple):

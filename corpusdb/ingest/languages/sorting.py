@@ -14,10 +14,10 @@ from corpusdb.languages.codes import UNKNOWN
 from corpusdb.languages.pack import built_in_codes
 from corpusdb.native import worker_cache
 from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode
+from corpusdb.store.metadata import DETECTED_LANG
 from corpusdb.store.shards import IDS_PER_SOURCE, rows_of, spans_of
 from corpusdb.text.tokeniser import Tokeniser
 
-DETECTED = "detected_lang"
 Languages = pl.Series | list[str]  # a code for each document
 
 
@@ -93,7 +93,7 @@ class EachLanguage:
             languages = detection.of_texts(pl.Series(request.texts, dtype=pl.String).filter(starts_here))
         batch = _with_languages(batch, languages, blocks)
         of_texts = np.full(len(request.texts), blocks[0].lang or UNKNOWN, "U3")
-        of_texts[starts_here] = batch.documents[DETECTED].to_pylist()
+        of_texts[starts_here] = batch.documents[DETECTED_LANG].to_pylist()
         batch.tokens, space_before = self._tokenise(request, of_texts)
         place = batch.documents.column_names.index("space_before")
         batch.documents = batch.documents.set_column(place, "space_before", space_before.filter(starts_here))
@@ -103,7 +103,7 @@ class EachLanguage:
         """A batch for each corpus. `opening_lang` is that of a document which an earlier shard started."""
         doc_ids = batch.documents["doc_id"].to_numpy()
         token_doc_ids = batch.tokens["doc_id"].to_numpy()
-        languages = np.array(batch.documents[DETECTED].to_pylist(), "U3")
+        languages = np.array(batch.documents[DETECTED_LANG].to_pylist(), "U3")
         if len(token_doc_ids) and token_doc_ids[0] not in doc_ids:
             doc_ids = np.append(token_doc_ids[0], doc_ids)
             languages = np.append(opening_lang or UNKNOWN, languages)
@@ -166,5 +166,5 @@ def _with_languages(batch: Batch, languages: Languages, blocks: list[Block]) -> 
     for block in blocks:
         if block.lang:
             column.scatter(np.flatnonzero(doc_ids == block.opening_doc_id), block.lang)
-    batch.documents = batch.documents.append_column(DETECTED, column.to_arrow().cast(pa.string()))
+    batch.documents = batch.documents.append_column(DETECTED_LANG, column.to_arrow().cast(pa.string()))
     return batch
