@@ -8,6 +8,7 @@ from typing import Any
 
 import duckdb
 import msgspec
+from msgspec import UNSET
 
 from corpusdb.engine.job import Job
 from corpusdb.engine.reporter import Reporter
@@ -15,6 +16,7 @@ from corpusdb.engine.resources import Resources
 from corpusdb.errors import CorpusdbError, MachineError, first_line
 from corpusdb.store import catalog, checkpoints, commits, layout, lock, migrations, runs
 from corpusdb.store.files import is_in_place
+from corpusdb.store.manifest import Corpus
 from corpusdb.store.summary import Summary
 
 _SHORTAGES = (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.TransactionException, duckdb.FatalException)
@@ -76,12 +78,18 @@ def _commit(job: Job) -> None:
         _mark_retired_files(job, live)
         _swap_manifest(job)
     job.summary.commit = after.commit
-    concerned = [
-        corpus
-        for name, corpus in [*after.corpora.items(), *after.feeds.items()]
-        if name == (job.summary.corpus or name)
-    ]
-    job.summary.duplicates = sum(corpus.duplicates for corpus in concerned)
+    job.summary.duplicates = sum(corpus.duplicates for corpus in _concerned(job))
+
+
+def _concerned(job: Job) -> list[Corpus]:
+    """The corpus or feed that a job is about, or else all of them. A feed may have the name of a corpus."""
+    manifest = job.manifest
+    name = job.summary.corpus
+    if not name:
+        return [*manifest.corpora.values(), *manifest.feeds.values()]
+    if job.summary.corpora is not UNSET:
+        return [manifest.feeds[name]]
+    return [manifest.corpus_or_empty(name)]
 
 
 def _check_new_files(job: Job) -> None:

@@ -205,3 +205,8 @@ def test_a_method_that_needs_no_pack_tags_every_language(bench):
     assert summary["corpora"]["main-fi"]["model"] == "types-fi"
     with pytest.raises(CorpusdbError, match=r"Say --model types\."):
         bench.run(bench.path.parent / "in", model="types-fi")
+
+
+def test_a_feed_does_not_count_the_duplicates_of_a_corpus_with_its_name(bench):
+    assert bench.put("a.jsonl", jsonl(ENGLISH, ENGLISH), "main")["duplicates"] == 1
+    assert feed(bench, "a.jsonl", jsonl(ENGLISH, ENGLISH))["duplicates"] == 1
