@@ -1,4 +1,4 @@
-"""Regenerate the accuracy tables of docs/results.md from the corpora in $CORPUSDB_DATA.
+"""Regenerate the accuracy tables of docs/results.md and docs/methods.md from the corpora in $CORPUSDB_DATA.
 
 Usage: python -m benchmarks.reproduce [SECTION ...]
 """
@@ -10,15 +10,17 @@ from pathlib import Path
 
 from benchmarks import paper_tables as papers
 from benchmarks.auto_tables import auto
+from benchmarks.comparison import comparison
 from benchmarks.corrections import corrections
 from benchmarks.lab import Lab
 from benchmarks.languages import languages
 from benchmarks.measuring import DATA
 
-RESULTS = Path(__file__).resolve().parents[1] / "docs" / "results.md"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 SECTIONS = {
     f.__name__: f
     for f in (
+        comparison,
         languages,
         auto,
         corrections,
@@ -36,8 +38,9 @@ def main(names: list[str]) -> None:
         with tempfile.TemporaryDirectory(prefix="corpusdb-results-") as folder:
             text = "\n\n".join(SECTIONS[name](Lab(Path(folder, "warehouse"))))
         print(f"{name}\n\n{text}\n", flush=True)
-        before, _, after = re.split(f"(?s)(<!-- {name} -->.*?<!-- end -->)", RESULTS.read_text(encoding="utf-8"))
-        RESULTS.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- end -->{after}", encoding="utf-8")
+        page = DOCS / ("methods.md" if name == "comparison" else "results.md")
+        before, _, after = re.split(f"(?s)(<!-- {name} -->.*?<!-- end -->)", page.read_text(encoding="utf-8"))
+        page.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- end -->{after}", encoding="utf-8")
 
 
 if __name__ == "__main__":

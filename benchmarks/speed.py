@@ -56,8 +56,8 @@ def memory(text: Path, work: Path) -> Costs:
 
 def methods(_: Path, work: Path) -> Costs:
     for method in METHODS:
-        rules = ["--max-rules", 1000] if method == "brill" else []
-        yield f"`train {method}`", corpusdb(work / "main", "train", method, "main", "--name", "m", *rules, "--json")
+        limit = ["--max-rules", 1000] if method == "brill" else []
+        yield f"`train {method}`", corpusdb(work / "main", "train", method, "main", "--name", "m", *limit, "--json")
         yield f"`tag` with {method}", corpusdb(work / "main", "tag", "main", "--model", "m", "--json")
         if method == "bootstrap":
             query = (
@@ -65,6 +65,19 @@ def methods(_: Path, work: Path) -> Costs:
             )
             print(corpusdb(work / "main", "sql", query).output, file=sys.stderr)
         corpusdb(work / "main", "drop", "m")
+
+
+def rules(_: Path, work: Path) -> Costs:
+    main = work / "main"
+    others = ["functional", "window", "brill"]
+    for method in others:
+        corpusdb(main, "train", method, "main")
+        corpusdb(main, "tag", "main", "--model", method)
+    queries = {model: f"from rule_stats(model := '{model}')" for model in ["auto", *others]}
+    commands = {f"`rule_stats` of {model}": ["sql", query, "--format", "csv"] for model, query in queries.items()}
+    yield from fastest(main, commands | {"`compare` those four": ["compare", "main"]})
+    for method in others:
+        corpusdb(main, "drop", method)
 
 
 def analysis(_: Path, work: Path) -> Costs:
@@ -78,7 +91,7 @@ def analysis(_: Path, work: Path) -> Costs:
 
 PARTS: dict[str, Callable[[Path, Path], Costs]] = {
     part.__name__: part
-    for part in (pipeline, search, words, analysis, memory, vocabulary, repeats, pages, inputs, methods)
+    for part in (pipeline, search, words, analysis, rules, memory, vocabulary, repeats, pages, inputs, methods)
 }
 
 

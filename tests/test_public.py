@@ -40,6 +40,7 @@ def public(bench):
         "search --per": bench.search("nap", per="id"),
         "collocates": bench.collocates("nap"),
         "keywords": bench.keywords(where="id = 'a.txt'"),
+        "compare": bench.compare(),
         "annotate": bench.model().annotate("Cats nap."),
         "explain": bench.model().explain("Cats nap."),
     }.items():

@@ -6,11 +6,11 @@ from pathlib import Path
 import polars as pl
 
 from corpusdb.languages.pack import Pack
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.functional.words import NUMBER_PATTERN, OPEN_TAGS
 from corpusdb.store.database import Database
 from corpusdb.store.files import read_table
 from corpusdb.store.manifest import Manifest
+from corpusdb.tagsets.maps import TagMap
 from corpusdb.text.spelling import normalise
 from corpusdb.training.gold import gold_column, gold_tags, strings
 

@@ -100,8 +100,11 @@ class Exports(Base):
     ) -> None:
         """Write one self-contained HTML page on a corpus: tags, words, rules, doubts and, given gold tags, accuracy.
 
+        If several models have tagged the corpus, it compares them too.
+
         Args:
-            corpus: As for `export`; so are `path` and `model`.
+            corpus: As for `export`; so is `path`.
+            model: The model that most of the page is about. Default: `auto`, or else the only one.
             by: A column of `documents`, for whose values keywords are shown.
             gold: As for `evaluate`; so is `map`.
 
@@ -113,8 +116,13 @@ class Exports(Base):
         from corpusdb.analysis.report.facts import gather
         from corpusdb.analysis.report.page import page
         from corpusdb.export.output import output
+        from corpusdb.store.equivalents import default_model
+        from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
-        tagged = self._tagged(corpus, model)
+        manifest = self._snapshot()
+        corpus = manifest.corpus_name(corpus)
+        model = model or default_model(manifest, corpus, among=manifest.corpus(corpus).tagged)
+        tagged = TaggedCorpus.of(self.path, manifest, corpus, model)
         with output(path, self.path) as sink:
             facts = gather(tagged, gold=gold, map_name=map, by=by, threads=self._threads, reporter=self._reporter)
             sink.write(page(facts).encode())

@@ -1,4 +1,4 @@
-"""The calls that query the views with SQL or Polars, and that score a model. `docs/schema.md` has the views."""
+"""The calls that query the views with SQL or Polars, and that score models. `docs/schema.md` has the views."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -87,3 +87,50 @@ class Queries(Base):
         if folds is None:
             return evaluate(scoring, self._threads)
         return cross_validate(scoring, tagged.manifest, folds, self._resources, self._reporter)
+
+    def compare(
+        self,
+        corpus: str | None = None,
+        models: str | Sequence[str] | None = None,
+        *,
+        train: bool = False,
+        gold: str | None = None,
+        map: str | None = None,
+    ) -> "pl.DataFrame":
+        """Put models side by side on a corpus, a row for each. Without `train`, nothing is stored.
+
+        `coarse_accuracy` and `many_to_one` are null where there are no gold tags. `agreement` is the share of the
+        tokens with the coarse tag that `auto` gives them. `note` says why a figure is missing.
+
+        Args:
+            corpus: The corpus's name. Default: the only one.
+            models: Their names. Default: every model for the corpus's language.
+            train: Whether to first train each method that has no model, and tag the corpus with them all, in one job.
+            gold: The column with the gold tags. Default: "upos" if there is one.
+            map: A tag map from the gold tags to UPOS, if they are of an unknown set.
+
+        Example:
+            >>> warehouse.compare("main", ["auto", "hmm"], train=True)["method"].to_list()
+            ['auto', 'hmm']
+        """
+        from corpusdb.analysis.evaluation.comparison import Comparison, GoldTags
+        from corpusdb.training.every_method import entrants, train_and_tag
+
+        manifest = self._snapshot()
+        corpus = manifest.corpus_name(corpus)
+        asked = [models] if isinstance(models, str) else list(models or [])
+        chosen = entrants(manifest, corpus, asked, may_train=train)
+        gold_tags = GoldTags.of(corpus, manifest.corpus(corpus), gold, map)
+        if train:
+            with self._writing("compare", {"corpus": corpus, "models": asked}) as job:
+                chosen = train_and_tag(job, corpus, asked)
+            manifest = job.manifest
+        comparison = Comparison(
+            root=self.path,
+            manifest=manifest,
+            corpus=corpus,
+            gold=gold_tags,
+            threads=self._threads,
+            reporter=self._reporter,
+        )
+        return comparison.table(chosen)

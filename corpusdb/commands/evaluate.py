@@ -1,13 +1,15 @@
-"""`eval`."""
+"""`eval` and `compare`."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from corpusdb.commands import options as o
 from corpusdb.commands.opening import open_warehouse
-from corpusdb.commands.printing import percent, show, show_json, table
+from corpusdb.commands.printing import output, percent, show, show_json, table
+from corpusdb.commands.rows import Bom, Style, write_rows
 
 _CLUSTERS = {
     "many_to_one": "many-to-one",
@@ -46,6 +48,54 @@ def evaluate(
         show("\n\n".join(_sections(scores)))
 
 
+def compare(
+    corpus: Annotated[
+        str | None, Argument(metavar="[CORPUS]", help="The corpus's name. Default: the only one.")
+    ] = None,
+    models: Annotated[
+        list[str] | None, Argument(metavar="[MODEL...]", help="Default: every model for the corpus's language.")
+    ] = None,
+    train: Annotated[
+        bool, Option("--train", help="First train each method that has no model yet, and tag the corpus with them all.")
+    ] = False,
+    gold: o.Gold = None,
+    tag_map: o.Map = None,
+    format: o.RowFormat = None,
+    path: o.Output = None,
+    exact: o.Exact = False,
+    bom: Bom = False,
+    warehouse: o.Folder = None,
+    workers: o.Workers = None,
+    memory_limit: o.MemoryLimit = None,
+    scheduler: o.Scheduler = None,
+    wait: o.Wait = False,
+) -> None:
+    """Put models side by side: their accuracy where there are gold tags, and their agreement with auto."""
+    opened = open_warehouse(warehouse, workers=workers, memory_limit=memory_limit, scheduler=scheduler, wait=wait)
+    style = Style.of(path, format, exact=exact, bom=bom)
+    with output(path, opened.path) as sink:
+        rows = opened.compare(corpus, models, train=train, gold=gold, map=tag_map)
+        if style.format == "table":
+            sink.write(f"{_comparison_table(rows.to_dicts())}\n".encode())
+        else:
+            write_rows([rows], style, sink)
+
+
+def _comparison_table(rows: list[dict[str, Any]]) -> str:
+    """The shares are in percent, and the notes stand under the table."""
+    names = ["model", "method", "tag_set"]
+    shares = ["coarse_accuracy", "many_to_one", "agreement"]
+    cells = []
+    for row in rows:
+        rules = "-" if row["rules"] is None else row["rules"]
+        cells.append([*(row[name] or "-" for name in names), *(percent(row[name]) for name in shares), rules])
+    models_by_note = defaultdict(list)
+    for row in rows:
+        models_by_note[row["note"]].append(row["model"])
+    notes = [f"{', '.join(models)}: {note}" for note, models in models_by_note.items() if note]
+    return "\n\n".join([table([*names, *shares, "rules"], cells), "\n".join(notes)]).rstrip()
+
+
 def _sections(scores: dict[str, Any]) -> Iterator[str]:
     """The paragraphs and tables of the scores that there are."""
     yield _heading(scores)
@@ -54,6 +104,8 @@ def _sections(scores: dict[str, Any]) -> Iterator[str]:
         yield "Below, each induced tag stands for its commonest gold tag."
     groups = {label: scores[key] for key, label in _GROUPS.items() if key in scores}
     yield _accuracy_table("", {"all": scores} | groups)
+    if scores.get("coarse_accuracy") is not None and not scores["coarse"]:
+        yield f"in the twelve coarse tags, as `compare` scores it: {percent(scores['coarse_accuracy'])}"
     if "folds" in scores:
         yield f"pooled over {len(scores['folds'])} folds; standard deviation {percent(scores['standard_deviation'])}"
     for key, label in _BREAKDOWNS.items():
@@ -72,6 +124,8 @@ def _heading(scores: dict[str, Any]) -> str:
     heading = f"model {scores['model']} on {scores['corpus']}, against {scores['gold']}"
     if scores["map"]:
         heading += f", mapped by {scores['map']}"
+    if scores["coarse"]:
+        heading += ", in the twelve coarse tags, since the tag sets differ"
     if scores.get("unlabelled"):
         heading += f"; {scores['unlabelled']:,} tokens have no such tag, and are not scored"
     return heading

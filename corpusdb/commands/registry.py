@@ -38,6 +38,7 @@ _COMMANDS: list[tuple[str, Callable[..., None], str]] = [
     ("restore", maintenance.restore, "80e4e75558d1"),
     ("gc", maintenance.gc, "--grace 7d"),
     ("eval", evaluate.evaluate, "treebank --model auto"),
+    ("compare", evaluate.compare, "main --train"),
     *((f"train {name}", train.command_for(methods.Method(name)), "main") for name in methods.NAMES),
     ("model export", model.export_model, "auto -o english.model"),
     ("model import", model.import_model, "english.model --name english"),

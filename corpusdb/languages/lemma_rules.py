@@ -11,7 +11,7 @@ from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.morphology import Change
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.rows import Row, checked_pattern, first_state
-from corpusdb.languages.tagsets import UPOS
+from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.spelling import normalise
 
 LONGEST_ENDING = 5  # in letters

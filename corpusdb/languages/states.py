@@ -10,8 +10,8 @@ import numpy as np
 
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.rows import Row, positive_number
-from corpusdb.languages.tagsets import UPOS
 from corpusdb.native.arrays import Array
+from corpusdb.tagsets.upos import UPOS
 
 STATES = "states.tsv"
 STATE_NAME = re.compile(r"[A-Z][A-Z0-9_$]*")

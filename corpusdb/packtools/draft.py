@@ -11,12 +11,13 @@ import polars as pl
 
 from corpusdb.errors import UsageError
 from corpusdb.languages.dictionaries import Dictionary, dictionary
-from corpusdb.languages.tagsets import UPOS
+from corpusdb.methods.bootstrap import closed_class
 from corpusdb.methods.bootstrap.findings import Findings, find
 from corpusdb.methods.common import counting
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.types import learner as types_learner
 from corpusdb.methods.types import options as types_options
+from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.sentences import Sentences
 
 UNSET = "UNSET"  # the state of what the linguist has yet to name
@@ -99,9 +100,9 @@ def _function_words(findings: Findings) -> pl.DataFrame:
     The closed-class list misses those that follow other function words, such as auxiliaries, so the very commonest
     words join it.
     """
-    closed_class = findings.closed_class("typeC", CLOSED_WORDS)
-    commonest = findings.most_diverse("tokenC", COMMONEST_WORDS)
-    return findings.words.join(pl.concat([closed_class, commonest]), on="word", how="semi", maintain_order="left")
+    closed = closed_class.extended_list(findings, "typeC", CLOSED_WORDS)
+    commonest = closed_class.baseline(findings, "tokenC", COMMONEST_WORDS)
+    return findings.words.join(pl.concat([closed, commonest]), on="word", how="semi", maintain_order="left")
 
 
 def _clusters(data: TrainingData) -> pl.DataFrame:

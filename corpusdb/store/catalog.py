@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import duckdb
 
+from corpusdb.store import macros
 from corpusdb.store.database import SQL_FOLDER, connect, literal, query_text
 from corpusdb.store.files import fingerprint, is_in_place, replacing, write_atomically
 from corpusdb.store.layout import CATALOG, CATALOG_STAMP
@@ -46,7 +47,7 @@ def _analysis(name: str) -> Analysis:
 def _install(connection: duckdb.DuckDBPyConnection, root: Path, manifest: Manifest) -> None:
     """Create the views, the helper macros and the analyses."""
     _install_views(connection, root, manifest, schema())
-    connection.execute(_helpers(manifest))
+    connection.execute(macros.definitions(root, manifest))
     for analysis in analyses():
         comment = f"comment on macro table {analysis.name} is {literal(analysis.about)}"
         connection.execute(f"{analysis.definition};\n{comment}")
@@ -69,19 +70,6 @@ def _unreadable_view(view: str, root: Path, manifest: Manifest) -> str:
     return f"create view {view} as {nulls} from range(1) where error({problem})"
 
 
-def _helpers(manifest: Manifest) -> str:
-    """The scalar macros, which know the names of this commit's corpora, models and tags."""
-    tags = ", ".join(_string_list(model.tags) for model in manifest.models.values())
-    helpers = query_text("views/helpers")
-    helpers = helpers.replace("$corpora", _string_list(manifest.corpora))
-    helpers = helpers.replace("$models", _string_list(manifest.models))
-    return helpers.replace("$tags", f"([{tags}]::varchar[][])")
-
-
-def _string_list(names: Iterable[str]) -> str:
-    return f"([{', '.join(map(literal, names))}]::varchar[])"
-
-
 def open_views(root: Path, manifest: Manifest, for_query: str | None = None) -> duckdb.DuckDBPyConnection:
     """A private, in-memory connection to one commit. It takes no lock, so it never blocks a writer.
 
@@ -101,7 +89,7 @@ def open_views(root: Path, manifest: Manifest, for_query: str | None = None) -> 
 
 @cache
 def _macro_names() -> set[str]:
-    helpers = re.findall(r"create macro (\w+)", query_text("views/helpers"))
+    helpers = re.findall(r"create macro (\w+)", "".join(map(query_text, macros.FILES)))
     return {*helpers, *(analysis.name for analysis in analyses())}
 
 
@@ -112,7 +100,8 @@ def _stamp(root: Path, manifest: Manifest) -> bytes:
 @cache
 def _definitions() -> str:
     """Changes with the views and analyses, so that a new release does not keep the catalog of the last."""
-    return fingerprint(schema(), analyses(), query_text("views/helpers"))[:8]
+    files = [path for folder in ("analysis", "rules", "views") for path in sorted((SQL_FOLDER / folder).iterdir())]
+    return fingerprint([path.read_text(encoding="utf-8") for path in files])[:8]
 
 
 def is_current(root: Path, manifest: Manifest) -> bool:

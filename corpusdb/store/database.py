@@ -1,8 +1,10 @@
 """An in-memory DuckDB, and the queries in `sql/` that run in it."""
 
+import re
 import tempfile
 import uuid
 import weakref
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -26,9 +28,19 @@ def query_text(name: str) -> str:
     return (SQL_FOLDER / f"{name}.sql").read_text(encoding="utf-8")
 
 
+def filled(name: str, values: dict[str, str]) -> str:
+    """A query with SQL in place of each `$name`. A view or a macro cannot take parameters as a query does."""
+    return re.sub(r"\$\w+", lambda mark: values[mark[0]], query_text(name))
+
+
 def literal(value: object) -> str:
     """A value as a SQL string."""
     return "'" + str(value).replace("'", "''") + "'"
+
+
+def string_list(values: Iterable[str]) -> str:
+    """Some values as a SQL list of strings."""
+    return f"([{', '.join(map(literal, values))}]::varchar[])"
 
 
 def identifier(name: str) -> str:

@@ -13,7 +13,7 @@ import msgspec
 from msgspec import Struct
 
 from corpusdb.errors import UsageError, unknown
-from corpusdb.store.columns import Annotation, annotations_among
+from corpusdb.store.columns import TAG, Annotation, annotations_among
 from corpusdb.store.files import File, fingerprint
 from corpusdb.store.shards import LiveRows, Shard
 
@@ -99,6 +99,12 @@ class Corpus(Struct):
     def languages(self) -> Counter[str]:
         """Its documents by their detected language, hidden ones too. Shards of format 2 or earlier do not count."""
         return sum((Counter(shard.languages) for shard in self.shards.values()), Counter())
+
+    @property
+    def gold_columns(self) -> list[str]:
+        """Those of upos and xpos that its input brought."""
+        loaded = {column for shard in self.shards.values() for column in shard.input_columns}
+        return [column for column in TAG.conllu_fields if column in loaded]
 
     def source(self, number: int) -> Source:
         return self.sources[bisect.bisect_left(self.sources, number, key=lambda source: source.number)]

@@ -6,7 +6,8 @@ A reader completes an old manifest in memory, and writes nothing. The first job 
 Format 1 lacks word counts, hashes, lemmas and a history. Counts and hashes need no migration: any job makes those
 that are missing, as it does when they are damaged.
 
-Format 2 has fewer kinds of metadata (see metadata.py), and needs nothing.
+Format 2 has fewer kinds of metadata (see metadata.py). Its `window` models, like those of format 1, list every
+count as a rule.
 """
 
 from pathlib import Path
@@ -54,6 +55,9 @@ def complete_model(method: str, tables: dict[str, pa.Table], settings: dict[str,
         vocabulary = tables["vocabulary"]
         if "dictionary" not in vocabulary.column_names:
             tables["vocabulary"] = vocabulary.append_column("dictionary", pa.nulls(len(vocabulary), pa.string()))
+    if method == "window" and "rule" not in tables["effective_counts"].column_names:  # each count was a rule
+        counts = tables["effective_counts"]
+        tables["effective_counts"] = counts.append_column("rule", pa.arange(1, len(counts) + 1))
 
 
 def is_placeholder(source: Source) -> bool:

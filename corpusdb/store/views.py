@@ -3,17 +3,18 @@
 import json
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from corpusdb.store.columns import ANNOTATIONS, CORE_COLUMNS, Annotation
-from corpusdb.store.database import SQL_FOLDER, identifier, literal, path_literal, query_text, read_parquet
-from corpusdb.store.files import File
+from corpusdb.store.database import SQL_FOLDER, identifier, literal, path_literal, query_text
+from corpusdb.store.equivalents import equivalents_query
 from corpusdb.store.layout import LOG
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.store.metadata import merged_type, value_sql
+from corpusdb.store.scans import from_clauses, scan
 from corpusdb.store.shards import IDS_PER_SOURCE, LiveRows
 
 Expressions = dict[str, str]  # a view's column → the SQL that gives it
@@ -79,27 +80,14 @@ class Views:
         return "select " + ", ".join(casts)
 
     def _add(self, view: str, files: list[LiveRows], columns: Expressions, join: str = "") -> None:
-        for rows in self._from_clauses(files):
+        for rows in from_clauses(self.root, files):
             self.branches[view].append(f"{self.select(view, columns)} from {rows} {join}")
-
-    def _from_clauses(self, files: list[LiveRows]) -> Iterator[str]:
-        """What to select from, as `f`. Files with nothing hidden are spared the join."""
-        files = [live for live in files if live.file.rows]
-        if whole := [live.file for live in files if not live.hidden]:
-            yield f"{self._scan(whole)} as f"
-        if partial := [live.file for live in files if live.hidden]:
-            hidden = [live.hidden for live in files if live.hidden]
-            rows = self._scan(dict.fromkeys(partial))
-            yield f"{rows} as f anti join {self._scan(dict.fromkeys(hidden))} as h on f.doc_id = h.doc_id"
-
-    def _scan(self, files: Iterable[File]) -> str:
-        return read_parquet([self.root / file.path for file in files])
 
     def _add_corpus(self, name: str, corpus: Corpus) -> None:
         if not corpus.source_table:
             return
         constants = {"corpus": literal(name)}
-        sources = self._scan([corpus.source_table])
+        sources = scan(self.root, [corpus.source_table])
         self._add("sources", [LiveRows(corpus.source_table)], _stored(self.types["sources"]) | constants)
         self._add_tokens(corpus, constants)
         self._add_documents(corpus, constants, sources)
@@ -123,7 +111,7 @@ class Views:
         join = f"inner join {sources} as s on f.doc_id // {IDS_PER_SOURCE} = s.number"
         sheet_kinds = {}
         if corpus.sheet:
-            join += f" left join {self._scan([corpus.sheet.table])} as m on f.doc_id = m.doc_id"
+            join += f" left join {scan(self.root, [corpus.sheet.table])} as m on f.doc_id = m.doc_id"
             sheet_kinds = corpus.sheet.kinds
         by_metadata = defaultdict(list)
         for shard in corpus.ordered_shards():
@@ -167,14 +155,14 @@ class Views:
         counted = [LiveRows(counts) for counts in map(corpus.counts_of, files) if counts]
         uncounted = [file for file in files if not corpus.counts_of(file)]
         select = "select " + ", ".join(f"{value} as {name}" for name, value in keys.items())
-        parts = [f"{select}, f.n as n from {rows}" for rows in self._from_clauses(counted)]
-        parts += [f"{select}, 1 as n from {rows}" for rows in self._from_clauses(uncounted)]
+        parts = [f"{select}, f.n as n from {rows}" for rows in from_clauses(self.root, counted)]
+        parts += [f"{select}, 1 as n from {rows}" for rows in from_clauses(self.root, uncounted)]
         if parts:
             totals = self.select("word_counts", {name: f"c.{name}" for name in keys} | {"n": "sum(c.n)"} | constants)
             self.branches["word_counts"].append(f"{totals} from ({' union all '.join(parts)}) as c group by all")
 
     def _add_model(self, name: str, model: StoredModel) -> None:
-        """Its row of `models`, and each of its tables that is named like a view."""
+        """Its rows of `models` and `tag_equivalents`, and each of its tables that is named like a view."""
         row = {
             "model": name,
             "method": model.method,
@@ -189,6 +177,9 @@ class Views:
             "seconds": model.seconds,
         }
         self.branches["models"].append(self.select("models", {key: literal(value) for key, value in row.items()}))
+        select = self.select("tag_equivalents", _stored(self.types["tag_equivalents"]) | {"model": literal(name)})
+        rows = equivalents_query(self.root, self.manifest, name)
+        self.branches["tag_equivalents"].append(f"{select} from (\n{rows}) as f")
         for table, file in model.tables.items():
             if table in self.types:
                 self._add(table, [LiveRows(file)], _stored(self.types[table]) | {"model": literal(name)})

@@ -9,7 +9,7 @@ from corpusdb.languages.pack import built_in_codes, differ
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS, READINGS
 from corpusdb.store.files import File, fingerprint, read_table
-from corpusdb.store.manifest import Corpus, StoredModel
+from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
 
 
@@ -56,6 +56,13 @@ def is_misapplied(model: StoredModel, corpus: Corpus) -> bool:
     if is_detected and lang not in built_in_codes():
         return model.lang in built_in_codes() and not methods.needs_no_pack(model.method, model.options)
     return differ(model.lang, lang)
+
+
+def suitable_models(manifest: Manifest, corpus_name: str) -> list[str]:
+    """The models that have tagged a corpus, or that may be for its language."""
+    corpus = manifest.corpus(corpus_name)
+    models = manifest.models.items()
+    return [name for name, model in models if name in corpus.tagged or not is_misapplied(model, corpus)]
 
 
 def bring_up_to_date(job: Job, corpus_name: str, model_name: str) -> int:

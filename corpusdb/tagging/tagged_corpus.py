@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from corpusdb.languages.tagsets import UPOS
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import CORE_COLUMNS, READINGS
 from corpusdb.store.files import File, read_table
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.store.shards import IDS_PER_SOURCE, Shard
+from corpusdb.tagsets.upos import UPOS
 
 _READ_BY_TAGGERS = ("position", "form", READINGS)
 
@@ -44,6 +44,10 @@ class TaggedCorpus:
             model_name=model,
             model=manifest.model(model),
         )
+
+    def under(self, model: str) -> "TaggedCorpus":
+        """The same corpus as another model tags it."""
+        return self.of(self.root, self.manifest, self.name, model)
 
     def file_of(self, shard: Shard) -> File | None:
         """The shard's tokens with the model's tags, if they are stored."""

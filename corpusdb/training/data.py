@@ -12,7 +12,6 @@ import pyarrow as pa
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import READINGS
 from corpusdb.store.files import File, fingerprint, read_table, write_table
@@ -20,6 +19,7 @@ from corpusdb.store.layout import STAGING
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.shards import LiveRows, Shard
 from corpusdb.tagging.shard_writer import counts_for
+from corpusdb.tagsets.maps import TagMap
 from corpusdb.text.sentences import Sentences, hash_rows, sentence_offsets_of
 from corpusdb.training.gold import gold_column, gold_tags, strings
 

@@ -4,9 +4,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.native.arrays import one_chunk
 from corpusdb.store.manifest import Corpus
+from corpusdb.tagsets.maps import TagMap
 
 COLUMNS = ("upos", "xpos")
 
@@ -15,8 +15,7 @@ def gold_column(name: str, corpus: Corpus, asked: str | None, preferred: str = "
     """The column that was asked for, or else the one that the corpus has."""
     if asked is not None and asked not in COLUMNS:
         raise UsageError(f'gold tags are in upos or xpos, not "{asked}".')
-    loaded = {column for shard in corpus.shards.values() for column in shard.input_columns}
-    present = [column for column in COLUMNS if column in loaded]
+    present = corpus.gold_columns
     if not present:
         raise UsageError(f'the corpus "{name}" has no gold tags. Load a tagged corpus, such as a CoNLL-U file.')
     if asked and asked not in present:

@@ -14,13 +14,13 @@ from corpusdb.errors import CorpusdbError, UsageError, require_file
 from corpusdb.flags import flag_of
 from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, differ
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common.options import Options
 from corpusdb.store import checkpoints, runs
 from corpusdb.store.files import fingerprint, write_table
 from corpusdb.store.manifest import StoredModel
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.tag import name_model, tag
+from corpusdb.tagsets.maps import TagMap
 from corpusdb.training.staleness import checksums, gold_digests
 
 

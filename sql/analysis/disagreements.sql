@@ -1,8 +1,30 @@
--- One row per token to which two models give different tags.
+-- One row per token to which two models give different tags. If their tag sets differ, the coarse tags must, where both are known.
 create macro disagreements(first_model, second_model, corpus := null) as table
-select a.form, a.tag as first_tag, b.tag as second_tag, a.corpus, a.doc_id, a.sentence, a.position
+with tag_pairs as (
+    select
+        a.tag as first_tag, b.tag as second_tag, a.coarse as first_coarse, b.coarse as second_coarse,
+        a.tag_set = b.tag_set and a.tag_set != 'clusters' as is_one_kind,
+        -- Two sets of no known kind are one if they share half of the first's tags.
+        count(*) filter (a.tag = b.tag) over () / count(distinct a.tag) over () as shared
+    from tag_equivalents as a
+    cross join tag_equivalents as b
+    where a.model = a_model(first_model) and b.model = a_model(second_model)
+),
+
+differing as (
+    select p.first_tag, p.second_tag, p.first_coarse, p.second_coarse
+    from tag_pairs as p
+    where if(
+        p.is_one_kind and p.shared >= 0.5,
+        p.first_tag != p.second_tag,
+        coalesce(p.first_coarse != p.second_coarse, p.first_tag != p.second_tag)
+    )
+)
+
+select a.form, d.first_tag, d.second_tag, a.corpus, a.doc_id, a.sentence, a.position, d.first_coarse, d.second_coarse
 from tagged as a
 inner join tagged as b
     on a.corpus = b.corpus and a.doc_id = b.doc_id and a.sentence = b.sentence and a.position = b.position
-where a.model = a_model(first_model) and b.model = a_model(second_model) and a.tag != b.tag and (corpus is null or a.corpus = a_corpus(corpus))
+inner join differing as d on a.tag = d.first_tag and b.tag = d.second_tag
+where a.model = a_model(first_model) and b.model = a_model(second_model) and (corpus is null or a.corpus = a_corpus(corpus))
 order by a.corpus, a.doc_id, a.sentence, a.position

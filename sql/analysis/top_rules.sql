@@ -2,8 +2,13 @@
 create macro top_rules(corpus := null, model := null) as table
 with firings as (
     select t.model, t.rule, count(*) as tokens
-    from rule_tokens(corpus, model) as t
+    from tagged as t
+    where t.rule is not null and is_chosen(t.corpus, t.model, corpora_of(corpus), models_of(model))
     group by t.model, t.rule
+    union all
+    select p.model, p.rule, sum(p.n)::bigint
+    from rule_pairs(corpora_of(corpus), models_of(model), null) as p
+    group by p.model, p.rule
 )
 select r.rule, f.tokens, r.support, r.description, r.model
 from rules as r

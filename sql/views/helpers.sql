@@ -70,6 +70,23 @@ end;
 
 create macro a_corpus(name) as known('corpus', name, $corpora);
 create macro a_model(name) as known('model', name, $models);
+
+-- The corpora or models that an analysis's argument stands for. These lists are constants, so a filter on them drops
+-- whole branches of a view before any file is read.
+create macro corpora_of(name) as if(name is null, $corpora, [a_corpus(name)]);
+create macro models_of(name) as if(name is null, $models, [a_model(name)]);
+create macro with_gold(corpora) as list_intersect(corpora, $gold_corpora);
+create macro with_deciding_rules(models) as list_intersect(models, $deciding_models);  -- those that fill tagged.rule
+create macro with_conditions(models) as list_intersect(models, $conditional_models);  -- those in rule_conditions
+create macro is_chosen(corpus, model, corpora, models) as list_contains(corpora, corpus) and list_contains(models, model);
+
+-- A form with its tag as one number, by which tokens are counted and joined several times as fast as by strings.
+-- Among ten million forms, the chance that any two share a key is 3 in a million.
+create macro word_key(corpus, model, form, tag) as hash(corpus, model, form, tag);
+create macro edge_key(model) as hash(model);  -- for what is beyond either end of a sentence
+
+create macro coarse_of(upos) as $coarse[list_position($upos, upos)];
+
 create macro tags_of(name) as list_sort(list_distinct(
     case when name is null then flatten($tags) else $tags[list_position($models, a_model(name))] end
 ))

@@ -41,6 +41,11 @@ def tagged(new_bench):
         ("select tag, n from tag_distribution('Genre', model := 'm') where value = 'blog'", [("N", 2), ("A", 1)]),
         ("select tokens, description from top_rules(model := 'm') limit 1", [(8, "the word's class has one tag")]),
         ("select model, rule, errors, tokens from rule_errors()", [("m", 1, 1, 1)]),
+        (
+            "select rule, tokens, coverage, overrides, precision from rule_stats(model := 'm') where tokens > 0",
+            [(5, 8, 0.8, 0, 1), (1, 1, 0.1, 0, 0), (2, 1, 0.1, 0, 1)],
+        ),
+        ("select distinct upos, tag_set from tag_equivalents", [(None, "other")]),
         ("select example from rule_examples(2, model := 'm')", [("the [run] ends",)]),
         ("select form, first_tag, second_tag from disagreements('m', 'n')", [("run", "N", "V")]),
     ],
@@ -61,6 +66,8 @@ def test_each_analysis_by_hand(tagged, query, rows):
         "top_rules(corpus := 'other')",
         "rule_examples(1, model := 'other')",
         "rule_errors(model := 'other')",
+        "rule_stats(model := 'other')",
+        "rule_stats(corpus := 'other')",
         "tag_distribution('genre', corpus := 'other')",
     ],
 )
@@ -97,3 +104,9 @@ def test_a_connection_for_one_query_has_the_views_that_it_names_and_all_for_a_ma
     assert views("from Documents join sources using (source)") == {"documents", "sources"}
     assert views("from frequencies('NOUN')") == set(schema())
     assert views("select spelling('a')") == set(schema())
+
+
+def test_rule_stats_of_a_model_that_has_not_tagged_say_what_to_do(ready):
+    ready.put("a.txt", "Cats nap.")
+    error = ready.cli("sql", "from rule_stats('c', 'auto')", code=2).stderr
+    assert 'the model "auto" has tagged no tokens of "c". Run `corpusdb tag` first.' in error

@@ -9,7 +9,8 @@ from corpusdb.analysis.evaluation.accuracy import precision_and_recall, score
 
 _RANKS = (20, 40, 80, 100, 200)
 _OPEN_TAGS = ["NN", "VB", "VBN", "VBG", "RB", "CD"]
-_SCORED_ENDINGS = 6
+PAPERS_ENDINGS = ["s", "es", "ed", "ing", "er", "est"]
+_MAX_CHANGED_LETTERS = 2  # at the end of a stem
 _MIN_STEM_LETTERS = 3
 
 
@@ -23,32 +24,39 @@ def open_class(outcomes: pl.DataFrame) -> dict[str, Any]:
     return score(outcomes.filter(pl.col("tag").is_in(_OPEN_TAGS)))
 
 
-def endings(analyses: pl.DataFrame, lemmas: pl.DataFrame) -> dict[str, Any]:
-    """Precision and recall of the words that were found to have an ending, over word types (section 3.1).
+def endings(analyses: pl.DataFrame, lemmas: pl.DataFrame, is_english: bool) -> dict[str, Any]:
+    """Precision and recall of the words that were found to have one of six endings, over word types (section 3.1).
 
-    `analyses` has each such `word` and its `ending`. `lemmas` has each gold `word`, its commonest `lemma`, and whether
-    its features show that it is `inflected`.
+    `analyses` has each analysed `word` and its `ending`. `lemmas` is the gold dictionary, for the words that are in the
+    training text too: each `word` and `lemma`, and whether its features show that it is `inflected`.
 
-    As the paper does with CELEX, only the six commonest gold endings count. An analysis with one of them is right if
-    the word has one, so us-ed passes for use-d.
+    The endings are the paper's in English, and elsewhere the commonest. It does not matter how the stem is spelt, so
+    make-s and mak-es are both right.
     """
-    gold_endings = _gold_endings(lemmas)
-    counts = pl.Series("ending", list(gold_endings.values()), pl.String).value_counts(name="n")
-    commonest = counts.sort("n", "ending", descending=[True, False]).head(_SCORED_ENDINGS)
-    scored = commonest["ending"].to_list()
-
-    wanted = {word for word, ending in gold_endings.items() if ending in scored}
+    pairs = lemmas.filter("inflected").select("word", "lemma").rows()
+    scored = PAPERS_ENDINGS if is_english else _commonest_endings(pairs)
+    wanted = {word for word, lemma in pairs if any(_has_ending(word, lemma, ending) for ending in scored)}
     scored_analyses = analyses.filter(pl.col("ending").is_in(scored)).join(lemmas, on="word", how="semi")
     found = set(scored_analyses["word"])
     return {"scored": scored, **precision_and_recall(right=len(found & wanted), found=len(found), wanted=len(wanted))}
 
 
-def _gold_endings(lemmas: pl.DataFrame) -> dict[str, str]:
-    """Each inflected word's ending: what follows the letters that it shares with its lemma."""
-    inflected = lemmas.filter("inflected", pl.col("word") != pl.col("lemma"))
-    gold_endings = {}
-    for word, lemma in inflected.select("word", "lemma").iter_rows():
-        stem = commonprefix([word, lemma])  # noqa: RUF071 (letters, not paths)
-        if _MIN_STEM_LETTERS <= len(stem) < len(word):
-            gold_endings[word] = word.removeprefix(stem)
-    return gold_endings
+def _has_ending(word: str, lemma: str, ending: str) -> bool:
+    """Whether a word is its lemma with an ending: "knives" and "lying" are, but "was" and "best" are not."""
+    if not word.endswith(ending) or lemma.startswith(word):
+        return False
+    stem = word.removesuffix(ending)
+    shared = _shared_letters(stem, lemma)
+    return shared > 0 and max(len(stem), len(lemma)) - shared <= _MAX_CHANGED_LETTERS
+
+
+def _commonest_endings(pairs: list[tuple[str, str]]) -> list[str]:
+    """An ending is here what follows the letters that a word shares with its lemma."""
+    splits = [(word, _shared_letters(word, lemma)) for word, lemma in pairs]
+    found = [word[shared:] for word, shared in splits if _MIN_STEM_LETTERS <= shared < len(word)]
+    counts = pl.Series("ending", found, pl.String).value_counts(name="n")
+    return counts.sort("n", "ending", descending=[True, False])["ending"].head(len(PAPERS_ENDINGS)).to_list()
+
+
+def _shared_letters(first: str, second: str) -> int:
+    return len(commonprefix([first, second]))  # noqa: RUF071 (letters, not paths)

@@ -15,7 +15,7 @@ def scores(outcomes: pl.DataFrame) -> dict[str, float]:
     """The value of each of `MEASURES`."""
     greedy_mapping = one_to_one(outcomes)
     return {
-        "many_to_one": _mapped_accuracy(outcomes, many_to_one(outcomes)),
+        "many_to_one": many_to_one_accuracy(outcomes),
         "one_to_one": _mapped_accuracy(outcomes, greedy_mapping),
         "v_measure": _v_measure(outcomes),
         "type_accuracy": _mapped_accuracy(_word_types(outcomes), greedy_mapping),
@@ -26,6 +26,11 @@ def many_to_one(outcomes: pl.DataFrame) -> dict[str, str]:
     """Map each tag to its commonest gold tag."""
     commonest = confusion(outcomes).unique("tag", keep="first", maintain_order=True)
     return dict(commonest.select("tag", "gold").iter_rows())
+
+
+def many_to_one_accuracy(outcomes: pl.DataFrame) -> float:
+    """The share of the tokens that are right once each tag stands for its commonest gold tag."""
+    return _mapped_accuracy(outcomes, many_to_one(outcomes))
 
 
 def one_to_one(outcomes: pl.DataFrame) -> dict[str, str]:

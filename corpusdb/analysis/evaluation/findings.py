@@ -29,7 +29,9 @@ def scores(tagged: TaggedCorpus, outcomes: pl.DataFrame) -> dict[str, Any]:
     result: dict[str, Any] = {"closed_class_precision": precisions}
     lemmas = _gold_lemmas(tagged)
     if lemmas is not None:
-        result["endings"] = acquisition.endings(_model_table(tagged, "morphology"), lemmas)
+        seen = lemmas.join(_model_table(tagged, "lexicon"), on="word", how="semi")
+        is_english = tagged.corpus.lang == "en"
+        result["endings"] = acquisition.endings(_model_table(tagged, "morphology"), seen, is_english)
     return result
 
 
@@ -53,17 +55,15 @@ def _gold_closed_class(outcomes: pl.DataFrame, pack: Pack) -> set[str]:
 
 
 def _gold_lemmas(tagged: TaggedCorpus) -> pl.DataFrame | None:
-    """Each alphabetic `word` with its commonest `lemma` and `inflected`; None if the corpus has no lemmas."""
+    """Each alphabetic `word` with each `lemma` and `inflected` that it has; None if the corpus has no lemmas."""
     shards = [shard for shard in tagged.corpus.ordered_shards() if "lemma" in shard.input_columns]
     if not shards:
         return None
-    parts = [_count_lemmas(tagged, shard) for shard in shards]
-    counts = pl.concat(parts).group_by("word", "lemma", "inflected").sum()
-    alphabetic = counts.filter(pl.col("word").str.contains(r"^\p{L}+$"))
-    return alphabetic.sort("n", "lemma", "inflected", descending=True).unique("word", keep="first")
+    entries = pl.concat(_lemmas_of(tagged, shard) for shard in shards).unique()
+    return entries.filter(pl.col("word").str.contains(r"^\p{L}+$"))
 
 
-def _count_lemmas(tagged: TaggedCorpus, shard: Shard) -> pl.DataFrame:
+def _lemmas_of(tagged: TaggedCorpus, shard: Shard) -> pl.DataFrame:
     """Where the shard has features, a word without any is not inflected. Where it has none, any word may be."""
     tokens = shard.live_rows().read(tagged.root, ["form", "lemma", "feats"])
     lacks_features = "feats" not in shard.input_columns
@@ -74,7 +74,7 @@ def _count_lemmas(tagged: TaggedCorpus, shard: Shard) -> pl.DataFrame:
             "inflected": strings(tokens, "feats").is_not_null() | lacks_features,
         }
     )
-    return per_token.group_by(pl.all()).len("n")
+    return per_token.unique()
 
 
 def _lower_case(words: pl.Series) -> pl.Series:

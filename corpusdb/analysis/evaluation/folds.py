@@ -107,6 +107,7 @@ def _pool_scores(scoring: Scoring, fold_outcomes: list[pl.DataFrame]) -> dict[st
     pooled = scoring.scores(sum_outcomes([scoring.under_gold_names(outcomes) for outcomes in fold_outcomes]))
     for measure in clusters.MEASURES:
         pooled[measure] = statistics.mean(scores[measure] for scores in fold_scores)
+    pooled["coarse"] = fold_scores[0]["coarse"]
     pooled["folds"] = [
         {"accuracy": scores["accuracy"], "ambiguous": scores["ambiguous"]["accuracy"]} for scores in fold_scores
     ]

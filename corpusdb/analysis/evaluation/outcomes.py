@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store.columns import CONFIDENCE, READINGS, RULE, TAG
+from corpusdb.tagsets.maps import TagMap
 from corpusdb.text.sentences import Sentences
 from corpusdb.training.gold import strings
 

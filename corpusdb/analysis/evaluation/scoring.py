@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from corpusdb import methods
 from corpusdb.analysis.evaluation import acquisition, clusters, findings, tag_sets
-from corpusdb.analysis.evaluation.accuracy import accuracy, count_tokens
+from corpusdb.analysis.evaluation.accuracy import accuracy
+from corpusdb.analysis.evaluation.comparison import Comparison, GoldTags
 from corpusdb.analysis.evaluation.outcomes import (
     count_outcomes,
     map_model_tags,
@@ -17,13 +18,16 @@ from corpusdb.analysis.evaluation.outcomes import (
     sum_outcomes,
 )
 from corpusdb.engine.executors import Threads
+from corpusdb.engine.reporter import Reporter
 from corpusdb.errors import UsageError
-from corpusdb.languages.tagsets import BUILT_IN, UPOS, TagMap
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store.columns import LEMMA
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
+from corpusdb.tagsets.maps import TagMap, built_in_maps
+from corpusdb.tagsets.recognition import recognise
+from corpusdb.tagsets.upos import UPOS
 from corpusdb.training.gold import COLUMNS, gold_column, gold_tags, strings
 
 _MIN_SHARED_PART = 0.5  # of the tokens, from which two tag sets are taken to be the same
@@ -37,6 +41,7 @@ class Scoring:
 
     tagged: TaggedCorpus
     column: str  # upos or xpos
+    asked_column: str | None  # if the user chose it
     map_name: str | None
     tag_map: TagMap | None
 
@@ -47,7 +52,7 @@ class Scoring:
         if not map_name:
             map_name = _own_map_name(tagged) if column == "xpos" else None
         tag_map = TagMap.load(map_name) if map_name else None
-        return cls(tagged=tagged, column=column, map_name=map_name, tag_map=tag_map)
+        return cls(tagged=tagged, column=column, asked_column=gold, map_name=map_name, tag_map=tag_map)
 
     def corpus_outcomes(self, threads: Threads) -> pl.DataFrame:
         """The outcomes of the whole corpus, with both sides in one tag set."""
@@ -80,12 +85,21 @@ class Scoring:
         return outcomes
 
     def under_gold_names(self, outcomes: pl.DataFrame) -> pl.DataFrame:
-        """The outcomes with each induced tag renamed to its commonest gold tag. Other tags must be the gold ones."""
+        """The outcomes with each induced tag renamed to its commonest gold tag.
+
+        Other tags must be the gold ones, or else both sides are reduced to the coarse tags.
+        """
         if self._is_induced(outcomes):
             return map_model_tags(outcomes, TagMap(clusters.many_to_one(outcomes), [], []))
-        if not self._shares_tags(outcomes):
+        if self._shares_tags(outcomes):
+            return outcomes
+        is_users_map = self.map_name not in (None, _own_map_name(self.tagged))
+        gold_coarse = recognise(outcomes["gold"].unique().to_list()).coarse
+        model_coarse = tag_sets.coarse_tags_of(self.tagged)
+        if is_users_map or not gold_coarse or not model_coarse:
             raise self._mismatch(outcomes)
-        return outcomes
+        outcomes = outcomes.with_columns(pl.col("gold").replace_strict(gold_coarse, default=None))
+        return map_model_tags(outcomes.drop_nulls("gold"), TagMap(model_coarse))
 
     def scores(self, outcomes: pl.DataFrame) -> dict[str, Any]:
         """What was compared, and every score that follows from the outcomes alone."""
@@ -96,6 +110,7 @@ class Scoring:
             "gold": self.column,
             "map": self.map_name,
             "induced": is_induced,
+            "coarse": not is_induced and not self._shares_tags(outcomes),
         }
         scores |= accuracy(self.under_gold_names(outcomes))
         scores |= clusters.scores(outcomes)
@@ -139,12 +154,28 @@ def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
     tagged = scoring.tagged
     outcomes = scoring.corpus_outcomes(threads)
     scores = scoring.scores(outcomes)
-    scores["unlabelled"] = tagged.corpus.tokens - count_tokens(outcomes)
+    scores["unlabelled"] = tagged.corpus.tokens - scores["tokens"]
+    scores["coarse_accuracy"] = _coarse_accuracy(scoring, threads)
     if lemma_scores := _score_lemmas(tagged, threads):
         scores["lemmas"] = lemma_scores
     if "closed_class" in tagged.model.tables:
         scores |= findings.scores(tagged, outcomes)
     return scores
+
+
+def _coarse_accuracy(scoring: Scoring, threads: Threads) -> float | None:
+    """The figure that `compare` gives, and which so does not depend on the model's own tag map."""
+    tagged = scoring.tagged
+    map_name = None if scoring.map_name == _own_map_name(tagged) else scoring.map_name
+    comparison = Comparison(
+        root=tagged.root,
+        manifest=tagged.manifest,
+        corpus=tagged.name,
+        gold=GoldTags.of(tagged.name, tagged.corpus, scoring.asked_column, map_name),
+        threads=threads,
+        reporter=Reporter(),
+    )
+    return comparison.standing(tagged.model_name).coarse_accuracy()
 
 
 def _preferred_column(tagged: TaggedCorpus) -> str:
@@ -180,7 +211,7 @@ def _flags_that_fit(tagged: TaggedCorpus) -> list[str]:
             continue
         tokens = tagged.read(shard, [column, "lemma"]).slice(0, _TRIAL_TOKENS)
         shares = {}
-        for map_name in [None, *sorted(path.stem for path in BUILT_IN.glob("*.map"))]:
+        for map_name in [None, *built_in_maps()]:
             scoring = Scoring.of(tagged, column, map_name)
             shares[map_name] = scoring.shared_part(scoring.in_one_tag_set(scoring.outcomes_of(tagger, tokens)))
         best_map = max(shares, key=shares.__getitem__)

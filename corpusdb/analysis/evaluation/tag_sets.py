@@ -5,9 +5,19 @@ from collections.abc import Iterable
 import polars as pl
 
 from corpusdb.analysis.evaluation.accuracy import count_tokens
-from corpusdb.languages.tagsets import TagMap
+from corpusdb.store import catalog
+from corpusdb.store.queries import explained
+from corpusdb.tagging.tagged_corpus import TaggedCorpus
+from corpusdb.tagsets.maps import TagMap
 
 _TAGS_IN_MESSAGE = 5
+_EQUIVALENTS = "select tag, coarse from tag_equivalents where model = ? and coarse is not null"
+
+
+def coarse_tags_of(tagged: TaggedCorpus) -> dict[str, str]:
+    """The coarse tag of each of a model's tags that has one in the view `tag_equivalents`."""
+    with explained(), catalog.open_views(tagged.root, tagged.manifest, for_query=_EQUIVALENTS) as connection:
+        return dict(connection.execute(_EQUIVALENTS, [tagged.model_name]).fetchall())
 
 
 def shared_part(outcomes: pl.DataFrame, model_tags: list[str], tag_map: TagMap | None) -> float:

@@ -31,6 +31,7 @@ _CURVE_HEIGHT = 3
 _BAR_HEIGHT = 0.21
 _BAR_MARGIN = 0.5
 _CELL_WIDTH = 0.36
+_GRID_CELL_WIDTH = 0.55
 _MATRIX_MARGIN = 1.6
 _MATRIX_ASPECT = 0.85
 
@@ -74,22 +75,44 @@ def matrix(name: str, tags: Sequence[str], counts: Array) -> str:
     """A confusion matrix of counts[gold, chosen]. A cell's share of its row shades it, so rare tags' errors show."""
     row_totals = np.maximum(1, counts.sum(axis=1, keepdims=True))
     shades = np.sqrt(counts / row_totals)
-    centres = np.arange(len(tags)) + 0.5
-    labels = [_shorten(tag) for tag in tags]
+    labels = np.vectorize(_count_label, otypes=[str])(counts)
 
     def draw(axes: Axes) -> None:
-        axes.pcolormesh(shades, cmap="Blues", vmin=0, vmax=1.1)
-        for row, column in np.argwhere(counts):
-            count = counts[row, column]
-            label = f"{count}" if count < _LARGE_NUMBER else f"{count // 1000}k"
-            colour = "white" if shades[row, column] > _DARK_SHADE else "black"
-            axes.text(centres[column], centres[row], label, ha="center", va="center", size=7, color=colour)
-        axes.set_xticks(centres, labels, rotation=90)
-        axes.set_yticks(centres, labels)
-        axes.set(xlabel="the model's tag", ylabel="gold tag", ylim=(len(tags), 0))
+        _draw_cells(axes, rows=tags, columns=tags, shades=shades, labels=labels)
+        axes.tick_params("x", rotation=90)
+        axes.set(xlabel="the model's tag", ylabel="gold tag")
 
     width = _MATRIX_MARGIN + _CELL_WIDTH * len(tags)
     return _render(name, draw, size=(width, _MATRIX_ASPECT * width))
+
+
+def grid(name: str, rows: Sequence[str], columns: Sequence[str], shares: Array) -> str:
+    """A cell for each of shares[row, column], the darker the larger."""
+    labels = np.vectorize("{:.0%}".format, otypes=[str])(shares)
+
+    def draw(axes: Axes) -> None:
+        _draw_cells(axes, rows=rows, columns=columns, shades=np.sqrt(shares), labels=labels)
+        axes.xaxis.tick_top()
+
+    size = (_MATRIX_MARGIN + _GRID_CELL_WIDTH * len(columns), _BAR_MARGIN + _CELL_WIDTH * len(rows))
+    return _render(name, draw, size)
+
+
+def _count_label(count: int) -> str:
+    if count >= _LARGE_NUMBER:
+        return f"{count // 1000}k"
+    return str(count or "")
+
+
+def _draw_cells(axes: Axes, rows: Sequence[str], columns: Sequence[str], shades: Array, labels: Array) -> None:
+    """Shaded cells with their labels, and the first row at the top."""
+    axes.pcolormesh(shades, cmap="Blues", vmin=0, vmax=1.1)
+    for row, column in np.argwhere(labels != ""):
+        colour = "white" if shades[row, column] > _DARK_SHADE else "black"
+        axes.text(column + 0.5, row + 0.5, labels[row, column], ha="center", va="center", size=7, color=colour)
+    axes.set_xticks(np.arange(len(columns)) + 0.5, [_shorten(label) for label in columns])
+    axes.set_yticks(np.arange(len(rows)) + 0.5, [_shorten(label) for label in rows])
+    axes.set(ylim=(len(rows), 0))
 
 
 def _render(name: str, draw: Callable[[Axes], None], size: tuple[float, float]) -> str:

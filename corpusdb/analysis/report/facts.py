@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from corpusdb.analysis.evaluation.accuracy import confusion
+from corpusdb.analysis.evaluation.comparison import Comparison, GoldTags, Standing
 from corpusdb.analysis.evaluation.scoring import Scoring
 from corpusdb.analysis.report.examples import Doubts, Excerpt, RuleInUse, Token
 from corpusdb.analysis.report.tallies import count_tokens
@@ -16,6 +17,7 @@ from corpusdb.errors import UsageError
 from corpusdb.store.columns import TAG
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
+from corpusdb.training.every_method import entrants
 
 _MAX_RULES_IN_CURVE = 1000
 
@@ -35,6 +37,13 @@ class Accuracy(NamedTuple):
     confusion: pl.DataFrame  # gold, tag and n
 
 
+class SideBySide(NamedTuple):
+    """The models that have tagged the corpus."""
+
+    standings: list[Standing]
+    default: str | None  # the model that they agree or disagree with
+
+
 @dataclass(frozen=True)
 class Facts:
     """The content of a report."""
@@ -48,6 +57,7 @@ class Facts:
     doubts: Doubts | None
     learning_curve: Curve
     accuracy: Accuracy | None
+    side_by_side: SideBySide | None
 
 
 def gather(
@@ -73,6 +83,7 @@ def gather(
         doubts=excerpt.doubts(),
         learning_curve=_learning_curve(tagger.model.tables),
         accuracy=_accuracy(tagged, gold=gold, map_name=map_name, threads=threads),
+        side_by_side=_side_by_side(tagged, gold=gold, map_name=map_name, threads=threads, reporter=reporter),
     )
 
 
@@ -98,3 +109,22 @@ def _accuracy(tagged: TaggedCorpus, gold: str | None, map_name: str | None, thre
         if gold or map_name:
             raise
         return None
+
+
+def _side_by_side(
+    tagged: TaggedCorpus, gold: str | None, map_name: str | None, threads: Threads, reporter: Reporter
+) -> SideBySide | None:
+    """The comparison of the models that have tagged the corpus, if there are several."""
+    if len(tagged.corpus.tagged) < 2:
+        return None
+    comparison = Comparison(
+        root=tagged.root,
+        manifest=tagged.manifest,
+        corpus=tagged.name,
+        gold=GoldTags.of(tagged.name, tagged.corpus, gold, map_name),
+        threads=threads,
+        reporter=reporter,
+    )
+    names = [entrant.model for entrant in entrants(tagged.manifest, tagged.name, [], may_train=False)]
+    standings = [comparison.standing(name) for name in names if name in tagged.corpus.tagged]
+    return SideBySide(standings, comparison.default)

@@ -9,16 +9,16 @@ import numpy as np
 import polars as pl
 
 from corpusdb.analysis.evaluation.outcomes import CONFIDENT
-from corpusdb.analysis.report import charts
+from corpusdb.analysis.report import charts, models
 from corpusdb.analysis.report.elements import Column, Palette, document, section, table
 from corpusdb.analysis.report.examples import Doubts, Token
 from corpusdb.analysis.report.facts import Accuracy, Curve, Facts
 from corpusdb.analysis.report.vocabulary import FrequencyList, Vocabulary
 from corpusdb.languages.pack import Pack, built_in_codes
-from corpusdb.languages.tagsets import TagMap
-from corpusdb.languages.upos import MEANINGS
 from corpusdb.store.columns import LEMMA
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
+from corpusdb.tagsets.maps import TagMap
+from corpusdb.tagsets.upos import MEANINGS
 
 _MAX_TAGS = 30
 _MAX_CLASSES = 17
@@ -43,6 +43,8 @@ def page(facts: Facts) -> str:
     ]
     if facts.accuracy:
         sections += [_accuracy_by_tag(facts.accuracy), _confusion_matrix(facts.accuracy)]
+    if facts.side_by_side:
+        sections += [models.comparison_table(facts.side_by_side), models.disagreements(facts.side_by_side)]
     return document(f"The corpus “{facts.tagged.name}”", _introduction(facts.tagged), sections)
 
 
@@ -162,6 +164,8 @@ def _training(curve: Curve) -> str:
 def _accuracy_by_tag(accuracy: Accuracy) -> str:
     scores = accuracy.scores
     mapping = ", mapped many-to-one" if scores["induced"] else ""
+    if scores["coarse"]:
+        mapping = ", once both are reduced to twelve coarse ones"
     note = f"{scores['accuracy']:.2%} of {scores['tokens']:,} tokens match the gold {scores['gold']} tags{mapping}."
     gold_tags = [tag for tag, figures in scores["per_tag"].items() if figures["tokens"]]
     recalls = {tag: scores["per_tag"][tag]["recall"] for tag in gold_tags[:_MAX_TAGS]}

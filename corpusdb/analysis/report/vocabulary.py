@@ -12,12 +12,12 @@ from corpusdb.analysis.search.frequencies import frequency_list, sql_for_column
 from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.scope import Scope
 from corpusdb.engine.executors import Threads
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.native.arrays import Array
 from corpusdb.store import catalog
 from corpusdb.store.columns import LEMMA, TAG
 from corpusdb.store.database import literal
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
+from corpusdb.tagsets.maps import TagMap
 
 _LIST_LENGTH = 12
 _EXAMPLES_PER_TAG = 4

@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from corpusdb.formats.common.base import Passage
 from corpusdb.formats.common.formatters import ColumnFormatter, DocumentStarts, format_rows
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import LEMMA, READINGS, TAG
+from corpusdb.tagsets.maps import TagMap
 from corpusdb.text.readings import one_per_row
 
 _SPECIAL = r"([\[\]\\/@<>^${}*])"  # the characters that need a backslash

@@ -4,7 +4,8 @@ import re
 
 from corpusdb.formats.common.blocks import with_line_feeds
 from corpusdb.inputs.streams import HEAD_BYTES, Input
-from corpusdb.languages.tagsets import UPOS, TagMap
+from corpusdb.tagsets.maps import TagMap
+from corpusdb.tagsets.upos import UPOS
 
 QUICK_LOOK_CHARS = 600  # should be enough to rule a format out: recognising runs on each of very many small files
 _SURELY_WHOLE_CHARS = HEAD_BYTES // 8  # a head no longer than this is the whole file, in any encoding

@@ -19,9 +19,9 @@ import pyarrow as pa
 
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext, is_continued
-from corpusdb.languages.tagsets import UPOS
 from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode
 from corpusdb.store.shards import IDS_PER_SOURCE
+from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.sentences import offsets_from_ends
 from corpusdb.text.tokeniser import token_table
 

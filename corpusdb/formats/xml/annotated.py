@@ -18,7 +18,7 @@ from corpusdb.formats.common.marks import GAP
 from corpusdb.formats.xml import edition
 from corpusdb.formats.xml.works import works_of
 from corpusdb.inputs.streams import Input
-from corpusdb.languages.tagsets import UPOS
+from corpusdb.tagsets.upos import UPOS
 
 _STYLESHEET = Path(__file__).with_name("tokens.xsl")
 _FIELDS = ("kind", "text", "lemma", "tag", "msd", "ana", "join")

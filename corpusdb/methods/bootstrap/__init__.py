@@ -5,7 +5,9 @@ many different stems. One algorithm finds both kinds. The words that it finds ar
 such as determiners and modals, which go straight before a content word.
 
 - `algorithm` is the paper's Algorithm 1 (section 2.2).
-- `findings` runs it for endings, prefixes and words, and ranks the closed-class words (sections 3.1 and 3.2).
+- `findings` runs it for endings, prefixes and words.
+- `analyser` splits words with those affixes (section 3.1), and `spelling` traces them to their bases.
+- `closed_class` ranks the function words (section 3.2).
 - `knowledge` turns those findings into what the method `functional` needs to be told (section 3.3).
 - `learner` then trains that method, and `tagger` is its tagger.
 """

@@ -1,4 +1,4 @@
-"""Running the algorithm on a corpus, for endings, prefixes and words, and what follows from its results."""
+"""Running the algorithm on a corpus, for endings, prefixes and words."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +15,8 @@ from corpusdb.store.database import Database
 from corpusdb.text.sentences import Sentences, index_in
 
 MAX_WORDS = 30_000  # the commonest words; rarer ones are mostly names and mistakes
+MAX_ANALYSED_WORDS = 200_000  # which get endings
+COMMON_WORDS = 100  # the commonest words, which stand in for the function words where there is no article
 MIN_STEM_LENGTH = 4
 MAX_AFFIX_LENGTH = 5
 TOKENS_PER_ACCIDENT = 2_000_000  # for each so many tokens, a pair of words must be seen once more to count as seen
@@ -23,13 +25,6 @@ TOKENS_PER_ACCIDENT = 2_000_000  # for each so many tokens, a pair of words must
 # (modals). A word's *likeness* is the share of its tokens that stand before a typical context of that first word.
 TYPICAL_CONTEXT_SHARE = 0.05  # a context is typical if more than this share of its tokens follow the first word
 MODAL_LIKENESS = 0.5  # a modal's likeness is under this multiple of the median
-
-# Penalties on a word's log diversity, in the closed-class list. They were chosen on English and Spanish.
-AFTER_FUNCTIONAL_PENALTY = 1.5
-MAX_AFTER_FUNCTIONAL_RATE = 10  # as a multiple of the chance rate; a higher one costs no more
-ENDING_PENALTY = 0.5
-CAPITAL_PENALTY = 3
-BEFORE_WORD_SMOOTHING = 0.01
 
 _ALPHABETIC = r"^[\p{L}\p{M}]+$"
 _LEFT_OUT = -1
@@ -43,6 +38,7 @@ class Findings:
     first_order: pl.DataFrame  # the last F of the words: word, is_modal
     # A row per alphabetic word, the commonest first: the columns of `word_facts.sql`, and stem, ending and prefix.
     words: pl.DataFrame
+    vocabulary: pl.DataFrame  # the same for far more words: word, its tokens n, and is_name
     tokens: int
 
     def endings(self) -> pl.DataFrame:
@@ -50,32 +46,6 @@ class Findings:
         rounds = self.rounds.filter(task="endings")
         last_round = rounds.filter(pl.col("round") == pl.col("round").max())
         return last_round.filter(pl.col("element") != "").select("rank", ending="element")
-
-    def most_diverse(self, measure: str, count: int) -> pl.DataFrame:
-        """The baseline's closed-class list (section 3.2), by typeC or tokenC: rank, word, diversity."""
-        return self._ranked(pl.col(measure).log1p(), measure, count)
-
-    def closed_class(self, measure: str, count: int) -> pl.DataFrame:
-        """The same list, without the words that do not behave like function words.
-
-        A function word seldom follows F, has no ending, has no capital, and goes on to another word. The paper drops
-        a word that fails its tests. Here its score falls by degrees, so there is no threshold to suit to a corpus.
-        """
-        tokens = pl.col("tokenC")
-        first_order = self.words.filter(pl.col("word").is_in(self.first_order["word"].implode()))
-        chance_rate = first_order["tokenC"].sum() / self.tokens
-        rate_after_functional = (pl.col("after_functional") / tokens / chance_rate).clip(0, MAX_AFTER_FUNCTIONAL_RATE)
-        has_ending = pl.col("ending").is_not_null()
-
-        score = pl.col(measure).log1p()
-        score -= AFTER_FUNCTIONAL_PENALTY * rate_after_functional.log1p()
-        score -= ENDING_PENALTY * has_ending + CAPITAL_PENALTY * pl.col("capital_middle") / tokens
-        score += (pl.col("before_word") / tokens + BEFORE_WORD_SMOOTHING).log()
-        return self._ranked(score, measure, count)
-
-    def _ranked(self, score: pl.Expr, measure: str, count: int) -> pl.DataFrame:
-        best = self.words.sort(score, descending=True, maintain_order=True).head(count)
-        return best.select("word", diversity=measure).with_row_index("rank", 1)
 
 
 class _Affixes(NamedTuple):
@@ -96,7 +66,7 @@ def find(data: TrainingData, rounds: int, by_type: bool) -> Findings:
     first_order = _determiners_and_modals(db)
 
     db.put("first_order", first_order)
-    words = db.frame("bootstrap/word_facts", min_count=min_count, max_words=MAX_WORDS)
+    words = db.frame("bootstrap/word_facts", min_count=min_count, max_words=MAX_WORDS, common_words=COMMON_WORDS)
     with_ending = endings.analyses.select(word="item", stem="stem", ending="affix")
     with_prefix = prefixes.analyses.select(word="item", prefix="affix")
     words = words.join(with_ending, on="word", how="left", maintain_order="left")
@@ -105,6 +75,7 @@ def find(data: TrainingData, rounds: int, by_type: bool) -> Findings:
         rounds=pl.concat([endings.rounds, prefixes.rounds, word_rounds.with_columns(task=pl.lit("words"))]),
         first_order=first_order,
         words=words,
+        vocabulary=db.frame("bootstrap/vocabulary", max_words=MAX_ANALYSED_WORDS),
         tokens=data.tokens,
     )
 

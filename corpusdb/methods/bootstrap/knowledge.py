@@ -7,6 +7,7 @@ irregular verbs are inferred too. The tests for them suit languages like English
 import polars as pl
 
 from corpusdb.methods.bootstrap.findings import Findings
+from corpusdb.methods.bootstrap.spelling import inflection_rules
 from corpusdb.methods.functional.knowledge import Knowledge
 from corpusdb.methods.functional.words import CLOSED_CLASS, Endings
 
@@ -20,25 +21,23 @@ MAX_INFLECTED_AFTER_MODAL = 0.02  # the share of an inflected verb's tokens that
 MIN_VERB_AFTER_MODAL = 0.05  # the share of a bare verb's tokens that must follow a modal
 MIN_MODAL_TO_DETERMINER = 4  # and how many times as often it must follow a modal as a determiner
 
-MIN_LETTERS_BEFORE_ENDING = 3
-# A change of spelling must explain so many forms, and this share of those that end so and have no plain base.
-MIN_CHANGE_FORMS = 4
-MIN_CHANGE_SHARE = 0.4
 
-
-def knowledge_from_findings(findings: Findings, closed_class: pl.Series, commonest: pl.Series) -> Knowledge:
-    """`closed_class` is the list of section 3.2, and `commonest` the commonest words of any kind."""
+def knowledge_from_findings(
+    findings: Findings, *, closed_class: pl.Series, commonest: pl.Series, traced: pl.DataFrame
+) -> Knowledge:
+    """`closed_class` is the list of section 3.2, `commonest` the commonest words of any kind, and `traced` is from
+    `spelling.trace`.
+    """
     # The list holds alphabetic words only, but a very common token that is partly letters is closed-class too.
     clitics = commonest.filter(commonest.str.contains(_CLITIC_OR_CODE))
     closed = _closed_entries(findings.first_order, pl.concat([closed_class, clitics]))
     endings = _roles_of_endings(findings)
-    words = findings.words["word"]
     return Knowledge(
         given=pl.concat([closed, _verb_entries(findings.words, closed, endings)]),
         determiners=closed.filter(tag="DT")["word"].to_list(),
         modals=closed.filter(tag="MD")["word"].to_list(),
         endings=endings,
-        inflections=pl.concat([inflection_rules(words, ending) for ending in endings.inflections]),
+        inflections=pl.concat([inflection_rules(traced, ending) for ending in endings.inflections]),
         irregular=pl.DataFrame(schema=dict.fromkeys(["base", "form", "inflection"], pl.String)),
     )
 
@@ -99,40 +98,3 @@ def _adverbial_endings(endings: pl.DataFrame, taken: list[str]) -> list[str]:
 
 def _ending_at(endings: list[str], index: int) -> str:
     return endings[index] if index < len(endings) else NO_ENDING
-
-
-def inflection_rules(words: pl.Series, ending: str) -> pl.DataFrame:
-    """How the forms with an ending are spelt, judged from a vocabulary: inflection, base_ending, form_ending.
-
-    The first rule just adds the ending. The others are the usual changes of one more letter, such as y>ied.
-    """
-    plain = pl.DataFrame({"base_ending": [""], "form_ending": [ending]})
-    rules = pl.concat([plain, _spelling_changes(words, ending)])
-    return rules.select(pl.lit(ending).alias("inflection"), "base_ending", "form_ending")
-
-
-def _spelling_changes(words: pl.Series, ending: str) -> pl.DataFrame:
-    """The changes that often lead to a word of the vocabulary, from a form that taking off the ending does not."""
-    word = pl.col("word")
-    vocabulary = words.to_frame("word")
-    unexplained = vocabulary.filter(
-        word.str.ends_with(ending),
-        word.str.len_chars() >= len(ending) + MIN_LETTERS_BEFORE_ENDING,
-        ~word.str.head(-len(ending)).is_in(words.implode()),
-    )
-    # A form and its base share a stem. "carried" is carri|ed or carr|ied, and "carry" is carr|y or carry|.
-    forms = pl.concat(
-        unexplained.select(stem=word.str.head(-length), form_ending=word.str.tail(length))
-        for length in (len(ending), len(ending) + 1)
-    )
-    bases = pl.concat(
-        [
-            vocabulary.select(stem=word.str.head(-1), base_ending=word.str.tail(1)),
-            vocabulary.select(stem=word, base_ending=pl.lit("")),
-        ]
-    )
-    pairs = forms.with_columns(ending_so=pl.len().over("form_ending")).join(bases, on="stem")
-    changes = pairs.group_by("base_ending", "form_ending", "ending_so").len("explained")
-    explained = pl.col("explained")
-    usual = changes.filter(explained >= MIN_CHANGE_FORMS, explained >= MIN_CHANGE_SHARE * pl.col("ending_so"))
-    return usual.select("base_ending", "form_ending").sort("base_ending", "form_ending")

@@ -3,6 +3,7 @@
 import polars as pl
 
 from corpusdb.errors import UsageError
+from corpusdb.methods.bootstrap import analyser, closed_class, spelling
 from corpusdb.methods.bootstrap.findings import Findings, find
 from corpusdb.methods.bootstrap.knowledge import knowledge_from_findings
 from corpusdb.methods.bootstrap.options import Options
@@ -20,37 +21,38 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
     findings = find(data, options.rounds, by_type=options.diversity == "typeC")
     if findings.first_order.is_empty():
         raise UsageError("the corpus is too small to show any function words. Load some thousands of words.")
-    if options.baseline:
-        closed_class = findings.most_diverse(options.diversity, options.closed_words)
-    else:
-        closed_class = findings.closed_class(options.diversity, options.closed_words)
+    closed = _closed_class_table(findings, options)
+    traced = spelling.trace(findings.vocabulary, findings.endings()["ending"].to_list())
 
     commonest = counting.words_by_frequency(data.db).head(options.closed_words)
-    knowledge = knowledge_from_findings(findings, closed_class["word"], commonest)
+    knowledge = knowledge_from_findings(findings, closed_class=closed["word"], commonest=commonest, traced=traced)
     model = learn_from(data, knowledge, options.seed)
 
     word_rounds = findings.rounds.filter(task="words", rank=1)  # a row for each round
     model.tables |= {
-        "closed_class": closed_class,
+        "closed_class": closed,
         "closed_class_baselines": _baselines_table(findings, options.closed_words),
         "bootstrap_rounds": findings.rounds,
-        "morphology": _morphology_table(findings),
         "learning_curve": curve_table("justified contexts", word_rounds["contexts"].to_list()),
     }
+    if options.variant == "paper":
+        model.tables |= analyser.papers_tables(findings)
+    else:
+        model.tables |= analyser.extended_tables(findings, traced)
     used_tags = set(model.tables["lexicon"]["tag"].unique())
     model.tags = [tag for tag in model.tags if tag in used_tags]
     return model
 
 
+def _closed_class_table(findings: Findings, options: Options) -> pl.DataFrame:
+    if options.baseline:
+        return closed_class.baseline(findings, options.diversity, options.closed_words)
+    if options.variant == "paper":
+        return closed_class.papers_list(findings, options.diversity, options.closed_words)
+    return closed_class.extended_list(findings, options.diversity, options.closed_words)
+
+
 def _baselines_table(findings: Findings, count: int) -> pl.DataFrame:
     """The two lists that `corpusdb eval` compares the closed-class list with, as the paper's table 4 does."""
-    lists = [findings.most_diverse(measure, count).with_columns(measure=pl.lit(measure)) for measure in MEASURES]
-    return pl.concat(lists)
-
-
-def _morphology_table(findings: Findings) -> pl.DataFrame:
-    """The morphological analyser of section 3.1: each word that has a prefix or an ending, split into its parts."""
-    analysed = findings.words.filter(pl.col("ending").is_not_null() | pl.col("prefix").is_not_null())
-    without_ending = pl.coalesce("stem", "word")
-    stem = without_ending.str.strip_prefix(pl.col("prefix").fill_null(""))
-    return analysed.select("word", "prefix", stem.alias("stem"), "ending")
+    lists = {measure: closed_class.baseline(findings, measure, count) for measure in MEASURES}
+    return pl.concat(words.with_columns(measure=pl.lit(measure)) for measure, words in lists.items())

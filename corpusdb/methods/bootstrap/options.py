@@ -19,3 +19,7 @@ class Options(options.Options, kw_only=True):
     ] = 26
     closed_words: Annotated[Count, flag("The length of the closed-class list.", "N")] = 200
     baseline: Annotated[bool, flag("Take the most diverse words as that list, with no filter.")] = False
+    variant: Annotated[
+        Literal["paper", "extended"],
+        flag("The paper's analyser and closed-class filter, or ours.", case_sensitive=False),
+    ] = "extended"

@@ -14,7 +14,6 @@ from corpusdb.languages import lemma_rules
 from corpusdb.languages.dictionaries import dictionary
 from corpusdb.languages.lemma_rules import LemmaRule
 from corpusdb.languages.pack import Pack
-from corpusdb.languages.tagsets import UPOS, TagMap
 from corpusdb.methods.common.lemma_finder import AS_WRITTEN, LemmaFinder, Settings
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
@@ -24,6 +23,8 @@ from corpusdb.native.pairs import pairs_of
 from corpusdb.native.string_table import StringTable
 from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.store.columns import LEMMA
+from corpusdb.tagsets.maps import TagMap
+from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.sentences import Sentences
 
 SETTING = "lemmas"

@@ -7,9 +7,9 @@ import polars as pl
 from corpusdb.errors import UsageError
 from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack
-from corpusdb.languages.tagsets import TagMap
 from corpusdb.methods.common import lexicons
 from corpusdb.methods.functional.words import CLOSED_CLASS, NUMBER_PATTERN, OPEN_TAGS, TAGS, Endings
+from corpusdb.tagsets.maps import TagMap
 
 _NOUN_AND_VERB_TAGS = ["NN", "VB", "VBN", "VBG"]
 _NO_LETTERS = r"^[^\p{L}]+$"

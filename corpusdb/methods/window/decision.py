@@ -18,7 +18,7 @@ from corpusdb.methods.window.overrides import ANY_CLASS
 from corpusdb.native.arrays import Array
 from corpusdb.native.compiling import kernel
 
-# A model's rules are numbered from 1: the rows of `effective_counts`, then those of `overrides`, then these.
+# A model's rules are numbered from 1: those of `effective_counts`, then the rows of `overrides`, then these.
 FIXED_RULES = pl.DataFrame(
     [
         ONE_TAG_RULE,
@@ -40,6 +40,7 @@ class _Counts(NamedTuple):
     offsets: Array  # int64 [level + 1]: each level's first row
     keys: Array  # int64 [row]: (left side × right span + right side) × tag_count + tag
     values: Array  # float64 [row]
+    rules: Array  # int32 [row]
     tag_count: int
 
 
@@ -47,6 +48,7 @@ class _Overrides(NamedTuple):
     windows: Array  # int64 [override, place]: its classes in reading order
     tags: Array  # int64 [override]
     centre_place: int
+    first_rule: int
 
 
 class Decider:
@@ -59,7 +61,8 @@ class Decider:
         self.classes = WordClasses(ClassLookup.from_model(model), model.tables["classes"])
         self._class_tags = ClassTags.of(self.classes.membership(model.tags))
         self._counts = self._count_arrays(model.tables["effective_counts"], sizes)
-        self._overrides = self._override_arrays(model.tables["overrides"])
+        count_rules = int(self._counts.rules.max(initial=0))
+        self._overrides = self._override_arrays(model.tables["overrides"], first_rule=count_rules + 1)
 
     def decide(self, windows: Windows) -> Tagging:
         """The tag and the rule for each window."""
@@ -75,14 +78,16 @@ class Decider:
             offsets=np.searchsorted(counts["level"].to_numpy(), np.arange(len(sizes) + 1)),
             keys=keys.to_numpy(writable=True).astype(np.int64),
             values=counts["n"].to_numpy(writable=True),
+            rules=counts["rule"].to_numpy(writable=True).astype(np.int32),
             tag_count=len(self.tags),
         )
 
-    def _override_arrays(self, overrides: pl.DataFrame) -> _Overrides:
+    def _override_arrays(self, overrides: pl.DataFrame, first_rule: int) -> _Overrides:
         return _Overrides(
             windows=np.array(overrides["window"].to_list(), np.int64).reshape(-1, self.size.width),
             tags=np.array(overrides["tag"].to_list(), np.int64),
             centre_place=self.size.left,
+            first_rule=first_rule,
         )
 
 
@@ -94,8 +99,7 @@ def _decide(windows: Windows, classes: ClassTags, counts: _Counts, overrides: _O
     The plain reference is in `test_the_tagger_agrees_with_equation_6_and_the_order_of_fallback`.
     """
     class_count = len(classes.offsets) - 1
-    first_override_rule = len(counts.keys) + 1
-    one_tag_rule = first_override_rule + len(overrides.tags)
+    one_tag_rule = overrides.first_rule + len(overrides.tags)
     default_rule = one_tag_rule + 1
 
     def first_override(left_side: int, centre: int, right_side: int) -> int:
@@ -143,11 +147,11 @@ def _decide(windows: Windows, classes: ClassTags, counts: _Counts, overrides: _O
         """The tag and the rule for an ambiguous word."""
         override = first_override(left_side, centre, right_side)
         if override != _NOT_FOUND:
-            return overrides.tags[override], first_override_rule + override
+            return overrides.tags[override], overrides.first_rule + override
         for level in range(len(counts.left_spans)):
             row, tag = best_row(level, left_side, centre, right_side)
             if row != _NOT_FOUND:
-                return tag, row + 1
+                return tag, counts.rules[row]
         return classes.tags[classes.offsets[centre]], default_rule
 
     tags = np.empty(len(windows.centre), np.int32)

@@ -24,6 +24,7 @@ from corpusdb.text.sentences import Sentences
 
 MAX_CLASSES = 5_000  # so that a window fits in a 64-bit number
 MIN_SHARE_MOVED = 0.005  # iterating stops once it moves less than this share of the tokens to another tag
+MIN_RULE_SUPPORT = 1  # in tokens. A smaller count still decides, but is not listed as a rule of its own.
 BYTES_PER_WINDOW = 1_000  # its counts under all fallback windows, and its rules as text
 PROBE_TOKENS = 400_000  # the sample from which the number of distinct windows is estimated
 GROWTH_DISCOUNT = 0.85  # new windows come more slowly in a large corpus than in that sample
@@ -44,13 +45,13 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
 
     sizes = _fallback_order(size) if options.fallback else [size]
     counts = []
-    rules = []
+    rules: list[pl.DataFrame] = []
     curves = []
     for level, narrowed in enumerate(sizes):
         _narrow_windows(db, classes, narrowed)
         curves.append(estimate_counts(db, options.iterations))
         level_counts = db.table("effective_counts").select("context", "tag", "n", level=level)
-        counts.append(level_counts)
+        counts.append(_with_rule_numbers(level_counts, earlier_rules=sum(map(len, rules))))
         rules.append(_count_rules(level_counts, classes, narrowed))
 
     override_rules = overrides.select("context", "description", kind=pl.lit("override"), tag="tag_name")
@@ -133,19 +134,33 @@ def _estimate_distinct_windows(data: TrainingData, classes: WordClasses, size: S
     return int(in_whole * (data.tokens / len(probe)) ** exponent)
 
 
+def _with_rule_numbers(counts: pl.DataFrame, earlier_rules: int) -> pl.DataFrame:
+    """Add to each of one level's effective counts its `rule` among those of `_count_rules`."""
+    is_listed = pl.col("n") >= MIN_RULE_SUPPORT
+    number = pl.when(is_listed).then(is_listed.cum_sum()).otherwise(is_listed.sum() + 1)
+    return counts.with_columns(rule=(earlier_rules + number).cast(pl.Int32))
+
+
 def _count_rules(counts: pl.DataFrame, classes: WordClasses, size: Size) -> pl.DataFrame:
-    """A rule for each row of one level's effective counts, with the context and the tag written out."""
-    left_sides, right_sides = np.divmod(counts["context"].to_numpy(), len(classes) ** size.right)
+    """A rule for each of one level's effective counts, with its context and tag written out. Tiny counts share one."""
+    kind = f"({size.left},{size.right})"
+    counts = counts.with_columns(score=pl.col("n") / pl.col("n").sum().over("context"))
+    listed = counts.filter(pl.col("n") >= MIN_RULE_SUPPORT)
+    left_sides, right_sides = np.divmod(listed["context"].to_numpy(), len(classes) ** size.right)
     contexts = classes.left_names(left_sides, size) + " _ " + classes.right_names(right_sides, size)
-    rules = counts.select(
-        kind=pl.lit(f"({size.left},{size.right})"),
+    rules = listed.select(
+        "score",
+        kind=pl.lit(kind),
         context=contexts.str.strip_chars(),
-        tag=pl.Series(classes.lookup.tags).gather(counts["tag"]),
+        tag=pl.Series(classes.lookup.tags).gather(listed["tag"]),
         support="n",
-        score=pl.col("n") / pl.col("n").sum().over("context"),
     )
     description = pl.format("in the window [{}], {} has the highest count of the word's tags", "context", "tag")
-    return rules.with_columns(description=description)
+    rules = rules.with_columns(description=description)
+    if len(listed) == len(counts):
+        return rules
+    rest = f"in its {kind} window, each of the word's tags has a count of less than one token: the highest is taken"
+    return pl.concat([rules, pl.DataFrame({"kind": [kind], "description": [rest]})], how="diagonal")
 
 
 def _decisions_table(window_counts: pl.DataFrame, decider: Decider) -> pl.DataFrame:

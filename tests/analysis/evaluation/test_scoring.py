@@ -27,6 +27,13 @@ def test_two_tag_sets_are_an_error_that_names_the_map_that_fits(ready, tag_map):
         ready.evaluate("c", "auto", gold="xpos", map=tag_map)
 
 
+def test_with_no_map_two_known_tag_sets_meet_in_the_coarse_tags(ready):
+    ready.put("a.slash", "The/DT dogs/NNP can/VB bark/JJ ./.", lang="en")
+    scores = ready.evaluate("c", "auto")
+    assert (scores["coarse"], scores["accuracy"], scores["coarse_accuracy"]) == (True, 0.8, 0.8)
+    assert list(scores["per_tag"]) == [".", "ADJ", "DET", "NOUN", "VERB"]
+
+
 @pytest.mark.slow
 def test_where_no_map_fits_the_error_says_to_write_one(ready):
     ready.put("a.conllu", conllu([[("Dogs", "_", "_", "subst"), ("bark", "_", "_", "fin")]]), lang="en")

@@ -1,10 +1,9 @@
 import polars as pl
 import pytest
 
-from benchmarks.paper_tables import ENDINGS, FIRST_ORDER
+from benchmarks.paper_tables import ENDINGS, FIRST_ORDER, both
 from corpusdb import CorpusdbError
 from corpusdb.methods.bootstrap.algorithm import bootstrap_affixes
-from corpusdb.methods.bootstrap.knowledge import inflection_rules
 from corpusdb.store.database import Database
 
 
@@ -24,15 +23,6 @@ def test_two_rounds_by_hand():
     assert two_rounds(by_type=False) == [(1, "x", 100, 2), (2, "x", 100, 2)]
 
 
-def test_spelling_changes_are_learned():
-    words = (
-        "carry carried marry married hurry hurried worry worried bake baked like liked move moved save saved "
-        "walk walked"
-    )
-    rules = inflection_rules(pl.Series("word", words.split()), "ed")
-    assert rules.select("base_ending", "form_ending").rows() == [("", "ed"), ("e", "ed"), ("y", "ied")]
-
-
 def test_a_corpus_with_no_function_words_is_refused(bench):
     bench.put("c.txt", "Hello there.")
     with pytest.raises(CorpusdbError, match="too small to show any function words"):
@@ -47,6 +37,31 @@ def test_the_papers_findings_on_wsj_with_no_pack(bench, data):
         found = bench.column(f"select element from bootstrap_rounds where task = '{task}' and round = 26")
         assert len(set(found) & set(papers)) >= least
     scores = bench.evaluate("wsj", "bootstrap")
-    assert scores["closed_class_precision"]["model"]["100"] >= 0.88
+    assert scores["closed_class_precision"]["model"]["100"] >= 0.91
     assert scores["open_class"]["accuracy"] >= 0.853
     assert bench.column("select ending from morphology where word = 'reporting'") == ["ing"]
+
+
+@pytest.mark.slow
+def test_our_analyser_beats_the_papers_on_ewt(bench, data):
+    bench.load("test", data / "en/ewt-test.conllu.gz")
+    bench.load("rest", [data / "en/ewt-train.conllu.gz", data / "en/ewt-dev.conllu.gz"])
+    scores = {}
+    for variant in "paper", "extended":
+        bench.train("bootstrap", ["test", "rest"], name=variant, variant=variant)
+        scores[variant] = bench.evaluate("test", variant)["endings"]["f1"]
+    assert scores["paper"] < 0.83
+    assert scores["extended"] >= 0.87
+    assert bench.column("select word from morphology where word != concat(prefix, stem, ending)") == []
+    assert bench.rows("select model, stem, suffix from derivations where word = 'worker'") == [
+        ("extended", "work", "er")
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("treebank", ["da/ddt", "pl/pdb", "ru/gsd", "sv/talbanken"])
+def test_the_closed_class_list_beats_its_baseline_in_a_language_with_no_article_before_nouns(bench, data, treebank):
+    bench.load("c", [data / file for file in both(treebank)], lang=treebank[:2])
+    bench.train("bootstrap", "c")
+    precision = bench.evaluate("c", "bootstrap")["closed_class_precision"]
+    assert precision["model"]["100"] >= precision["baseline typeC"]["100"]

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 
 from corpusdb.languages.pack import Pack
-from corpusdb.languages.tagsets import UPOS
 from corpusdb.methods.common import lemmas
 from corpusdb.methods.common.model import LearnedModel
+from corpusdb.tagsets.upos import UPOS
 
 
 def check_lemmas(lang, cases):

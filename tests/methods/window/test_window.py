@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from corpusdb import CorpusdbError
+from corpusdb.methods.window import learner
 
 LEXICON = "d\tD\nn\tN\nv\tV\nx\tN V\n"
 CLASSES = {"d": "D", "n": "N", "v": "V", "x": "N V", "y": "D N"}  # for random text
@@ -44,8 +45,9 @@ def test_an_unseen_window_falls_back_to_the_left_word_then_the_right_then_none(b
     assert bench.rows(query) == [("(1,0)", "N"), ("(1,0)", "V"), ("(0,0)", "N"), ("(0,1)", "V")]
 
 
-def test_the_tagger_agrees_with_equation_6_and_the_order_of_fallback(bench):
+def test_the_tagger_agrees_with_equation_6_and_the_order_of_fallback(bench, monkeypatch):
     """The counts are read from the model's rules, and the choice is then made again in plain Python."""
+    monkeypatch.setattr(learner, "MIN_RULE_SUPPORT", 0)
     sentences = train_and_tag_random_text(bench, left=2, right=1)
     counts = {(context, tag): n for context, tag, n in bench.rows("select context, tag, support from rules")}
 
@@ -64,6 +66,20 @@ def test_the_tagger_agrees_with_equation_6_and_the_order_of_fallback(bench):
         classes = [EDGE, EDGE, *map(CLASSES.get, words), EDGE]
         expected += [plain_choice(classes, at) for at in range(2, len(classes) - 1)]
     assert bench.column(TAGS) == expected
+
+
+def test_counts_of_less_than_a_token_share_one_rule_and_still_decide(new_bench, monkeypatch):
+    query = "select t.tag, kind, if(support >= 1, context, null), coalesce(support, 0) < 1 and kind like '(%' "
+    query += "from tagged t join rules using (rule) order by doc_id, sentence, position"
+    short = new_bench()
+    train_and_tag_random_text(short, left=2, right=1)
+    monkeypatch.setattr(learner, "MIN_RULE_SUPPORT", 0)
+    full = new_bench()
+    train_and_tag_random_text(full, left=2, right=1)
+
+    assert short.column("select count(*) from rules where support < 1") == [0]
+    assert any(is_tiny for *_, is_tiny in full.rows(query))
+    assert short.rows(query) == full.rows(query)
 
 
 def test_one_word_classes_and_overrides(bench):

@@ -3,16 +3,15 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
-
-import polars as pl
+from typing import TYPE_CHECKING, NamedTuple
 
 from corpusdb.errors import InputError, UsageError
-from corpusdb.languages.upos import MEANINGS
 from corpusdb.text.smallfiles import read_lines
 
-BUILT_IN = Path(__file__).resolve().parent / "tagmaps"
-UPOS = list(MEANINGS)
+if TYPE_CHECKING:
+    import polars as pl  # slow to import, and the views read these maps on every query
+
+_BUILT_IN = Path(__file__).resolve().parent / "tagmaps"
 
 
 class PatternLine(NamedTuple):
@@ -63,8 +62,10 @@ class TagMap:
         else:
             self.exact[old] = new
 
-    def table(self) -> pl.DataFrame:
+    def table(self) -> "pl.DataFrame":
         """The view `tag_maps`: every line as a pattern, in the order in which they are tried."""
+        import polars as pl
+
         exact = [PatternLine(re.escape(old), new) for old, new in self.exact.items()]
         in_any_case = [PatternLine("(?i)" + line.pattern, line.tag) for line in exact]
         lines = [*self.by_lemma, *exact, *in_any_case, *self.patterns]
@@ -84,8 +85,10 @@ class TagMap:
                 return line.tag
         return tag
 
-    def __call__(self, tags: pl.Series, lemmas: pl.Series | None = None) -> pl.Series:
+    def __call__(self, tags: "pl.Series", lemmas: "pl.Series | None" = None) -> "pl.Series":
         """Map a column of tags. Python sees only the distinct ones, with the few lemmas that the map asks about."""
+        import polars as pl
+
         tokens = pl.DataFrame({"tag": tags.cast(pl.String)}).with_columns(lemma=pl.lit(""))
         if self.by_lemma and lemmas is not None:
             asked = [line.lemma for line in self.by_lemma]
@@ -98,8 +101,13 @@ class TagMap:
         return mapped["new"].rename(tags.name)
 
 
+def built_in_maps() -> dict[str, Path]:
+    """The maps that `--map` knows by name."""
+    return {path.stem: path for path in sorted(_BUILT_IN.glob("*.map"))}
+
+
 def _path_of(name: str) -> Path:
-    built_in = {path.stem: path for path in sorted(BUILT_IN.glob("*.map"))}
+    built_in = built_in_maps()
     if name in built_in:
         return built_in[name]
     if not Path(name).is_file():
