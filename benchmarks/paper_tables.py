@@ -7,32 +7,9 @@ from typing import Any
 from benchmarks.lab import WSJ, Lab, first_tokens, pc, sentences_of
 from benchmarks.measuring import corpusdb, markdown
 
-FIRST_ORDER = """the a its their his some will an any would can could these those our another may her several york my
-might each whose your every""".split()
-ENDINGS = ["", *"s ing ed e er ly ion es y ers al ies or ive ity ist man ic est on en ism ors ant ial".split()]
-
 
 def both(treebank: str) -> list[str]:
     return [f"{treebank}-{part}.conllu.gz" for part in ("dev", "test")]
-
-
-BOOTSTRAP_CORPORA = {  # each with the language that its gold list is for
-    "WSJ": ["en", *WSJ],
-    "Brown": ["en", "en/brown.slash.gz"],
-    "EWT train": ["en", "en/ewt-train.conllu.gz"],
-    "Spanish CESS": ["es", "es/cess.conllu.gz"],
-    "Spanish GSD": ["es", *both("es/gsd")],
-    "Portuguese": ["pt", "pt/bosque.conllu.gz"],
-    "German": ["de", *both("de/gsd")],
-    "French": ["fr", *both("fr/gsd")],
-    "Italian": ["it", *both("it/isdt")],
-    "Dutch": ["nl", *both("nl/alpino")],
-    "Swedish": ["sv", *both("sv/talbanken")],
-    "Danish": ["da", *both("da/ddt")],
-    "Russian": ["ru", *both("ru/gsd")],
-    "Polish": ["pl", *both("pl/pdb")],
-    "Indonesian": ["id", *both("id/gsd")],
-}
 
 
 def functional(lab: Lab) -> Iterator[str]:
@@ -162,60 +139,6 @@ def brill(lab: Lab) -> Iterator[str]:
         f"{pc(scores['random_choice'])} to "
         f"{pc(scores['accuracy'])}. Brill reports 90.7 to 95.1."
     )
-
-
-def bootstrap(lab: Lab) -> Iterator[str]:
-    def last_round(task: str) -> list[str]:
-        return lab.column(f"select element from bootstrap_rounds where task = '{task}' and round = 26 order by rank")
-
-    wsj = lab.corpus("wsj", *WSJ)
-    rows = []
-    for label, options, paper in [
-        ("baseline, tokenC", {"baseline": True, "diversity": "tokenC"}, (63, 81.68)),
-        ("baseline, typeC", {"baseline": True}, (74, 75.51)),
-        ("the paper's filter, tokenC", {"variant": "paper", "diversity": "tokenC"}, (86, 77.30)),
-        ("the paper's filter, typeC", {"variant": "paper"}, (89, 85.26)),
-        ("ours, typeC (the default)", {}, ("", "")),
-    ]:
-        scores = lab.score("bootstrap", wsj, wsj, **options)
-        precision = scores["closed_class_precision"]["model"]["100"]
-        rows.append([label, pc(precision, 0), paper[0], pc(scores["open_class"]["accuracy"]), paper[1]])
-    yield markdown(["closed-class list", "precision at 100", "paper", "open-class tagging", "paper"], rows)
-    words, endings = len(set(last_round("words")) & set(FIRST_ORDER)), len(set(last_round("endings")) & set(ENDINGS))
-    yield f"With typeC it finds {words} of the paper's 26 first-order words and {endings} of its 26 endings."
-    yield _morphology(lab)
-
-    rows, lists = [], []
-    for label, (lang, *files) in BOOTSTRAP_CORPORA.items():
-        corpus = lab.corpus(label.replace(" ", "_") + "_text", *files, lang=lang)
-        papers = lab.score("bootstrap", corpus, corpus, lang="und", variant="paper")["closed_class_precision"]
-        scores = lab.score("bootstrap", corpus, corpus, lang="und")
-        precisions = [scores["closed_class_precision"]["model"], papers["model"], papers["baseline typeC"]]
-        rows.append([label, f"{scores['tokens']:,}", *(pc(precision["100"], 0) for precision in precisions)])
-        if label in ("WSJ", "Spanish CESS", "Portuguese"):
-            lists.append([label, *(" ".join(last_round(task)).strip() for task in ("words", "endings", "prefixes"))])
-    yield markdown(["corpus", "tokens", "precision at 100", "the paper's filter", "baseline, typeC"], rows)
-    yield markdown(["corpus", "first-order words", "endings", "prefixes"], lists)
-
-
-def _morphology(lab: Lab) -> str:
-    """The analysers on EWT test, after more and more text."""
-    test = lab.corpus("ewt_test", "en/ewt-test.conllu.gz")
-    rest = lab.corpus("ewt_rest", "en/ewt-train.conllu.gz", "en/ewt-dev.conllu.gz")
-    brown = lab.corpus("brown", "en/brown.slash.gz")
-    rows = []
-    for label, corpora, variant in [
-        ("EWT and Brown", [test, rest, brown], "paper"),
-        ("EWT and Brown", [test, rest, brown], "extended"),
-        ("EWT", [test, rest], "extended"),
-        ("EWT test", [test], "extended"),
-    ]:
-        found = lab.score("bootstrap", corpora, test, variant=variant)["endings"]
-        [tokens] = lab.column("select tokens from models")
-        analyser = "the paper's" if variant == "paper" else "ours"
-        rows.append([analyser, label, f"{tokens:,}", *(pc(found[name]) for name in ("precision", "recall", "f1"))])
-    rows.append(["in the paper, against CELEX", "WSJ", "1,173,766", 78.7, 83.3, 80.9])
-    return markdown(["analyser", "text", "tokens", "precision", "recall", "F"], rows)
 
 
 def types(lab: Lab) -> Iterator[str]:

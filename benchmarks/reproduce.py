@@ -10,6 +10,7 @@ from pathlib import Path
 
 from benchmarks import paper_tables as papers
 from benchmarks.auto_tables import auto
+from benchmarks.bootstrap_tables import bootstrap
 from benchmarks.comparison import comparison
 from benchmarks.corrections import corrections
 from benchmarks.lab import Lab
@@ -27,7 +28,7 @@ SECTIONS = {
         papers.functional,
         papers.window,
         papers.brill,
-        papers.bootstrap,
+        bootstrap,
         papers.types,
     )
 }

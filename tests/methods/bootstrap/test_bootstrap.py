@@ -1,7 +1,8 @@
 import polars as pl
 import pytest
 
-from benchmarks.paper_tables import ENDINGS, FIRST_ORDER, both
+from benchmarks.bootstrap_tables import ENDINGS, FIRST_ORDER
+from benchmarks.paper_tables import both
 from corpusdb import CorpusdbError
 from corpusdb.methods.bootstrap.algorithm import bootstrap_affixes
 from corpusdb.store.database import Database
