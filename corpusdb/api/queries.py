@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from corpusdb.api.base import Base
-from corpusdb.errors import unknown
+from corpusdb.errors import UsageError, unknown
 from corpusdb.store import catalog
 from corpusdb.store.queries import explained
 from corpusdb.store.views import schema
@@ -99,15 +99,16 @@ class Queries(Base):
     ) -> "pl.DataFrame":
         """Put models side by side on a corpus, a row for each. Without `train`, nothing is stored.
 
-        `coarse_accuracy` and `many_to_one` are null where there are no gold tags. `agreement` is the share of the
-        tokens with the coarse tag that `auto` gives them. `note` says why a figure is missing.
+        `coarse_accuracy` and `many_to_one` are over the `scored` tokens that have a tag in the column `gold`, and null
+        if there are none. `agreement` is the share of the tokens with the coarse tag that `auto` gives them. `note`
+        says why a figure is missing, or means little.
 
         Args:
             corpus: The corpus's name. Default: the only one.
             models: Their names. Default: every model for the corpus's language.
             train: Whether to first train each method that has no model, and tag the corpus with them all, in one job.
             gold: The column with the gold tags. Default: "upos" if there is one.
-            map: A tag map from the gold tags to UPOS, if they are of an unknown set.
+            map: For gold tags of an unknown set, a map to a known one: eagles, or a file.
 
         Example:
             >>> warehouse.compare("main", ["auto", "hmm"], train=True)["method"].to_list()
@@ -117,10 +118,12 @@ class Queries(Base):
         from corpusdb.training.every_method import entrants, train_and_tag
 
         manifest = self._snapshot()
+        if not corpus and len(manifest.corpora) > 1:
+            raise UsageError(f"say which corpus: {', '.join(sorted(manifest.corpora))}.")
         corpus = manifest.corpus_name(corpus)
         asked = [models] if isinstance(models, str) else list(models or [])
         chosen = entrants(manifest, corpus, asked, may_train=train)
-        gold_tags = GoldTags.of(corpus, manifest.corpus(corpus), gold, map)
+        gold_tags = GoldTags.of(self.path, manifest, corpus, gold=gold, map_name=map)
         if train:
             with self._writing("compare", {"corpus": corpus, "models": asked}) as job:
                 chosen = train_and_tag(job, corpus, asked)

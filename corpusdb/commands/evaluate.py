@@ -49,11 +49,9 @@ def evaluate(
 
 
 def compare(
-    corpus: Annotated[
-        str | None, Argument(metavar="[CORPUS]", help="The corpus's name. Default: the only one.")
-    ] = None,
+    corpus: Annotated[str | None, Argument(metavar="CORPUS", help="The corpus's name. Default: the only one.")] = None,
     models: Annotated[
-        list[str] | None, Argument(metavar="[MODEL...]", help="Default: every model for the corpus's language.")
+        list[str] | None, Argument(metavar="MODEL", help="Default: every model for the corpus's language.")
     ] = None,
     train: Annotated[
         bool, Option("--train", help="First train each method that has no model yet, and tag the corpus with them all.")
@@ -93,6 +91,8 @@ def _comparison_table(rows: list[dict[str, Any]]) -> str:
     for row in rows:
         models_by_note[row["note"]].append(row["model"])
     notes = [f"{', '.join(models)}: {note}" for note, models in models_by_note.items() if note]
+    if scored := next((row for row in rows if row["scored"]), None):
+        notes.insert(0, f"Scored on the {scored['scored']:,} tokens that have a gold {scored['gold']} tag.")
     return "\n\n".join([table([*names, *shares, "rules"], cells), "\n".join(notes)]).rstrip()
 
 

@@ -10,7 +10,7 @@ from corpusdb.store.files import File
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.scans import from_clauses, scan
 from corpusdb.tagsets.maps import TagMap
-from corpusdb.tagsets.recognition import MIN_KNOWN_SHARE
+from corpusdb.tagsets.recognition import ALSO_RIGHT, MIN_KNOWN_SHARE
 from corpusdb.tagsets.upos import COARSE
 
 # Their files in `sql/`, in an order in which they can be created.
@@ -43,6 +43,8 @@ def definitions(root: Path, manifest: Manifest) -> str:
         "$coarse": string_list(COARSE.values()),
         "$penn_patterns": string_list(line.pattern for line in penn_lines),
         "$penn_upos": string_list(line.tag for line in penn_lines),
+        "$vague_tags": string_list(ALSO_RIGHT),
+        "$also_right": string_list(ALSO_RIGHT.values()),
         "$min_known_share": str(MIN_KNOWN_SHARE),
         "$further_branches": "".join(f"union all\n{branch}\n" for branch in _window_branches(root, manifest)),
     }

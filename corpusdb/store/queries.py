@@ -9,7 +9,7 @@ import duckdb
 from corpusdb.errors import CorpusdbError, UsageError
 
 _MISTAKES = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
-_RAISED_BY_A_MACRO = re.compile(r'Invalid Input Error: (no \w+ named .*|".*" is no tag.*|.* has tagged no .*)')
+_RAISED_BY_A_MACRO = re.compile(r'Invalid Input Error: (no \w+ named .*|".*" is no tag.*|the models? ".*)')
 
 
 @contextmanager

@@ -14,6 +14,8 @@ from corpusdb.tagsets.upos import COARSE, UPOS
 
 MIN_KNOWN_SHARE = 0.8  # of a set's tags
 OTHER = "other"
+# As gold, these Penn tags cannot tell two coarse ones apart: "to" may be a preposition, and IN has "if" beside "in".
+ALSO_RIGHT = {"TO": "ADP", "IN": "CONJ"}
 _SHORT_NAMES = Path(__file__).with_name("short_names.map")
 
 

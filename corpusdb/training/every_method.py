@@ -30,7 +30,7 @@ def entrants(manifest: Manifest, corpus: str, asked: Sequence[str], *, may_train
     if not manifest.corpus(corpus).tokens:
         raise UsageError(f'the corpus "{corpus}" has no tokens to compare models on. Load some text into it.')
     if asked:
-        return [_named_entrant(manifest, name, may_train) for name in dict.fromkeys(asked)]
+        return list(dict.fromkeys(_named_entrant(manifest, corpus, name, may_train) for name in asked))
     found = [Entrant(name, manifest.models[name].method) for name in suitable_models(manifest, corpus)]
     if may_train:
         present = {entrant.method for entrant in found}
@@ -40,20 +40,28 @@ def entrants(manifest: Manifest, corpus: str, asked: Sequence[str], *, may_train
     return sorted(found, key=lambda entrant: (methods.NAMES.index(entrant.method), entrant.model))
 
 
-def _named_entrant(manifest: Manifest, name: str, may_train: bool) -> Entrant:
+def _named_entrant(manifest: Manifest, corpus: str, name: str, may_train: bool) -> Entrant:
+    """A method's name stands for its model for this corpus, whatever that is called."""
+    suitable = suitable_models(manifest, corpus)
+    if name in methods.NAMES and name not in suitable:
+        of_method = sorted(model for model in suitable if manifest.models[model].method == name)
+        if of_method:
+            return Entrant(of_method[0], name)
+        if may_train:
+            return _new_entrant(manifest, corpus, name)
     if name in manifest.models:
         return Entrant(name, manifest.models[name].method)
-    if name not in methods.NAMES:
-        raise unknown("model", name, {*manifest.models, *(methods.NAMES if may_train else [])}, "Pass --train.")
-    if not may_train:
+    if name in methods.NAMES:
         raise UsageError(f'there is no model named "{name}" yet. Pass --train to train it.')
-    return Entrant(name, name)
+    raise unknown("model", name, {*manifest.models, *(methods.NAMES if may_train else [])}, "Pass --train.")
 
 
 def _new_entrant(manifest: Manifest, corpus: str, method: str) -> Entrant:
-    """It is named after its method. If a model for other text has that name, the corpus's is added."""
+    """It is named as `run` would name it. If a model for other text has that name, the corpus's is added."""
+    feed = manifest.corpus(corpus).feed
+    usual = method + corpus.removeprefix(feed) if feed else method  # so hmm-fr for main-fr
     numbered = (f"{method}-{corpus}-{number}" for number in itertools.count(2))
-    names = itertools.chain([method, f"{method}-{corpus}"], numbered)
+    names = itertools.chain([usual, f"{method}-{corpus}"], numbered)
     free = next(name for name in names if name not in manifest.models)
     return Entrant(check_name("model", free), method)
 
@@ -92,6 +100,6 @@ def _prepared(job: Job, corpus: str, entrant: Entrant) -> Entrant:
             raise
         except CorpusdbError as error:
             job.summary.add_warning(f"{entrant.method} was not trained: {error}")
-            return entrant._replace(failure=str(error))
+            return entrant._replace(failure=f"`train` refuses: {error}")
     tag(job, corpus, entrant.model)
     return entrant

@@ -23,7 +23,8 @@ totals as (
 ),
 
 sizes as (
-    select t.model, count(*) as tokens
+    -- An auto model of format 1 cannot tell what its rules do, so its counts stay null.
+    select t.model, count(*) as tokens, if(len(with_deciding_rules([t.model]) || with_conditions([t.model])) > 0, 0, null) as no_tokens
     from tagged as t
     where is_chosen(t.corpus, t.model, corpora_of(corpus), models_of(model))
     group by t.model
@@ -31,10 +32,11 @@ sizes as (
 
 select
     r.model, r.rule, r.description,
-    coalesce(t.tokens, 0) as tokens,
-    coalesce(t.tokens, 0) / s.tokens as coverage,
-    coalesce(t.overrides, 0) as overrides,
-    1 - o.errors / o.tokens as precision
+    coalesce(t.tokens, s.no_tokens) as tokens,
+    coalesce(t.tokens, s.no_tokens) / s.tokens as coverage,
+    coalesce(t.overrides, s.no_tokens) as overrides,
+    1 - o.errors / o.tokens as precision,
+    o.judged_by
 from rules as r
 left join sizes as s on r.model = s.model
 left join totals as t on r.model = t.model and r.rule = t.rule

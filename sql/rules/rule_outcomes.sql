@@ -1,5 +1,6 @@
 -- One row per model and rule: its tokens that gold tags can judge, and the errors among them.
--- A model is judged by its own tags if the gold ones are mostly among them, and else by the coarse tags.
+-- A model is judged by its own tags if nearly all the gold ones are among them, and else by the coarse tags. Without
+-- those, half will do.
 create macro rule_outcomes(corpus, model) as table
 with decided as (
     from decided_tokens(with_gold(corpora_of(corpus)), models_of(model), null)
@@ -44,14 +45,15 @@ xpos_names as (
 ),
 
 known_xpos as (
-    select x.corpus, x.xpos, coarse_of(x.upos) as coarse
+    select x.corpus, x.xpos, coarse_of(x.upos) as coarse, $also_right[list_position($vague_tags, x.xpos)] as also_right
     from xpos_names as x
     qualify avg((coarse is not null)::integer) over (partition by x.corpus) >= $min_known_share
 ),
 
 paired as (
     select
-        g.*, e.coarse, coalesce(coarse_of(g.upos), x.coarse) as gold_coarse,
+        g.*,
+        e.coarse != coalesce(coarse_of(g.upos), if(e.coarse = x.also_right, x.also_right, x.coarse)) as coarse_differs,
         e.tag_set not in ('clusters', 'induced') and list_has_any(g.gold, $tags[list_position($models, g.model)]) as is_shared
     from gold_tags as g
     inner join tag_equivalents as e on g.model = e.model and g.tag = e.tag
@@ -62,16 +64,16 @@ paired as (
 verdicts as (
     select
         p.model, p.rule, p.n,
-        case
-            when sum(p.n * p.is_shared::integer) over in_corpus >= sum(p.n) over in_corpus / 2
-                then not list_contains(p.gold, p.tag)
-            else p.coarse != p.gold_coarse
-        end as is_wrong
+        sum(p.n * p.is_shared::integer) over in_corpus / sum(p.n) over in_corpus
+        >= if(count(p.coarse_differs) over in_corpus > 0, 0.9, 0.5) as by_own_tags,
+        if(by_own_tags, not list_contains(p.gold, p.tag), p.coarse_differs) as is_wrong
     from paired as p
     window in_corpus as (partition by p.corpus, p.model)
 )
 
-select v.model, v.rule, sum(v.n)::bigint as tokens, sum(v.n * v.is_wrong::integer)::bigint as errors
+select
+    v.model, v.rule, sum(v.n)::bigint as tokens, sum(v.n * v.is_wrong::integer)::bigint as errors,
+    case when bool_and(v.by_own_tags) then 'own tags' when bool_or(v.by_own_tags) then 'both' else 'coarse tags' end as judged_by
 from verdicts as v
 where v.is_wrong is not null
 group by v.model, v.rule

@@ -85,7 +85,7 @@ create macro is_chosen(corpus, model, corpora, models) as list_contains(corpora,
 create macro word_key(corpus, model, form, tag) as hash(corpus, model, form, tag);
 create macro edge_key(model) as hash(model);  -- for what is beyond either end of a sentence
 
-create macro coarse_of(upos) as $coarse[list_position($upos, upos)];
+create macro coarse_of(upos) as if(list_contains($coarse, upos), upos, $coarse[list_position($upos, upos)]);
 
 create macro tags_of(name) as list_sort(list_distinct(
     case when name is null then flatten($tags) else $tags[list_position($models, a_model(name))] end

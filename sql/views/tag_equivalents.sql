@@ -1,24 +1,13 @@
 -- One row per tag of one model. A tag's name says what it is, or else the default model's tags on its tokens do.
-with names as (
-    select unnest($tags) as tag, nullif(unnest($named), '') as upos
-),
-
-votes as (
-    select t.tag, t.upos, count(*) as n
-    from ($tokens) as t
-    group by t.tag, t.upos
-),
-
-winners as (
-    select v.tag, first(v.upos order by v.n desc, v.upos asc) as upos
-    from votes as v
-    group by v.tag
-)
-
+-- It has subqueries where CTEs would read better, since DuckDB 1.4 fails to find those in catalog.duckdb.
 select
-    n.tag,
-    coalesce(n.upos, w.upos) as upos,
-    $coarse[list_position($upos, coalesce(n.upos, w.upos))] as coarse,
+    names.tag,
+    coalesce(names.upos, winners.upos) as upos,
+    $coarse[list_position($upos, coalesce(names.upos, winners.upos))] as coarse,
     $tag_set as tag_set
-from names as n
-left join winners as w on n.tag = w.tag
+from (select unnest($tags) as tag, nullif(unnest($named), '') as upos) as names
+left join (
+    select votes.tag, first(votes.upos order by votes.n desc, votes.upos asc) as upos
+    from (select t.tag, t.upos, count(*) as n from ($tokens) as t group by t.tag, t.upos) as votes
+    group by votes.tag
+) as winners on names.tag = winners.tag

@@ -152,3 +152,8 @@ def test_format_2_takes_new_jobs_and_can_be_taken_back(second, tmp_path):
     assert (summary["tokens_tagged"], len(summary["also_tagged"])) == (3, 8)
     second.restore(pruning)
     assert second.column("select id from documents where corpus = 'news' order by id") == ["a", "b", "e"]
+
+
+@pytest.mark.slow
+def test_an_auto_model_of_format_1_has_no_counts_for_its_rules(old):
+    assert old.column("select distinct tokens from rule_stats(model := 'auto')") == [None]

@@ -1,5 +1,6 @@
 """Models side by side on one corpus, in the twelve coarse tags that all their tag sets reduce to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -10,18 +11,17 @@ import pyarrow as pa
 
 from corpusdb.analysis.evaluation import clusters
 from corpusdb.analysis.evaluation.accuracy import count_tokens, score
-from corpusdb.analysis.evaluation.tag_sets import coarse_tags_of
+from corpusdb.analysis.evaluation.tag_sets import coarse_tags_of, is_gold_known, with_coarse_gold
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.native.arrays import dictionary_encode
 from corpusdb.store.columns import TAG
 from corpusdb.store.equivalents import default_model, tag_set_of
-from corpusdb.store.manifest import Corpus, Manifest
+from corpusdb.store.manifest import Manifest
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.tag import is_misapplied, suitable_models
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
-from corpusdb.tagsets.maps import TagMap
-from corpusdb.tagsets.recognition import recognise
+from corpusdb.tagsets.maps import TagMap, built_in_maps
 from corpusdb.tagsets.upos import COARSE
 from corpusdb.training.every_method import Entrant
 from corpusdb.training.gold import gold_column, gold_tags
@@ -35,10 +35,11 @@ COLUMNS = pl.Schema(
         "many_to_one": pl.Float64(),
         "agreement": pl.Float64(),
         "rules": pl.Int64(),
+        "gold": pl.String(),
+        "scored": pl.Int64(),
         "note": pl.String(),
     }
 )
-_NEEDLESS_MAPS = ("penn27", "penn17")  # Penn's tags have equivalents as they are, and these would blur them
 _KEYS = ["tag", "default", "gold"]
 
 
@@ -49,13 +50,19 @@ class GoldTags(NamedTuple):
     tag_map: TagMap | None
 
     @classmethod
-    def of(cls, name: str, corpus: Corpus, gold: str | None, map_name: str | None) -> "GoldTags | None":
+    def of(
+        cls, root: Path, manifest: Manifest, name: str, *, gold: str | None, map_name: str | None
+    ) -> "GoldTags | None":
         """From the user's `--gold` and `--map`. None if the corpus has no gold tags, and neither flag is given."""
+        corpus = manifest.corpus(name)
         if not (gold or map_name or corpus.gold_columns):
             return None
-        if not map_name or map_name in _NEEDLESS_MAPS:
-            return cls(gold_column(name, corpus, gold), None)
-        return cls(gold_column(name, corpus, gold, preferred="xpos"), TagMap.load(map_name))
+        if map_name:
+            column = gold_column(name, corpus, gold, preferred="xpos")
+            # A built-in map could only blur tags that have equivalents as they are.
+            if map_name not in built_in_maps() or not is_gold_known(root, corpus, column):
+                return cls(column, TagMap.load(map_name))
+        return cls(gold_column(name, corpus, gold), None)
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,7 @@ class Standing:
     tagged: TaggedCorpus
     counts: pl.DataFrame  # `n` tokens have this `tag`, `default` model's tag and `gold` tag. The last two may be null.
     coarse: dict[str, str]  # of each of its tags that has an equivalent
+    gold_column: str | None
 
     def row(self) -> dict[str, Any]:
         """Its row of `COLUMNS`."""
@@ -76,41 +84,44 @@ class Standing:
             "tag_set": tag_set_of(model).name,
             "coarse_accuracy": self.coarse_accuracy(),
             "many_to_one": clusters.many_to_one_accuracy(labelled) if len(labelled) else None,
-            "agreement": score(self._beside("default", COARSE))["accuracy"],
+            "agreement": score(self._beside_default())["accuracy"],
             "rules": model.tables["rules"].rows,
-            "note": self._note(),
+            "gold": self.gold_column,
+            "scored": count_tokens(labelled) if self.gold_column else None,
+            "note": "; ".join(self._notes()) or None,
         }
 
     def coarse_accuracy(self) -> float | None:
-        return score(self._beside("gold", self._gold_coarse()))["accuracy"]
+        return score(with_coarse_gold(self._in_coarse_tags()))["accuracy"]
 
     def disagreement_by_tag(self) -> dict[str, float]:
         """For each coarse tag of the default model, the share of its tokens to which this model gives another."""
-        by_tag = self._beside("default", COARSE).group_by("gold")
+        by_tag = self._beside_default().group_by("gold")
         return {str(tag): 1 - score(outcomes)["accuracy"] for (tag,), outcomes in by_tag}
 
-    def _beside(self, column: str, its_coarse: dict[str, str]) -> pl.DataFrame:
-        """Outcomes in the coarse tags, with that column as their `gold`. None if either side is unknown."""
+    def _in_coarse_tags(self) -> pl.DataFrame:
+        """The counts with the model's side reduced. There are none if nothing is known of its tags."""
         if not self.coarse:
             return self.counts.clear()
-        tag = pl.col("tag").replace_strict(self.coarse, default="")
-        gold = pl.col(column).replace_strict(its_coarse, default=None, return_dtype=pl.String)
-        return self.counts.select("n", tag=tag, gold=gold).drop_nulls("gold")
+        return self.counts.with_columns(pl.col("tag").replace_strict(self.coarse, default=""))
 
-    def _gold_coarse(self) -> dict[str, str]:
-        return recognise(self.counts["gold"].drop_nulls().unique().to_list()).coarse
+    def _beside_default(self) -> pl.DataFrame:
+        """Outcomes in the coarse tags, with the default model's as their `gold`."""
+        return self._in_coarse_tags().drop_nulls("default").with_columns(gold=pl.col("default").replace(COARSE))
 
-    def _note(self) -> str | None:
+    def _notes(self) -> Iterator[str]:
         """Why a figure is missing, or means little."""
-        if is_misapplied(self.tagged.model, self.tagged.corpus):
-            return f"it is for another language, {self.tagged.model.lang}"
-        if not self.coarse:
-            return "its tags have no equivalents without a model of auto for this corpus"
-        if count_tokens(self.counts.drop_nulls("gold")) and not self._gold_coarse():
-            return "the gold tags have no known equivalents; map them to UPOS with --map"
+        model = self.tagged.model
+        labelled = self.counts.drop_nulls("gold")
+        if is_misapplied(model, self.tagged.corpus):
+            yield f"trained for another language, {model.lang}"
+        if model.options.get("gold") == self.tagged.name:
+            yield "trained on these very gold tags"
         if self.counts["default"].is_null().all():
-            return "there is no model of auto for this corpus to agree with"
-        return None
+            lack = "no agreement" if self.coarse else "no equivalents and no agreement"
+            yield f"{lack}, since no model of auto with UPOS tags suits this corpus"
+        if len(labelled) and with_coarse_gold(labelled).is_empty():
+            yield "the gold tags are of no known set: map them with --map eagles, or with a file that leads to UPOS"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,7 +158,8 @@ class Comparison:
             for part in self.threads.stream(partial(self._count_shard, tagged), shards):
                 counts = pl.concat([counts, part]).group_by(_KEYS).sum()
                 advance(count_tokens(part))
-        return Standing(tagged, counts, coarse=_coarse_by_default_model(counts) | coarse_tags_of(tagged))
+        coarse = _coarse_by_default_model(counts) | coarse_tags_of(tagged)
+        return Standing(tagged, counts, coarse=coarse, gold_column=self.gold.column if self.gold else None)
 
     def _count_shard(self, tagged: TaggedCorpus, shard: Shard) -> pl.DataFrame:
         tokens = tagged.read(shard, [self.gold.column, "lemma"] if self.gold else ["form"])

@@ -26,7 +26,6 @@ from corpusdb.store.shards import Shard
 from corpusdb.tagging.models import tagger_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus, tag_column
 from corpusdb.tagsets.maps import TagMap, built_in_maps
-from corpusdb.tagsets.recognition import recognise
 from corpusdb.tagsets.upos import UPOS
 from corpusdb.training.gold import COLUMNS, gold_column, gold_tags, strings
 
@@ -93,13 +92,11 @@ class Scoring:
             return map_model_tags(outcomes, TagMap(clusters.many_to_one(outcomes), [], []))
         if self._shares_tags(outcomes):
             return outcomes
-        is_users_map = self.map_name not in (None, _own_map_name(self.tagged))
-        gold_coarse = recognise(outcomes["gold"].unique().to_list()).coarse
         model_coarse = tag_sets.coarse_tags_of(self.tagged)
-        if is_users_map or not gold_coarse or not model_coarse:
+        reduced = tag_sets.with_coarse_gold(map_model_tags(outcomes, TagMap(model_coarse)))
+        if self._has_wrong_map or not model_coarse or reduced.is_empty():
             raise self._mismatch(outcomes)
-        outcomes = outcomes.with_columns(pl.col("gold").replace_strict(gold_coarse, default=None))
-        return map_model_tags(outcomes.drop_nulls("gold"), TagMap(model_coarse))
+        return reduced
 
     def scores(self, outcomes: pl.DataFrame) -> dict[str, Any]:
         """What was compared, and every score that follows from the outcomes alone."""
@@ -127,6 +124,13 @@ class Scoring:
         """Whether `split_adjectives_from_nouns` is needed. It reads the gold tags before they are mapped."""
         return self.map_name == "penn17" and _own_map_name(self.tagged) == "penn27"
 
+    @property
+    def _has_wrong_map(self) -> bool:
+        """Given two tag sets, whether the user has named a built-in map that the gold tags had no need of."""
+        if self.map_name not in built_in_maps() or self.map_name == _own_map_name(self.tagged):
+            return False
+        return tag_sets.is_gold_known(self.tagged.root, self.tagged.corpus, self.column)
+
     def _is_induced(self, outcomes: pl.DataFrame) -> bool:
         """Whether the tags were found in raw text, and mean nothing in the gold tag set until they are mapped."""
         if "induced" in self.tagged.model.settings:
@@ -135,7 +139,7 @@ class Scoring:
 
     def _shares_tags(self, outcomes: pl.DataFrame) -> bool:
         """Whether the model and the gold column seem to use one tag set."""
-        return self.shared_part(outcomes) >= _MIN_SHARED_PART
+        return self.shared_part(outcomes) >= _MIN_SHARED_PART and not tag_sets.is_only_gold_coarse(outcomes)
 
     def _mismatch(self, outcomes: pl.DataFrame) -> UsageError:
         """The error for two tag sets, with the flags that would make them one."""
@@ -171,7 +175,7 @@ def _coarse_accuracy(scoring: Scoring, threads: Threads) -> float | None:
         root=tagged.root,
         manifest=tagged.manifest,
         corpus=tagged.name,
-        gold=GoldTags.of(tagged.name, tagged.corpus, scoring.asked_column, map_name),
+        gold=GoldTags.of(tagged.root, tagged.manifest, tagged.name, gold=scoring.asked_column, map_name=map_name),
         threads=threads,
         reporter=Reporter(),
     )

@@ -121,7 +121,7 @@ def _side_by_side(
         root=tagged.root,
         manifest=tagged.manifest,
         corpus=tagged.name,
-        gold=GoldTags.of(tagged.name, tagged.corpus, gold, map_name),
+        gold=GoldTags.of(tagged.root, tagged.manifest, tagged.name, gold=gold, map_name=map_name),
         threads=threads,
         reporter=reporter,
     )

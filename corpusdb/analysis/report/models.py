@@ -28,6 +28,7 @@ def comparison_table(models: SideBySide) -> str:
     note = "Their tag sets may differ, so each tag counts as one of twelve coarse ones."
     if "many_to_one" in shares:
         note += " For many-to-one, it stands for its commonest gold tag instead."
+        note += f" Both are scored on the {rows[0]['scored']:,} tokens that have a gold {rows[0]['gold']} tag."
     if models.default:
         note += f" Agreement is with “{models.default}”, which makes mistakes too."
     return section("The models side by side", note, table(columns, lines))

@@ -20,8 +20,40 @@ def test_the_figures_by_hand_with_nothing_stored(ready):
     """auto has DET NOUN AUX VERB PUNCT twice. Only ADJ is another coarse tag, but PROPN costs many-to-one too."""
     ready.put("a.slash", "The/DET dogs/NOUN can/AUX bark/VERB ./PUNCT\nThe/DET dogs/PROPN can/AUX bark/ADJ ./PUNCT")
     commit = ready.status()["commit"]
-    assert ready.compare().drop("rules").rows() == [("auto", "auto", "upos", 0.9, 0.8, 1, None)]
+    assert ready.compare().drop("rules").rows() == [("auto", "auto", "upos", 0.9, 0.8, 1, "upos", 10, None)]
     assert ready.status()["commit"] == commit
+
+
+def test_the_table_says_how_many_tokens_were_scored(ready):
+    ready.put("a.slash", "The/DET dogs/NOUN bark/VERB ./PUNCT")
+    ready.put("b.txt", "The dogs can bark.")
+    assert "Scored on the 4 tokens that have a gold upos tag." in ready.cli("compare").stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "tag_map"),
+    [
+        ("If/IN dogs/NNS go/VBP to/TO the/DT park/NN ,/, who/WP has/VBZ to/TO wait/VB ?/.", None),
+        ("If/IN dogs/NNS go/VBP to/TO the/DT park/NN ,/, who/WP has/VBZ to/TO wait/VB ?/.", "eagles"),
+        ("Dogs/NOUN and/CONJ cats/NOUN have/VERB to/PRT wait/VERB ./.", None),
+    ],
+)
+@pytest.mark.slow
+def test_right_tags_are_right_against_gold_of_another_set(ready, text, tag_map):
+    """Penn cannot tell the two uses of "to" apart, and the coarse set has most of its names in common with UPOS."""
+    ready.put("a.slash", text, lang="en")
+    ready.tag("c", "auto")
+    assert ready.compare(map=tag_map)["coarse_accuracy"].item() == 1
+    assert ready.evaluate("c", "auto")["accuracy"] == 1
+    assert ready.rows("select distinct precision, judged_by from rule_stats() where tokens > 0") == [(1, "coarse tags")]
+
+
+@pytest.mark.slow
+def test_a_methods_name_stands_for_its_model_in_the_corpus_language(ready):
+    ready.put("a.txt", "Der Hund schläft in dem Garten.", corpus="de", lang="de")
+    ready.train("auto", "de", name="german")
+    assert ready.compare("de", ["auto", "hmm"], train=True)["model"].to_list() == ["german", "hmm"]
+    assert ready.column("select distinct model from tagged order by model") == ["german", "hmm"]
 
 
 def test_with_no_gold_tags_there_is_only_agreement(ready):
@@ -32,7 +64,7 @@ def test_with_no_gold_tags_there_is_only_agreement(ready):
 
 def test_gold_tags_of_an_unknown_set_need_a_map(ready):
     ready.put("a.slash", "The/art dogs/subst bark/fin ./interp", lang="en")
-    assert "map them to UPOS with --map" in ready.compare()["note"].item()
+    assert "map them with --map" in ready.compare()["note"].item()
     tag_map = ready.file("own.map", "art\tDET\nsubst\tNOUN\nfin\tVERB\ninterp\tPUNCT\n")
     assert ready.compare(map=str(tag_map))["coarse_accuracy"].item() > 0
 
@@ -64,6 +96,8 @@ def test_clusters_have_no_equivalents_until_auto_has_tagged_and_compare_then_agr
     ready.train("types", "c", tags=8, sweeps=5, chains=1)
     ready.tag("c", "types")
     assert ready.column("select distinct upos from tag_equivalents where model = 'types'") == [None]
+    ready.compare("c", "hmm", train=True)
+    assert "one has no equivalents" in ready.cli("sql", "from disagreements('hmm', 'types')", code=2).stderr
     on_the_fly = ready.compare()
     ready.tag("c", "auto")
     assert None not in ready.column("select upos from tag_equivalents")
