@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from corpusdb.native.arrays import Array
-from corpusdb.store.columns import CORE_COLUMNS, READINGS
+from corpusdb.store.columns import CORE_COLUMNS, READINGS, TAG
 from corpusdb.store.files import File, read_table
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.store.shards import IDS_PER_SOURCE, Shard
@@ -58,6 +58,13 @@ class TaggedCorpus:
         file = self.file_of(shard)
         counts = file and self.corpus.counts_of(shard.live_rows(file))
         return read_table(self.root, counts) if counts else None
+
+    def tags(self, shard: Shard) -> pa.ChunkedArray:
+        """The model's tag for each token. If they are stored, nothing else is read."""
+        file = self.file_of(shard)
+        if file is None:
+            return self.read(shard, ["form"])[TAG.stored_name]
+        return shard.live_rows(file).read(self.root, [TAG.stored_name], encoded=True)[TAG.stored_name]
 
     def read(self, shard: Shard, columns: Sequence[str] | None = None) -> pa.Table:
         """The shard's token columns (by default all), and the model's."""

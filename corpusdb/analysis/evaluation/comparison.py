@@ -15,7 +15,6 @@ from corpusdb.analysis.evaluation.tag_sets import coarse_tags_of, is_gold_known,
 from corpusdb.engine.executors import Threads
 from corpusdb.engine.reporter import Reporter
 from corpusdb.native.arrays import dictionary_encode
-from corpusdb.store.columns import TAG
 from corpusdb.store.equivalents import default_model, tag_set_of
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.shards import Shard
@@ -63,6 +62,13 @@ class GoldTags(NamedTuple):
             if map_name not in built_in_maps() or not is_gold_known(root, corpus, column):
                 return cls(column, TagMap.load(map_name))
         return cls(gold_column(name, corpus, gold), None)
+
+    def read(self, root: Path, shard: Shard) -> pl.Series | None:
+        """Each token's gold tag; None if the shard has none."""
+        if self.column not in shard.input_columns:
+            return None
+        names = [name for name in (self.column, "lemma") if name in shard.input_columns]  # a map may ask for the lemma
+        return gold_tags(shard.live_rows().read(root, names, encoded=True), self.column, self.tag_map)
 
 
 @dataclass(frozen=True)
@@ -162,21 +168,17 @@ class Comparison:
         return Standing(tagged, counts, coarse=coarse, gold_column=self.gold.column if self.gold else None)
 
     def _count_shard(self, tagged: TaggedCorpus, shard: Shard) -> pl.DataFrame:
-        tokens = tagged.read(shard, [self.gold.column, "lemma"] if self.gold else ["form"])
-        default_tags = None
-        if self.default:
-            default_tags = _tags_of(tagged.under(self.default).read(shard, ["form"]))
-        per_token = pl.DataFrame({"tag": _tags_of(tokens)}).with_columns(
-            default=default_tags,
-            gold=gold_tags(tokens, self.gold.column, self.gold.tag_map) if self.gold else None,
+        per_token = pl.DataFrame({"tag": _as_enum(tagged.tags(shard))}).with_columns(
+            default=_as_enum(tagged.under(self.default).tags(shard)) if self.default else None,
+            gold=self.gold.read(self.root, shard) if self.gold else None,
         )
         counts = per_token.group_by(_KEYS).agg(n=pl.len().cast(pl.Int64))
         return counts.cast(dict.fromkeys(_KEYS, pl.String))
 
 
-def _tags_of(tokens: pa.Table) -> pl.Series:
+def _as_enum(column: pa.ChunkedArray) -> pl.Series:
     """A model's tags as an enum, which is counted much faster than strings."""
-    codes, names = dictionary_encode(tokens[TAG.stored_name])
+    codes, names = dictionary_encode(column)
     tags = pl.Series(names)
     return tags.cast(pl.Enum(tags.unique())).gather(codes)
 
