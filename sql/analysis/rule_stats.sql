@@ -24,7 +24,9 @@ totals as (
 
 sizes as (
     -- An auto model of format 1 cannot tell what its rules do, so its counts stay null.
-    select t.model, count(*) as tokens, if(len(with_deciding_rules([t.model]) || with_conditions([t.model])) > 0, 0, null) as no_tokens
+    select
+        t.model, count(*) as tokens,
+        if(len(with_deciding_rules([t.model]) || with_conditions([t.model])) > 0, 0, null) as no_tokens
     from tagged as t
     where is_chosen(t.corpus, t.model, corpora_of(corpus), models_of(model))
     group by t.model

@@ -1,6 +1,6 @@
 -- One row per model and rule: its tokens that gold tags can judge, and the errors among them.
--- A model is judged by its own tags if nearly all the gold ones are among them, and else by the coarse tags. Without
--- those, half will do.
+-- A model is judged by its own tags if nearly all the gold ones are among them, and else by the coarse tags. If
+-- there are no coarse tags to go by, half of the gold ones will do.
 create macro rule_outcomes(corpus, model) as table
 with decided as (
     from decided_tokens(with_gold(corpora_of(corpus)), models_of(model), null)
@@ -73,7 +73,11 @@ verdicts as (
 
 select
     v.model, v.rule, sum(v.n)::bigint as tokens, sum(v.n * v.is_wrong::integer)::bigint as errors,
-    case when bool_and(v.by_own_tags) then 'own tags' when bool_or(v.by_own_tags) then 'both' else 'coarse tags' end as judged_by
+    case
+        when bool_and(v.by_own_tags) then 'own tags'
+        when bool_or(v.by_own_tags) then 'both'  -- in different corpora
+        else 'coarse tags'
+    end as judged_by
 from verdicts as v
 where v.is_wrong is not null
 group by v.model, v.rule

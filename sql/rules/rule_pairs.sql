@@ -12,7 +12,9 @@ conditions as materialized (
 ),
 
 kinds as materialized (
-    select w.kind, first(w.model) as model, first(w.tag) as tag, first(w.overrides) as overrides, first(w.traits) as traits, sum(w.n) as n
+    select
+        w.kind, sum(w.n) as n,
+        first(w.model) as model, first(w.tag) as tag, first(w.overrides) as overrides, first(w.traits) as traits
     from words as w
     group by w.kind
 ),
