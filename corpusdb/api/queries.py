@@ -123,17 +123,12 @@ class Queries(Base):
         corpus = manifest.corpus_name(corpus)
         asked = [models] if isinstance(models, str) else list(models or [])
         chosen = entrants(manifest, corpus, asked, may_train=train)
-        gold_tags = GoldTags.of(self.path, manifest, corpus, gold=gold, map_name=map)
         if train:
+            GoldTags.of(self.path, manifest, corpus, gold=gold, map_name=map)  # refuses a wrong flag before the work
             with self._writing("compare", {"corpus": corpus, "models": asked}) as job:
                 chosen = train_and_tag(job, corpus, asked)
             manifest = job.manifest
-        comparison = Comparison(
-            root=self.path,
-            manifest=manifest,
-            corpus=corpus,
-            gold=gold_tags,
-            threads=self._threads,
-            reporter=self._reporter,
+        comparison = Comparison.of(
+            self.path, manifest, corpus, gold=gold, map_name=map, threads=self._threads, reporter=self._reporter
         )
         return comparison.table(chosen)

@@ -114,6 +114,10 @@ class Corpus(Struct):
         names = dict.fromkeys(name for source in self.sources for name in source.shards)
         return [self.shards[name] for name in names]
 
+    def shards_with(self, input_column: str) -> list[Shard]:
+        """In order, those whose input brought a column, such as gold tags."""
+        return [shard for shard in self.ordered_shards() if input_column in shard.input_columns]
+
     def counts_of(self, tokens: LiveRows) -> File | None:
         return self.counts.get(tokens.key)
 

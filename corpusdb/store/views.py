@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from corpusdb.store.columns import ANNOTATIONS, CORE_COLUMNS, Annotation
-from corpusdb.store.database import SQL_FOLDER, identifier, literal, path_literal, query_text
+from corpusdb.store.database import SQL_FOLDER, filled, identifier, literal, path_literal, query_text
 from corpusdb.store.equivalents import equivalents_query
 from corpusdb.store.layout import LOG
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
@@ -52,7 +52,7 @@ class Views:
             self._add_model(name, model)
         self.branches["descriptions"].append(query_text("views/descriptions"))
         if (root / LOG).exists():
-            self.branches["runs"].append(query_text("views/runs").replace("$log", path_literal(root / LOG)))
+            self.branches["runs"].append(filled("views/runs", {"$log": path_literal(root / LOG)}))
 
     def statements(self, view: str) -> str:
         """The SQL that creates a view, with its description and those of its columns."""

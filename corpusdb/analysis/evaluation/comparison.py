@@ -1,8 +1,8 @@
 """Models side by side on one corpus, in the twelve coarse tags that all their tag sets reduce to."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -138,12 +138,39 @@ class Comparison:
     manifest: Manifest
     corpus: str
     gold: GoldTags | None
+    default: str | None  # the model that the others agree or disagree with
     threads: Threads
     reporter: Reporter
 
-    @cached_property
-    def default(self) -> str | None:
-        return default_model(self.manifest, self.corpus, among=suitable_models(self.manifest, self.corpus))
+    @classmethod
+    def of(
+        cls,
+        root: Path,
+        manifest: Manifest,
+        corpus: str,
+        *,
+        gold: str | None,
+        map_name: str | None,
+        threads: Threads,
+        reporter: Reporter,
+    ) -> "Comparison":
+        """On a corpus at one commit. `gold` and `map_name` are the user's flags."""
+        return cls(
+            root=root,
+            manifest=manifest,
+            corpus=corpus,
+            gold=GoldTags.of(root, manifest, corpus, gold=gold, map_name=map_name),
+            default=default_model(manifest, corpus, among=suitable_models(manifest, corpus)),
+            threads=threads,
+            reporter=reporter,
+        )
+
+    def coarse_accuracy(self, model: str) -> float | None:
+        """That one figure. The default model is spared its tagging, unless some tag has no equivalent by its name."""
+        stored = self.manifest.model(model)
+        needs_default = len(tag_set_of(stored).upos) < len(stored.tags)
+        comparison = self if needs_default else replace(self, default=None)
+        return comparison.standing(model).coarse_accuracy()
 
     def table(self, entrants: list[Entrant]) -> pl.DataFrame:
         """What `compare` gives: a row of `COLUMNS` for each."""
@@ -168,12 +195,16 @@ class Comparison:
         return Standing(tagged, counts, coarse=coarse, gold_column=self.gold.column if self.gold else None)
 
     def _count_shard(self, tagged: TaggedCorpus, shard: Shard) -> pl.DataFrame:
-        per_token = pl.DataFrame({"tag": _as_enum(tagged.tags(shard))}).with_columns(
-            default=_as_enum(tagged.under(self.default).tags(shard)) if self.default else None,
+        tags = _as_enum(tagged.tags(shard))
+        per_token = pl.DataFrame({"tag": tags}).with_columns(
+            default=tags if tagged.model_name == self.default else self._default_tags(tagged, shard),
             gold=self.gold.read(self.root, shard) if self.gold else None,
         )
         counts = per_token.group_by(_KEYS).agg(n=pl.len().cast(pl.Int64))
         return counts.cast(dict.fromkeys(_KEYS, pl.String))
+
+    def _default_tags(self, tagged: TaggedCorpus, shard: Shard) -> pl.Series | None:
+        return _as_enum(tagged.under(self.default).tags(shard)) if self.default else None
 
 
 def _as_enum(column: pa.ChunkedArray) -> pl.Series:

@@ -56,7 +56,7 @@ def _gold_closed_class(outcomes: pl.DataFrame, pack: Pack) -> set[str]:
 
 def _gold_lemmas(tagged: TaggedCorpus) -> pl.DataFrame | None:
     """Each alphabetic `word` with each `lemma` and `inflected` that it has; None if the corpus has no lemmas."""
-    shards = [shard for shard in tagged.corpus.ordered_shards() if "lemma" in shard.input_columns]
+    shards = tagged.corpus.shards_with("lemma")
     if not shards:
         return None
     entries = pl.concat(_lemmas_of(tagged, shard) for shard in shards).unique()

@@ -10,7 +10,7 @@ import pyarrow as pa
 from corpusdb import methods
 from corpusdb.analysis.evaluation import acquisition, clusters, findings, tag_sets
 from corpusdb.analysis.evaluation.accuracy import accuracy
-from corpusdb.analysis.evaluation.comparison import Comparison, GoldTags
+from corpusdb.analysis.evaluation.comparison import Comparison
 from corpusdb.analysis.evaluation.outcomes import (
     count_outcomes,
     map_model_tags,
@@ -61,7 +61,7 @@ class Scoring:
             tokens = self.tagged.read(shard, [self.column, "lemma"])  # a tag map may ask for the gold lemma
             return self.outcomes_of(tagger, tokens)
 
-        shards = [shard for shard in _shards_with(self.tagged, self.column) if shard.size]
+        shards = [shard for shard in self.tagged.corpus.shards_with(self.column) if shard.size]
         total: list[pl.DataFrame] = []  # one table, once there is any
         for part in threads.stream(count_shard, shards):
             total = [sum_outcomes([*total, part])]
@@ -171,15 +171,16 @@ def _coarse_accuracy(scoring: Scoring, threads: Threads) -> float | None:
     """The figure that `compare` gives, and which so does not depend on the model's own tag map."""
     tagged = scoring.tagged
     map_name = None if scoring.map_name == _own_map_name(tagged) else scoring.map_name
-    comparison = Comparison(
-        root=tagged.root,
-        manifest=tagged.manifest,
-        corpus=tagged.name,
-        gold=GoldTags.of(tagged.root, tagged.manifest, tagged.name, gold=scoring.asked_column, map_name=map_name),
+    comparison = Comparison.of(
+        tagged.root,
+        tagged.manifest,
+        tagged.name,
+        gold=scoring.asked_column,
+        map_name=map_name,
         threads=threads,
         reporter=Reporter(),
     )
-    return comparison.standing(tagged.model_name).coarse_accuracy()
+    return comparison.coarse_accuracy(tagged.model_name)
 
 
 def _preferred_column(tagged: TaggedCorpus) -> str:
@@ -201,16 +202,12 @@ def _borrows_names(tagged: TaggedCorpus) -> bool:
     return methods.Method(tagged.model.method).Tagger.BORROWS_NAMES
 
 
-def _shards_with(tagged: TaggedCorpus, input_column: str) -> list[Shard]:
-    return [shard for shard in tagged.corpus.ordered_shards() if input_column in shard.input_columns]
-
-
 def _flags_that_fit(tagged: TaggedCorpus) -> list[str]:
     """For each gold column, the flags under which some of its first tokens have the model's tag set, if any do."""
     tagger = tagger_of(tagged.root, tagged.model)
     flags = []
     for column in COLUMNS:
-        shard = next((shard for shard in _shards_with(tagged, column) if shard.size), None)
+        shard = next((shard for shard in tagged.corpus.shards_with(column) if shard.size), None)
         if not shard:
             continue
         tokens = tagged.read(shard, [column, "lemma"]).slice(0, _TRIAL_TOKENS)
@@ -235,7 +232,7 @@ def _score_lemmas(tagged: TaggedCorpus, threads: Threads) -> dict[str, Any] | No
     """The lemmas' accuracy, if both sides have some. Letter case counts, and lemmas follow the model's own tags."""
     if LEMMA.stored_name not in tagged.model.columns:
         return None
-    parts = list(threads.stream(partial(_compare_lemmas, tagged), _shards_with(tagged, "lemma")))
+    parts = list(threads.stream(partial(_compare_lemmas, tagged), tagged.corpus.shards_with("lemma")))
     tokens = sum(part.tokens for part in parts)
     errors = sum(part.errors for part in parts)
     if not tokens:

@@ -27,8 +27,8 @@ def coarse_tags_of(tagged: TaggedCorpus) -> dict[str, str]:
 
 def is_gold_known(root: Path, corpus: Corpus, column: str) -> bool:
     """Whether a gold column is in a known tag set as it stands, going by the first shard that has it."""
-    for shard in corpus.ordered_shards():
-        if shard.size and column in shard.input_columns:
+    for shard in corpus.shards_with(column):
+        if shard.size:
             tags = strings(shard.live_rows().read(root, [column], encoded=True), column)
             return bool(recognise(_distinct(tags)).upos)
     return False

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from corpusdb.analysis.evaluation.accuracy import confusion
-from corpusdb.analysis.evaluation.comparison import Comparison, GoldTags, Standing
+from corpusdb.analysis.evaluation.comparison import Comparison, Standing
 from corpusdb.analysis.evaluation.scoring import Scoring
 from corpusdb.analysis.report.examples import Doubts, Excerpt, RuleInUse, Token
 from corpusdb.analysis.report.tallies import count_tokens
@@ -117,13 +117,8 @@ def _side_by_side(
     """The comparison of the models that have tagged the corpus, if there are several."""
     if len(tagged.corpus.tagged) < 2:
         return None
-    comparison = Comparison(
-        root=tagged.root,
-        manifest=tagged.manifest,
-        corpus=tagged.name,
-        gold=GoldTags.of(tagged.root, tagged.manifest, tagged.name, gold=gold, map_name=map_name),
-        threads=threads,
-        reporter=reporter,
+    comparison = Comparison.of(
+        tagged.root, tagged.manifest, tagged.name, gold=gold, map_name=map_name, threads=threads, reporter=reporter
     )
     names = [entrant.model for entrant in entrants(tagged.manifest, tagged.name, [], may_train=False)]
     standings = [comparison.standing(name) for name in names if name in tagged.corpus.tagged]
