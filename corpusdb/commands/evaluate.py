@@ -18,6 +18,11 @@ _CLUSTERS = {
     "type_accuracy": "type accuracy",
 }
 _BREAKDOWNS = {"by_stage": "class given by", "by_sub_model": "decided by"}
+_FEATURES = {
+    "mean": "mean of the main ones",
+    "whole": "tokens with all of theirs right",
+    "extra": "given where the treebank gives none",
+}
 _MEASURES = ["precision", "recall", "f1"]
 _GROUPS = {
     "open_class": "tagged as open-class",
@@ -26,6 +31,7 @@ _GROUPS = {
     "confident": "confidence ≥ 0.9",
     "unsure": "confidence < 0.9",
     "lemmas": "lemmas",
+    "fine_tags": "fine tags",
 }
 
 
@@ -111,6 +117,9 @@ def _sections(scores: dict[str, Any]) -> Iterator[str]:
     for key, label in _BREAKDOWNS.items():
         if key in scores:
             yield _accuracy_table(label, scores[key])
+    if features := scores.get("features"):
+        yield _accuracy_table("feature", features["by_feature"])
+        yield table(["all features", "score"], [(label, percent(features[key])) for key, label in _FEATURES.items()])
     if lists := scores.get("closed_class_precision"):
         yield _closed_class_table(lists)
     if endings := scores.get("endings"):

@@ -16,7 +16,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.dictionaries import Dictionary
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.languages.morphology import Change, changes_in
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.rows import Row, checked_pattern, positive_number

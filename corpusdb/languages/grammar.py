@@ -90,6 +90,11 @@ class Grammar:
         return np.eye(len(self.tags), dtype=np.float32)[self.tag_of_state]
 
     @property
+    def listed_words(self) -> list[str]:
+        """Every word that the pack gives readings of its own."""
+        return [*self.closed.words, *self.open.words, *self.capitals.words, *self.irregular]
+
+    @property
     def state_tags(self) -> list[str]:
         """Each state's tag, by name."""
         return [self.tags[tag] for tag in self.tag_of_state]

@@ -5,8 +5,8 @@ from functools import lru_cache
 import msgspec
 import polars as pl
 
+from corpusdb.dictionaries.dictionary import dictionary, has_dictionary
 from corpusdb.languages import morphology
-from corpusdb.languages.dictionaries import dictionary, has_dictionary
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.morphology import Change
 from corpusdb.languages.pack import Pack

@@ -43,7 +43,7 @@ def _count_function_words(words: list[str], lang: str) -> int:
 
 
 def _are_known(words: list[str], lang: str) -> bool:
-    from corpusdb.languages.dictionaries import Dictionary  # slow to import
+    from corpusdb.dictionaries.dictionary import Dictionary  # slow to import
 
     others = {word for word in words if word.islower()} - _function_words(lang)
     known = Dictionary.of(lang).lemmas(pl.Series(sorted(others), dtype=pl.String)).count()

@@ -95,3 +95,13 @@ def lowest_bit(_: Any, word: Any) -> Any:
         return builder.cttz(arguments[0], zero_is_undefined)
 
     return types.uint64(types.uint64), generate
+
+
+@intrinsic
+def bit_count(_: Any, word: Any) -> Any:
+    """The number of bits that are set."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.uint64(types.uint64), generate

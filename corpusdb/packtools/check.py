@@ -2,15 +2,17 @@
 
 from corpusdb import methods
 from corpusdb.errors import InputError, UsageError
-from corpusdb.languages import lemma_rules
+from corpusdb.languages import lemma_rules, spellings
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
+from corpusdb.methods.common.features import learning as feature_learning
 from corpusdb.packtools.draft import UNSET
+from corpusdb.tagsets.upos import UPOS
 
-_COMMON_SECTIONS = ["pack", "tokeniser", "lemmas"]  # a method may have one more, under its own name
+_COMMON_SECTIONS = ["pack", "tokeniser", "lemmas", "spelling"]  # a method may have one more, under its own name
 _TABLE_NAMES = (
-    "bans capitals closed context contractions dictionary functional inflections irregular lemma_rules lemmas open "
-    "paradigms rewrites states suffixes unknown"
+    "bans capitals closed context contractions dictionary feature_rules features functional inflections irregular "
+    "lemma_features lemma_rules lemmas open paradigms rewrites spellings states suffixes unknown"
 ).split()
 
 
@@ -33,6 +35,9 @@ def check(lang: str) -> str:
     for method in readers:
         method.check_pack(pack)
     _read_lemma_files(pack)
+    feature_learning.tables_of(pack, list(UPOS))
+    spellings.letters_of(pack)
+    spellings.read_spellings(pack, known_words=[])
     grammar = Grammar.of(pack)
 
     contents = [f"{len(tokeniser.titles) + len(tokeniser.abbreviations)} abbreviations", *_describe(grammar)]

@@ -9,8 +9,8 @@ import textwrap
 import numpy as np
 import polars as pl
 
+from corpusdb.dictionaries.dictionary import Dictionary, dictionary
 from corpusdb.errors import UsageError
-from corpusdb.languages.dictionaries import Dictionary, dictionary
 from corpusdb.methods.bootstrap import closed_class
 from corpusdb.methods.bootstrap.findings import Findings, find
 from corpusdb.methods.common import counting

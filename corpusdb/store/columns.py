@@ -59,6 +59,25 @@ class StringsUnlessForm(Strings):
         return pa.DictionaryArray.from_arrays(codes, values, safe=False)
 
 
+@dataclass(frozen=True)
+class PartOfStrings(Strings):
+    """Text that shares a stored column with other text, which it all but determines. Apart, they take twice the space.
+
+    A space separates the parts, and an empty or missing one is null.
+    """
+
+    index: int
+
+    def sql(self, table: str, column: str) -> str:
+        return f"nullif(split_part({table}.{column}, ' ', {self.index + 1}), '')"
+
+    def decode(self, stored: pa.Array, tokens: pa.Table) -> pa.Array:
+        whole = _as_dictionary(stored)
+        parts = [(text + " " * self.index).split(" ")[self.index] or None for text in whole.dictionary.to_pylist()]
+        distinct = pa.array(parts, pa.string()).dictionary_encode()
+        return pa.DictionaryArray.from_arrays(distinct.indices.take(whole.indices), distinct.dictionary, safe=False)
+
+
 class Integers(Storage):
     sql_type = "integer"
     arrow_type = pa.int32()
@@ -140,8 +159,24 @@ LEMMA = Annotation(
     conllu_fields=("lemma",),
     is_per_word=True,
 )
+FEATURES = Annotation(
+    "features",
+    "The morphological features, as in CoNLL-U: Number=Sing|Tense=Past. Null for a word or a model that has none.",
+    PartOfStrings(0),
+    stored_as="morphology",
+    cql_names=("features", "feats"),
+    conllu_fields=("feats",),
+)
+FINE_TAG = Annotation(
+    "fine_tag",
+    "In English, the tag of the Penn Treebank; else null.",
+    PartOfStrings(1),
+    stored_as="morphology",
+    cql_names=("fine_tag", "xpos"),
+    conllu_fields=("xpos",),
+)
 # In the order of the view and the exports. A new one goes last, since programs may count columns.
-ANNOTATIONS = (TAG, RULE, CONFIDENCE, LEMMA)
+ANNOTATIONS = (TAG, RULE, CONFIDENCE, LEMMA, FEATURES, FINE_TAG)
 
 
 def annotations_among(stored_names: Iterable[str]) -> list[Annotation]:

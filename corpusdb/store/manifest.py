@@ -16,6 +16,7 @@ from corpusdb.errors import UsageError, unknown
 from corpusdb.store.columns import TAG, Annotation, annotations_among
 from corpusdb.store.files import File, fingerprint
 from corpusdb.store.shards import LiveRows, Shard
+from corpusdb.text.spelling import Letters, letters_in
 
 FORMAT_VERSION = 3
 Stamp = tuple[int, int, int]  # a file's size, mtime and ctime; for an object, its size and ETag
@@ -180,6 +181,15 @@ class StoredModel(Struct):
     def fingerprint(self) -> str:
         """Two models with the same one give the same tags."""
         return fingerprint(self.method, self.settings, self.tags, self.tables)
+
+    @property
+    def features(self) -> dict[str, list[str]]:
+        """Each feature that it can give, with its values. Its fine tags are among them."""
+        return self.settings.get("features", {})
+
+    @property
+    def letters(self) -> Letters:
+        return letters_in(self.settings)
 
     @property
     def annotations(self) -> list[Annotation]:

@@ -7,7 +7,7 @@ Format 1 lacks word counts, hashes, lemmas and a history. Counts and hashes need
 that are missing, as it does when they are damaged.
 
 Format 2 has fewer kinds of metadata (see metadata.py). Its `window` models, like those of format 1, list every
-count as a rule.
+count as a rule. Its models give no features, and those of `auto` read no older spellings.
 """
 
 from pathlib import Path
@@ -52,6 +52,7 @@ def complete_model(method: str, tables: dict[str, pa.Table], settings: dict[str,
     """Give a model's tables and settings, as they have been read, what later models have. It tags as it did."""
     if method == "auto":
         settings.setdefault("reads_headlines", False)
+        tables.setdefault("spellings", pa.table(dict.fromkeys(["kind", "old", "new"], pa.array([], pa.string()))))
         vocabulary = tables["vocabulary"]
         if "dictionary" not in vocabulary.column_names:
             tables["vocabulary"] = vocabulary.append_column("dictionary", pa.nulls(len(vocabulary), pa.string()))

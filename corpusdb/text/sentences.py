@@ -71,6 +71,7 @@ class Sentences:
     sentence_offsets: Array  # each sentence's first token, then the number of tokens
     input_columns: dict[str, pa.Array] = field(default_factory=dict)  # further token columns, such as gold tags
     places: Array | None = None  # kept by `casing.places`
+    respelled: pl.Series | None = None  # `forms` in today's spelling, kept by a tagger that reads them so
     pairs: "Pairs | None" = None  # of form and tag, kept once the text has been tagged and lemmatised
 
     @classmethod

@@ -2,6 +2,7 @@
 
 import html
 import re
+from typing import Any
 
 import polars as pl
 
@@ -13,6 +14,10 @@ SPACES = "".join(chr(code) for code in range(_LAST_SPACE + 1) if chr(code).isspa
 INVISIBLE = r"\u00ad\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\u061c\u180e\u034f"
 ENTITY = r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});"  # of HTML: &amp; &#39; &#x27;
 LINE_BREAK = r"[-\u2010\u00ad][ \t\x1f]*\r?\n[ \t\x1f]*"  # inside a word that is hyphenated at a line's end
+
+# Each letter that a language also writes as another, with that other: ("ё", "е"). With WORD_END after it, only there.
+Letters = tuple[tuple[str, str], ...]
+WORD_END = "$"
 
 _UNUSUAL_CHARACTER = r"[^ -%'-~]"  # anything but printable ASCII, or an ampersand
 _REPLACEMENTS = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "’": "'", "ʼ": "'"}
@@ -35,6 +40,24 @@ def normalise(forms: pl.Series) -> pl.Series:
     spelled = spelled.str.strip_chars()
     spelled = spelled.zip_with(spelled != "", written)
     return forms.clone().scatter(rows, spelled)
+
+
+def letters_in(settings: dict[str, Any]) -> Letters:
+    """Those of a model's language, from the model's settings."""
+    return tuple((old, new) for old, new in settings.get("letters", ()))
+
+
+def with_letters(forms: pl.Series, letters: Letters) -> pl.Series:
+    """Normalised forms, or phrases of them, with one spelling for the letters that have two in their language."""
+    if not letters:
+        return forms
+    rows = forms.str.contains_any([old.removesuffix(WORD_END) for old, _ in letters]).fill_null(False).arg_true()
+    written = forms.gather(rows)
+    spelled = written.str.replace_many({old: new for old, new in letters if not old.endswith(WORD_END)})
+    for old, new in letters:
+        if old.endswith(WORD_END):
+            spelled = spelled.str.replace_all(rf"\B{pl.escape_regex(old.removesuffix(WORD_END))}\b", new)
+    return forms.clone().scatter(rows, spelled.zip_with(spelled != "", written))
 
 
 def character_of(entity: str) -> str:

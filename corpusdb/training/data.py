@@ -1,6 +1,7 @@
 """What a learner sees of the corpora: counts made shard by shard, a sample, and gold tags on request."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -49,6 +50,7 @@ class ShardData:
         self.db = job.database()
         self.gold_tokens: pl.DataFrame | None = None
         self.gold_lemmas: pl.DataFrame | None = None
+        self.gold_features: Sentences | None = None
         self._passes = 0  # over the shards, so far
 
     def warn(self, message: str) -> None:
@@ -65,15 +67,19 @@ class ShardData:
         return Sentences.of_table(self._draw(shards, tokens=tokens, seed=seed, columns=[READINGS]), [READINGS])
 
     def gold(self, corpus: str, column: str | None, tag_map: str | None, tokens: int) -> Sentences:
-        """Draw labelled sentences, and keep their lemmas and spacing for the lemmatiser and the tokeniser."""
+        """Draw labelled sentences, and keep their lemmas, features and spacing for what is learned after the tags."""
         column = gold_column(corpus, self.job.manifest.corpus(corpus), column)
         shards = [shard for shard in shards_of(self.job.manifest, corpus) if column in shard.input_columns]
-        table = self._draw(shards, tokens=tokens, seed=0, columns=[column, "lemma", "space_after", "lines_before"])
+        columns = list(dict.fromkeys([column, "lemma", "feats", "xpos", "space_after", "lines_before"]))
+        table = self._draw(shards, tokens=tokens, seed=0, columns=columns)
         tags = gold_tags(table, column, TagMap.load(tag_map) if tag_map else None)
         text = Sentences.of_table(table.append_column("gold", tags.to_arrow()), ["gold"])
 
         lemmas = pl.DataFrame({"form": text.forms.gather(text.ids), "tag": tags, "lemma": strings(table, "lemma")})
         self.gold_lemmas = lemmas.drop_nulls() if lemmas["lemma"].count() else None
+        if strings(table, "feats").count():
+            more = {name: strings(table, name).to_arrow() for name in ("feats", "xpos")}
+            self.gold_features = replace(text, input_columns=text.input_columns | more)
         spacing = pl.DataFrame({name: strings(table, name) for name in ("form", "space_after", "lines_before")})
         self.gold_tokens = spacing.with_columns(position=table["position"].to_numpy())
         return text

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -132,7 +133,7 @@ def _checkpoint_key(job: Job, plan: _Plan, files: dict[str, str]) -> str:
 def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
     """Run the learner, add what every model has besides, and write the tables."""
     # Imported here: a run that does not train should not pay for them.
-    from corpusdb.languages import treebank_tokeniser
+    from corpusdb.languages import spellings, treebank_tokeniser
     from corpusdb.methods.common.tagger import WORD_ANNOTATORS
     from corpusdb.training.data import ShardData
 
@@ -141,8 +142,10 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
     data = ShardData(job, plan.shards, pack, key)
     with data.db:
         learned = plan.method.learn(data, plan.options)
-    for annotator in WORD_ANNOTATORS:
-        annotator.learn(learned, data)
+        if letters := spellings.letters_of(pack):
+            learned.settings["letters"] = [list(pair) for pair in letters]
+        for annotator in WORD_ANNOTATORS:
+            annotator.learn(learned, data, partial(plan.method.Tagger, learned))
     if tag_map := learned.settings.get("tag_map"):
         learned.tables["tag_maps"] = TagMap.load(tag_map).table()
     gold_tokeniser = None

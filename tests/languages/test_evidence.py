@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from corpusdb import CorpusdbError
-from corpusdb.languages.dictionaries import Dictionary
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.languages.evidence import Evidence, read_dictionary_rules
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.states import States

@@ -8,7 +8,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb import methods
-from corpusdb.analysis.evaluation import acquisition, clusters, findings, tag_sets
+from corpusdb.analysis.evaluation import acquisition, clusters, findings, morphology, tag_sets
 from corpusdb.analysis.evaluation.accuracy import accuracy
 from corpusdb.analysis.evaluation.comparison import Comparison
 from corpusdb.analysis.evaluation.outcomes import (
@@ -162,6 +162,7 @@ def evaluate(scoring: Scoring, threads: Threads) -> dict[str, Any]:
     scores["coarse_accuracy"] = _coarse_accuracy(scoring, threads)
     if lemma_scores := _score_lemmas(tagged, threads):
         scores["lemmas"] = lemma_scores
+    scores |= morphology.scores(tagged, threads)
     if "closed_class" in tagged.model.tables:
         scores |= findings.scores(tagged, outcomes)
     return scores

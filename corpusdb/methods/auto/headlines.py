@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.dictionaries import Dictionary, capitalised
+from corpusdb.dictionaries.dictionary import Dictionary, capitalised
 from corpusdb.methods.auto.vocabulary import UNKNOWN_RATE, Vocabulary
 from corpusdb.native.arrays import Array, concatenated_ranges, distinct_sorted
 from corpusdb.text.casing import HEADLINE, INITIAL, MIDDLE, places

@@ -9,13 +9,14 @@
 With no pack there is no teacher, and the student learns from gold tags alone.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
 
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.errors import UsageError
-from corpusdb.languages.dictionaries import Dictionary
+from corpusdb.languages import spellings
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.auto import contractions
@@ -33,8 +34,10 @@ from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.auto.wording import Wording
 from corpusdb.methods.common import counting, lexicons
 from corpusdb.methods.common.model import LearnedModel, curve_table
+from corpusdb.methods.common.respelling import Respeller
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.native.arrays import Array
+from corpusdb.text.sentences import Sentences
 
 MAX_FORMS = 300_000  # the commonest, whose counts are used
 MAX_TRAIT_FORMS = 50_000  # the commonest, in which SQL can look for a rule's examples
@@ -65,27 +68,30 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
             f'auto needs a language pack or a treebank, and "{data.pack.lang}" has no pack. Name one with --lang, '
             "draft one with `corpusdb pack draft`, use `train auto --gold CORPUS`, or use the method types."
         )
-    supervision = read_supervision(data, options, grammar)
+    spelling_table = spellings.read_spellings(data.pack, grammar.listed_words if grammar else [])
+    dictionary = Dictionary.of(data.pack.dictionary_code)
+    respell = Respeller(spelling_table, spellings.letters_of(data.pack), dictionary)
+    supervision = read_supervision(data, options, grammar, respell)
     sample_size = _sample_size(data, options)
-    counting.count_vocabulary(data, min(MAX_FORMS, data.memory // BYTES_PER_FORM))
+    counting.count_vocabulary(data, min(MAX_FORMS, data.memory // BYTES_PER_FORM), respell)
 
+    sample = None
     if grammar:
-        from_raw_text = _train_teacher(data, grammar, supervision, sample_size=sample_size, seed=options.seed)
+        sample = data.sample(sample_size, options.seed)
+        from_raw_text = _train_teacher(data, grammar, supervision, replace(sample, forms=respell(sample.forms)))
     else:
         from_raw_text = FromRawText(entries.from_counts(data.db.table("words").sort("id")))
     student = _train_student(data, grammar, supervision, from_raw_text=from_raw_text, seed=options.seed)
 
-    tables = {"contractions": supervision.contractions, "pinned": supervision.pinned}
+    tables = {"contractions": supervision.contractions, "pinned": supervision.pinned, "spellings": spelling_table}
     tables |= from_raw_text.tables
-    tables |= _student_tables(data, student, supervision, wording=Wording(tables.get("states")))
-    return LearnedModel(tables, supervision.tags, {"tag_map": options.map, "reads_headlines": True})
+    tables |= _student_tables(data, student, supervision, wording=Wording(tables.get("states")), respell=respell)
+    settings = {"tag_map": options.map, "reads_headlines": True}
+    return LearnedModel(tables, supervision.tags, settings, sample=sample or supervision.gold)
 
 
-def _train_teacher(
-    data: TrainingData, grammar: Grammar, supervision: Supervision, sample_size: int, seed: int
-) -> FromRawText:
+def _train_teacher(data: TrainingData, grammar: Grammar, supervision: Supervision, sample: Sentences) -> FromRawText:
     """Stages 1 to 4."""
-    sample = data.sample(sample_size, seed)
     sample = contractions.expand(sample, contractions.table_of(grammar.contractions)).text
 
     prior = estimate_prior(data.db, grammar, sample, supervision=supervision)  # 1
@@ -138,11 +144,11 @@ def _sample_size(data: TrainingData, options: Options) -> int:
 
 
 def _student_tables(
-    data: TrainingData, student: Student, supervision: Supervision, wording: Wording
+    data: TrainingData, student: Student, supervision: Supervision, wording: Wording, respell: Respeller
 ) -> dict[str, pl.DataFrame]:
     """The student as tables: its vocabulary and its weights, and the same for people as a lexicon and rules."""
     forms = data.db.table("forms").sort("id")["form"].head(MAX_TRAIT_FORMS)
-    features = FormFeatures(student.vocabulary, forms).values().with_columns(form=forms)
+    features = FormFeatures(student.vocabulary, respell(forms)).values().with_columns(form=forms)
     features = with_edge(features).with_columns(pl.col("form").fill_null(""))
 
     tables = student.vocabulary.to_tables(supervision.tags)

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.dictionaries import NO_ENTRIES, Dictionary
 from corpusdb.methods.auto import contractions, kernel, weights
 from corpusdb.methods.auto.contractions import Rewritten
 from corpusdb.methods.auto.explanation import Explanation
@@ -19,6 +18,7 @@ from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.auto.wording import Wording
 from corpusdb.methods.common.lexicons import classes_of
 from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.respelling import Respeller
 from corpusdb.methods.common.tagger import BaseTagger, Candidates, Tagging
 from corpusdb.native.arrays import Array, pooled_empty
 from corpusdb.native.worker_cache import WorkerCache
@@ -41,8 +41,8 @@ class Tagger(BaseTagger):
         self.weights = weights.from_table(tables["weights"], self.tags)
         self.pins = Pins(tables["pinned"], self.tags)
         self.wording = Wording(tables.get("states"))
-        dictionary = Dictionary(tables.get("dictionary", NO_ENTRIES))  # a model has one only if it gives lemmas
-        self.headlines = HeadlineReader(self.vocabulary, dictionary, tables["pinned"]["word"])
+        self.respeller = Respeller(tables["spellings"], model.letters, self.dictionary)
+        self.headlines = HeadlineReader(self.vocabulary, self.dictionary, tables["pinned"]["word"])
         self._pairs = pairs_for_kernel(self.weights)
         self._caches = WorkerCache[FoldedForms]()
 
@@ -58,9 +58,17 @@ class Tagger(BaseTagger):
     def _new_cache(self) -> FoldedForms:
         return FoldedForms(self.vocabulary, self.weights, self.pins)
 
+    def _respelled(self, text: Sentences) -> Sentences:
+        """The text in today's spelling. The given one keeps those forms, for its lemmas and features."""
+        if text.respelled is None:
+            text.respelled = self.respeller(text.forms)
+        if text.respelled is text.forms:
+            return text
+        return replace(text, forms=text.respelled, places=places(text))
+
     def _as_read(self, text: Sentences) -> Rewritten:
-        """The text with its contractions written out, and its headlines in their usual case."""
-        text, original_tokens = contractions.expand(text, self.model.tables["contractions"])
+        """The text in today's spelling, with its contractions written out, and its headlines in their usual case."""
+        text, original_tokens = contractions.expand(self._respelled(text), self.model.tables["contractions"])
         if self.model.settings["reads_headlines"]:
             return Rewritten(self.headlines.in_usual_case(text), original_tokens)
         # A model that was not taught to read headlines was not taught that a speaker's dash opens a sentence either.
@@ -83,7 +91,7 @@ class Tagger(BaseTagger):
         scores = explanation.scores()[tokens]
         scores[np.arange(len(tags)), tags] = -np.inf
         rivals = scores.argmax(1)
-        are_pinned = self.pins.sets_of(text.forms)[text.ids] != NOT_PINNED
+        are_pinned = self.pins.sets_of(self._respelled(text).forms)[text.ids] != NOT_PINNED
 
         reasons = []
         for token, tag, rival, is_pinned in zip(tokens, tags, rivals, are_pinned, strict=True):
@@ -110,6 +118,7 @@ class Tagger(BaseTagger):
 
     def candidates(self, text: Sentences) -> Candidates:
         """A word's likely tags in the lexicon or, if it has none there, those of the pattern that it matches."""
+        text = self._respelled(text)
         lexicon = self.model.tables["lexicon"]
         likely = lexicon.filter(pl.col("word").is_in(text.words.implode()), pl.col("weight") >= CANDIDATE_SHARE)
         known = classes_of(likely)

@@ -19,18 +19,20 @@ from corpusdb.text.spelling import normalise
 ColumnMaker = Callable[[Sentences], dict[str, Array]]  # gives named integer columns, such as a value for each token
 
 
-def count_vocabulary(data: TrainingData, limit: int) -> None:
+def count_vocabulary(data: TrainingData, limit: int, respell: Callable[[pl.Series], pl.Series] | None = None) -> None:
     """Make two tables in `data.db` from the `limit` commonest forms. In both, `id` counts from the commonest row.
 
     `forms` has each spelling: id, form, word (in lower case), n, and middle (its tokens in mid-sentence).
     `words` merges the spellings of a word: id, word, n, lower, and capital_middle.
+    With `respell`, the words are in today's spelling, and the forms still in the corpus's own.
     """
     data.count_forms("shard_forms")
     as_written = data.db.frame("counts/forms", limit=limit)
     forms = as_written.with_columns(normalise(as_written["form"])).group_by("form").sum()
     forms = forms.sort("n", "form", descending=[True, False])
     # Lower-cased by Polars, as the taggers do it: DuckDB treats İ and the final sigma differently.
-    forms = forms.with_columns(word=pl.col("form").str.to_lowercase())
+    as_read = respell(forms["form"]) if respell else forms["form"]
+    forms = forms.with_columns(word=as_read.str.to_lowercase())
     data.db.store("forms", forms.with_row_index("id"))
     data.db.materialise("words", "counts/words")
 

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.dictionaries import Dictionary, capitalised, first_of_each_row
+from corpusdb.dictionaries.dictionary import Dictionary, capitalised, first_of_each_row
 from corpusdb.languages.lemma_rules import LONGEST_ENDING, LemmaRule
 from corpusdb.languages.morphology import Change
 from corpusdb.methods.common.model import LearnedModel
@@ -35,11 +35,11 @@ class Settings(msgspec.Struct):
 
 
 class LemmaFinder:
-    def __init__(self, model: LearnedModel, settings: Settings) -> None:
+    def __init__(self, model: LearnedModel, settings: Settings, dictionary: Dictionary) -> None:
         self.settings = settings
         self.tags = pl.Series(model.tags)
         self.coarse_tags = pl.Series(settings.coarse)
-        self.dictionary = Dictionary(model.tables["dictionary"], with_filter=True)
+        self.dictionary = dictionary
         self.listed = model.tables["listed_lemmas"]
         self.searches = [
             _RuleSearch(rule, self.dictionary, model.tables["usual_changes"].filter(rule=number))

@@ -3,6 +3,7 @@
 This module makes those tables, and applies `LemmaFinder` to tokens: once for each distinct pair of form and tag.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import msgspec
@@ -10,26 +11,23 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.dictionaries.dictionary import Dictionary, dictionary
 from corpusdb.languages import lemma_rules
-from corpusdb.languages.dictionaries import dictionary
 from corpusdb.languages.lemma_rules import LemmaRule
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.common.lemma_finder import AS_WRITTEN, LemmaFinder, Settings
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.methods.common.word_annotator import WordAnnotator
+from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
 from corpusdb.native.arrays import Array, append_rows, utf8_buffers
-from corpusdb.native.pairs import pairs_of
 from corpusdb.native.string_table import StringTable
-from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.store.columns import LEMMA
 from corpusdb.tagsets.maps import TagMap
 from corpusdb.tagsets.upos import UPOS
-from corpusdb.text.sentences import Sentences
+from corpusdb.text.spelling import with_letters
 
 SETTING = "lemmas"
 _IS_THE_FORM = -1  # in place of a lemma's code
-_CACHE_WEIGHT = 4  # the cache counts so many times its size, and so takes a quarter of what the tagger's may
 
 
 def learn_tables(
@@ -80,16 +78,15 @@ def _commonest_first(gold: pl.DataFrame) -> pl.DataFrame:
 
 
 class _LemmaCache:
-    """The pairs of form and tag that a worker has met, and their lemmas."""
+    """The lemmas of the pairs that a worker has met."""
 
     def __init__(self) -> None:
-        self.pairs = StringTable()  # each as "form tag"
         self.lemmas = StringTable()
         self.lemma_of_pair = np.zeros(0, np.int32)  # a code in `lemmas`, or _IS_THE_FORM
 
     @property
     def nbytes(self) -> int:
-        return _CACHE_WEIGHT * (self.pairs.nbytes + self.lemmas.nbytes)
+        return self.lemmas.nbytes
 
     def add_lemmas(self, first_pair: int, lemmas: pl.Series, is_the_form: pl.Series) -> None:
         """Keep the lemmas of the pairs that were added last, from the code `first_pair` on."""
@@ -111,45 +108,37 @@ class Lemmatiser(WordAnnotator):
     setting = SETTING
 
     @classmethod
-    def learn(cls, model: LearnedModel, data: TrainingData) -> None:
+    def learn(cls, model: LearnedModel, data: TrainingData, new_tagger: Callable[[], Reader]) -> None:
         if not model.is_induced:
             tables, settings = learn_tables(data.pack, model.tags, data.gold_lemmas)
             model.tables |= tables
             model.settings |= settings
 
-    def __init__(self, model: LearnedModel) -> None:
-        super().__init__(model)
-        self.finder = LemmaFinder(model, msgspec.convert(model.settings[SETTING], Settings))
-        self._caches = WorkerCache[_LemmaCache]()
+    def __init__(self, model: LearnedModel, dictionary: Dictionary) -> None:
+        super().__init__(model, dictionary)
+        self.finder = LemmaFinder(model, msgspec.convert(model.settings[SETTING], Settings), dictionary)
 
-    def annotate(self, written: pa.Array, text: Sentences, tags: Array) -> pa.Array:
-        """Each token's lemma, or null if that is its form. `written` is `text.forms` as the source spells them."""
-        pairs = pairs_of(text.ids, len(text.forms), tags)
-        text.pairs = pairs  # counting the words needs them too
-        pair_forms = text.ids[pairs.first_tokens]
-        pair_tags = tags[pairs.first_tokens]
-        spellings = pl.Series(written, dtype=pl.String).gather(pair_forms)
-        keys = spellings + " " + self.finder.tags.gather(pair_tags)
-
-        with self._caches.borrowed(_LemmaCache) as cache:
-            first_new = cache.pairs.count
-            codes = cache.pairs.add(*utf8_buffers(keys.to_arrow()))
-            new = np.flatnonzero(codes >= first_new)
-            if len(new):
-                forms = text.forms.gather(pair_forms[new])
-                lemmas, is_the_form = self._find(forms, spellings.gather(new), pair_tags[new])
-                cache.add_lemmas(first_new, lemmas, is_the_form)
-            index_of_pair, values = cache.lemmas_of(codes)
-        return _dictionary_with_nulls(index_of_pair.take(pairs.ids), values)
-
-    def _find(self, forms: pl.Series, spellings: pl.Series, tags: Array) -> tuple[pl.Series, pl.Series]:
-        """The lemmas of some pairs, and which of them are the form as the source spells it.
+    def annotate(self, words: TaggedWords) -> pa.Array:
+        """Each token's lemma, or null if that is its form as the source spells it.
 
         A mark keeps the source's spelling: the lemma of ’ is ’, although its normalised form is '.
         """
-        lemmas = self.finder.lemmas(forms, tags)
-        is_mark = self.finder.coarse_tags.gather(tags).is_in(AS_WRITTEN)
-        return lemmas, (lemmas == spellings) | (is_mark & (lemmas == forms))
+        cache = words.cached(_LemmaCache, _LemmaCache)
+        if len(words.new_tags):
+            lemmas = words.new_lemmas = self._find(words)
+            is_mark = self.finder.coarse_tags.gather(words.new_tags).is_in(AS_WRITTEN)
+            is_the_form = (lemmas == words.new_written) | (is_mark & (lemmas == words.new_forms))
+            cache.add_lemmas(words.first_new, lemmas, is_the_form)
+        index_of_pair, values = cache.lemmas_of(words.codes)
+        return _dictionary_with_nulls(index_of_pair.take(words.pairs.ids), values)
+
+    def _find(self, words: TaggedWords) -> pl.Series:
+        """The lemmas of the new pairs. A name's is in its own spelling, since Walther is not Walter."""
+        forms = words.new_respelled
+        if forms is not words.new_forms:
+            keeps_spelling = self.finder.coarse_tags.gather(words.new_tags).is_in([*AS_WRITTEN, "PROPN"])
+            forms = with_letters(words.new_forms, self.model.letters).zip_with(keeps_spelling, forms)
+        return self.finder.lemmas(forms, words.new_tags)
 
 
 def _dictionary_with_nulls(indices: Array, values: pa.Array) -> pa.DictionaryArray:

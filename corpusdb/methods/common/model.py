@@ -6,6 +6,9 @@ from typing import Any
 
 import polars as pl
 
+from corpusdb.text.sentences import Sentences
+from corpusdb.text.spelling import Letters, letters_in
+
 _RULE_COLUMNS = {
     "rule": pl.Int32,
     "context": pl.String,
@@ -26,6 +29,12 @@ class LearnedModel:
     tables: dict[str, pl.DataFrame]
     tags: list[str]
     settings: dict[str, Any] = field(default_factory=dict)  # whatever else the tagger needs, as JSON values
+    # Some of the text that it learned from, if the method leaves any for the annotators to learn from. It is not stored.
+    sample: Sentences | None = None
+
+    @property
+    def letters(self) -> Letters:
+        return letters_in(self.settings)
 
     @property
     def is_induced(self) -> bool:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.dictionaries import Dictionary, capitalised
+from corpusdb.dictionaries.dictionary import Dictionary, capitalised
 from corpusdb.languages.evidence import AddingRule, Evidence, ScalingRule
 from corpusdb.languages.grammar import Grammar, ParadigmRule
 from corpusdb.languages.listings import Listing
@@ -119,8 +119,7 @@ def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> Pri
 def _word_counts(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> pl.DataFrame:
     """The corpus's words, commonest first; then the others in order, with counts of 0."""
     seen = db.table("words").sort("id").drop("id")
-    listed = [*grammar.closed.words, *grammar.open.words, *grammar.capitals.words, *grammar.irregular]
-    others = pl.concat([pl.Series("word", listed, pl.String), *more_words]).unique().sort()
+    others = pl.concat([pl.Series("word", grammar.listed_words, pl.String), *more_words]).unique().sort()
     unseen = others.to_frame().join(seen, on="word", how="anti", maintain_order="left")
     return pl.concat([seen, unseen], how="diagonal").fill_null(0)
 

@@ -9,14 +9,20 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.dictionaries.dictionary import NO_ENTRIES, Dictionary
+from corpusdb.methods.common.features.annotator import FeatureAnnotator
 from corpusdb.methods.common.lemmas import Lemmatiser
 from corpusdb.methods.common.model import LearnedModel
-from corpusdb.methods.common.word_annotator import WordAnnotator
+from corpusdb.methods.common.word_annotator import PairCache, TaggedWords, WordAnnotator
 from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode
+from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.store.columns import READINGS, RULE, TAG, Annotation
 from corpusdb.text.sentences import Sentences
 
-WORD_ANNOTATORS: tuple[type[WordAnnotator], ...] = (Lemmatiser,)
+WORD_ANNOTATORS: tuple[type[WordAnnotator], ...] = (
+    Lemmatiser,
+    FeatureAnnotator,
+)  # one may use what those before it leave
 
 
 @dataclass
@@ -51,7 +57,10 @@ class BaseTagger(ABC):
 
     def __init__(self, model: LearnedModel) -> None:
         self.model = model
-        self.annotators = [annotator(model) for annotator in _annotators_of(model)]
+        # A model has a dictionary only if it gives lemmas.
+        self.dictionary = Dictionary(model.tables.get("dictionary", NO_ENTRIES), with_filter=True)
+        self.annotators = [annotator(model, self.dictionary) for annotator in _annotators_of(model)]
+        self._pair_caches = WorkerCache[PairCache]()
 
     def __reduce__(self) -> tuple[type["BaseTagger"], tuple[LearnedModel]]:
         return type(self), (self.model,)  # so that a `Model` can be sent to another process
@@ -99,11 +108,25 @@ class BaseTagger(ABC):
         for column in self.COLUMNS:
             if column is not TAG:
                 tokens = tokens.append_column(column.stored_name, pa.array(getattr(tagging, column.name)))
-        for annotator in self.annotators:
-            _, written = dictionary_encode(tokens["form"])
-            values = annotator.annotate(written, text, tagging.tags.astype(np.int32, copy=False))
-            tokens = tokens.append_column(annotator.column.stored_name, values)
+        if not self.annotators:
+            return tokens
+        _, written = dictionary_encode(tokens["form"])
+        with self._pair_caches.borrowed(PairCache) as cache:
+            tags = tagging.tags.astype(np.int32, copy=False)
+            words = TaggedWords(written, text, tags=tags, tag_names=self.model.tags, cache=cache)
+            text.pairs = words.pairs  # counting the words needs them too
+            for annotator in self.annotators:
+                tokens = tokens.append_column(annotator.column.stored_name, annotator.annotate(words))
         return tokens
+
+    def as_new_words(self, text: Sentences, tags: Array | None = None) -> TaggedWords:
+        """A text with its lemmas, and with the given tags or else the model's. All its pairs are new, and in order."""
+        chosen = self.tag(text).tags  # which also respells it
+        tags = (chosen if tags is None else tags).astype(np.int32)
+        words = TaggedWords(text.forms.to_arrow(), text, tags=tags, tag_names=self.model.tags, cache=PairCache())
+        for annotator in self.annotators:
+            annotator.annotate(words)
+        return words
 
 
 def _annotators_of(model: LearnedModel) -> list[type[WordAnnotator]]:

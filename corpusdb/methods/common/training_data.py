@@ -20,9 +20,10 @@ class TrainingData(Protocol):
     workers: int  # threads that the learner may use; its result must not depend on them
     memory: int  # bytes that the learner may use
     has_readings: bool  # whether the input came with an analyser's readings
-    # These two are None until `gold` has been asked for.
+    # These three are None until `gold` has been asked for.
     gold_tokens: pl.DataFrame | None  # form, position, space_after, lines_before
     gold_lemmas: pl.DataFrame | None  # form, tag, lemma
+    gold_features: Sentences | None  # with the input columns gold, feats and xpos; None too if it has no feats
 
     def warn(self, message: str) -> None:
         """Tell the user, in the log and in the job's `warnings`."""

@@ -1,34 +1,104 @@
-"""The interface of an annotation that follows from a word's form and tag, whichever method chose the tag."""
+"""The interface of an annotation that is worked out after tagging, once for each distinct pair of form and tag."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar, Protocol, TypeVar
 
+import numpy as np
+import polars as pl
 import pyarrow as pa
 
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.native.arrays import Array
+from corpusdb.native.arrays import Array, utf8_buffers
+from corpusdb.native.pairs import pairs_of
+from corpusdb.native.string_table import StringTable
+from corpusdb.native.worker_cache import Cache
 from corpusdb.store.columns import Annotation
 from corpusdb.text.sentences import Sentences
 
+C = TypeVar("C", bound=Cache)
+_CACHE_WEIGHT = 4  # the cache counts so many times its size, and so takes a quarter of what the tagger's may
+
+
+class PairCache:
+    """The pairs of form and tag that a worker has met, and what each annotator keeps about them."""
+
+    def __init__(self) -> None:
+        self.pairs = StringTable()  # each as "form tag"
+        self.parts: dict[type, Any] = {}
+
+    @property
+    def nbytes(self) -> int:
+        return _CACHE_WEIGHT * (self.pairs.nbytes + sum(part.nbytes for part in self.parts.values()))
+
+
+class TaggedWords:
+    """A tagged text, as its distinct pairs of form and tag. Only the `new` ones need work: the cache has the others."""
+
+    def __init__(self, written: pa.Array, text: Sentences, tags: Array, tag_names: list[str], cache: PairCache) -> None:
+        """`written` is `text.forms` as the source spells them, and `tags` has each token's index in `tag_names`."""
+        self.text = text
+        self.tags = tags
+        self.pairs = pairs_of(text.ids, len(text.forms), tags)
+        self._cache = cache
+        pair_forms = text.ids[self.pairs.first_tokens]
+        pair_tags = tags[self.pairs.first_tokens]
+        spellings = pl.Series(written, dtype=pl.String).gather(pair_forms)
+        keys = spellings + " " + pl.Series(tag_names).gather(pair_tags)
+
+        self.first_new = cache.pairs.count  # the new pairs have the codes from this one on
+        self.codes = cache.pairs.add(*utf8_buffers(keys.to_arrow()))  # of each pair
+        new = np.flatnonzero(self.codes >= self.first_new)
+        self._new_forms = pair_forms[new]
+        self.new_written = spellings.gather(new)
+        self.new_tags = pair_tags[new]
+        self.new_lemmas: pl.Series | None = None  # left by the lemmatiser
+
+    @cached_property
+    def new_forms(self) -> pl.Series:
+        return self.text.forms.gather(self._new_forms)
+
+    @cached_property
+    def new_respelled(self) -> pl.Series:
+        """`new_forms` in today's spelling."""
+        return self.new_forms if self.text.respelled is None else self.text.respelled.gather(self._new_forms)
+
+    def cached(self, kind: type[C], new: Callable[[], C]) -> C:
+        """The cache's part of some kind. `new` makes it, if there is none yet."""
+        if kind not in self._cache.parts:
+            self._cache.parts[kind] = new()
+        return self._cache.parts[kind]
+
+
+class Reader(Protocol):
+    """What an annotator that is learning may ask of a tagger. `BaseTagger` explains it."""
+
+    dictionary: Dictionary
+
+    def as_new_words(self, text: Sentences, tags: Array | None = None) -> TaggedWords: ...
+
 
 class WordAnnotator(ABC):
-    """Computes one column after tagging. List a subclass in `WORD_ANNOTATORS`, in `tagger.py`."""
+    """Computes one stored column after tagging. List a subclass in `WORD_ANNOTATORS`, in `tagger.py`."""
 
     column: ClassVar[Annotation]
     setting: ClassVar[str]  # the key in a model's settings that shows that the model gives this column
 
-    def __init__(self, model: LearnedModel) -> None:
+    def __init__(self, model: LearnedModel, dictionary: Dictionary) -> None:
         self.model = model
+        self.dictionary = dictionary
 
     @classmethod
-    def learn(cls, model: LearnedModel, data: TrainingData) -> None:
-        """Add what annotating will need to a model that its method has just learned; nothing, if it cannot be done."""
+    def learn(cls, model: LearnedModel, data: TrainingData, new_tagger: Callable[[], Reader]) -> None:
+        """Add what annotating will need to a model that its method has just learned; nothing, if it cannot be done.
+
+        `new_tagger` makes a tagger of the model as it stands.
+        """
         model.settings[cls.setting] = True
 
     @abstractmethod
-    def annotate(self, written: pa.Array, text: Sentences, tags: Array) -> pa.Array:
-        """The column as it is stored, with a value for each token.
-
-        `written` is `text.forms` as the source spells them, and `tags` has each token's index in the model's tags.
-        """
+    def annotate(self, words: TaggedWords) -> pa.Array:
+        """The column as it is stored, with a value for each token."""

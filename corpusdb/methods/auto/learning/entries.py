@@ -6,7 +6,7 @@
 import numpy as np
 import polars as pl
 
-from corpusdb.languages.dictionaries import Dictionary, capitalised
+from corpusdb.dictionaries.dictionary import Dictionary, capitalised
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.listings import ANY_WORD, PatternEntry
 from corpusdb.methods.auto.learning.supervision import Supervision

@@ -1,6 +1,6 @@
 """What the user gives beside raw text: gold tags and pinned words. They also decide which tags the model has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -10,6 +10,7 @@ from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto import contractions
 from corpusdb.methods.auto.options import Options
 from corpusdb.methods.common import counting, lexicons
+from corpusdb.methods.common.respelling import Respeller
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.text.sentences import Sentences
 
@@ -34,13 +35,14 @@ class Supervision:
         return len(self.gold) >= MIN_TREEBANK_TOKENS or not self.has_packs_tags
 
 
-def read_supervision(data: TrainingData, options: Options, grammar: Grammar | None) -> Supervision:
-    """Read and check --gold and --lexicon. There must be gold tags or a grammar."""
+def read_supervision(data: TrainingData, options: Options, grammar: Grammar | None, respell: Respeller) -> Supervision:
+    """Read and check --gold and --lexicon, in today's spelling. There must be gold tags or a grammar."""
     gold = None
     gold_counts = None
     tags: list[str] = []
     if options.gold:
         gold = data.gold(options.gold, column=options.gold_column, tag_map=options.map, tokens=MAX_GOLD_TOKENS)
+        gold = replace(gold, forms=respell(gold.forms))
         gold_counts = counting.tags_of_words(gold)
         tags = sorted(set(gold_counts["tag"]))
 
@@ -55,12 +57,13 @@ def read_supervision(data: TrainingData, options: Options, grammar: Grammar | No
     elif gold_counts is not None:
         _check_other_tags(data, gold_counts, grammar)
 
+    pinned = _read_pins(data, options.lexicon, tags)
     return Supervision(
         tags=tags,
         has_packs_tags=has_packs_tags,
         gold=gold,
         gold_counts=gold_counts,
-        pinned=_read_pins(data, options.lexicon, tags),
+        pinned=pinned.with_columns(word=respell(pinned["word"])).unique(maintain_order=True),
         contractions=contractions.table_of(fused_words),
     )
 

@@ -5,8 +5,8 @@ import polars as pl
 import pytest
 from simplemma.strategies.dictionaries import DefaultDictionaryFactory
 
-from corpusdb.languages.dictionaries import NO_ENTRIES, Dictionary, dictionary, first_of_each_row
-from corpusdb.languages.simplemma_files import read_entries
+from corpusdb.dictionaries.dictionary import NO_ENTRIES, Dictionary, dictionary, first_of_each_row
+from corpusdb.dictionaries.simplemma_files import read_entries
 
 
 @pytest.mark.parametrize("code", ["en", "id"])

@@ -90,7 +90,7 @@ def _varint(data: Array, at: int) -> tuple[int, int]:
 def _decode(data: Array, at: int, forms: _Strings, lemmas: _Strings) -> None:
     """Fill in the columns' offsets from the entries in `data` (uint8), and their bytes if they have room for them.
 
-    tests/languages/test_dictionaries.py compares the result with simplemma's own reader.
+    tests/dictionaries/test_dictionaries.py compares the result with simplemma's own reader.
     """
     form_offsets, form_bytes = forms
     lemma_offsets, lemma_bytes = lemmas

@@ -85,7 +85,7 @@ def dictionary(code: str) -> pl.DataFrame:
     """A language's entries: one row per form, in order, with its lemma. Empty for a language that simplemma lacks."""
     if not has_dictionary(code):
         return NO_ENTRIES
-    from corpusdb.languages import simplemma_files  # it imports Numba, which is slow
+    from corpusdb.dictionaries import simplemma_files  # it imports Numba, which is slow
 
     return simplemma_files.read_entries(_path(code))
 

@@ -1,0 +1,1 @@
+"""Which words does a language have, and what are their lemmas?"""

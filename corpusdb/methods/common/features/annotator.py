@@ -1,0 +1,66 @@
+"""Giving a tagged text its features and fine tags."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+import pyarrow as pa
+
+from corpusdb.dictionaries.dictionary import Dictionary
+from corpusdb.methods.common.features import learning
+from corpusdb.methods.common.features.kinds import Kinds, Morphology
+from corpusdb.methods.common.features.paradigms import Words
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.training_data import TrainingData
+from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
+from corpusdb.native.arrays import append_rows, dictionary_array
+from corpusdb.store.columns import FEATURES
+from corpusdb.tagsets.features import FINE_TAG, parsed, spelled
+from corpusdb.text.scanning import renumber
+
+_BYTES_PER_KIND = 2_000  # roughly, with its Python objects
+_CACHED_STATES = 1 << 14
+
+
+class _KindCache:
+    """The kinds of the pairs that a worker has met."""
+
+    def __init__(self, morphology: Morphology) -> None:
+        self.kinds = Kinds(morphology)
+        self.kind_of_pair = np.zeros(0, np.int32)
+
+    @property
+    def nbytes(self) -> int:
+        return _BYTES_PER_KIND * len(self.kinds)
+
+
+class FeatureAnnotator(WordAnnotator):
+    column = FEATURES  # FINE_TAG is stored with it
+    setting = "features"
+
+    @classmethod
+    def learn(cls, model: LearnedModel, data: TrainingData, new_tagger: Callable[[], Reader]) -> None:
+        if model.sample is not None and learning.add_tables(model, data, new_tagger):
+            model.settings[cls.setting] = learning.inventory(model)
+
+    def __init__(self, model: LearnedModel, dictionary: Dictionary) -> None:
+        super().__init__(model, dictionary)
+        self.morphology = Morphology(model, dictionary)
+
+    def annotate(self, words: TaggedWords) -> pa.Array:
+        cache = words.cached(_KindCache, partial(_KindCache, self.morphology))
+        if len(words.new_tags):
+            cache.kind_of_pair = append_rows(cache.kind_of_pair, words.first_new, cache.kinds.of(Words.new_in(words)))
+        tokens = cache.kind_of_pair[words.codes].take(words.pairs.ids)
+        cache.kinds.choose_states(tokens, words.text.sentence_offsets)
+        states = cache.kinds.states.values
+        used = renumber(tokens, len(states))  # so that no file depends on what was cached
+        return dictionary_array(tokens, [_as_stored(states[state]) for state in used])
+
+
+@lru_cache(maxsize=_CACHED_STATES)
+def _as_stored(state: str) -> str:
+    """The features, and after a space the fine tag."""
+    bundle = parsed(state)
+    fine_tag = bundle.pop(FINE_TAG, "")
+    return f"{spelled(bundle)} {fine_tag}".rstrip()

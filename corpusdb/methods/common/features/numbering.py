@@ -1,0 +1,50 @@
+"""Working something out once for each distinct case, and giving equal results one number."""
+
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from corpusdb.native.arrays import Array
+
+T = TypeVar("T", bound=Hashable)
+
+
+class Numbered(Generic[T]):
+    """Numbers values in the order in which they come."""
+
+    def __init__(self) -> None:
+        self.values: list[T] = []
+        self._numbers: dict[T, int] = {}
+
+    def number(self, value: T) -> int:
+        if value not in self._numbers:
+            self._numbers[value] = len(self.values)
+            self.values.append(value)
+        return self._numbers[value]
+
+
+class Memo(Numbered[T]):
+    """Applies a function of some integers to whole columns of them. It is called once for each distinct row, ever."""
+
+    def __init__(self, function: Callable[..., T]) -> None:
+        super().__init__()
+        self._function = function
+        self._number_of_row: dict[tuple[int, ...], int] = {}
+
+    def numbers(self, *columns: Array) -> Array:
+        """For each row of the columns, the index of the function's result in `values`."""
+        codes = np.zeros(len(columns[0]), np.int64)
+        for column in columns:  # each step leaves codes below the number of rows, so that the next cannot overflow
+            combined = codes * (int(column.max(initial=0)) + 1) + column
+            codes = pa.array(combined).dictionary_encode().indices.to_numpy().astype(np.int64)
+        examples = np.zeros(codes.max(initial=-1) + 1, np.int64)
+        examples[codes] = np.arange(len(codes))
+        rows = zip(*(column[examples].tolist() for column in columns), strict=True)
+        return np.array([self._number_of(row) for row in rows], np.int32)[codes]
+
+    def _number_of(self, row: tuple[int, ...]) -> int:
+        if row not in self._number_of_row:
+            self._number_of_row[row] = self.number(self._function(*row))
+        return self._number_of_row[row]

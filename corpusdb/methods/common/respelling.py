@@ -1,0 +1,114 @@
+"""Reading older and variant spellings as today's: "wußte" as "wusste". The stored forms stay the source's own."""
+
+import numpy as np
+import polars as pl
+
+from corpusdb.dictionaries.dictionary import Dictionary, capitalised
+from corpusdb.languages.spellings import CHANGE, KNOWN, WORD
+from corpusdb.native.arrays import append_rows, utf8_buffers
+from corpusdb.native.string_table import StringTable
+from corpusdb.native.worker_cache import WorkerCache
+from corpusdb.text.casing import ALL_CAPITALS, CAPITAL, cases
+from corpusdb.text.spelling import Letters, with_letters
+
+MAX_CHANGES = 3  # of those that the dictionary must confirm, in one word
+MIN_LENGTH = 3  # a shorter word is too near to too many others, and is changed only if it is listed
+_UNCHANGED = -1
+
+
+class _Cache:
+    """The forms that a worker has met, and the spellings of those that have another today."""
+
+    def __init__(self) -> None:
+        self.forms = StringTable()
+        self.spellings = StringTable()
+        self.spelling_of_form = np.zeros(0, np.int32)  # a code in `spellings`, or _UNCHANGED
+
+    @property
+    def nbytes(self) -> int:
+        return 4 * (self.forms.nbytes + self.spellings.nbytes)  # and so takes a quarter of what the tagger's may
+
+
+class Respeller:
+    def __init__(self, table: pl.DataFrame, letters: Letters, dictionary: Dictionary) -> None:
+        """`table` is that of languages/spellings.py."""
+        self._letters = letters
+        self._dictionary = dictionary
+        listed = table.filter(kind=WORD).unique("old", keep="first", maintain_order=True)
+        self._listed = StringTable(listed["old"])
+        self._listed_spellings = listed["new"]
+        self._known = StringTable(table.filter(kind=KNOWN)["old"])
+        self._changes = table.filter(kind=CHANGE).select("old", "new").rows()
+        self._is_idle = not (letters or len(table))
+        self._caches = WorkerCache[_Cache]()
+
+    def __call__(self, forms: pl.Series) -> pl.Series:
+        """Normalised forms in today's spelling, each in its own letter case."""
+        if self._is_idle:
+            return forms
+        with self._caches.borrowed(_Cache) as cache:
+            first_new = cache.forms.count
+            codes = cache.forms.add(*utf8_buffers(forms.to_arrow()))
+            if cache.forms.count > first_new:
+                self._remember(cache, first_new)
+            spellings = cache.spelling_of_form[codes]
+            rows = np.flatnonzero(spellings != _UNCHANGED)
+            if not len(rows):
+                return forms
+            return forms.clone().scatter(rows, pl.Series(cache.spellings.strings().take(spellings[rows])))
+
+    def _remember(self, cache: _Cache, first_new: int) -> None:
+        forms = pl.Series(cache.forms.strings()[first_new:])
+        words = forms.str.to_lowercase()
+        respelled = self._respelled(words)
+        rows = (respelled != words).arg_true().to_numpy()
+        spellings = np.full(len(forms), _UNCHANGED, np.int32)
+        in_own_case = _in_case_of(forms.gather(rows), respelled.gather(rows))
+        spellings[rows] = cache.spellings.add(*utf8_buffers(in_own_case.to_arrow()))
+        cache.spelling_of_form = append_rows(cache.spelling_of_form, first_new, spellings)
+
+    def _respelled(self, words: pl.Series) -> pl.Series:
+        """Some words in lower case. A listed one is what the list says, before its letters are changed or after."""
+        respelled = with_letters(words, self._letters)
+        entries = self._listed.find(words)
+        if self._letters:
+            entries = np.where(entries < 0, self._listed.find(respelled), entries)
+        rows = np.flatnonzero(entries >= 0)
+        return self._changed(respelled).scatter(rows, self._listed_spellings.gather(entries[rows]))
+
+    def _changed(self, words: pl.Series) -> pl.Series:
+        """Each word that is not known, as the known one that the fewest changes make of it, if there is one."""
+        result = words.clone()
+        if not self._changes:
+            return result
+        any_change = "|".join(f"(?:{pattern})" for pattern, _ in self._changes)
+        tries = words.to_frame("word").with_row_index("row").with_columns(change=pl.lit(-1))
+        tries = tries.filter(pl.col("word").str.len_chars() >= MIN_LENGTH, pl.col("word").str.contains(any_change))
+        tries = tries.filter(~self._is_known(tries["word"]))
+        for _ in range(MAX_CHANGES):
+            if tries.is_empty():
+                break
+            tries = self._with_one_more_change(tries)
+            found = tries.filter(self._is_known(tries["word"])).unique("row", keep="first")
+            result.scatter(found["row"], found["word"])
+            tries = tries.join(found, on="row", how="anti", maintain_order="left")
+        return result
+
+    def _with_one_more_change(self, tries: pl.DataFrame) -> pl.DataFrame:
+        """Changes are made in the pack's order, so that no set of them is tried twice."""
+        word = pl.col("word")
+        parts = []
+        for number, (pattern, new) in enumerate(self._changes):
+            fitting = tries.filter(pl.col("change") < number).filter(word.str.contains(pattern))
+            parts.append(fitting.with_columns(word.str.replace_all(pattern, new), change=pl.lit(number)))
+        return pl.concat(parts)
+
+    def _is_known(self, words: pl.Series) -> pl.Series:
+        is_listed = pl.Series(self._known.find(words) >= 0)
+        return is_listed | self._dictionary.has(words) | self._dictionary.has(capitalised(words))
+
+
+def _in_case_of(forms: pl.Series, words: pl.Series) -> pl.Series:
+    letter_cases = cases(forms)
+    words = capitalised(words).zip_with(pl.Series(letter_cases == CAPITAL), words)
+    return words.str.to_uppercase().zip_with(pl.Series(letter_cases == ALL_CAPITALS), words)

@@ -1,0 +1,55 @@
+"""The morphological features of Universal Dependencies, and how CoNLL-U spells a bundle of them."""
+
+from collections.abc import Mapping
+
+# Every universal feature, with those of its values that the packs' languages and their neighbours have.
+VALUES = {
+    name: values.split()
+    for name, values in {
+        "Abbr": "Yes",
+        "Animacy": "Anim Hum Inan Nhum",
+        "Aspect": "Hab Imp Iter Perf Prog Prosp",
+        "Case": "Abe Abl Abs Acc Ade All Dat Ela Equ Erg Ess Gen Ill Ine Ins Loc Nom Par Ter Tra Voc",
+        "Clusivity": "Ex In",
+        "Definite": "Cons Def Ind Spec",
+        "Degree": "Abs Cmp Dim Equ Pos Sup",
+        "Deixis": "Med Prox Remt",
+        "Evident": "Fh Nfh",
+        "ExtPos": "ADJ ADP ADV AUX CCONJ DET INTJ PRON PROPN SCONJ",
+        "Foreign": "Yes",
+        "Gender": "Com Fem Masc Neut",
+        "Mood": "Cnd Des Imp Ind Jus Nec Opt Pot Qot Sub",
+        "NumType": "Card Dist Frac Mult Ord Range Sets",
+        "Number": "Coll Count Dual Plur Ptan Sing",
+        "Person": "0 1 2 3 4",
+        "Polarity": "Neg Pos",
+        "Polite": "Elev Form Humb Infm",
+        "Poss": "Yes",
+        "PronType": "Art Dem Emp Exc Ind Int Neg Prs Rcp Rel Tot",
+        "Reflex": "Yes",
+        "Tense": "Fut Imp Past Pqp Pres",
+        "Typo": "Yes",
+        "VerbForm": "Conv Fin Gdv Ger Inf Part Sup Vnoun",
+        "Voice": "Act Cau Mid Pass",
+    }.items()
+}
+MAIN = ("Number", "Gender", "Case", "Person", "Tense", "Mood", "VerbForm")  # those by which a model is judged
+# Those that the shared task of CoNLL 2018 took to be universal, and that parsers' scores for whole bundles count.
+SCORED = [name for name in VALUES if name not in ("Clusivity", "Deixis", "ExtPos", "Typo")]
+FINE_TAG = "XPOS"  # in a pack and a model, a fine tag is one more feature, under this name
+
+NAME = r"[A-Z][A-Za-z0-9]*(?:\[[a-z0-9]+\])?"  # Number, or with a layer Number[psor]
+VALUE = r"[A-Z0-9][A-Za-z0-9]*(?:,[A-Z0-9][A-Za-z0-9]*)*"  # Nom, or for a word that is undecided Acc,Dat
+FEATS = rf"{NAME}={VALUE}(?:\|{NAME}={VALUE})*"
+
+Bundle = dict[str, str]  # a word's features: each name with its value
+
+
+def spelled(bundle: Mapping[str, str]) -> str:
+    """As CoNLL-U has it, in the order of the alphabet with no regard to case: "Number=Sing|NumType=Ord"."""
+    return "|".join(f"{name}={bundle[name]}" for name in sorted(bundle, key=str.lower))
+
+
+def parsed(text: str) -> Bundle:
+    """The reverse of `spelled`."""
+    return dict(feature.split("=", 1) for feature in text.split("|") if feature)
