@@ -1,6 +1,7 @@
 """The calls that write a corpus out. Each takes a file, an `s3://` object, or with no path stdout."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from corpusdb.api.base import Base
@@ -17,6 +18,8 @@ class Exports(Base):
         format: str | None = None,
         where: str | None = None,
         since: str | None = None,
+        attributes: str | Sequence[str] | None = None,
+        multiword: bool = False,
     ) -> None:
         """Write a tagged corpus out, in corpus order.
 
@@ -29,6 +32,8 @@ class Exports(Base):
             format: conllu, vertical, slash, underscore, jsonl, parquet or apertium. Default: by `path`, else conllu.
             where: A SQL condition on the view `documents`.
             since: A run's id. Only the documents that were loaded or tagged anew after it are written.
+            attributes: The columns of a vertical file after the form, such as "tag,lemma,features". Default: tag, lemma.
+            multiword: Whether CoNLL-U has a contraction such as French "au" as a range row and its two words.
 
         Example:
             >>> warehouse.export("main", "bees.conllu", where="id = 'bees.txt'")
@@ -45,9 +50,12 @@ class Exports(Base):
         inputs = {source.path for source in tagged.corpus.sources}
         if path and inputs & {str(path), os.path.realpath(path)}:
             raise UsageError(f"{path} is one of this corpus's own input files. Name another output.")
+        shape = tagged_files.Shape.of(tagged, writer, attributes, multiword=multiword)
         chosen = selection.chosen(tagged, where, since)
         with output(path, self.path) as sink:
-            tagged_files.export(tagged, writer, sink, threads=self._threads, reporter=self._reporter, chosen=chosen)
+            tagged_files.export(
+                tagged, writer, sink, threads=self._threads, reporter=self._reporter, chosen=chosen, shape=shape
+            )
         if not (format or by_name or is_stream(path)):
             self._reporter.warn(f"{path} is written as CoNLL-U, since its name gives no format. --format sets another.")
         self._reporter.say(provenance.as_sentence(tagged))

@@ -256,6 +256,29 @@ class Models(Base):
             with output(folder / name) as sink:
                 sink.write(text.encode())
 
+    def audit_pack(
+        self, corpus: str | None = None, *, model: str | None = None, limit: int | None = 20
+    ) -> "pl.DataFrame":
+        """What a pack's author should look at: a row per finding, with those that concern the most tokens first.
+
+        The columns are `kind`, `word`, `tokens`, `finding` and `example`. The kinds are `X`, `doubtful`, `unknown`,
+        `lemma`, `split` and `abbreviation`.
+
+        Args:
+            corpus: The corpus. Default: the only one.
+            model: A model of `auto`. Default: the only one.
+            limit: The most findings of each kind. With None or 0, all.
+
+        Example:
+            >>> warehouse.audit_pack("main").columns
+            ['kind', 'word', 'tokens', 'finding', 'example']
+        """
+        from corpusdb.packtools.audit import audit
+
+        if limit is not None and limit < 0:
+            raise UsageError("the limit cannot be negative. Give 0 for all the findings.")
+        return audit(self._tagged(corpus, model), limit, threads=self._threads, reporter=self._reporter)
+
     def _write_lexicon(self, entries: "pl.DataFrame", path: str | Path | None) -> None:
         from corpusdb.export.output import output
         from corpusdb.methods.common.lexicons import lexicon_text

@@ -55,7 +55,7 @@ def evaluate(
 
 
 def compare(
-    corpus: Annotated[str | None, Argument(metavar="CORPUS", help="The corpus's name. Default: the only one.")] = None,
+    corpus: o.AnyCorpusArgument = None,
     models: Annotated[
         list[str] | None, Argument(metavar="MODEL", help="Default: every model for the corpus's language.")
     ] = None,

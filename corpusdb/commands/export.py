@@ -24,13 +24,22 @@ def export(
     since: Annotated[
         str | None, Option(metavar="RUN_ID", help="Only the documents that were loaded or tagged anew after that run.")
     ] = None,
+    attributes: Annotated[
+        str | None,
+        Option(metavar="NAMES", help="A vertical file's columns, such as tag,lemma,features. Default: tag,lemma."),
+    ] = None,
+    multiword: Annotated[
+        bool, Option("--multiword", help='In CoNLL-U, write a contraction such as "au" as a range row and two words.')
+    ] = False,
     path: o.Output = None,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
 ) -> None:
     """Write a tagged corpus out, in corpus order."""
     opened = open_warehouse(warehouse, workers=workers)
-    opened.export(corpus, path, model=model, format=format, where=where, since=since)
+    opened.export(
+        corpus, path, model=model, format=format, where=where, since=since, attributes=attributes, multiword=multiword
+    )
 
 
 def sample(

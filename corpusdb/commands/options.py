@@ -17,6 +17,7 @@ Wait = Annotated[bool, Option("--wait", help="Wait for another writer to finish,
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 
 Corpus = Annotated[str, Argument(metavar="CORPUS", help="The corpus's name.")]
+AnyCorpusArgument = Annotated[str | None, Argument(metavar="CORPUS", help="The corpus's name. Default: the only one.")]
 Corpora = Annotated[list[str], Argument(metavar="CORPUS...", help="One or more corpora.")]
 Model = Annotated[str, Option("--model", metavar="MODEL", help="The model's name.")]
 AnyCorpus = Annotated[str | None, Option("--corpus", metavar="NAME", help="The corpus. Default: the only one.")]

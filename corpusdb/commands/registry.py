@@ -15,7 +15,7 @@ _GROUPS = {
     "model": "Carry a trained model to another warehouse, or into a program, as one file.",
     "lexicon": "Write lexicon files, for `train --lexicon`.",
     "rules": "Write a brill model's rules as text, for `train brill --rules`.",
-    "pack": "Check and draft language packs.",
+    "pack": "Check, draft and audit language packs.",
 }
 # Its name, its function, and the arguments of its example.
 _COMMANDS: list[tuple[str, Callable[..., None], str]] = [
@@ -47,6 +47,7 @@ _COMMANDS: list[tuple[str, Callable[..., None], str]] = [
     ("rules export", model.export_rules, "--model brill -o rules.txt"),
     ("pack check", pack.check, "my-pack"),
     ("pack draft", pack.draft, "main -o my-pack"),
+    ("pack audit", pack.audit, "main"),
 ]
 
 

@@ -91,8 +91,8 @@ class Grammar:
 
     @property
     def listed_words(self) -> list[str]:
-        """Every word that the pack gives readings of its own."""
-        return [*self.closed.words, *self.open.words, *self.capitals.words, *self.irregular]
+        """Every word that the pack gives readings of its own, or writes out as two."""
+        return [*self.closed.words, *self.open.words, *self.capitals.words, *self.irregular, *self.contractions]
 
     @property
     def state_tags(self) -> list[str]:

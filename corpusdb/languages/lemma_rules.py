@@ -131,7 +131,7 @@ def changes_by_ending(entries: pl.DataFrame) -> pl.DataFrame:
 
     From "cities city", "ladies lady" and their like, the ending "ies" gets cut 3 and add "y".
     """
-    edits = _edits(entries)
+    edits = edits_of(entries)
     form = pl.col("form")
     endings = []
     for size in range(1, LONGEST_ENDING + 1):
@@ -146,7 +146,7 @@ def changes_by_ending(entries: pl.DataFrame) -> pl.DataFrame:
     return usual.select(_USUAL_CHANGES.names()).cast(_USUAL_CHANGES)
 
 
-def _edits(entries: pl.DataFrame) -> pl.DataFrame:
+def edits_of(entries: pl.DataFrame) -> pl.DataFrame:
     """Each entry with the least `cut` and `add` that lead from form to lemma, if that leaves two letters or more."""
     form = pl.col("form")
     lemma = pl.col("lemma")

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from corpusdb.dictionaries.dictionary import has_dictionary
 from corpusdb.errors import InputError, UsageError
 from corpusdb.languages.rows import Row, checked_pattern, first_state, read_rows
 from corpusdb.store import migrations
@@ -177,6 +178,7 @@ class Pack:
             rules,
             sentence_starters=tuple(dict.fromkeys([*rules.sentence_starters, *starters])),
             conjunctions=(*rules.conjunctions, *conjunctions),
+            dictionary=self.dictionary_code if rules.hosts or rules.apostrophe_accents else "",
         )
 
     def _check_tokeniser(self, rules: TokeniserRules) -> None:
@@ -186,7 +188,11 @@ class Pack:
         for ending in rules.endings:
             if not re.search(r"\((?!\?)[^()]+\)$", ending):
                 raise self.error("tokeniser", "endings", f'"{ending}" must end with the token to cut off, in brackets.')
-            checked_pattern(self.setting_row("tokeniser", "endings"), f"/{ending}/")
+        for key, patterns in {"endings": rules.endings, "patterns": rules.patterns, "hosts": [rules.hosts]}.items():
+            for pattern in filter(None, patterns):
+                checked_pattern(self.setting_row("tokeniser", key), f"/{pattern}/")
+        if rules.hosts and not has_dictionary(self.dictionary_code):
+            raise self.error("tokeniser", "hosts", "this needs a dictionary. Name one under [pack], or leave it out.")
 
     @property
     def tokeniser_version(self) -> str:

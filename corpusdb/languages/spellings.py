@@ -4,7 +4,7 @@
     ss     /ß/
 
 The first line reads a listed word as another. The second is tried on any word that is not known, and counts if it
-leads to one that is.
+leads to one that is. With ! after the new spelling, it counts even if nothing does.
 """
 
 import re
@@ -15,18 +15,20 @@ import polars as pl
 from corpusdb.languages import morphology
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.rows import checked_pattern, words_in
-from corpusdb.text.spelling import WORD_END, Letters
+from corpusdb.text.spelling import WORD_END, Letters, unaccented
 
 FILE = "spellings.tsv"
-WORD, CHANGE, KNOWN = "word", "change", "known"  # the kinds of row
+WORD, CHANGE, SURE, ACCENT, KNOWN = "word", "change", "sure", "accent", "known"  # the kinds of row
 SCHEMA = pl.Schema({"kind": pl.String, "old": pl.String, "new": pl.String})
 _NOTHING = "_"
+_SURE = "!"
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """`[spelling]` in a pack."""
 
     letters: tuple[str, ...] = ()  # each as OLD>NEW
+    accents: tuple[str, ...] = ()  # letters whose accents older or careless writers leave out, or put elsewhere
 
 
 def letters_of(pack: Pack) -> Letters:
@@ -52,9 +54,13 @@ def read_spellings(pack: Pack, known_words: list[str]) -> pl.DataFrame:
         if len(new.split()) != 1:
             raise row.error("write one spelling of today, a tab, then the older words or one /pattern/.")
         if re.fullmatch(r"/\S+/", older):
-            entries.append((CHANGE, checked_pattern(row, older), "" if new == _NOTHING else new))
+            kind = SURE if new.endswith(_SURE) else CHANGE
+            replacement = "" if new.removesuffix(_SURE) == _NOTHING else new.removesuffix(_SURE)
+            entries.append((kind, checked_pattern(row, older), replacement))
         else:
             entries += [(WORD, word, new.lower()) for word in words_in(older)]
-    if any(kind == CHANGE for kind, _, _ in entries):
+    for letter in pack.section("spelling", Settings).accents:
+        entries.append((ACCENT, letter, unaccented(letter)))
+    if any(kind != WORD for kind, _, _ in entries):
         entries += [(KNOWN, word, word) for word in sorted(known_words)]
     return pl.DataFrame(entries, SCHEMA, orient="row").unique(maintain_order=True)

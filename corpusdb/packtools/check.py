@@ -5,7 +5,7 @@ from corpusdb.errors import InputError, UsageError
 from corpusdb.languages import lemma_rules, spellings
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
-from corpusdb.methods.common.features import learning as feature_learning
+from corpusdb.methods.common.features.learning.tables import tables_of
 from corpusdb.packtools.draft import UNSET
 from corpusdb.tagsets.upos import UPOS
 
@@ -35,7 +35,7 @@ def check(lang: str) -> str:
     for method in readers:
         method.check_pack(pack)
     _read_lemma_files(pack)
-    feature_learning.tables_of(pack, list(UPOS))
+    tables_of(pack, list(UPOS))
     spellings.letters_of(pack)
     spellings.read_spellings(pack, known_words=[])
     grammar = Grammar.of(pack)

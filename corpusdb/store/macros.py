@@ -1,5 +1,6 @@
 """The macros that the analyses are built from. They know the contents of one commit, and are not public."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from corpusdb.store.scans import from_clauses, scan
 from corpusdb.tagsets.maps import TagMap
 from corpusdb.tagsets.recognition import ALSO_RIGHT, MIN_KNOWN_SHARE
 from corpusdb.tagsets.upos import COARSE
+from corpusdb.text.spelling import WORD_END
 
 # Their files in `sql/`, in an order in which they can be created.
 FILES = (
@@ -46,9 +48,32 @@ def definitions(root: Path, manifest: Manifest) -> str:
         "$vague_tags": string_list(ALSO_RIGHT),
         "$also_right": string_list(ALSO_RIGHT.values()),
         "$min_known_share": str(MIN_KNOWN_SHARE),
+        "$with_letters": _with_letters(manifest),
         "$further_branches": "".join(f"union all\n{branch}\n" for branch in _window_branches(root, manifest)),
     }
     return ";\n".join(filled(name, values) for name in FILES)
+
+
+def _with_letters(manifest: Manifest) -> str:
+    """The body of that macro: a branch for each language that has such letters."""
+    languages = dict.fromkeys(model.letters for model in manifest.models.values())
+    branches = []
+    for letters in filter(None, languages):
+        models = [name for name, model in manifest.models.items() if model.letters == letters]
+        corpora = [name for name, corpus in manifest.corpora.items() if set(corpus.tagged) & set(models)]
+        is_chosen = f"list_contains({string_list(models)}, model::varchar), list_contains({string_list(corpora)}, corpus::varchar)"
+        spelled = "spelling"
+        for old, new in letters:
+            if old.endswith(WORD_END):
+                pattern = literal(rf"(\pL){re.escape(old.removesuffix(WORD_END))}($|\PL)")
+                replacement = literal(rf"\1{new}\2")
+                spelled = f"regexp_replace({spelled}, {pattern}, {replacement}, 'g')"
+            else:
+                spelled = f"replace({spelled}, {literal(old)}, {literal(new)})"
+        branches.append(
+            f"when coalesce({is_chosen}, {len(languages) == 1}) then coalesce(nullif({spelled}, ''), spelling)"
+        )
+    return f"case {' '.join(branches)} else spelling end" if branches else "spelling"
 
 
 def _window_branches(root: Path, manifest: Manifest) -> Iterator[str]:

@@ -13,9 +13,10 @@ import msgspec
 from msgspec import Struct
 
 from corpusdb.errors import UsageError, unknown
-from corpusdb.store.columns import TAG, Annotation, annotations_among
+from corpusdb.store.columns import FINE_TAG, TAG, Annotation, annotations_among
 from corpusdb.store.files import File, fingerprint
 from corpusdb.store.shards import LiveRows, Shard
+from corpusdb.tagsets import features
 from corpusdb.text.spelling import Letters, letters_in
 
 FORMAT_VERSION = 3
@@ -193,7 +194,8 @@ class StoredModel(Struct):
 
     @property
     def annotations(self) -> list[Annotation]:
-        return annotations_among(self.columns)
+        has_fine_tags = features.FINE_TAG in self.features  # they share their column with the features
+        return [one for one in annotations_among(self.columns) if one is not FINE_TAG or has_fine_tags]
 
 
 class Manifest(Struct):

@@ -19,7 +19,10 @@ from corpusdb.store import layout
 from corpusdb.store.manifest import FORMAT_VERSION, Manifest, Source
 
 # The keys of a pack's `[tokeniser]` that came after format 1.
-_LATER_TOKENISER_KEYS = "endings before_stops conjunctions capital_words farewells colon_before_sentence".split()
+_LATER_TOKENISER_KEYS = (
+    "endings before_stops conjunctions capital_words farewells colon_before_sentence "
+    "hosts host_endings apostrophe_accents dictionary patterns names"
+).split()
 
 
 def may_refresh_catalog(manifest: Manifest) -> bool:

@@ -1,6 +1,6 @@
 """The morphological features of Universal Dependencies, and how CoNLL-U spells a bundle of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 # Every universal feature, with those of its values that the packs' languages and their neighbours have.
 VALUES = {
@@ -52,4 +52,13 @@ def spelled(bundle: Mapping[str, str]) -> str:
 
 def parsed(text: str) -> Bundle:
     """The reverse of `spelled`."""
-    return dict(feature.split("=", 1) for feature in text.split("|") if feature)
+    return dict(feature.split("=", 1) for feature in text.split("|") if "=" in feature)
+
+
+def inventory_of(features: Iterable[str]) -> dict[str, list[str]]:
+    """Each name among some features such as "Case=Nom", with its values, all in order."""
+    values: dict[str, list[str]] = {}
+    for name, _, value in sorted({feature.partition("=") for feature in features}):
+        if value:
+            values.setdefault(name, []).append(value)
+    return values

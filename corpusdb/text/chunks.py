@@ -18,6 +18,7 @@ from corpusdb.native.string_table import StringTable
 from corpusdb.text import joining, scanning
 from corpusdb.text.boundaries.lines import Lines, find_lines, list_numbers
 from corpusdb.text.boundaries.roles import BULLET, NUMBER, SPACED, form_roles, space_roles
+from corpusdb.text.boundaries.stops import words_with_own_stop
 from corpusdb.text.joining import Chunks
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.scanning import TOKEN_FIELDS, ChunkTokens, Tokens
@@ -106,9 +107,15 @@ class ChunkCache:
         numbers = self._look_up(chunks.data, chunks.offsets)
         numbers, chunk_offsets = self._join_continuations(chunks, numbers)
         tokens, text_offsets = scanning.expand_chunks(numbers, chunk_offsets, self._tokens)
+        if not self._pretokenised and (self._rules.ordinal_stop or self._rules.names):
+            words = words_with_own_stop(tokens.roles, text_offsets, self._rules.ordinal_stop)
+            stops = self._attach_stops(tokens, words)
+            tokens = scanning.delete_tokens(tokens, stops)
+            text_offsets = _offsets_without(text_offsets, stops)
         lines = find_lines(tokens.roles, tokens.widths, text_offsets)
         if not self._pretokenised:
-            stops = self._attach_stops_to_list_numbers(tokens, lines)
+            stops = self._attach_stops(tokens, list_numbers(tokens.roles, lines))  # "1." opens an item of a list
+            tokens.roles[stops - 1] = BULLET | NUMBER | SPACED
             tokens = scanning.delete_tokens(tokens, stops)
             text_offsets = _offsets_without(text_offsets, stops)
             lines = lines._replace(offsets=_offsets_without(lines.offsets, stops))
@@ -184,18 +191,18 @@ class ChunkCache:
         numbers[first_chunks] = self._look_up(joined_data, offsets_of(sizes))
         return np.delete(numbers, continuations), _offsets_without(chunks.text_offsets, continuations)
 
-    def _attach_stops_to_list_numbers(self, tokens: Tokens, lines: Lines) -> Array:
-        """Make "1." one token where it opens an item of a list. Returns the stops' own tokens, for deletion."""
-        numbers = list_numbers(tokens.roles, lines)
-        numbers = numbers[tokens.spaces[numbers] == _NO_SPACE]  # a terminal's code is a space that roles do not show
-        marks = self._forms.strings(tokens.forms[numbers + 1])
-        numbers = numbers[(marks == ".").to_numpy()]
-        stops = numbers + 1
-        if len(numbers):
-            tokens.forms[numbers] = self._forms.add(self._forms.strings(tokens.forms[numbers]) + ".")
-            tokens.spaces[numbers] = tokens.spaces[stops]
-            tokens.widths[numbers] += tokens.widths[stops]
-            tokens.roles[numbers] = BULLET | NUMBER | SPACED
+    def _attach_stops(self, tokens: Tokens, words: Array) -> Array:
+        """Make one token of each word and a full stop that touches it. Returns the stops' own tokens, for deletion."""
+        words = words[tokens.spaces[words] == _NO_SPACE]  # a terminal's code is a space that roles do not show
+        marks = self._forms.strings(tokens.forms[words + 1])
+        words = words[(marks == ".").to_numpy()]
+        stops = words + 1
+        if len(words):
+            forms = self._forms.add(self._forms.strings(tokens.forms[words]) + ".")
+            tokens.forms[words] = forms
+            tokens.spaces[words] = tokens.spaces[stops]
+            width_and_roles = self._forms.width_and_roles[forms] + self._spaces.width_and_roles[tokens.spaces[words]]
+            tokens.widths[words], tokens.roles[words] = width_and_roles.T
         return stops
 
     def _leading_spaces(self, numbers: Array, text_offsets: Array) -> pa.Array:

@@ -15,6 +15,12 @@ class TokeniserRules(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     clitics: tuple[str, ...] = ()  # endings that are tokens of their own: n't
     elisions: tuple[str, ...] = ()  # beginnings that are tokens of their own: l'
     endings: tuple[str, ...] = ()  # patterns for the end of a word, whose group is a token of its own
+    hosts: str = ""  # a pattern for the lemmas that can take those; with it, the dictionary must confirm each split
+    host_endings: tuple[str, ...] = ()  # what a host may have lost before them: the e of fare, in farlo
+    apostrophe_accents: tuple[str, ...] = ()  # last letters that may be typed with an apostrophe for the accent: é
+    dictionary: str = ""  # the code of the one that `hosts` and `apostrophe_accents` ask; the pack fills it in
+    patterns: tuple[str, ...] = ()  # for further kinds of token: EU:s
+    names: tuple[str, ...] = ()  # abbreviations that with a capital are names, unless a number stands by: Jan.
     before_stops: tuple[str, ...] = ()  # abbreviations whose full stop is a token, and ends no sentence
     splits: tuple[str, ...] = ()  # words to split, written with a space between their tokens: can not
     keep: tuple[str, ...] = ()  # words never to split: aujourd'hui

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from typing import Any
 
 import polars as pl
@@ -58,6 +59,10 @@ def with_letters(forms: pl.Series, letters: Letters) -> pl.Series:
         if old.endswith(WORD_END):
             spelled = spelled.str.replace_all(rf"\B{pl.escape_regex(old.removesuffix(WORD_END))}\b", new)
     return forms.clone().scatter(rows, spelled.zip_with(spelled != "", written))
+
+
+def unaccented(letter: str) -> str:
+    return unicodedata.normalize("NFD", letter)[0]
 
 
 def character_of(entity: str) -> str:

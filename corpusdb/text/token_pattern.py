@@ -60,7 +60,6 @@ _NUMBERS = [
     r"[0-9]+(?:[.,:/][0-9]+)+|^\.[0-9]+",  # 3.50  10:30  1/2  .5
     rf"^['’][0-9]{{2}}s?{_WORD_END}|[0-9]+['’]s{_WORD_END}",  # '90s  1990's
 ]
-_ORDINAL = r"^[0-9]{1,2}\.$"  # 3.
 _DOTTED_LETTERS = rf"(?:[A-Za-z]\.){{2,}}(?:[A-Za-z]{_WORD_END})?|[A-Za-z]\.[A-Za-z]{_WORD_END}"  # U.S.  U.S.A  a.m
 _AMPERSAND_NAME = rf"[A-Z]{{1,3}}&[A-Z]{{1,3}}{_WORD_END}"  # AT&T
 _HANDLE = r"^[@#][A-Za-z][A-Za-z0-9_]+"  # @ann  #news
@@ -93,14 +92,12 @@ def any_of(words: Iterable[str]) -> str:
 
 def _token_kinds(rules: TokeniserRules) -> list[str]:
     """A pattern for each kind of token, in the order in which they are tried."""
-    kinds = [HTML_TAG, *_ADDRESSES, *_WORDS_WITH_SIGNS, *_EMOTICONS]
+    kinds = [HTML_TAG, *_ADDRESSES, *_WORDS_WITH_SIGNS, *rules.patterns, *_EMOTICONS]
     kinds += [_kept_word(word) for word in rules.keep]
     kinds += _abbreviations(rules)
     if not rules.before_stops:  # a language that splits the stop from abbreviations splits it from initials too
         kinds.append(_initial(rules))
     kinds += _NUMBERS
-    if rules.ordinal_stop:
-        kinds.append(_ORDINAL)
     kinds += [_lone_clitic(rules), _AMPERSAND_NAME, _HANDLE, _compound(rules)]
     kinds += [_PUNCTUATION, _EMOJI, _FLAG, _ANY_CHARACTER]
     return kinds

@@ -15,6 +15,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.native.arrays import offsets_of
+from corpusdb.text.attached import split_endings, with_accent_apostrophes
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.spelling import ENTITY, INVISIBLE, LINE_BREAK, SPACES, character_of
 from corpusdb.text.token_pattern import APOSTROPHE, NOT_PROSE, NOTHING, any_of, token_pattern
@@ -93,7 +94,8 @@ def _split_chunks(chunks: pl.Series, rules: TokeniserRules) -> pl.Series:
     prose_tokens = chunks.gather(prose_rows).str.extract_all(token_pattern(rules, is_prose=True))
     other_tokens = chunks.gather(other_rows).str.extract_all(token_pattern(rules, is_prose=False))
     token_lists = _split_inside_tokens(pl.concat([prose_tokens, other_tokens]), rules)
-    return split.scatter(pl.concat([prose_rows, other_rows]), token_lists.list.join(" "))
+    joined = with_accent_apostrophes(token_lists.list.join(" "), rules)
+    return split.scatter(pl.concat([prose_rows, other_rows]), joined)
 
 
 def _split_plain_words(chunks: pl.Series, rules: TokeniserRules) -> tuple[pl.Series, pl.Series]:
@@ -127,6 +129,7 @@ def _split_inside_tokens(token_lists: pl.Series, rules: TokeniserRules) -> pl.Se
         r"[^.]\.\.\.",  # of an ellipsis
         r"\p{L}-\p{L}",  # of a clitic after a hyphen
         _any_ending(rules),
+        _name_and_stop(rules),
     ]
     is_listed = tokens.str.to_lowercase().is_in(list(_listed_splits(rules)))
     rows = (tokens.str.contains("|".join(signs)) | is_listed).arg_true()
@@ -142,7 +145,8 @@ def _split_words(words: pl.Series, rules: TokeniserRules) -> pl.Series:
     split = _split_unit(split, rules)
     split = _split_clitics(split, rules)
     split = _split_elision(split, rules)
-    split = _split_endings(split, rules)
+    split = split_endings(split, rules)
+    split = split.str.replace(_name_and_stop(rules), "$1 .")
     split = _split_as_listed(words, rules).fill_null(split)
     return words.zip_with(_is_kept_whole(words, rules), split)
 
@@ -169,13 +173,10 @@ def _split_elision(words: pl.Series, rules: TokeniserRules) -> pl.Series:
     return words.str.replace(rf"^({any_of(rules.elisions)})(\p{{L}})", "$1 $2")
 
 
-def _split_endings(words: pl.Series, rules: TokeniserRules) -> pl.Series:
-    """Polish `byłem` becomes `był em`. Each pattern is tried on what the one before it left."""
-    for pattern in rules.endings:
-        ending = words.str.extract(f"(?i){pattern}$")
-        split = words.str.strip_suffix(ending) + " " + ending
-        words = split.fill_null(words)
-    return words
+def _name_and_stop(rules: TokeniserRules) -> str:
+    """A pattern for `Jan.`, which is split here. Its neighbours may join it again: see boundaries/stops.py."""
+    names = "|".join(pl.escape_regex(name.capitalize()) for name in rules.names) or NOTHING
+    return rf"^({names})\.$"
 
 
 def _listed_splits(rules: TokeniserRules) -> dict[str, int]:

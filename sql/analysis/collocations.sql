@@ -8,7 +8,10 @@ with written as (
 
 -- As lists, since a form such as 10 000 may hold a space.
 phrases as (
-    select w.model, list_transform(w.forms, lambda form: lower(spelling(form))) as phrase, sum(w.n)::bigint as n
+    select
+        w.model,
+        list_transform(w.forms, lambda form: lower(with_letters(spelling(form), null, w.model))) as phrase,
+        sum(w.n)::bigint as n
     from written as w
     group by all
 ),

@@ -1,7 +1,7 @@
 -- One row per lower-cased word and tag, the commonest first.
 create macro frequencies(tag := null, corpus := null, model := null) as table
 with words as (
-    select c.model, lower(spelling(c.form)) as word, c.tag, sum(c.n)::bigint as n
+    select c.model, lower(with_letters(spelling(c.form), null, c.model)) as word, c.tag, sum(c.n)::bigint as n
     from word_counts as c
     where (corpus is null or c.corpus = a_corpus(corpus)) and (model is null or c.model = a_model(model))
     group by all

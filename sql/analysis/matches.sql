@@ -1,14 +1,14 @@
 -- One row per match of a pattern. Its items stand between spaces; each is a tag, a word, or * for any token.
 create macro matches(pattern, corpus := null, model := null) as table
 with written_items as (
-    select spelling(item) as item, step
+    select with_letters(spelling(item), corpus, model) as item, step
     from (select unnest(pattern_items(pattern)) as item, unnest(range(len(pattern_items(pattern)))) as step)
 ),
 
 -- The forms that spell one of the pattern's words. Spelling is slow, so it is done to the vocabulary and not the tokens.
 words as materialized (
     select distinct c.form, c.spelling
-    from (select form, spelling(form) as spelling from word_counts) as c
+    from (select w.form, with_letters(spelling(w.form), corpus, model) as spelling from (select form from word_counts) as w) as c
     where lower(c.spelling) in (select lower(item) from written_items)
 ),
 

@@ -59,6 +59,10 @@ create macro spelling(form) as case
     )
 end;
 
+-- A spelling with one letter for those that the language writes in two ways, as Russian ё and е. The language is that
+-- of the model, or else of the corpus, or else the one that all the models share.
+create macro with_letters(spelling, corpus, model) as $with_letters;
+
 -- The items of a pattern, as a list.
 create macro pattern_items(text) as regexp_extract_all(text, '\S+');
 

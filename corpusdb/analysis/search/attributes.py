@@ -32,4 +32,4 @@ def attributes_by_cql_name() -> dict[str, str]:
 
 def plural(attribute: str) -> str:
     """For messages: "lemmas", but "features"."""
-    return attribute if attribute.endswith("s") else f"{attribute}s"
+    return attribute.replace("_", " ").removesuffix("s") + "s"

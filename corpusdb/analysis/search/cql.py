@@ -1,6 +1,7 @@
 """Parsing the Corpus Query Language, as in `[lemma="take"] []{0,3} "up|out"`."""
 
 import re
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import lark
 
 from corpusdb.analysis.search.attributes import WORD, attributes_by_cql_name
 from corpusdb.analysis.search.syntax import (
+    ANY_FEATURE,
     ANY_TOKEN,
     Atom,
     Choice,
@@ -20,6 +22,8 @@ from corpusdb.analysis.search.syntax import (
     query_error,
     suggestion,
 )
+from corpusdb.store.columns import FEATURES
+from corpusdb.tagsets import features
 
 MAX_DEPTH = 30  # of brackets
 _TREE_LEVELS_PER_BRACKET = 3  # choice, series and repeat
@@ -40,7 +44,7 @@ STRING: /"(\\.|""|[^"\\])*"|'(\\.|''|[^'\\])*'/s
 BARE_STRING: /"(\\.|[^"\\])+"(?=("(\\.|[^"\\])+")*(?!"))|"(\\.|""|[^"\\])*"|'(\\.|''|[^'\\])*'/s
 FLAGS: /%[a-zA-Z]*/
 NAME: /[^\W\d]\w*/
-OPERATOR: "!=" | "="
+OPERATOR: "!=" | "=" | /(not\s+)?contains\b/
 QUANTIFIER: /[?*+]|\{ *([0-9]{1,9}|[0-9]{0,9} *, *[0-9]{0,9}) *\}/
 EDGE: "<s>" | "</s>"
 _WITHIN: /within\s+(s\b|<s ?\/>)/
@@ -54,7 +58,7 @@ _REFUSED = {
     r"(::|& *[\w.]+\.\w)": "a global constraint",
     r"</?\w[^>]*>?": "a structure other than <s>",
     r"within\b": 'any "within" but "within s"',
-    r"(meet|union|containing|cut|expand|MU|TAB|contains|matches|distance)\b": '"{}"',
+    r"(meet|union|containing|cut|expand|MU|TAB|matches|distance)\b": '"{}"',
     r"/\w+\[": "a macro",
     r"\$\w": "a word list",
 }
@@ -169,13 +173,22 @@ class _TreeBuilder(lark.Transformer):
     def negation(self, part: Test) -> Test:
         return Logic("!", (part,))
 
-    def comparison(self, name: Any, operator: str, value: _Value) -> Test:
+    def comparison(self, name: Any, operator: Any, value: _Value) -> Test:
+        """A name with a capital is that of a feature, unless it is an attribute's in the wrong letter case."""
         attributes = attributes_by_cql_name()
-        if name not in attributes:
-            reason = f'no attribute is named "{name}". {suggestion(name, attributes)}'
+        if name in attributes:
+            atom = value.as_test_of(attributes[name])
+        elif re.fullmatch(features.NAME, name) and name.lower() not in attributes:
+            atom = replace(value.as_test_of(FEATURES.name), feature=str(name))
+        else:
+            reason = f'no attribute is named "{name}". {suggestion(name, [*attributes, *features.MAIN])}'
             raise query_error(self.query, name.start_pos, reason)
-        atom = value.as_test_of(attributes[name])
-        return atom if operator == "=" else self.negation(atom)
+        if operator.endswith("contains"):
+            if attributes.get(name) != FEATURES.name:
+                reason = f'"contains" is for features, as in [features contains "Tense=Past"]. Write {name}="…".'
+                raise query_error(self.query, operator.start_pos, reason)
+            atom = replace(atom, feature=ANY_FEATURE)
+        return self.negation(atom) if operator.startswith(("!", "not")) else atom
 
     def value(self, quoted: Any, flags: Any = "") -> _Value:
         if flags and not re.fullmatch("%[cd]+", flags):

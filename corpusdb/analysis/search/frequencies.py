@@ -16,7 +16,7 @@ from corpusdb.store import catalog
 from corpusdb.store.database import identifier, query_text
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.shards import Shard
-from corpusdb.text.spelling import normalise
+from corpusdb.text.spelling import normalise, with_letters
 
 _PER_DOCUMENT_SCHEMA = {"doc_id": pl.Int64, "tokens": pl.UInt32, "n": pl.UInt32}
 
@@ -26,7 +26,8 @@ def frequency_list(query: Query, by: str, executor: Executor) -> pl.DataFrame:
     query.scope.require(by)
     parts = stream_results(executor, partial(_count_phrases, query, by), query.scope.shards())
     as_written = sum_counts(parts, key="match")
-    counts = as_written.with_columns(match=normalise(as_written["match"])).group_by("match").sum()
+    spellings = with_letters(normalise(as_written["match"]), query.scope.letters)
+    counts = as_written.with_columns(match=spellings).group_by("match").sum()
     return counts.sort("n", "match", descending=[True, False])
 
 

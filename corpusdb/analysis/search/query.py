@@ -1,8 +1,7 @@
 """A query that has been parsed and checked, and its matches in a shard."""
 
-import re
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -12,9 +11,9 @@ import pyarrow as pa
 
 from corpusdb.analysis.search import simple
 from corpusdb.analysis.search.automaton import Automaton, compile_pattern
-from corpusdb.analysis.search.regexes import RegexError, matching_values, translate
+from corpusdb.analysis.search.problems import problem_with
 from corpusdb.analysis.search.scope import Scope
-from corpusdb.analysis.search.syntax import Atom, Pattern, query_error, suggestion
+from corpusdb.analysis.search.syntax import Pattern, in_language, query_error
 from corpusdb.analysis.search.token_classes import classify
 from corpusdb.languages.pack import Pack
 from corpusdb.native.arrays import Array, concatenated_ranges
@@ -76,12 +75,11 @@ class Query:
         is_utf8 = text == text.encode(errors="replace").decode()
         if not text.strip() or not is_utf8:
             raise query_error(text, 0, 'it is empty, or not UTF-8. Give a word, or CQL such as \'[tag="ADJ"] "dog"\'.')
-        automaton = compile_pattern(text, _parse(text, scope))
+        automaton = compile_pattern(text, in_language(_parse(text, scope), scope.letters))
         if len(automaton.atoms) > MAX_ATOMS:
             raise query_error(text, 0, f'it has over {MAX_ATOMS} tests. List words in one, like "dog|cat".')
         for atom in automaton.atoms:
-            reason = scope.why_missing(atom.attribute) or _regex_problem(atom) or _tag_problem(atom, scope)
-            if reason:
+            if reason := problem_with(atom, scope):
                 raise query_error(text, atom.at, reason)
         return cls(scope, automaton)
 
@@ -147,31 +145,3 @@ def _parse(text: str, scope: Scope) -> Pattern:
 
     rules = Pack(scope.corpus.lang).tokeniser
     return simple.parse(text, tags=scope.tags, rules=rules, occurs=partial(occurs, scope=scope))
-
-
-def _regex_problem(atom: Atom) -> str | None:
-    """Why an atom's regular expression cannot be run, if it cannot."""
-    probe = pl.Series([""])
-    try:
-        probe.str.contains(translate(atom))  # alone too, since a)|(b is valid once it is put in brackets
-        matching_values(atom, probe)
-    except RegexError as error:
-        return str(error)
-    except pl.exceptions.PolarsError as error:
-        causes = re.findall(r"(?m)^error: (.*)", str(error))
-        cause = causes[-1] if causes else "it is too large"
-        return f"this regular expression cannot be run ({cause}). Put \\ before a sign meant as it is."
-    return None
-
-
-def _tag_problem(atom: Atom, scope: Scope) -> str | None:
-    """A test that no tag passes is surely a mistake, and so is each such entry in a list like "NOUN|VERP"."""
-    if atom.attribute != TAG.name:
-        return None
-    tags = pl.Series(scope.tags, dtype=pl.String)
-    is_list = re.fullmatch(r"[\w|]+", atom.pattern)
-    patterns = atom.pattern.split("|") if is_list else [atom.pattern]
-    for pattern in patterns:
-        if not matching_values(replace(atom, pattern=pattern), tags).any():
-            return f'no tag matches "{pattern}". {suggestion(pattern, scope.tags)}'
-    return None

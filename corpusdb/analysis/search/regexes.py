@@ -8,14 +8,16 @@ are given the meanings that they have in Unicode.
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
 import polars as pl
 
 from corpusdb.analysis.search import diacritics
-from corpusdb.analysis.search.syntax import Atom
+from corpusdb.analysis.search.syntax import ANY_FEATURE, Atom
 from corpusdb.native.arrays import Array
-from corpusdb.text.spelling import ENTITY, LINE_BREAK, normalise
+from corpusdb.text.spelling import ENTITY, LINE_BREAK, normalise, with_letters
 
 _VISIBLE = r"\p{L}\p{M}\p{N}\p{P}\p{S}\p{Cf}"
 # As PCRE reads them in Unicode text.
@@ -53,6 +55,11 @@ class RegexError(ValueError):
 
 def matching_values(atom: Atom, values: pl.Series) -> Array:
     """Whether each value matches an atom. The values' spelling must be normalised."""
+    if atom.feature is not None:
+        parts = _parts_of_features(values, atom.feature)
+        is_match = matching_values(replace(atom, feature=None), parts["part"])
+        return np.isin(np.arange(len(values)), parts["row"].filter(is_match))
+    values = with_letters(values, atom.letters)
     regex_flags = "si" if "c" in atom.flags else "s"
     regex = f"(?{regex_flags})^(?:{translate(atom)})$"
     if "d" in atom.flags:
@@ -60,19 +67,29 @@ def matching_values(atom: Atom, values: pl.Series) -> Array:
     return values.str.contains(regex).to_numpy()
 
 
+def _parts_of_features(values: pl.Series, feature: str) -> pl.DataFrame:
+    """A row per `row` of the values and `part` that may match. Case=Acc,Dat has the values Acc, Dat and Acc,Dat."""
+    part = pl.col("part")
+    features = values.to_frame("part").with_row_index("row").with_columns(part.str.split("|")).explode("part")
+    features = features.filter(part.str.contains("=", literal=True))
+    if feature == ANY_FEATURE:
+        return features
+    own = features.filter(part.str.starts_with(f"{feature}=")).with_columns(part.str.strip_prefix(f"{feature}="))
+    return pl.concat([own, own.with_columns(part.str.split(",")).explode("part")])
+
+
 @lru_cache(maxsize=1_000)
 def translate(atom: Atom) -> str:
     """An atom's pattern as Rust's engine needs it."""
-    ignores_diacritics = "d" in atom.flags
     if re.fullmatch(_PLAIN_TEXT, atom.pattern):
-        return pl.escape_regex(_spell(pl.Series([atom.pattern]), ignores_diacritics).item())
+        return pl.escape_regex(_spell(pl.Series([atom.pattern]), atom).item())
     pieces = _PIECE.findall(unicodedata.normalize("NFC", atom.pattern))
     texts = {piece: _text_of(piece) for piece in pieces if not _is_set(piece)}
-    spellings = _respellings(texts.values(), ignores_diacritics)
+    spellings = _respellings(texts.values(), atom)
     translated = []
     for piece in pieces:
         if _is_set(piece):
-            translated.append(_translate_set(piece, ignores_diacritics))
+            translated.append(_translate_set(piece, atom))
         elif texts[piece] in spellings:  # in a group, so that a quantifier repeats all of it
             translated.append(_any_of([texts[piece], spellings[texts[piece]]]))
         else:
@@ -104,15 +121,15 @@ def _without_needless_escape(piece: str) -> str:
     return piece[1:] if is_needless else piece
 
 
-def _spell(texts: pl.Series, ignores_diacritics: bool) -> pl.Series:
-    spellings = normalise(texts)
-    return diacritics.remove(spellings) if ignores_diacritics else spellings
+def _spell(texts: pl.Series, atom: Atom) -> pl.Series:
+    spellings = with_letters(normalise(texts), atom.letters)
+    return diacritics.remove(spellings) if "d" in atom.flags else spellings
 
 
-def _respellings(texts: Iterable[str], ignores_diacritics: bool) -> dict[str, str]:
+def _respellings(texts: Iterable[str], atom: Atom) -> dict[str, str]:
     """Those of some parts of words that the values spell otherwise, each with that spelling."""
     written = pl.Series(list(dict.fromkeys(texts)), dtype=pl.String)
-    guarded = _spell(_GUARD + written + _GUARD, ignores_diacritics)
+    guarded = _spell(_GUARD + written + _GUARD, atom)
     spelled = guarded.str.strip_prefix(_GUARD).str.strip_suffix(_GUARD)
     differs = written != spelled
     return dict(zip(written.filter(differs), spelled.filter(differs), strict=True))
@@ -122,7 +139,7 @@ def _any_of(texts: Iterable[str]) -> str:
     return f"(?:{'|'.join(map(pl.escape_regex, texts))})"
 
 
-def _translate_set(piece: str, ignores_diacritics: bool) -> str:
+def _translate_set(piece: str, atom: Atom) -> str:
     """A set such as [[:upper:]’ﬁ] keeps its members, and gains their spellings."""
     if found := re.fullmatch(_POSIX_CLASS, piece):
         _posix_class(found)
@@ -138,7 +155,7 @@ def _translate_set(piece: str, ignores_diacritics: bool) -> str:
             members.append("-".join(map(_without_needless_escape, ends)))
             characters += _characters_of(member)
     as_written = f"{opening}{''.join(members)}]"
-    spellings = sorted(set(_respellings(characters, ignores_diacritics).values()) - {""})
+    spellings = sorted(set(_respellings(characters, atom).values()) - {""})
     if not spellings:
         return as_written
     if opening == "[":

@@ -12,12 +12,16 @@ import pyarrow.compute as pc
 from corpusdb.analysis.search.attributes import WORD, attribute_names, plural, searchable_annotations
 from corpusdb.errors import UsageError
 from corpusdb.export import selection
+from corpusdb.languages.pack import Pack, built_in_codes
+from corpusdb.languages.spellings import letters_of
 from corpusdb.native.arrays import Array, one_chunk
-from corpusdb.store.columns import TAG, Annotation
+from corpusdb.store.columns import FEATURES, FINE_TAG, TAG, Annotation
 from corpusdb.store.files import File, read_table
 from corpusdb.store.manifest import Corpus, Manifest
 from corpusdb.store.shards import IDS_PER_SOURCE, Shard, rows_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
+from corpusdb.tagsets import features
+from corpusdb.text.spelling import Letters
 
 _NO_VALUE = "_"  # stands for null, as in CoNLL-U
 
@@ -63,13 +67,37 @@ class Scope:
         """The model's tags, or else the gold tags that occur in the corpus."""
         if self.tagged:
             return self.tagged.model.tags
-        column = self._gold_column(TAG)
-        tags: set[str] = set()
+        return self._gold_values(TAG)
+
+    @cached_property
+    def fine_tags(self) -> list[str]:
+        """The same for fine tags."""
+        if self.tagged:
+            return self.tagged.model.features.get(features.FINE_TAG, [])
+        return self._gold_values(FINE_TAG)
+
+    @cached_property
+    def features(self) -> dict[str, list[str]]:
+        """The same for each feature and its values."""
+        if self.tagged:
+            return {name: values for name, values in self.tagged.model.features.items() if name != features.FINE_TAG}
+        return features.inventory_of(feature for bundle in self._gold_values(FEATURES) for feature in bundle.split("|"))
+
+    @cached_property
+    def letters(self) -> Letters:
+        """Those that the language spells in two ways. A user's pack may be gone, but its model remembers them."""
+        if self.corpus.lang in built_in_codes():
+            return letters_of(Pack(self.corpus.lang))
+        return self.tagged.model.letters if self.tagged else ()
+
+    def _gold_values(self, annotation: Annotation) -> list[str]:
+        column = self._gold_column(annotation)
+        values: set[str] = set()
         for shard in self.corpus.shards.values():
             if column and column in shard.input_columns:
                 table = read_table(self.root, shard.tokens, [column], encoded=True)
-                tags.update(one_chunk(table[column]).dictionary.to_pylist())
-        return sorted(tags)
+                values.update(one_chunk(table[column]).dictionary.to_pylist())
+        return sorted(values)
 
     def why_missing(self, attribute: str) -> str | None:
         """A message that says why the tokens here lack an attribute; None if they have it."""
@@ -79,6 +107,10 @@ class Scope:
         values = plural(attribute)
         if self.tagged and annotation.stored_name not in self.tagged.model.columns:
             return f'the model "{self.tagged.model_name}" gives no {values}. Train it again, or choose another.'
+        if self.tagged and annotation is FINE_TAG and not self.fine_tags:
+            return (
+                f'the model "{self.tagged.model_name}" gives no fine tags: only English has them. Use tag or features.'
+            )
         if not self.tagged and not self._gold_column(annotation):
             return f'the corpus "{self.name}" has no {values}. Tag it first, with `corpusdb run` or `corpusdb tag`.'
         return None
@@ -204,9 +236,12 @@ class Scope:
 
 def _as_attribute(values: pa.Array) -> pa.DictionaryArray:
     """Any column as a dictionary array of strings with no nulls."""
-    if pa.types.is_dictionary(values.type) and not values.null_count:
+    if not pa.types.is_dictionary(values.type):
+        return pc.fill_null(values.cast(pa.string()), _NO_VALUE).dictionary_encode()
+    if not values.null_count:
         return values
-    return pc.fill_null(values.cast(pa.string()), _NO_VALUE).dictionary_encode()
+    with_no_value = pa.concat_arrays([values.dictionary, pa.array([_NO_VALUE], values.dictionary.type)])
+    return pa.DictionaryArray.from_arrays(values.indices.fill_null(len(values.dictionary)), with_no_value, safe=False)
 
 
 def _in_sources_of(shard: Shard, doc_ids: Array) -> Array:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 import polars as pl
 
 from corpusdb.analysis.search.attributes import WORD
-from corpusdb.analysis.search.syntax import ANY_TOKEN, Atom, Pattern, Series, query_error, suggestion
+from corpusdb.analysis.search.syntax import ANY_TOKEN, Atom, Choice, Pattern, Series, query_error, suggestion
 from corpusdb.store.columns import TAG
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.spelling import normalise
@@ -47,7 +48,7 @@ def parse(query: str, tags: Collection[str], rules: TokeniserRules, occurs: Call
             if tags and re.fullmatch(_LIKE_A_TAG, term) and not all(occurs(word) for word in words):
                 reason = f'"{term}" is neither a tag nor a word of the corpus. {suggestion(term, tags)}'
                 raise query_error(query, at, reason)
-            parts += words
+            parts += _with_either_stop(words, rules)
     return Series(tuple(parts))
 
 
@@ -72,6 +73,16 @@ def _wildcard_atom(term: str, at: int) -> Atom:
 def _word_atoms(term: str, at: int, rules: TokeniserRules) -> list[Atom]:
     words = split_words(re.sub(_ESCAPE, r"\1", term), rules)
     return [Atom(WORD, pl.escape_regex(_spelling(word)), flags=_case_flags(term), at=at) for word in words]
+
+
+def _with_either_stop(words: list[Atom], rules: TokeniserRules) -> list[Pattern]:
+    """An ordinal's full stop, or that of a name like "Jan.", is a token of its own only in some places."""
+    if len(words) != 2 or words[1].pattern != r"\.":
+        return [*words]
+    word, stop = words
+    if not (word.pattern.lower() in rules.names or (rules.ordinal_stop and word.pattern.isdigit())):
+        return [*words]
+    return [Choice((replace(word, pattern=word.pattern + stop.pattern), Series((word, stop))))]
 
 
 def _spelling(word: str) -> str:

@@ -5,11 +5,13 @@
 
 import difflib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from corpusdb.errors import UsageError
+from corpusdb.text.spelling import Letters
 
+ANY_FEATURE = ""  # any of them, with its name: Tense=Past
 _SHOWN_CHARACTERS = 70  # on either side of a mistake
 _MIN_SIMILARITY = 0.4  # of a name that is offered
 _MAX_LISTED_NAMES = 60
@@ -23,6 +25,9 @@ class Atom:
     pattern: str
     flags: str = ""  # c ignores case, and d diacritics
     at: int = 0  # where the pattern stands in the query
+    # With this, the value is a set of features, and a part of it must match: one feature's value, or ANY_FEATURE.
+    feature: str | None = None
+    letters: Letters = ()  # those that the corpus's language spells in two ways
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,19 @@ def atoms_of(test: Test) -> Iterator[Atom]:
     else:
         for part in test.parts:
             yield from atoms_of(part)
+
+
+def in_language(pattern: Pattern, letters: Letters) -> Pattern:
+    """The same pattern, with atoms that know the letters."""
+    match pattern:
+        case Atom():
+            return replace(pattern, letters=letters)
+        case Repeat():
+            return replace(pattern, part=in_language(pattern.part, letters))
+        case Edge():
+            return pattern
+    parts: tuple[Any, ...] = tuple(in_language(part, letters) for part in pattern.parts)
+    return replace(pattern, parts=parts)
 
 
 def query_error(query: str, at: int, reason: str) -> UsageError:

@@ -27,6 +27,7 @@ import pyarrow as pa
 from corpusdb.errors import InputError
 from corpusdb.inputs.streams import Input
 from corpusdb.native.arrays import Array
+from corpusdb.store.columns import Annotation
 from corpusdb.store.shards import IDS_PER_SOURCE
 from corpusdb.text.tokeniser import Tokeniser
 
@@ -133,6 +134,7 @@ class Passage:
     tokens: pa.Table  # as in a Batch, with the model's annotations as they are stored; see `Annotation.values`
     documents: pa.Table  # as in a Batch, in order of doc_id; it may hold more than these tokens need
     tag_column: str  # "upos" for a model whose tags are all UD's, otherwise "xpos"
+    attributes: tuple[Annotation, ...] | None = None  # the columns of a vertical file, if the user has chosen them
 
 
 class Format(Generic[Data]):

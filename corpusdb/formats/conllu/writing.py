@@ -2,8 +2,10 @@
 
 from functools import partial
 
+import numpy as np
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from corpusdb.formats.common.base import Passage
 from corpusdb.formats.common.formatters import (
@@ -14,7 +16,7 @@ from corpusdb.formats.common.formatters import (
     rejoined,
     sentence_table,
 )
-from corpusdb.formats.conllu.fields import EMPTY, ESCAPES, LINGUISTIC_FIELDS, OPTIONAL_FIELDS
+from corpusdb.formats.conllu.fields import EMPTY, ESCAPES, LINGUISTIC_FIELDS, MULTIWORD, OPTIONAL_FIELDS
 from corpusdb.native.arrays import Array
 from corpusdb.store.columns import TAG, annotations_among
 from corpusdb.text.spelling import SPACES
@@ -31,14 +33,15 @@ def render_sentences(passage: Passage) -> Array:
     """A line for each token. Tokens that were read from CoNLL-U get their own comments back, and others get ours."""
     tokens = passage.tokens
     sentences = SentenceBoundaries.of(tokens)
-    form = _field("form", tokens["form"])
     columns = []
     if "lines_before" in tokens.column_names:
         columns.append(ColumnFormatter.of(tokens["lines_before"]).map(_composed))
-    if not _came_from_conllu(tokens):
-        columns.append(_our_comments(passage, sentences, form))
+    if not came_from_conllu(tokens):
+        columns.append(_our_comments(passage, sentences))
+    if MULTIWORD in tokens.column_names:
+        columns.append(_range_rows(tokens))
     columns.append(ColumnFormatter.of_small_integers(tokens["position"].to_numpy()).wrapped(after="\t"))
-    columns.append(form)
+    columns.append(_field("form", tokens["form"]))
     columns += _optional_fields(passage)
     if "lines_after" in tokens.column_names:
         columns.append(ColumnFormatter.of(tokens["lines_after"]).map(_composed))
@@ -46,7 +49,7 @@ def render_sentences(passage: Passage) -> Array:
     return format_rows(*columns)
 
 
-def _came_from_conllu(tokens: pa.Table) -> bool:
+def came_from_conllu(tokens: pa.Table) -> bool:
     """No other format gives either of these columns."""
     return "lines_before" in tokens.column_names or "head" in tokens.column_names
 
@@ -112,9 +115,40 @@ def _misc(tokens: pa.Table, given: pa.Array | pa.ChunkedArray | None) -> ColumnF
     """The last field. Unless the input had its own say, it records the white space after the token."""
     if given is not None:
         return _field("misc", given)
-    if _came_from_conllu(tokens):
+    if came_from_conllu(tokens):
         return ColumnFormatter.of(pa.nulls(len(tokens), pa.string()), null=EMPTY)
-    return ColumnFormatter.of(tokens["space_after"]).map(_describe_spaces)
+    spaces = ColumnFormatter.of(tokens["space_after"])
+    if MULTIWORD in tokens.column_names:  # the range row has the space
+        is_first, is_second = _words_of_contractions(tokens)
+        spaces = spaces.where(is_first | is_second, " ")
+    return spaces.map(_describe_spaces)
+
+
+def _words_of_contractions(tokens: pa.Table) -> tuple[Array, Array]:
+    """Which rows are a contraction's first word, and which its second."""
+    is_first = tokens[MULTIWORD].is_valid().to_numpy()
+    return is_first, np.roll(is_first, 1)
+
+
+def _range_rows(tokens: pa.Table) -> ColumnFormatter:
+    """Above each contraction's words, its own line: `3-4  au`."""
+    rows = np.flatnonzero(_words_of_contractions(tokens)[0])
+    fused = pl.DataFrame(tokens.select(["position", MULTIWORD, "space_after"]).take(rows)).cast({MULTIWORD: pl.String})
+    form = _valid_values("form", fused[MULTIWORD])
+    misc = _describe_spaces(fused["space_after"].cast(pl.String))
+    empty_fields = f"{EMPTY}\t" * len(LINGUISTIC_FIELDS)
+    line = pl.format("{}-{}\t{}\t" + empty_fields + "{}\n", "position", pl.col("position") + 1, form, misc)
+    return ColumnFormatter.sparse(len(tokens), rows, fused.select(line).to_series())
+
+
+def _as_written(tokens: pa.Table) -> tuple[ColumnFormatter, ColumnFormatter]:
+    """The forms and spaces that make up the text. A contraction stands in the place of its first word."""
+    spaces = ColumnFormatter.of(tokens["space_after"])
+    if MULTIWORD not in tokens.column_names:
+        return _field("form", tokens["form"]), spaces
+    is_first, is_second = _words_of_contractions(tokens)
+    forms = pc.coalesce(tokens[MULTIWORD].cast(pa.string()), tokens["form"].cast(pa.string()))
+    return _field("form", forms).where(is_second, ""), spaces.where(is_first, "")
 
 
 def _describe_spaces(spaces: pl.Series) -> pl.Series:
@@ -122,9 +156,10 @@ def _describe_spaces(spaces: pl.Series) -> pl.Series:
     return described.replace({"SpacesAfter=": "SpaceAfter=No", r"SpacesAfter=\s": EMPTY})
 
 
-def _our_comments(passage: Passage, sentences: SentenceBoundaries, form: ColumnFormatter) -> ColumnFormatter:
+def _our_comments(passage: Passage, sentences: SentenceBoundaries) -> ColumnFormatter:
     """`# sent_id` and `# text` above each sentence, and `# newdoc` above a document's first."""
-    space = ColumnFormatter.of(passage.tokens["space_after"]).where(sentences.is_last, "")
+    form, space = _as_written(passage.tokens)
+    space = space.where(sentences.is_last, "")
     single_space = space.map(lambda spaces: spaces.str.replace(r"(?s)^.+$", " "))
     texts = format_sentences(sentences.offsets, form, single_space)
     if form.strings.str.contains(_STARTS_WITH_ACCENT).any():

@@ -16,9 +16,10 @@ from corpusdb.native.arrays import Array
 from corpusdb.store.columns import LEMMA, TAG
 from corpusdb.store.metadata import DETECTED_LANG
 
-# The columns after the form. TreeTagger and the Corpus Workbench expect just these, in this order.
+# The columns after the form, unless the user chooses others. TreeTagger and the Corpus Workbench expect just these, in this order.
 WRITTEN_ANNOTATIONS = (TAG, LEMMA)
 
+_NO_VALUE = "_"
 _END_OF_DOCUMENT = "</doc>\n"
 _ENTITIES_IN_CELLS = {character: entity for character, entity in ENTITIES.items() if character not in "\"'"}
 _ENTITIES_IN_ATTRIBUTES = {character: entity for character, entity in ENTITIES.items() if character != "'"}
@@ -42,11 +43,11 @@ def render_stretches(passage: Passage) -> list[Stretch]:
     changes = np.flatnonzero(np.diff(has_markup)) + 1
     stretches = []
     for start, end in itertools.pairwise([0, *changes, len(tokens)]):
-        part = tokens.slice(start, end - start)
+        part = replace(passage, tokens=tokens.slice(start, end - start))
         if has_markup[start]:
             stretches.append(_with_input_markup(part))
         else:
-            stretches.append(_with_our_markup(replace(passage, tokens=part)))
+            stretches.append(_with_our_markup(part))
     return stretches
 
 
@@ -69,10 +70,11 @@ def write_stretches(sink: IO[bytes], stretches: Iterable[Stretch]) -> None:
     sink.write(end_tag if ours_is_open else b"")
 
 
-def _with_input_markup(tokens: pa.Table) -> Stretch:
+def _with_input_markup(passage: Passage) -> Stretch:
+    tokens = passage.tokens
     before = ColumnFormatter.of(tokens["markup_before"])
     after = ColumnFormatter.of(tokens["markup_after"])
-    return Stretch(format_rows(before, *_cells(tokens), after), has_input_markup=True)
+    return Stretch(format_rows(before, *_cells(passage), after), has_input_markup=True)
 
 
 def _with_our_markup(passage: Passage) -> Stretch:
@@ -85,18 +87,22 @@ def _with_our_markup(passage: Passage) -> Stretch:
     data = format_rows(
         ColumnFormatter.sparse(len(tokens), starts.rows, _document_tags(starts.documents)),
         ColumnFormatter.choice(starts_sentence, "<s>\n"),
-        *_cells(tokens),
+        *_cells(passage),
         ColumnFormatter.choice(sentences.is_last, "</s>\n"),
         ColumnFormatter.of(tokens["space_after"]).map(_glue),
     )
     return Stretch(data, has_input_markup=False)
 
 
-def _cells(tokens: pa.Table) -> list[ColumnFormatter]:
+def _cells(passage: Passage) -> list[ColumnFormatter]:
     """Each token's own line, with its end."""
+    tokens = passage.tokens
+    annotations = passage.attributes or [annotation for annotation in WRITTEN_ANNOTATIONS if annotation.is_in(tokens)]
     columns = [tokens["form"]]
-    columns += [annotation.values(tokens) for annotation in WRITTEN_ANNOTATIONS if annotation.is_in(tokens)]
-    *earlier, last = (ColumnFormatter.of(column).map(_escape_cells) for column in columns)
+    for annotation in annotations:
+        values = annotation.values(tokens)
+        columns.append(values if annotation.is_text else values.cast(pa.string()))
+    *earlier, last = (ColumnFormatter.of(column, null=_NO_VALUE).map(_escape_cells) for column in columns)
     return [*(cell.wrapped(after="\t") for cell in earlier), last.wrapped(after="\n")]
 
 

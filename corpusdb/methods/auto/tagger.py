@@ -41,7 +41,7 @@ class Tagger(BaseTagger):
         self.weights = weights.from_table(tables["weights"], self.tags)
         self.pins = Pins(tables["pinned"], self.tags)
         self.wording = Wording(tables.get("states"))
-        self.respeller = Respeller(tables["spellings"], model.letters, self.dictionary)
+        self._respeller = Respeller(tables["spellings"], model.letters, self.dictionary)
         self.headlines = HeadlineReader(self.vocabulary, self.dictionary, tables["pinned"]["word"])
         self._pairs = pairs_for_kernel(self.weights)
         self._caches = WorkerCache[FoldedForms]()
@@ -58,17 +58,23 @@ class Tagger(BaseTagger):
     def _new_cache(self) -> FoldedForms:
         return FoldedForms(self.vocabulary, self.weights, self.pins)
 
-    def _respelled(self, text: Sentences) -> Sentences:
+    def respelled(self, forms: pl.Series) -> pl.Series:
+        return self._respeller(forms)
+
+    def _in_todays_spelling(self, text: Sentences) -> Sentences:
         """The text in today's spelling. The given one keeps those forms, for its lemmas and features."""
         if text.respelled is None:
-            text.respelled = self.respeller(text.forms)
+            text.respelled = self.respelled(text.forms)
         if text.respelled is text.forms:
             return text
         return replace(text, forms=text.respelled, places=places(text))
 
+    def written_out(self, text: Sentences) -> Rewritten:
+        return contractions.expand(self._in_todays_spelling(text), self.model.tables["contractions"])
+
     def _as_read(self, text: Sentences) -> Rewritten:
         """The text in today's spelling, with its contractions written out, and its headlines in their usual case."""
-        text, original_tokens = contractions.expand(self._respelled(text), self.model.tables["contractions"])
+        text, original_tokens = self.written_out(text)
         if self.model.settings["reads_headlines"]:
             return Rewritten(self.headlines.in_usual_case(text), original_tokens)
         # A model that was not taught to read headlines was not taught that a speaker's dash opens a sentence either.
@@ -91,7 +97,7 @@ class Tagger(BaseTagger):
         scores = explanation.scores()[tokens]
         scores[np.arange(len(tags)), tags] = -np.inf
         rivals = scores.argmax(1)
-        are_pinned = self.pins.sets_of(self._respelled(text).forms)[text.ids] != NOT_PINNED
+        are_pinned = self.pins.sets_of(self._in_todays_spelling(text).forms)[text.ids] != NOT_PINNED
 
         reasons = []
         for token, tag, rival, is_pinned in zip(tokens, tags, rivals, are_pinned, strict=True):
@@ -118,7 +124,7 @@ class Tagger(BaseTagger):
 
     def candidates(self, text: Sentences) -> Candidates:
         """A word's likely tags in the lexicon or, if it has none there, those of the pattern that it matches."""
-        text = self._respelled(text)
+        text = self._in_todays_spelling(text)
         lexicon = self.model.tables["lexicon"]
         likely = lexicon.filter(pl.col("word").is_in(text.words.implode()), pl.col("weight") >= CANDIDATE_SHARE)
         known = classes_of(likely)

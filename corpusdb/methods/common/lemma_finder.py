@@ -21,6 +21,7 @@ _MODIFIER_LENGTHS = np.arange(3, 19)
 _MIN_HEAD_LENGTH = 4
 
 _ALL_CAPITALS = r"^\p{Lu}[\p{Lu}\p{N}&.-]+$"
+_SHOUTED = r"^\p{Lu}{4,}$"  # a shorter word in capitals is more often an abbreviation
 _CAPITALISED_WORD = r"^\p{Lu}[\p{L}-]+$"
 _ANY_WORD = r"^\p{L}[\p{L}-]+$"
 
@@ -53,6 +54,8 @@ class LemmaFinder:
         keeps_capitals = coarse.is_in(self.settings.capitalised)
         is_acronym = self._is_acronym(forms, lower)
         is_from_name = self._is_only_capitalised(forms, lower) & coarse.is_in(self.settings.derived)
+        is_shouted = forms.str.contains(_SHOUTED) & (coarse == "NOUN") & keeps_capitals & ~is_acronym
+        forms = capitalised(lower).zip_with(is_shouted, forms) if is_shouted.any() else forms
         words = forms.zip_with(keeps_capitals | is_from_name | is_acronym | coarse.is_in(AS_WRITTEN), lower)
 
         by_rule = words.clone()
@@ -72,6 +75,10 @@ class LemmaFinder:
         rows = result.arg_true()
         in_capitals = forms.gather(rows)
         is_ordinary_word = self.dictionary.has(lower.gather(rows))
+        if "NOUN" in self.settings.capitalised:
+            is_ordinary_word |= self.dictionary.has(capitalised(lower.gather(rows))) & in_capitals.str.contains(
+                _SHOUTED
+            )
         is_own_lemma = self.dictionary.lemmas(in_capitals).eq_missing(in_capitals)
         return result.scatter(rows, ~is_ordinary_word | is_own_lemma)
 

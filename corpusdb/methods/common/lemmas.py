@@ -16,6 +16,7 @@ from corpusdb.languages import lemma_rules
 from corpusdb.languages.lemma_rules import LemmaRule
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.common.lemma_finder import AS_WRITTEN, LemmaFinder, Settings
+from corpusdb.methods.common.lemma_rivals import better_lemmas
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
@@ -27,6 +28,7 @@ from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.spelling import with_letters
 
 SETTING = "lemmas"
+_INFLECTING = ("NOUN", "VERB", "ADJ")  # the open classes whose lemmas the corpus may correct
 _IS_THE_FORM = -1  # in place of a lemma's code
 
 
@@ -77,6 +79,18 @@ def _commonest_first(gold: pl.DataFrame) -> pl.DataFrame:
     return counts.sort("len", "lemma", "form", "tag", descending=True).drop("len")
 
 
+def _from_corpus(model: LearnedModel, tagger: Reader) -> pl.DataFrame:
+    """The lemmas that the model's sample shows to be likelier than those which the model finds so far."""
+    assert model.sample is not None
+    words = tagger.as_new_words(model.sample)
+    tokens = np.bincount(words.pairs.ids)
+    pairs = pl.DataFrame({"form": words.new_respelled, "tag": pl.Series(model.tags)[words.new_tags], "n": tokens})
+    pairs = pairs.with_columns(lemma=words.new_lemmas)
+    has_capital = pl.col("lemma") != pl.col("lemma").str.to_lowercase()
+    form = pl.when(has_capital).then("form").otherwise(pl.col("form").str.to_lowercase())
+    return better_lemmas(pairs.with_columns(form=form)).filter(pl.col("tag").is_in(_INFLECTING))
+
+
 class _LemmaCache:
     """The lemmas of the pairs that a worker has met."""
 
@@ -113,6 +127,9 @@ class Lemmatiser(WordAnnotator):
             tables, settings = learn_tables(data.pack, model.tags, data.gold_lemmas)
             model.tables |= tables
             model.settings |= settings
+        if SETTING in model.settings and model.sample is not None:
+            listed = pl.concat([model.tables["listed_lemmas"], _from_corpus(model, new_tagger())])
+            model.tables["listed_lemmas"] = listed.unique(["form", "tag"], keep="first", maintain_order=True)
 
     def __init__(self, model: LearnedModel, dictionary: Dictionary) -> None:
         super().__init__(model, dictionary)

@@ -28,6 +28,9 @@ MIN_PROBABILITY = 0.001  # a less likely state is dropped
 # What is left of the readings that a word's suffix suggests, where the pack lists the word, or a dictionary rule holds.
 GUESS_BESIDE_LIST = 0.02
 GUESS_BESIDE_DICTIONARY = 0.03
+# A suffix can only guess at these tags for want of a better, and all but stops once the dictionary knows the word.
+LAST_RESORTS = ("X", "INTJ")
+LAST_RESORT_BESIDE_DICTIONARY = 0.001
 # A paradigm rule has its full effect where the related forms are so many times more, or less, frequent than usual.
 FULLY_ATTESTED = 6
 FULLY_ABSENT = 50
@@ -129,6 +132,7 @@ def _plain_readings(db: Database, grammar: Grammar, counts: pl.DataFrame, eviden
     words = counts["word"]
     origin = np.full(len(words), GUESSED, np.int8)
     readings = grammar.suffixes.guess(words)
+    readings[np.ix_(evidence.is_known, np.isin(grammar.state_tags, LAST_RESORTS))] *= LAST_RESORT_BESIDE_DICTIONARY
     readings = _weighed_by_dictionary(readings, grammar.dictionary_rules.lower_case, evidence)
 
     is_irregular, irregular = Listing(len(grammar.states), grammar.irregular).look_up(words)

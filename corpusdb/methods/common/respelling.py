@@ -1,10 +1,12 @@
 """Reading older and variant spellings as today's: "wußte" as "wusste". The stored forms stay the source's own."""
 
+from functools import cached_property
+
 import numpy as np
 import polars as pl
 
 from corpusdb.dictionaries.dictionary import Dictionary, capitalised
-from corpusdb.languages.spellings import CHANGE, KNOWN, WORD
+from corpusdb.languages.spellings import ACCENT, CHANGE, KNOWN, SURE, WORD
 from corpusdb.native.arrays import append_rows, utf8_buffers
 from corpusdb.native.string_table import StringTable
 from corpusdb.native.worker_cache import WorkerCache
@@ -38,7 +40,10 @@ class Respeller:
         self._listed = StringTable(listed["old"])
         self._listed_spellings = listed["new"]
         self._known = StringTable(table.filter(kind=KNOWN)["old"])
-        self._changes = table.filter(kind=CHANGE).select("old", "new").rows()
+        self._changes = table.filter(pl.col("kind").is_in([CHANGE, SURE])).select("old", "new").rows()
+        self._sure_changes = table.filter(kind=SURE).select("old", "new").rows()
+        self._accents = dict(table.filter(kind=ACCENT).select("old", "new").rows())
+        self._may_change = r"^\p{L}" if self._accents else "|".join(f"(?:{pattern})" for pattern, _ in self._changes)
         self._is_idle = not (letters or len(table))
         self._caches = WorkerCache[_Cache]()
 
@@ -79,17 +84,20 @@ class Respeller:
     def _changed(self, words: pl.Series) -> pl.Series:
         """Each word that is not known, as the known one that the fewest changes make of it, if there is one."""
         result = words.clone()
-        if not self._changes:
+        if not self._changes and not self._accents:
             return result
-        any_change = "|".join(f"(?:{pattern})" for pattern, _ in self._changes)
         tries = words.to_frame("word").with_row_index("row").with_columns(change=pl.lit(-1))
-        tries = tries.filter(pl.col("word").str.len_chars() >= MIN_LENGTH, pl.col("word").str.contains(any_change))
+        tries = tries.filter(pl.col("word").str.contains(self._may_change))
+        tries = tries.filter(pl.col("word").str.len_chars() >= MIN_LENGTH)
         tries = tries.filter(~self._is_known(tries["word"]))
-        for _ in range(MAX_CHANGES):
-            if tries.is_empty():
+        for pattern, new in self._sure_changes:  # what is left if no known word is found
+            result.scatter(tries["row"], result.gather(tries["row"]).str.replace_all(pattern, new))
+        for changes in range(MAX_CHANGES + 1):
+            if tries.is_empty() or (changes and not self._changes):
                 break
-            tries = self._with_one_more_change(tries)
-            found = tries.filter(self._is_known(tries["word"])).unique("row", keep="first")
+            if changes:
+                tries = self._with_one_more_change(tries)
+            found = tries.with_columns(word=self._as_known(tries["word"])).drop_nulls().unique("row", keep="first")
             result.scatter(found["row"], found["word"])
             tries = tries.join(found, on="row", how="anti", maintain_order="left")
         return result
@@ -102,6 +110,22 @@ class Respeller:
             fitting = tries.filter(pl.col("change") < number).filter(word.str.contains(pattern))
             parts.append(fitting.with_columns(word.str.replace_all(pattern, new), change=pl.lit(number)))
         return pl.concat(parts)
+
+    def _as_known(self, words: pl.Series) -> pl.Series:
+        """Each word if it is known; else a known one that differs in its accents alone; else null."""
+        choices = [pl.when(self._is_known(words)).then(words)]
+        if self._accents and len(words):
+            plain = words.str.replace_many(self._accents)
+            choices += [pl.when(self._is_known(plain)).then(plain), self._accented.lemmas(plain)]
+        return pl.select(pl.coalesce(choices)).to_series()
+
+    @cached_property
+    def _accented(self) -> Dictionary:
+        """The known words that have accents, each as the lemma of itself without them. The pack's own come first."""
+        words = pl.concat([pl.Series(self._known.strings()), self._dictionary.entries["form"]])
+        accented = words.filter(words.str.contains_any(list(self._accents))).rename("lemma")
+        entries = pl.DataFrame({"form": accented.str.replace_many(self._accents), "lemma": accented})
+        return Dictionary(entries.sort("form", maintain_order=True))
 
     def _is_known(self, words: pl.Series) -> pl.Series:
         is_listed = pl.Series(self._known.find(words) >= 0)

@@ -78,6 +78,14 @@ class BaseTagger(ABC):
     def candidates(self, text: Sentences) -> Candidates:
         """The tags that each token could have got."""
 
+    def respelled(self, forms: pl.Series) -> pl.Series:
+        """Normalised forms as the method reads them, which may be in today's spelling."""
+        return forms
+
+    def written_out(self, text: Sentences) -> tuple[Sentences, Array | slice]:
+        """The text with each contraction that the model knows as two words, and where each token now stands."""
+        return text, slice(None)
+
     def reasons(self, text: Sentences) -> list[str]:
         """Why each token got its tag, in plain words. For short texts."""
         rules = self.model.tables["rules"]

@@ -10,6 +10,8 @@ from corpusdb.languages.pack import Pack
 from corpusdb.store.database import Database
 from corpusdb.text.sentences import Sentences
 
+MIN_TREEBANK_TOKENS = 10_000  # fewer gold tokens are corrections: they say too little about which tags a word can take
+
 
 class TrainingData(Protocol):
     """What a learner may ask of the corpora. It never sees their gold tags, except through `gold`."""

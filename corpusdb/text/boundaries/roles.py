@@ -48,6 +48,8 @@ SPACED = 1 << 27  # there is some
 LINE_END = 1 << 28  # it ends a line
 FORCED = 1 << 29  # it ends the sentence outright
 
+NAME_OR_ABBREVIATION = 1 << 30  # a word that is either: Jan
+
 # The roles that follow from a pattern in the form. None fits a form of ASCII letters alone.
 _PATTERNS = {
     STOP: r"^[.…\p{Sentence_Terminal}]+$",
@@ -115,7 +117,7 @@ def _word_roles(forms: pl.Series, rules: TokeniserRules) -> Array:
     is_lower = forms.str.contains(r"^\p{Ll}").to_numpy()
     roles[is_upper] |= UPPER
     roles[is_lower] |= LOWER
-    roles[~is_upper] &= ~STARTER
+    roles[~is_upper] &= ~(STARTER | NAME_OR_ABBREVIATION)
     roles[~is_lower] &= ~JOINER
     is_single_letter = (forms.str.len_chars() == 1).to_numpy() & (is_upper | is_lower)
     roles[is_single_letter & lacks(roles, ALWAYS_CAPITAL)] |= SHORTENED
@@ -130,6 +132,7 @@ def _listed_roles(forms: pl.Series, rules: TokeniserRules) -> Array:
         SHORTENED: rules.before_stops,
         ALWAYS_CAPITAL: rules.letter_words + rules.capital_words,
         FAREWELL: rules.farewells,
+        NAME_OR_ABBREVIATION: rules.names,
     }
     all_listed = [word for words in words_by_role.values() for word in words]
     lower = forms.str.to_lowercase()

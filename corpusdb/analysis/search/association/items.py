@@ -13,7 +13,7 @@ from corpusdb.analysis.search.syntax import suggestion
 from corpusdb.errors import UsageError
 from corpusdb.native.arrays import dictionary_encode
 from corpusdb.store.columns import TAG
-from corpusdb.text.spelling import normalise
+from corpusdb.text.spelling import Letters, normalise, with_letters
 
 TagChoice = str | Sequence[str] | None  # as the user gives it: "NOUN", or ["NOUN", "VERB"], or "!PUNCT"
 _NOT = "!"
@@ -26,6 +26,7 @@ class Items:
     by: str
     wanted_tags: tuple[str, ...] = ()  # if there are none, any tag will do
     unwanted_tags: tuple[str, ...] = ()
+    letters: Letters = ()
 
     @classmethod
     def of(cls, scope: Scope, by: str, tags: TagChoice) -> "Items":
@@ -40,7 +41,7 @@ class Items:
                 wanted.append(name)
         if contradicted := set(wanted) & set(unwanted):
             raise UsageError(f'--tag both asks for "{min(contradicted)}" and excludes it. Leave one out.')
-        items = cls(by, wanted_tags=tuple(wanted), unwanted_tags=tuple(unwanted))
+        items = cls(by, wanted_tags=tuple(wanted), unwanted_tags=tuple(unwanted), letters=scope.letters)
         items.check(scope)
         return items
 
@@ -76,7 +77,7 @@ class Items:
 
     def spell(self, values: pl.Series) -> pl.Series:
         """The item that each value counts as. All are normalised, and words are put in lower case."""
-        spellings = normalise(values)
+        spellings = with_letters(normalise(values), self.letters)
         return spellings.str.to_lowercase() if self.by == WORD else spellings
 
     def count(self, rows: pa.Table) -> pl.DataFrame:

@@ -11,11 +11,10 @@ from corpusdb.methods.auto import contractions
 from corpusdb.methods.auto.options import Options
 from corpusdb.methods.common import counting, lexicons
 from corpusdb.methods.common.respelling import Respeller
-from corpusdb.methods.common.training_data import TrainingData
+from corpusdb.methods.common.training_data import MIN_TREEBANK_TOKENS, TrainingData
 from corpusdb.text.sentences import Sentences
 
 MAX_GOLD_TOKENS = 3_000_000
-MIN_TREEBANK_TOKENS = 10_000  # fewer gold tokens are corrections: they say too little about which tags a word can take
 
 
 @dataclass

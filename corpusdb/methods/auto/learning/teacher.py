@@ -29,6 +29,7 @@ RIVAL_SHARES = np.array([0.995, 0.5, 0.02])
 BOTH_RIVALS = 0.1  # how likely "both" is beforehand, beside the less likely rival
 MAX_RIVAL_EVIDENCE = 20  # the tokens after which more add nothing
 TINY = 1e-12
+FOREIGN = "X"
 
 
 class Teacher:
@@ -112,6 +113,20 @@ class Teacher:
         unigrams = normalised(counts.sum((0, 1)) + 1)
         bigrams = normalised((counts.sum(0) + UNIGRAM_WEIGHT * unigrams) * self.ban_factors)
         self.transitions = normalised(counts * self.ban_factors + BIGRAM_WEIGHT * bigrams)
+        self._give_foreign_words_no_syntax(unigrams)
+
+    def _give_foreign_words_no_syntax(self, unigrams: Array) -> None:
+        """Make the states of the tag X as likely in one place as in another, except after each other.
+
+        Few words belong to them, and nearly any may. Left free, EM makes them the states of whatever fits nowhere else,
+        such as the "course" of "of course".
+        """
+        is_foreign = np.append(np.array(self.grammar.state_tags) == FOREIGN, False)
+        to_foreign = self.transitions[:, :, is_foreign]
+        to_foreign[:, ~is_foreign] = unigrams[is_foreign]
+        self.transitions[:, is_foreign] = unigrams
+        self.transitions[:, :, is_foreign] = to_foreign
+        self.transitions = normalised(self.transitions)
 
     def _state_shares(self) -> Array:
         """P(state)."""

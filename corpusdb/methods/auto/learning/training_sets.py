@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.auto import contractions
-from corpusdb.methods.auto.learning.supervision import MIN_TREEBANK_TOKENS
+from corpusdb.methods.common.training_data import MIN_TREEBANK_TOKENS
 from corpusdb.native.arrays import Array
 from corpusdb.text.sentences import Sentences, index_in
 

@@ -4,5 +4,5 @@
    (`readings.py`). Words with the same readings, which the rules cannot tell apart either, are one kind (`kinds.py`).
 2. A kernel finds the rules that hold at each token, and chooses the readings that suit them best (`kernel.py`).
 
-`annotator.py` does both for a shard. `learning.py` makes the model's tables.
+`annotator.py` does both for a shard. `learning/` makes the model's tables.
 """

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.dictionaries.dictionary import Dictionary
-from corpusdb.methods.common.features import learning
 from corpusdb.methods.common.features.kinds import Kinds, Morphology
+from corpusdb.methods.common.features.learning import tables
 from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
@@ -40,8 +40,8 @@ class FeatureAnnotator(WordAnnotator):
 
     @classmethod
     def learn(cls, model: LearnedModel, data: TrainingData, new_tagger: Callable[[], Reader]) -> None:
-        if model.sample is not None and learning.add_tables(model, data, new_tagger):
-            model.settings[cls.setting] = learning.inventory(model)
+        if model.sample is not None and tables.add_tables(model, data, new_tagger):
+            model.settings[cls.setting] = tables.inventory(model)
 
     def __init__(self, model: LearnedModel, dictionary: Dictionary) -> None:
         super().__init__(model, dictionary)

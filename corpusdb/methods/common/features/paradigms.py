@@ -57,7 +57,9 @@ class Paradigms:
             words.tags,
             self._form_endings.longest(words.forms),
             self._lemma_endings.longest(lemmas),
-            np.where((words.forms == lemmas).to_numpy(), _IS_THE_LEMMA, growth.clip(-_MAX_GROWTH, _MAX_GROWTH) + _MAX_GROWTH),
+            np.where(
+                (words.forms == lemmas).to_numpy(), _IS_THE_LEMMA, growth.clip(-_MAX_GROWTH, _MAX_GROWTH) + _MAX_GROWTH
+            ),
             self._first_patterns(words),
         ]
 

@@ -5,13 +5,14 @@ from collections.abc import Callable
 import polars as pl
 
 from corpusdb.languages.features import lemmas, paradigms, rules
-from corpusdb.languages.features.notation import NO_VALUE
+from corpusdb.languages.features.notation import NO_VALUE, WORD_START
 from corpusdb.languages.pack import Pack
-from corpusdb.methods.common.features import counted, treebank
 from corpusdb.methods.common.features.agreement import values_in
+from corpusdb.methods.common.features.learning import counted, treebank
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.common.word_annotator import Reader
+from corpusdb.tagsets.features import inventory_of
 from corpusdb.tagsets.upos import UPOS
 
 
@@ -34,6 +35,7 @@ def add_tables(model: LearnedModel, data: TrainingData, new_tagger: Callable[[],
     if tables["feature_paradigms"].is_empty() and data.gold_features is None:
         return False
     model.tables |= tables
+    model.tables["feature_paradigms"] = _with_contractions(tables["feature_paradigms"], model.tables["contractions"])
     tagger = new_tagger()
     if data.gold_features is not None:
         model.tables |= treebank.learn(model, data.gold_features, tagger)
@@ -42,10 +44,13 @@ def add_tables(model: LearnedModel, data: TrainingData, new_tagger: Callable[[],
     return True
 
 
+def _with_contractions(paradigms: pl.DataFrame, contractions: pl.DataFrame) -> pl.DataFrame:
+    """A preposition that is fused with an article, as in "della", has the article's features."""
+    fused = contractions.select(word=WORD_START + pl.col("word"), form=WORD_START + pl.col("second"))
+    articles = paradigms.filter(tag="DET", lemma="").join(fused, on="form", maintain_order="left_right")
+    return pl.concat([paradigms, articles.with_columns(tag=pl.lit("ADP"), form="word").drop("word")])
+
+
 def inventory(model: LearnedModel) -> dict[str, list[str]]:
     """Each feature that the model can give, with its values."""
-    values: dict[str, list[str]] = {}
-    for name, value in sorted(values_in(model.tables)):
-        if value != NO_VALUE:
-            values.setdefault(name, []).append(value)
-    return values
+    return inventory_of(f"{name}={value}" for name, value in values_in(model.tables) if value != NO_VALUE)

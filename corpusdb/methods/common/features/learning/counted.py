@@ -10,12 +10,12 @@ from corpusdb.languages.features import lemmas
 from corpusdb.languages.features.notation import WORD_START
 from corpusdb.methods.common.features import kernel
 from corpusdb.methods.common.features.kinds import Kinds, Morphology
+from corpusdb.methods.common.features.learning import frames
 from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.word_annotator import Reader
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
-from corpusdb.tagsets.features import parsed
 
 MISMATCH = 0.02  # how well a value fits a word that contradicts it, since tags and links can be wrong
 MAX_EVIDENCE = 6  # the links after which more add no certainty, but only precision
@@ -38,16 +38,11 @@ def count_lemma_features(model: LearnedModel, db: Database, tagger: Reader) -> p
     links = kernel.Links(heads=np.empty(len(tagged.tags), np.int32), rules=np.empty(len(tagged.tags), np.int32))
     kinds.choose_states(kind_of_pair[tagged.pairs.ids], tagged.text.sentence_offsets, links)
 
-    lemma = WORD_START + words.lemmas.str.to_lowercase()
-    db.put(
-        "pairs",
-        pl.DataFrame({"tag": pl.Series(model.tags)[words.tags], "lemma": lemma, "kind": kind_of_pair}).with_row_index(
-            "pair"
-        ),
-    )
+    pairs = pl.DataFrame({"tag": pl.Series(model.tags)[words.tags], "kind": kind_of_pair})
+    db.put("pairs", pairs.with_columns(lemma=WORD_START + words.lemmas.str.to_lowercase()).with_row_index("pair"))
     db.put("links", _links_table(links, tagged.pairs.ids, morphology))
-    db.put("readings", _readings_table(kinds))
-    db.put("state_values", _values_table(kinds))
+    db.put("readings", frames.readings_table(kinds))
+    db.put("state_values", frames.values_table(kinds))
     db.put("lexical", listed.select("tag", "feature").unique())
     db.serial()
     factors = db.frame(
@@ -66,18 +61,3 @@ def _links_table(links: kernel.Links, pairs: Array, morphology: Morphology) -> p
         "compared": rules[:, kernel.COMPARED],
     }
     return pl.DataFrame(columns).filter(rules[:, kernel.EXEMPT] == 0)
-
-
-def _readings_table(kinds: Kinds) -> pl.DataFrame:
-    """One row per reading of a kind: its state and weight, and the state's two masks of values."""
-    arrays = kinds.arrays
-    numbers, places = np.nonzero(np.arange(kernel.MAX_READINGS) < arrays.sizes[: len(kinds), None])
-    states = arrays.states[numbers, places]
-    weights = np.exp(arrays.weights[numbers, places] / kernel.STEPS_PER_NAT)
-    own, excluded = arrays.values[states].T
-    return pl.DataFrame({"kind": numbers, "state": states, "weight": weights, "own": own, "excluded": excluded})
-
-
-def _values_table(kinds: Kinds) -> pl.DataFrame:
-    rows = [(state, *value) for state, text in enumerate(kinds.states.values) for value in parsed(text).items()]
-    return pl.DataFrame(rows, {"state": pl.Int32, "feature": pl.String, "value": pl.String}, orient="row")
