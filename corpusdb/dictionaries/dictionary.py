@@ -6,29 +6,34 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from corpusdb.errors import CorpusdbError
 from corpusdb.native.arrays import Array
 
 NO_ENTRIES = pl.DataFrame(schema={"form": pl.String, "lemma": pl.String})
-_FILTER_SLOTS_PER_FORM = 12  # so the filter lets about one unknown word in 12 through
+_SLOTS_PER_FORM = 4  # so about one known word in five shares its slot, and one unknown word in forty finds it shared
+_EMPTY, _SHARED = -1, -2  # in a slot, in place of an entry's row
 
 
 class Dictionary:
     """Looks words up by binary search, which spares a hash table of millions of forms.
 
-    `entries` has the columns form and lemma, and is sorted by form. `with_filter` is for a caller that will ask about
-    many words that are not there. It adds a Bloom filter with one hash, which turns most of those away with no search,
-    at the cost of one pass over the entries now.
+    `entries` has the columns form and lemma, and is sorted by form. `with_index` is for a caller that will ask about
+    many words. It adds a row's number for each hash, which leaves to the search only the words whose hash several
+    entries share, at the cost of one pass over the entries now.
     """
 
-    def __init__(self, entries: pl.DataFrame, with_filter: bool = False) -> None:
+    def __init__(self, entries: pl.DataFrame, with_index: bool = False) -> None:
         self.entries = entries
-        self._filter_size = _FILTER_SLOTS_PER_FORM * len(entries) + 1
-        self._filter: Array | None = None
-        if with_filter:
-            self._filter = np.zeros(self._filter_size, bool)
-            self._filter[self._filter_slots(entries["form"])] = True
+        self._slot_count = _SLOTS_PER_FORM * len(entries) + 1
+        self._index: Array | None = None
+        if with_index:
+            slots = self._slots(entries["form"])
+            rows = np.arange(len(entries), dtype=np.int32)
+            self._index = np.full(self._slot_count, _EMPTY, np.int32)
+            self._index[slots] = rows
+            self._index[slots[self._index[slots] != rows]] = _SHARED
 
     @classmethod
     def of(cls, code: str) -> "Dictionary":
@@ -40,23 +45,28 @@ class Dictionary:
 
     def lemmas(self, words: pl.Series) -> pl.Series:
         """Each word's lemma, or null."""
-        if self._filter is None:
-            return self._search(words)
-        possible = np.flatnonzero(self._filter[self._filter_slots(words)])
-        return first_of_each_row(self._search(words.gather(possible)), rows=possible, length=len(words))
+        rows = self._rows(words)
+        return self.entries["lemma"].gather(pl.Series(pa.array(rows, mask=rows == _EMPTY)))
 
     def has(self, words: pl.Series) -> pl.Series:
-        return self.lemmas(words).is_not_null()
+        return pl.Series("lemma", self._rows(words) != _EMPTY)
 
-    def _filter_slots(self, words: pl.Series) -> Array:
-        return (words.hash() % self._filter_size).to_numpy()
-
-    def _search(self, words: pl.Series) -> pl.Series:
+    def _rows(self, words: pl.Series) -> Array:
+        """Each word's row among the entries, or _EMPTY."""
         if self.entries.is_empty() or words.is_empty():
-            return pl.repeat(None, len(words), dtype=pl.String, eager=True).rename("lemma")
-        positions = self.entries["form"].search_sorted(words.fill_null(""))
-        nearest = self.entries[positions.clip(0, len(self) - 1)]
-        return nearest.select(pl.when(pl.col("form") == words).then("lemma")).to_series()
+            return np.full(len(words), _EMPTY, np.int32)
+        forms = self.entries["form"]
+        rows = np.full(len(words), _SHARED, np.int32) if self._index is None else self._index[self._slots(words)]
+        searched = np.flatnonzero(rows == _SHARED)
+        if len(searched):
+            rows[searched] = forms.search_sorted(words.gather(searched).fill_null("")).to_numpy().clip(0, len(self) - 1)
+        possible = np.flatnonzero(rows != _EMPTY)
+        is_other_word = forms.gather(rows[possible]).ne_missing(words.gather(possible)).to_numpy()
+        rows[possible[is_other_word]] = _EMPTY
+        return rows
+
+    def _slots(self, words: pl.Series) -> Array:
+        return (words.hash() % self._slot_count).to_numpy().view(np.int64)
 
 
 def first_of_each_row(values: pl.Series, rows: Array, length: int) -> pl.Series:
@@ -64,11 +74,10 @@ def first_of_each_row(values: pl.Series, rows: Array, length: int) -> pl.Series:
 
     `rows` says where each value belongs, and is sorted. The values a, b, c with the rows 0, 2, 2 give a, null, b.
     """
-    null = len(values)  # where one is added below
-    chosen = np.full(length, null)
+    chosen = np.full(length, _EMPTY, np.int32)
     first_values = np.flatnonzero(np.diff(rows, prepend=-1))
     chosen[rows[first_values]] = first_values
-    return values.extend_constant(None, 1).gather(chosen)
+    return values.gather(pl.Series(pa.array(chosen, mask=chosen == _EMPTY)))
 
 
 def capitalised(words: pl.Series) -> pl.Series:

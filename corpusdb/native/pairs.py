@@ -39,6 +39,19 @@ def counts_of(pairs: Pairs, is_marked: Array) -> Array:
     return _count_tokens(pairs.ids, is_marked, len(pairs.first_tokens))
 
 
+def per_token(pairs: Pairs, values: Array) -> Array:
+    """Each token's value, as int32, given each pair's. NumPy would first widen and check every index."""
+    result = pooled_empty(len(pairs.ids), np.int32)
+    _spread(pairs.ids, read_only(values, np.int32), result)
+    return result
+
+
+@kernel()
+def _spread(ids: Array, values: Array, result: Array) -> None:
+    for token in range(len(ids)):
+        result[token] = values[_U(ids[token])]
+
+
 @kernel()
 def _number_pairs(forms: Array, tags: Array, heads: Array, nodes: Array, ids: Array) -> int:
     """Fill `ids`, and return the number of pairs.

@@ -29,13 +29,13 @@ def test_a_dictionary_that_is_stored_backwards_is_turned_round_and_sorted(tmp_pa
     assert read_entries(tmp_path / "xx.plzma").rows() == [("ab", "yx"), ("cb", "yx"), ("za", "a")]
 
 
-@pytest.mark.parametrize("with_filter", [False, True])
-def test_a_known_word_gets_its_lemma_and_any_other_null(with_filter):
+@pytest.mark.parametrize("with_index", [False, True])
+def test_a_known_word_gets_its_lemma_and_any_other_null(with_index):
     entries = pl.DataFrame({"form": ["cats", "mice", "saw"], "lemma": ["cat", "mouse", "see"]})
     words = pl.Series(["saw", "ant", None, "cats", "", "zebra", "saw", "mic"])
-    lemmas = Dictionary(entries, with_filter).lemmas(words)
+    lemmas = Dictionary(entries, with_index).lemmas(words)
     assert lemmas.to_list() == ["see", None, None, "cat", None, None, "see", None]
-    assert Dictionary(NO_ENTRIES, with_filter).lemmas(words).null_count() == len(words)
+    assert Dictionary(NO_ENTRIES, with_index).lemmas(words).null_count() == len(words)
 
 
 def test_each_row_gets_the_first_of_its_values():

@@ -4,6 +4,8 @@ Every step works on a whole column of words, and gives null for those that it ca
 rules under "Lemma rules".
 """
 
+from collections.abc import Callable, Collection
+
 import msgspec
 import numpy as np
 import polars as pl
@@ -39,9 +41,9 @@ class LemmaFinder:
     def __init__(self, model: LearnedModel, settings: Settings, dictionary: Dictionary) -> None:
         self.settings = settings
         self.tags = pl.Series(model.tags)
-        self.coarse_tags = pl.Series(settings.coarse)
         self.dictionary = dictionary
         self.listed = model.tables["listed_lemmas"]
+        self._listed_words = StringTable(self.listed["form"].str.to_lowercase())
         self.searches = [
             _RuleSearch(rule, self.dictionary, model.tables["usual_changes"].filter(rule=number))
             for number, rule in enumerate(settings.rules)
@@ -49,53 +51,64 @@ class LemmaFinder:
 
     def lemmas(self, forms: pl.Series, tags: Array) -> pl.Series:
         """Each form's lemma: a listed one, or else what its tag's rule finds. `tags` are indices in the model's."""
-        coarse = self.coarse_tags.gather(tags)
         lower = forms.str.to_lowercase()
-        keeps_capitals = coarse.is_in(self.settings.capitalised)
-        is_acronym = self._is_acronym(forms, lower)
-        is_from_name = self._is_only_capitalised(forms, lower) & coarse.is_in(self.settings.derived)
-        is_shouted = forms.str.contains(_SHOUTED) & (coarse == "NOUN") & keeps_capitals & ~is_acronym
-        forms = capitalised(lower).zip_with(is_shouted, forms) if is_shouted.any() else forms
-        words = forms.zip_with(keeps_capitals | is_from_name | is_acronym | coarse.is_in(AS_WRITTEN), lower)
+        has_capital = (forms != lower).to_numpy()
+        keeps_capitals = self.are_among(tags, self.settings.capitalised)
+        in_capitals = _tested(has_capital, lambda rows: forms.gather(rows).str.contains(_ALL_CAPITALS))
+        is_acronym = _tested(in_capitals, lambda rows: self._is_acronym(forms.gather(rows)))
+        shouted_nouns = np.flatnonzero(in_capitals & ~is_acronym & keeps_capitals & self.are_among(tags, ["NOUN"]))
+        forms = forms.clone().scatter(shouted_nouns, capitalised(lower.gather(shouted_nouns)))
+        may_be_from_name = has_capital & self.are_among(tags, self.settings.derived)
+        is_from_name = _tested(may_be_from_name, lambda rows: self._is_only_capitalised(forms.gather(rows)))
+        keeps_case = keeps_capitals | is_from_name | is_acronym | self.are_among(tags, AS_WRITTEN)
+        words = forms.zip_with(pl.Series(keeps_case), lower)
 
-        by_rule = words.clone()
+        lemmas = words.clone()
         for search in self.searches:
-            rows = (coarse.is_in(search.rule.tags) & ~is_acronym).arg_true()
+            rows = np.flatnonzero(self.are_among(tags, search.rule.tags) & ~is_acronym)
             if len(rows):
-                by_rule.scatter(rows, search.lemmas(words.gather(rows), keeps_capitals.gather(rows)))
+                lemmas.scatter(rows, search.lemmas(words.gather(rows), pl.Series(keeps_capitals[rows])))
 
-        tag_names = self.tags.gather(tags)
-        listed_as_written = self._listed(forms, tag_names)
-        listed_in_lower_case = self._listed(forms.zip_with(keeps_capitals, lower), tag_names)
-        return listed_as_written.fill_null(listed_in_lower_case).fill_null(by_rule)
+        rows = np.flatnonzero(self._listed_words.find(lower) >= 0)
+        tag_names = self.tags.gather(tags[rows])
+        as_written = self._listed(forms.gather(rows), tag_names)
+        in_lower_case = self._listed(
+            forms.gather(rows).zip_with(pl.Series(keeps_capitals[rows]), lower.gather(rows)), tag_names
+        )
+        return lemmas.scatter(rows, as_written.fill_null(in_lower_case).fill_null(lemmas.gather(rows)))
 
-    def _is_acronym(self, forms: pl.Series, lower: pl.Series) -> pl.Series:
-        """Which forms are abbreviations in capitals, and not ordinary words that are shouted."""
-        result = forms.str.contains(_ALL_CAPITALS)
-        rows = result.arg_true()
-        in_capitals = forms.gather(rows)
-        is_ordinary_word = self.dictionary.has(lower.gather(rows))
+    def are_among(self, tags: Array, coarse_tags: Collection[str]) -> Array:
+        """Which of some indices in the model's tags stand for one of these of UD's."""
+        return np.isin(self.settings.coarse, list(coarse_tags))[tags]
+
+    def _is_acronym(self, in_capitals: pl.Series) -> pl.Series:
+        """Which forms in capitals are abbreviations, and not ordinary words that are shouted."""
+        lower = in_capitals.str.to_lowercase()
+        is_ordinary_word = self.dictionary.has(lower)
         if "NOUN" in self.settings.capitalised:
-            is_ordinary_word |= self.dictionary.has(capitalised(lower.gather(rows))) & in_capitals.str.contains(
-                _SHOUTED
-            )
+            is_ordinary_word |= self.dictionary.has(capitalised(lower)) & in_capitals.str.contains(_SHOUTED)
         is_own_lemma = self.dictionary.lemmas(in_capitals).eq_missing(in_capitals)
-        return result.scatter(rows, ~is_ordinary_word | is_own_lemma)
+        return ~is_ordinary_word | is_own_lemma
 
-    def _is_only_capitalised(self, forms: pl.Series, lower: pl.Series) -> pl.Series:
+    def _is_only_capitalised(self, with_capital: pl.Series) -> pl.Series:
         """Which forms have a capital that the dictionary does not take away, as "Parisian" has."""
-        rows = (forms != lower).arg_true()
-        with_capital = forms.gather(rows)
-        lemmas = self.dictionary.lemmas(lower.gather(rows))
+        lemmas = self.dictionary.lemmas(with_capital.str.to_lowercase())
         lemmas = lemmas.fill_null(self.dictionary.lemmas(with_capital))
         if len(self.dictionary):  # an empty one lacks every word, which shows nothing
             lemmas = lemmas.fill_null(with_capital)
-        result = pl.repeat(False, len(forms), eager=True)
-        return result.scatter(rows, lemmas.str.contains(_CAPITALISED_WORD).fill_null(False))
+        return lemmas.str.contains(_CAPITALISED_WORD).fill_null(False)
 
     def _listed(self, forms: pl.Series, tags: pl.Series) -> pl.Series:
         pairs = pl.DataFrame({"form": forms, "tag": tags})
         return pairs.join(self.listed, on=["form", "tag"], how="left", maintain_order="left")["lemma"]
+
+
+def _tested(is_candidate: Array, test: Callable[[Array], pl.Series]) -> Array:
+    """Which of the candidates pass a test, which is given their rows."""
+    rows = np.flatnonzero(is_candidate)
+    passes = np.zeros(len(is_candidate), bool)
+    passes[rows] = test(rows).to_numpy()
+    return passes
 
 
 class _RuleSearch:

@@ -21,6 +21,7 @@ from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
 from corpusdb.native.arrays import Array, append_rows, utf8_buffers
+from corpusdb.native.pairs import per_token
 from corpusdb.native.string_table import StringTable
 from corpusdb.store.columns import LEMMA
 from corpusdb.tagsets.maps import TagMap
@@ -143,17 +144,17 @@ class Lemmatiser(WordAnnotator):
         cache = words.cached(_LemmaCache, _LemmaCache)
         if len(words.new_tags):
             lemmas = words.new_lemmas = self._find(words)
-            is_mark = self.finder.coarse_tags.gather(words.new_tags).is_in(AS_WRITTEN)
+            is_mark = pl.Series(self.finder.are_among(words.new_tags, AS_WRITTEN))
             is_the_form = (lemmas == words.new_written) | (is_mark & (lemmas == words.new_forms))
             cache.add_lemmas(words.first_new, lemmas, is_the_form)
         index_of_pair, values = cache.lemmas_of(words.codes)
-        return _dictionary_with_nulls(index_of_pair.take(words.pairs.ids), values)
+        return _dictionary_with_nulls(per_token(words.pairs, index_of_pair), values)
 
     def _find(self, words: TaggedWords) -> pl.Series:
         """The lemmas of the new pairs. A name's is in its own spelling, since Walther is not Walter."""
         forms = words.new_respelled
         if forms is not words.new_forms:
-            keeps_spelling = self.finder.coarse_tags.gather(words.new_tags).is_in([*AS_WRITTEN, "PROPN"])
+            keeps_spelling = pl.Series(self.finder.are_among(words.new_tags, [*AS_WRITTEN, "PROPN"]))
             forms = with_letters(words.new_forms, self.model.letters).zip_with(keeps_spelling, forms)
         return self.finder.lemmas(forms, words.new_tags)
 

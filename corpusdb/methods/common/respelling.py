@@ -11,7 +11,7 @@ from corpusdb.native.arrays import append_rows, utf8_buffers
 from corpusdb.native.string_table import StringTable
 from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.text.casing import ALL_CAPITALS, CAPITAL, cases
-from corpusdb.text.spelling import Letters, with_letters
+from corpusdb.text.spelling import WORD_END, Letters, with_letters
 
 MAX_CHANGES = 3  # of those that the dictionary must confirm, in one word
 MIN_LENGTH = 3  # a shorter word is too near to too many others, and is changed only if it is listed
@@ -43,24 +43,29 @@ class Respeller:
         self._changes = table.filter(pl.col("kind").is_in([CHANGE, SURE])).select("old", "new").rows()
         self._sure_changes = table.filter(kind=SURE).select("old", "new").rows()
         self._accents = dict(table.filter(kind=ACCENT).select("old", "new").rows())
-        self._may_change = r"^\p{L}" if self._accents else "|".join(f"(?:{pattern})" for pattern, _ in self._changes)
-        self._is_idle = not (letters or len(table))
+        patterns = [r"^\p{L}"] if self._accents else [pattern for pattern, _ in self._changes]
+        self._may_change = "|".join(f"(?:{pattern})" for pattern in patterns)
+        patterns += [f"^{pl.escape_regex(word)}$" for word in listed["old"]]
+        patterns += [pl.escape_regex(old.removesuffix(WORD_END)) for old, _ in letters]
+        self._suspect = "|".join(f"(?i:{pattern})" for pattern in patterns)  # no other form has another spelling
         self._caches = WorkerCache[_Cache]()
 
     def __call__(self, forms: pl.Series) -> pl.Series:
         """Normalised forms in today's spelling, each in its own letter case."""
-        if self._is_idle:
+        if not self._suspect:
             return forms
+        suspects = forms.str.contains(self._suspect).arg_true().to_numpy()
         with self._caches.borrowed(_Cache) as cache:
             first_new = cache.forms.count
-            codes = cache.forms.add(*utf8_buffers(forms.to_arrow()))
+            codes = cache.forms.add(*utf8_buffers(forms.gather(suspects).to_arrow()))
             if cache.forms.count > first_new:
                 self._remember(cache, first_new)
             spellings = cache.spelling_of_form[codes]
-            rows = np.flatnonzero(spellings != _UNCHANGED)
-            if not len(rows):
+            is_changed = spellings != _UNCHANGED
+            if not is_changed.any():
                 return forms
-            return forms.clone().scatter(rows, pl.Series(cache.spellings.strings().take(spellings[rows])))
+            respelled = pl.Series(cache.spellings.strings().take(spellings[is_changed]))
+        return forms.clone().scatter(suspects[is_changed], respelled)
 
     def _remember(self, cache: _Cache, first_new: int) -> None:
         forms = pl.Series(cache.forms.strings()[first_new:])
@@ -128,8 +133,9 @@ class Respeller:
         return Dictionary(entries.sort("form", maintain_order=True))
 
     def _is_known(self, words: pl.Series) -> pl.Series:
-        is_listed = pl.Series(self._known.find(words) >= 0)
-        return is_listed | self._dictionary.has(words) | self._dictionary.has(capitalised(words))
+        is_known = pl.Series(self._known.find(words) >= 0) | self._dictionary.has(words)
+        others = (~is_known).arg_true()
+        return is_known.scatter(others, self._dictionary.has(capitalised(words.gather(others))))
 
 
 def _in_case_of(forms: pl.Series, words: pl.Series) -> pl.Series:

@@ -30,7 +30,10 @@ def packed(codes: Array, width: int) -> bytes:
         return b""
     groups = (len(codes) + 7) // 8
     out = np.zeros(groups * width + 8, np.uint8)
-    _pack(read_only(codes, np.int32), width, out, 0)
+    if width in (8, 16):  # whole bytes need no packing
+        out[: len(codes) * width // 8].view(f"<u{width // 8}")[:] = codes
+    else:
+        _pack(read_only(codes, np.int32), width, out, 0)
     return _bit_packed_run(groups) + out[: groups * width].data
 
 

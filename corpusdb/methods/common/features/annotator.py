@@ -14,11 +14,11 @@ from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
 from corpusdb.native.arrays import append_rows, dictionary_array
+from corpusdb.native.pairs import per_token
 from corpusdb.store.columns import FEATURES
 from corpusdb.tagsets.features import FINE_TAG, parsed, spelled
 from corpusdb.text.scanning import renumber
 
-_BYTES_PER_KIND = 2_000  # roughly, with its Python objects
 _CACHED_STATES = 1 << 14
 
 
@@ -31,7 +31,7 @@ class _KindCache:
 
     @property
     def nbytes(self) -> int:
-        return _BYTES_PER_KIND * len(self.kinds)
+        return self.kinds.nbytes
 
 
 class FeatureAnnotator(WordAnnotator):
@@ -51,7 +51,7 @@ class FeatureAnnotator(WordAnnotator):
         cache = words.cached(_KindCache, partial(_KindCache, self.morphology))
         if len(words.new_tags):
             cache.kind_of_pair = append_rows(cache.kind_of_pair, words.first_new, cache.kinds.of(Words.new_in(words)))
-        tokens = cache.kind_of_pair[words.codes].take(words.pairs.ids)
+        tokens = per_token(words.pairs, cache.kind_of_pair[words.codes])
         cache.kinds.choose_states(tokens, words.text.sentence_offsets)
         states = cache.kinds.states.values
         used = renumber(tokens, len(states))  # so that no file depends on what was cached

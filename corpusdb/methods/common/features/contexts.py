@@ -51,10 +51,9 @@ class Contexts:
                     sideless[side] |= 1 << bit
         self.endings = Endings(ending for _, ending in self._tests)
 
-        self.starts = np.array([self._in_blocks(mask, 1)[:, 0] for mask in starts])  # [side, block]
-        self.sideless = np.array([self._in_blocks(mask, 1)[:, 0] for mask in sideless])
-        edge_bits = self._negated ^ _union(self._tests[EDGE, ""])
-        self.edge = self._in_blocks(edge_bits, kernel.MASKS)
+        self.starts = self.in_blocks(starts)[:, :, 0].copy()  # [side, block]
+        self.sideless = self.in_blocks(sideless)[:, :, 0].copy()
+        [self.edge] = self.in_blocks([self._negated ^ _union(self._tests[EDGE, ""])], kernel.MASKS)
 
     def _add_steps(self, steps: list[Step], side: int, last_bit: int) -> None:
         for bit, step in enumerate(steps, last_bit - len(steps) + 1):
@@ -73,16 +72,20 @@ class Contexts:
             else:
                 tests[same] = _Test(member, tests[same].bits | bits)
 
-    def masks_of(self, tag: str, ending: str, features: Bundle, idle_rules: int) -> Array:
-        """A word's masks, as uint64 [block, mask]. `idle_rules` has the bits of those that cannot change its reading."""
+    def masks_of(self, tag: str, ending: str, features: Bundle) -> int:
+        """Those of a word, given its longest ending and its likeliest reading."""
         tests = [test for tail in tails_of(ending) for key in (tag, None) for test in self._tests.get((key, tail), ())]
-        bits = self._negated ^ _union([test for test in tests if test.member.features.items() <= features.items()])
-        bits &= ~(idle_rules << kernel.OWN * self.blocks * kernel.BLOCK)
-        return self._in_blocks(bits, kernel.MASKS)
+        return self._negated ^ _union([test for test in tests if test.member.features.items() <= features.items()])
 
-    def _in_blocks(self, bits: int, masks: int) -> Array:
-        as_bytes = bits.to_bytes(masks * self.blocks * kernel.BLOCK // 8, "little")
-        return np.frombuffer(as_bytes, "<u8").reshape(masks, self.blocks).T.copy()
+    def without_rules(self, masks: int, rule_bits: int) -> int:
+        """A word's masks, changed so that some rules do not apply to it."""
+        return masks & ~(rule_bits << kernel.OWN * self.blocks * kernel.BLOCK)
+
+    def in_blocks(self, rows: list[int], masks: int = 1) -> Array:
+        """Integers that hold so many masks each, as uint64 [row, block, mask]."""
+        size = masks * self.blocks * kernel.BLOCK // 8
+        as_bytes = b"".join(bits.to_bytes(size, "little") for bits in rows)
+        return np.frombuffer(as_bytes, "<u8").reshape(len(rows), masks, self.blocks).transpose(0, 2, 1).copy()
 
 
 def _union(tests: list[_Test]) -> int:

@@ -14,12 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corpusdb.native import vectors
 from corpusdb.native.arrays import Array
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import bit_count, lowest_bit
+from corpusdb.native.vectors import LANES
 
-MAX_READINGS = 20  # of a word
-STEPS_PER_NAT = 64  # scores are integers
+MAX_READINGS = 2 * LANES  # of a word. Its scores are a row of two vectors.
+IMPOSSIBLE = -(1 << 15)  # the score of the readings that it lacks, to which nothing is ever added
+STEPS_PER_NAT = 32  # scores are int16
 BLOCK = 64  # bits
 NO_HEAD = -1
 
@@ -33,8 +36,10 @@ LINK_FIELDS = 3
 _OWN_VALUES, _EXCLUDED_VALUES = range(2)
 
 _BATCH_TOKENS = 1_000
-_LOWEST = np.int32(-(1 << 30))
+_LOWEST = -30_000  # below which no dependant pushes a reading
 _U = np.uint64  # an unsigned index spares Numba's test for a negative one
+_ROW = _U(MAX_READINGS)
+_HALF_ROW = _U(LANES)
 
 
 class Kinds(NamedTuple):
@@ -43,8 +48,9 @@ class Kinds(NamedTuple):
     masks: Array  # uint64 [kind, block, mask]
     sizes: Array  # int32 [kind]: its number of readings
     states: Array  # int32 [kind, reading]
-    weights: Array  # int32 [kind, reading]
-    favoured_by: Array  # uint64 [state, block]: the rules' bits
+    weights: Array  # int16 [kind, reading]
+    effect_rows: Array  # int32 [kind, bit of a rule]: a row of `effects`
+    effects: Array  # int16 [row, reading]: what a rule adds
     values: Array  # uint64 [state, own or excluded]
 
 
@@ -68,25 +74,33 @@ class _Batch(NamedTuple):
     """Room for some sentences."""
 
     holding: Array  # uint64 [block, token]: the rules that hold there
-    open_tokens: Array  # int32: those that have a choice, or a head, in order
-    scores: Array  # int32 [token, reading]
+    open_tokens: Array  # int32: those that have a choice, in order
+    linked_tokens: Array  # int32: those that have a head, in order
+    scores: Array  # int16 [token, reading]
     chosen: Array  # int32 [token]: a reading
     heads: Array  # these two are as in `Links`
     link_rules: Array
 
 
-@kernel()
 def choose_states(tokens: Array, sentence_offsets: Array, kinds: Kinds, rules: Rules, links: Links) -> None:
     """Replace each token's kind (int32) by its state. Fill `links` too, unless it is empty."""
-    room = _BATCH_TOKENS + np.diff(sentence_offsets).max()
+    room = _BATCH_TOKENS + np.diff(sentence_offsets).max(initial=0)
     batch = _Batch(
         holding=np.empty((len(rules.is_agreement), room), _U),
         open_tokens=np.empty(room + 1, np.int32),
-        scores=np.empty((room, MAX_READINGS), np.int32),
+        linked_tokens=np.empty(room + 1, np.int32),
+        scores=np.empty((room, MAX_READINGS), np.int16),
         chosen=np.empty(room, np.int32),
         heads=np.empty(room, np.int32),
         link_rules=np.empty(room, np.int32),
     )
+    _in_batches(tokens, sentence_offsets, kinds, rules, batch, links)
+
+
+@kernel(_nrt=False)  # it makes no array, and so need not count references to those that it passes on
+def _in_batches(
+    tokens: Array, sentence_offsets: Array, kinds: Kinds, rules: Rules, batch: _Batch, links: Links
+) -> None:
     first = 0
     while first < len(sentence_offsets) - 1:
         start = sentence_offsets[first]
@@ -95,9 +109,11 @@ def choose_states(tokens: Array, sentence_offsets: Array, kinds: Kinds, rules: R
             end += 1
         own_tokens = tokens[start : sentence_offsets[end]]
         _find_rules(own_tokens, sentence_offsets[first : end + 1], kinds.masks, rules, batch.holding)
-        open_count = _weigh_readings(own_tokens, kinds, rules, batch)
-        _tell_heads(own_tokens, batch.open_tokens[:open_count], kinds, rules, batch)
-        _choose(own_tokens, batch.open_tokens[:open_count], kinds, rules, batch)
+        open_count = _list_open_tokens(own_tokens, kinds.sizes, batch)
+        _weigh_readings(own_tokens, batch.open_tokens[:open_count], kinds, rules, batch)
+        linked = batch.linked_tokens[: _find_heads(own_tokens, kinds.masks, rules, batch)]
+        _tell_heads(own_tokens, linked, kinds, rules, batch)
+        _choose(own_tokens, batch.open_tokens[:open_count], linked, kinds, rules, batch)
         if len(links.heads):
             for token in range(len(own_tokens)):
                 links.heads[start + token] = batch.heads[token]
@@ -131,38 +147,59 @@ def _find_rules(tokens: Array, sentence_offsets: Array, masks: Array, rules: Rul
 
 
 @kernel(inline="always")
-def _weigh_readings(tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> int:
-    """List the open tokens, score their readings, and find their heads. Returns how many they are."""
-    holding, open_tokens, scores, chosen, heads, link_rules = batch
+def _list_open_tokens(tokens: Array, sizes: Array, batch: _Batch) -> int:
+    """Also clear `chosen` and `heads`. Returns how many are open. The loop has no branch, since the CPU could not foresee it."""
     count = 0
-    for token in range(len(tokens)):  # with no branch, since the CPU could not foresee it
-        linking = _U(0)
-        for block in range(len(holding)):
-            linking |= holding[block, token] & rules.is_agreement[block]
-        open_tokens[_U(count)] = token
-        count += (kinds.sizes[_U(tokens[token])] > 1) | (linking != 0)
-        chosen[token] = 0
-        heads[token] = NO_HEAD
+    for token in range(len(tokens)):
+        batch.open_tokens[_U(count)] = token
+        count += sizes[_U(tokens[token])] > 1
+        batch.chosen[token] = 0
+        batch.heads[token] = NO_HEAD
+    return count
 
-    for number in range(count):
+
+@kernel(inline="always")
+def _weigh_readings(tokens: Array, open_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
+    """Fill in `scores`: each reading's weight, and the effects of the rules that hold."""
+    for number in range(len(open_tokens)):
         token = _U(open_tokens[number])
         kind = _U(tokens[token])
-        for reading in range(MAX_READINGS):
-            scores[token, reading] = kinds.weights[kind, reading]
-        for block in range(len(holding)):
-            weighing = holding[block, token] & ~rules.is_agreement[block]
+        low = vectors.load(kinds.weights, kind * _ROW)
+        high = vectors.load(kinds.weights, kind * _ROW + _HALF_ROW)
+        for block in range(len(batch.holding)):
+            weighing = batch.holding[block, token] & ~rules.is_agreement[block]
             while weighing:
-                place = lowest_bit(weighing)
+                effect = _U(kinds.effect_rows[kind, _U(block * BLOCK) + lowest_bit(weighing)]) * _ROW
+                low = vectors.add(low, vectors.load(kinds.effects, effect))
+                high = vectors.add(high, vectors.load(kinds.effects, effect + _HALF_ROW))
                 weighing &= weighing - _U(1)
-                steps = rules.steps[_U(block * BLOCK) + place]
-                for reading in range(kinds.sizes[kind]):
-                    is_favoured = kinds.favoured_by[_U(kinds.states[kind, reading]), block] >> place & _U(1)
-                    scores[token, reading] += steps * np.int32(is_favoured)
-            linking = holding[block, token] & rules.is_agreement[block]
-            if linking and heads[token] == NO_HEAD:
-                rule = _U(block * BLOCK) + lowest_bit(linking)
-                link_rules[token] = rule
-                heads[token] = _head_of(tokens, open_tokens[number], kinds.masks, block, rules.links[rule, FIRST_STEP])
+        vectors.store(batch.scores, token * _ROW, low)
+        vectors.store(batch.scores, token * _ROW + _HALF_ROW, high)
+
+
+@kernel(inline="always")
+def _find_heads(tokens: Array, masks: Array, rules: Rules, batch: _Batch) -> int:
+    """Fill in `heads`, `link_rules` and `linked_tokens`, and return how many those are. The first rule counts."""
+    for block in range(len(batch.holding) - 1, -1, -1):
+        for number in range(_list_linked_tokens(len(tokens), block, rules.is_agreement[block], batch)):
+            token = batch.linked_tokens[number]
+            rule = _U(block * BLOCK) + lowest_bit(batch.holding[block, _U(token)] & rules.is_agreement[block])
+            batch.link_rules[_U(token)] = rule
+            batch.heads[_U(token)] = _head_of(tokens, token, masks, block, rules.links[rule, FIRST_STEP])
+    count = 0
+    for token in range(len(tokens)):
+        batch.linked_tokens[_U(count)] = token
+        count += batch.heads[token] != NO_HEAD
+    return count
+
+
+@kernel(inline="always")
+def _list_linked_tokens(token_count: int, block: int, agreement_rules: np.uint64, batch: _Batch) -> int:
+    """Those at which one of a block's rules of agreement holds."""
+    count = 0
+    for token in range(token_count if agreement_rules else 0):
+        batch.linked_tokens[_U(count)] = token
+        count += batch.holding[block, token] & agreement_rules != 0
     return count
 
 
@@ -176,37 +213,49 @@ def _head_of(tokens: Array, token: int, masks: Array, block: int, first_step: np
 
 
 @kernel(inline="always")
-def _tell_heads(tokens: Array, open_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
+def _tell_heads(tokens: Array, linked_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
     """The pass from the right. A head with one reading has nothing to choose, and is told nothing."""
-    for number in range(len(open_tokens) - 1, -1, -1):
-        token = open_tokens[number]
-        if batch.heads[_U(token)] == NO_HEAD:
-            continue
-        head = _U(token - batch.heads[_U(token)])
+    for number in range(len(linked_tokens) - 1, -1, -1):
+        token = _U(linked_tokens[number])
+        head = token - _U(batch.heads[token])
         head_kind = _U(tokens[head])
-        if kinds.sizes[head_kind] > 1:
-            for reading in range(kinds.sizes[head_kind]):
-                _, score = _best_beside(kinds.states[head_kind, reading], tokens, _U(token), kinds, rules, batch)
-                batch.scores[head, reading] += score
+        if kinds.sizes[head_kind] == 1:
+            continue
+        if kinds.sizes[_U(tokens[token])] == 1:  # it has no scores yet
+            batch.scores[token, 0] = 0
+            at_best = 0
+        else:
+            at_best = batch.scores[token, _U(_best_reading(batch.scores, token))]
+        for reading in range(kinds.sizes[head_kind]):
+            _, score = _best_beside(kinds.states[head_kind, reading], tokens, token, kinds, rules, batch)
+            batch.scores[head, reading] = max(_LOWEST, batch.scores[head, reading] + score - at_best)
 
 
 @kernel(inline="always")
-def _choose(tokens: Array, open_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
-    """The pass from the left. Of equal readings the first wins."""
+def _choose(tokens: Array, open_tokens: Array, linked_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
+    """The pass from the left. A token takes its best reading, and if it has a head, then the best beside the head's."""
     chosen = batch.chosen
     for number in range(len(open_tokens)):
         token = _U(open_tokens[number])
-        if batch.heads[token] == NO_HEAD:
-            best = batch.scores[token, 0]
-            for reading in range(1, kinds.sizes[_U(tokens[token])]):
-                chosen[token] = reading if batch.scores[token, reading] > best else chosen[token]
-                best = max(best, batch.scores[token, reading])
-        else:
+        chosen[token] = _best_reading(batch.scores, token)
+    for number in range(len(linked_tokens)):
+        token = _U(linked_tokens[number])
+        if kinds.sizes[_U(tokens[token])] > 1:
             head = token - _U(batch.heads[token])
             head_state = kinds.states[_U(tokens[head]), _U(chosen[head])]
             chosen[token], _ = _best_beside(head_state, tokens, token, kinds, rules, batch)
-    for token in range(len(tokens)):
-        tokens[token] = kinds.states[_U(tokens[token]), _U(chosen[token])]
+    for place in range(len(tokens)):
+        tokens[place] = kinds.states[_U(tokens[place]), _U(chosen[place])]
+
+
+@kernel(inline="always")
+def _best_reading(scores: Array, token: np.uint64) -> int:
+    """Of equal ones, the first."""
+    low = vectors.load(scores, token * _ROW)
+    high = vectors.load(scores, token * _ROW + _HALF_ROW)
+    if vectors.highest(low) >= vectors.highest(high):
+        return vectors.first_lane_with(low, vectors.highest(low))
+    return LANES + vectors.first_lane_with(high, vectors.highest(high))
 
 
 @kernel(inline="always")
@@ -222,11 +271,11 @@ def _best_beside(
     if kinds.values[_U(head_state), _OWN_VALUES] & exempt:
         excluded = _U(0)
     best_reading = 0
-    best = _LOWEST
+    best = -(1 << 30)
     for reading in range(kinds.sizes[kind]):
         values = kinds.values[_U(kinds.states[kind, reading]), _OWN_VALUES]
-        differences = np.int32(0) if values & exempt else np.int32(bit_count(values & excluded))
-        score = np.int32(batch.scores[token, reading] - penalty * differences)
+        differences = 0 if values & exempt else np.int64(bit_count(values & excluded))
+        score = batch.scores[token, reading] - penalty * differences
         best_reading = reading if score > best else best_reading
         best = max(best, score)
     return best_reading, best

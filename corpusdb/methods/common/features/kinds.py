@@ -16,7 +16,7 @@ from corpusdb.languages.features.notation import WORD_START
 from corpusdb.methods.common.features import kernel
 from corpusdb.methods.common.features.agreement import Agreement
 from corpusdb.methods.common.features.contexts import Contexts
-from corpusdb.methods.common.features.lemmas import LemmaFeatures
+from corpusdb.methods.common.features.lemmas import LemmaCache, LemmaFeatures
 from corpusdb.methods.common.features.numbering import Memo, Numbered
 from corpusdb.methods.common.features.paradigms import Cells, Paradigms, Words
 from corpusdb.methods.common.features.readings import readings_of
@@ -26,6 +26,8 @@ from corpusdb.native.string_table import StringTable
 from corpusdb.tagsets.features import Bundle, parsed
 
 Kind = tuple[int, int, Cells]  # a tag, the longest ending that the rules know, and the readings
+_BYTES_PER_KIND = 2_000  # roughly, with its Python objects
+MAX_FACTOR = 1e6  # so that no sum of scores overflows
 _NO_LINKS = kernel.Links(heads=np.zeros(0, np.int32), rules=np.zeros(0, np.int32))
 
 
@@ -65,7 +67,7 @@ class Morphology:
 
 def in_steps(weight: float) -> int:
     """A weight or a factor as the kernel adds it."""
-    return round(kernel.STEPS_PER_NAT * math.log(weight))
+    return round(kernel.STEPS_PER_NAT * math.log(min(max(weight, 1 / MAX_FACTOR), MAX_FACTOR)))
 
 
 class Kinds:
@@ -74,26 +76,34 @@ class Kinds:
     def __init__(self, morphology: Morphology) -> None:
         self._morphology = morphology
         self._cells = Memo(morphology.paradigms.cells)
-        self._lemma_weights = Memo(morphology.lemmas.weights)
+        self._lemmas = LemmaCache(morphology.lemmas, morphology.tags)
         self._kinds = Memo(self._kind)
         self.states = Numbered[str]()
         self._bundles: list[Bundle] = []  # of each state
+        self._memberships: dict[tuple[int, int, int], int] = {}  # by a tag, an ending and the likeliest state
         self._favouring: list[int] = []  # for each state, the bits of the rules that favour it
 
         blocks = morphology.contexts.blocks
         self._weighing_rules = sum(1 << bit for bit, rule in morphology.contexts.rules.items() if rule.favoured)
+        self._is_favoured = np.zeros((0, blocks * kernel.BLOCK), np.uint8)  # the same as [state, bit]
+        self._effects = Memo(self._effect)
         self._count = 0
         self.arrays = kernel.Kinds(
             masks=np.zeros((0, blocks, kernel.MASKS), np.uint64),
             sizes=np.zeros(0, np.int32),
             states=np.zeros((0, kernel.MAX_READINGS), np.int32),
-            weights=np.zeros((0, kernel.MAX_READINGS), np.int32),
-            favoured_by=np.zeros((0, blocks), np.uint64),
+            weights=np.zeros((0, kernel.MAX_READINGS), np.int16),
+            effect_rows=np.zeros((0, blocks * kernel.BLOCK), np.int32),
+            effects=np.zeros((0, kernel.MAX_READINGS), np.int16),
             values=np.zeros((0, 2), np.uint64),
         )
 
     def __len__(self) -> int:
         return self._count
+
+    @property
+    def nbytes(self) -> int:
+        return _BYTES_PER_KIND * self._count + self._lemmas.nbytes
 
     def of(self, words: Words) -> Array:
         """The kind of each word. Those that are new enter `arrays`."""
@@ -102,7 +112,7 @@ class Kinds:
             words.tags,
             morphology.contexts.endings.longest(words.forms),
             self._cells.numbers(*morphology.paradigms.keys_of(words)),
-            self._lemma_weights.numbers(*morphology.lemmas.keys_of(words)),
+            self._lemmas.numbers(words.lemmas, words.tags),
             morphology.attested_of(words),
         )
         if new := self._kinds.values[self._count :]:
@@ -112,11 +122,10 @@ class Kinds:
 
     def choose_states(self, tokens: Array, sentence_offsets: Array, links: kernel.Links = _NO_LINKS) -> None:
         """Replace each token's kind by its state in the sentence, and fill `links` if they are given."""
-        if len(tokens):
-            kernel.choose_states(tokens, sentence_offsets, self.arrays, self._morphology.rules, links)
+        kernel.choose_states(tokens, sentence_offsets, self.arrays, self._morphology.rules, links)
 
     def _kind(self, tag: int, ending: int, cells: int, lemma_weights: int, attested: int) -> Kind:
-        of_lemma = self._lemma_weights.values[lemma_weights]
+        of_lemma = self._lemmas.weights.values[lemma_weights]
         return tag, ending, readings_of(self._cells.values[cells], of_lemma, self._morphology.attested[attested])
 
     def _add_states(self, spellings: list[str]) -> None:
@@ -130,13 +139,12 @@ class Kinds:
         self._bundles += bundles
         self._favouring += favouring
 
-        size = self._morphology.contexts.blocks * kernel.BLOCK // 8
-        in_blocks = np.array([np.frombuffer(bits.to_bytes(size, "little"), "<u8") for bits in favouring])
-        values = np.array([self._morphology.agreement.values_of(bundle) for bundle in bundles], np.uint64)
-        self.arrays = self.arrays._replace(
-            favoured_by=append_rows(self.arrays.favoured_by, known, in_blocks),
-            values=append_rows(self.arrays.values, known, values),
+        in_blocks = self._morphology.contexts.in_blocks(favouring)[:, :, 0]
+        self._is_favoured = append_rows(
+            self._is_favoured, known, np.unpackbits(in_blocks.view(np.uint8), 1, bitorder="little")
         )
+        values = np.array([self._morphology.agreement.values_of(bundle) for bundle in bundles], np.uint64)
+        self.arrays = self.arrays._replace(values=append_rows(self.arrays.values, known, values))
 
     def _rules_that_favour(self, bundle: Bundle) -> int:
         rules = self._morphology.contexts.rules.items()
@@ -144,7 +152,7 @@ class Kinds:
 
     def _add_kinds(self, new: list[Kind]) -> None:
         states = np.zeros((len(new), kernel.MAX_READINGS), np.int32)
-        weights = np.zeros_like(states)
+        weights = np.full(states.shape, kernel.IMPOSSIBLE, np.int16)
         masks = []
         for row, (tag, ending, readings) in enumerate(new):
             own_states = [self.states.number(features) for features, _ in readings]
@@ -152,23 +160,42 @@ class Kinds:
             weights[row, : len(readings)] = [in_steps(weight) for _, weight in readings]
             masks.append(self._masks_of(tag, ending, own_states))
         sizes = np.array([len(readings) for _, _, readings in new], np.int32)
+        effect_rows = self._add_effects(states, sizes)
         self.arrays = self.arrays._replace(
-            masks=append_rows(self.arrays.masks, self._count, np.array(masks)),
+            masks=append_rows(self.arrays.masks, self._count, self._morphology.contexts.in_blocks(masks, kernel.MASKS)),
             sizes=append_rows(self.arrays.sizes, self._count, sizes),
             states=append_rows(self.arrays.states, self._count, states),
             weights=append_rows(self.arrays.weights, self._count, weights),
+            effect_rows=append_rows(self.arrays.effect_rows, self._count, effect_rows),
         )
         self._count += len(new)
 
-    def _masks_of(self, tag: int, ending: int, states: list[int]) -> Array:
-        """A rule that favours all of a word's states, or none, is idle there."""
+    def _add_effects(self, states: Array, sizes: Array) -> Array:
+        """What each rule adds to each of some new kinds, as [kind, bit]: a row of `arrays.effects`."""
+        favoured = np.zeros((len(states), self._is_favoured.shape[1]), np.int64)  # a bit for each reading
+        for reading in range(sizes.max()):
+            rows = np.flatnonzero(sizes > reading)
+            favoured[rows] |= self._is_favoured[states[rows, reading]].astype(np.int64) << reading
+        known = len(self._effects.values)
+        effect_rows = self._effects.numbers(favoured.ravel(), np.tile(np.arange(favoured.shape[1]), len(states)))
+        new = np.array(self._effects.values[known:], np.int16).reshape(-1, kernel.MAX_READINGS)
+        self.arrays = self.arrays._replace(effects=append_rows(self.arrays.effects, known, new))
+        return effect_rows.reshape(favoured.shape)
+
+    def _effect(self, favoured: int, rule: int) -> tuple[int, ...]:
+        steps = int(self._morphology.rules.steps[rule])
+        return tuple(steps * (favoured >> reading & 1) for reading in range(kernel.MAX_READINGS))
+
+    def _masks_of(self, tag: int, ending: int, states: list[int]) -> int:
+        """A rule that favours all of a word's states, or none, does not apply to it."""
+        contexts = self._morphology.contexts
+        likeliest = states[0]
+        if (tag, ending, likeliest) not in self._memberships:
+            masks = contexts.masks_of(
+                self._morphology.tags[tag], contexts.endings.texts[ending], self._bundles[likeliest]
+            )
+            self._memberships[tag, ending, likeliest] = masks
         deciding = 0
         for state in states:
-            deciding |= self._favouring[state] ^ self._favouring[states[0]]
-        contexts = self._morphology.contexts
-        return contexts.masks_of(
-            tag=self._morphology.tags[tag],
-            ending=contexts.endings.texts[ending],
-            features=self._bundles[states[0]],
-            idle_rules=self._weighing_rules & ~deciding,
-        )
+            deciding |= self._favouring[state] ^ self._favouring[likeliest]
+        return contexts.without_rules(self._memberships[tag, ending, likeliest], self._weighing_rules & ~deciding)

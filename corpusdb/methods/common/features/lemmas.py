@@ -10,9 +10,8 @@ from corpusdb.languages.features.lemmas import COUNTED, HAS, LACKS, LISTED
 from corpusdb.languages.features.notation import WORD_START
 from corpusdb.languages.morphology import Change
 from corpusdb.methods.common.features.endings import Endings, tails_of
-from corpusdb.methods.common.features.numbering import Numbered
-from corpusdb.methods.common.features.paradigms import Words
-from corpusdb.native.arrays import Array
+from corpusdb.methods.common.features.numbering import Memo, Numbered
+from corpusdb.native.arrays import Array, append_rows, utf8_buffers
 from corpusdb.native.string_table import StringTable
 
 Weights = tuple[tuple[str, str, float], ...]  # each a feature, a value, and its weight
@@ -23,6 +22,7 @@ class LemmaFeatures:
     def __init__(self, table: pl.DataFrame, tags: list[str], dictionary: Dictionary) -> None:
         self._tags = tags
         self._dictionary = dictionary
+        self.has_tag = pl.Series(tags).is_in(table["tag"].implode()).to_numpy()  # [tag]: whether any line is for it
         self._listed = _grouped(table.filter(kind=LISTED))
         self._endings = Endings(ending for _, _, ending in self._listed)
         self._tests = list(_grouped(table.filter(pl.col("kind").is_in([HAS, LACKS]))).items())
@@ -34,28 +34,25 @@ class LemmaFeatures:
         self._counted = StringTable(pl.Series([tag + lemma for tag, _, lemma in counted], dtype=pl.String))
         self._factors_of_counted = np.array([*map(self._factors.number, counted.values()), none])
 
-    def keys_of(self, words: Words) -> list[Array]:
-        """All that decides the weights of each word's lemma, as the arguments of `weights`."""
-        lemmas = words.lemmas.str.to_lowercase()
-        factors = np.zeros(len(lemmas), np.int32)
-        if self._counted.count:
-            factors = self._factors_of_counted[
-                self._counted.find(pl.Series(self._tags)[words.tags] + WORD_START + lemmas)
-            ]
-        return [words.tags, self._endings.longest(lemmas), factors, *self._passes(words)]
+    def keys_of(self, lemmas: pl.Series, tags: Array) -> list[Array]:
+        """All that decides the weights of some distinct lemmas, as the arguments of `weights`."""
+        lower = lemmas.str.to_lowercase()
+        counted = self._counted.find(pl.Series(self._tags)[tags] + WORD_START + lower)
+        return [tags, self._endings.longest(lower), self._factors_of_counted[counted], *self._passes(lemmas, tags)]
 
-    def _passes(self, words: Words) -> list[Array]:
-        """For each line with HAS or LACKS, the words that it holds for. A lemma must be known to lack anything."""
+    def _passes(self, lemmas: pl.Series, tags: Array) -> list[Array]:
+        """For each line with HAS or LACKS, the lemmas that it holds for. A lemma must be known to lack anything."""
         passes = []
+        has: dict[tuple[str, str], Array] = {}  # the two kinds of line often name the same changes
         for (tag, kind, changes), _ in self._tests:
-            rows = np.flatnonzero(words.tags == self._tags.index(tag))
-            all_lemmas = words.lemmas.gather(rows)
-            lemmas = all_lemmas.unique()
-            holds = self._has(lemmas, changes)
+            rows = np.flatnonzero(tags == self._tags.index(tag))
+            if (tag, changes) not in has:
+                has[tag, changes] = self._has(lemmas.gather(rows), changes)
+            holds = has[tag, changes]
             if kind == LACKS:
-                holds = ~holds & self._dictionary.has(lemmas).to_numpy()
-            passes.append(np.zeros(len(words.tags), bool))
-            passes[-1][rows] = all_lemmas.is_in(lemmas.filter(holds).implode()).to_numpy()
+                holds = ~holds & self._dictionary.has(lemmas.gather(rows)).to_numpy()
+            passes.append(np.zeros(len(tags), bool))
+            passes[-1][rows] = holds
         return passes
 
     def _has(self, lemmas: pl.Series, changes: str) -> Array:
@@ -93,6 +90,39 @@ class LemmaFeatures:
                 elif not ending and not decisive.startswith(WORD_START):
                     by_feature[feature].setdefault(value, EXCEPTIONS * weight)
         return by_feature
+
+
+class LemmaCache:
+    """The lemmas that a worker has met, since one has many forms, and their distinct weights."""
+
+    def __init__(self, features: LemmaFeatures, tags: list[str]) -> None:
+        self._features = features
+        self._tags = pl.Series(tags)
+        self._lemmas = StringTable()  # each as "tag lemma"
+        self._weights_of_lemma = np.zeros(0, np.int32)
+        self.weights = Memo(features.weights)
+        self._none = self.weights.number(())
+
+    @property
+    def nbytes(self) -> int:
+        return self._lemmas.nbytes
+
+    def numbers(self, lemmas: pl.Series, tags: Array) -> Array:
+        """For each lemma with its tag, the index of its weights in `weights.values`."""
+        numbers = np.full(len(tags), self._none, np.int32)
+        rows = np.flatnonzero(self._features.has_tag[tags])
+        if not len(rows):
+            return numbers
+        first_new = self._lemmas.count
+        keys = self._tags[tags[rows]] + WORD_START + lemmas.gather(rows)
+        codes = self._lemmas.add(*utf8_buffers(keys.to_arrow()))
+        if self._lemmas.count > first_new:
+            row_of_new = np.zeros(self._lemmas.count - first_new, np.int64)
+            row_of_new[codes[codes >= first_new] - first_new] = rows[codes >= first_new]
+            new = self.weights.numbers(*self._features.keys_of(lemmas.gather(row_of_new), tags[row_of_new]))
+            self._weights_of_lemma = append_rows(self._weights_of_lemma, first_new, new)
+        numbers[rows] = self._weights_of_lemma[codes]
+        return numbers
 
 
 def _grouped(table: pl.DataFrame) -> dict[tuple[str, str, str], Weights]:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from corpusdb.native.arrays import Array
 
 T = TypeVar("T", bound=Hashable)
+_MAX_KEYS = 1 << 62
 
 
 class Numbered(Generic[T]):
@@ -35,10 +36,17 @@ class Memo(Numbered[T]):
 
     def numbers(self, *columns: Array) -> Array:
         """For each row of the columns, the index of the function's result in `values`."""
-        codes = np.zeros(len(columns[0]), np.int64)
-        for column in columns:  # each step leaves codes below the number of rows, so that the next cannot overflow
-            combined = codes * (int(column.max(initial=0)) + 1) + column
-            codes = pa.array(combined).dictionary_encode().indices.to_numpy().astype(np.int64)
+        keys = np.zeros(len(columns[0]), np.int64)
+        key_count = 1
+        for column in columns:
+            value_count = int(column.max(initial=0)) + 1
+            if key_count * value_count > _MAX_KEYS:
+                keys = _codes_of(keys).astype(np.int64)
+                key_count = len(keys)
+            if value_count > 1:
+                keys = keys * value_count + column
+                key_count *= value_count
+        codes = _codes_of(keys)
         examples = np.zeros(codes.max(initial=-1) + 1, np.int64)
         examples[codes] = np.arange(len(codes))
         rows = zip(*(column[examples].tolist() for column in columns), strict=True)
@@ -48,3 +56,8 @@ class Memo(Numbered[T]):
         if row not in self._number_of_row:
             self._number_of_row[row] = self.number(self._function(*row))
         return self._number_of_row[row]
+
+
+def _codes_of(keys: Array) -> Array:
+    """The distinct keys, numbered from 0."""
+    return pa.array(keys).dictionary_encode().indices.to_numpy()

@@ -28,13 +28,15 @@ class Words(NamedTuple):
 
     forms: pl.Series  # in lower case
     lemmas: pl.Series  # in the letter case that the dictionary has
+    lower_lemmas: pl.Series
     tags: Array  # indices in the model's tags
 
     @classmethod
     def new_in(cls, words: TaggedWords) -> "Words":
         """A text's new pairs. In a model that has no lemmas, each word is its own."""
         forms = words.new_respelled.str.to_lowercase()
-        return cls(forms, forms if words.new_lemmas is None else words.new_lemmas, words.new_tags)
+        lemmas = forms if words.new_lemmas is None else words.new_lemmas
+        return cls(forms=forms, lemmas=lemmas, lower_lemmas=lemmas.str.to_lowercase(), tags=words.new_tags)
 
 
 class Paradigms:
@@ -51,17 +53,13 @@ class Paradigms:
 
     def keys_of(self, words: Words) -> list[Array]:
         """All that decides each word's cells, as the arguments of `cells`."""
-        lemmas = words.lemmas.str.to_lowercase()
-        growth = _lengths(words.forms) - _lengths(lemmas)
-        return [
-            words.tags,
-            self._form_endings.longest(words.forms),
-            self._lemma_endings.longest(lemmas),
-            np.where(
-                (words.forms == lemmas).to_numpy(), _IS_THE_LEMMA, growth.clip(-_MAX_GROWTH, _MAX_GROWTH) + _MAX_GROWTH
-            ),
-            self._first_patterns(words),
-        ]
+        sizes = np.full(len(words.tags), _MAX_GROWTH, np.int32)
+        if len(self._lemma_endings.texts) > 1:  # or else no inflection is regular
+            sizes += (_lengths(words.forms) - _lengths(words.lower_lemmas)).clip(-_MAX_GROWTH, _MAX_GROWTH)
+        sizes[(words.forms == words.lower_lemmas).to_numpy()] = _IS_THE_LEMMA
+        form_endings = self._form_endings.longest(words.forms)
+        lemma_endings = self._lemma_endings.longest(words.lower_lemmas)
+        return [words.tags, form_endings, lemma_endings, sizes, self._first_patterns(words)]
 
     def _first_patterns(self, words: Words) -> Array:
         """For each word, the number of the first of its tag's patterns that it matches, from 1; or else 0."""

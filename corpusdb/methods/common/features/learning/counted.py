@@ -39,7 +39,7 @@ def count_lemma_features(model: LearnedModel, db: Database, tagger: Reader) -> p
     kinds.choose_states(kind_of_pair[tagged.pairs.ids], tagged.text.sentence_offsets, links)
 
     pairs = pl.DataFrame({"tag": pl.Series(model.tags)[words.tags], "kind": kind_of_pair})
-    db.put("pairs", pairs.with_columns(lemma=WORD_START + words.lemmas.str.to_lowercase()).with_row_index("pair"))
+    db.put("pairs", pairs.with_columns(lemma=WORD_START + words.lower_lemmas).with_row_index("pair"))
     db.put("links", _links_table(links, tagged.pairs.ids, morphology))
     db.put("readings", frames.readings_table(kinds))
     db.put("state_values", frames.values_table(kinds))

@@ -35,7 +35,7 @@ def learn(model: LearnedModel, gold: Sentences, tagger: Reader) -> dict[str, pl.
         return {}
     tagged = tagger.as_new_words(gold, index_in(pl.Series(gold.input_columns["gold"]), pl.Series(model.tags)))
     words = Words.new_in(tagged)
-    pairs = pl.DataFrame({"word": words.forms, "lemma": words.lemmas.str.to_lowercase()})
+    pairs = pl.DataFrame({"word": words.forms, "lemma": words.lower_lemmas})
     tokens = pairs.with_columns(tag=pl.Series(model.tags)[words.tags])[tagged.pairs.ids]
     tokens = tokens.with_columns(features=_gold_features(model, tagged, tagger))
     attested = tokens.group_by("word", "lemma", "tag", "features").len("n").sort("word", "tag", "features", "lemma")
