@@ -32,7 +32,7 @@ class Exports(Base):
             format: conllu, vertical, slash, underscore, jsonl, parquet or apertium. Default: by `path`, else conllu.
             where: A SQL condition on the view `documents`.
             since: A run's id. Only the documents that were loaded or tagged anew after it are written.
-            attributes: The columns of a vertical file after the form, such as "tag,lemma,features". Default: tag, lemma.
+            attributes: A vertical file's columns after the form, such as "tag,lemma,features". Default: tag, lemma.
             multiword: Whether CoNLL-U has a contraction such as French "au" as a range row and its two words.
 
         Example:

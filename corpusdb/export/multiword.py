@@ -39,7 +39,7 @@ def with_contractions_written_out(tokens: pa.Table, tagger: BaseTagger) -> pa.Ta
 
 
 def _as_rows_of(tokens: pa.Table, words: pa.Table, source_rows: Array) -> pa.Table:
-    """Annotated words with the columns of the tokens that they come from. What the input said of those is not theirs."""
+    """Annotated words with the columns of their tokens. What the input said of those is not true of them."""
     annotations = annotations_among(words.column_names)
     stand_ins = {field: annotation for annotation in annotations for field in annotation.conllu_fields}
     columns = []

@@ -13,7 +13,7 @@ from corpusdb.store.scans import from_clauses, scan
 from corpusdb.tagsets.maps import TagMap
 from corpusdb.tagsets.recognition import ALSO_RIGHT, MIN_KNOWN_SHARE
 from corpusdb.tagsets.upos import COARSE
-from corpusdb.text.spelling import WORD_END
+from corpusdb.text.spelling import WORD_END, Letters
 
 # Their files in `sql/`, in an order in which they can be created.
 FILES = (
@@ -61,19 +61,27 @@ def _with_letters(manifest: Manifest) -> str:
     for letters in filter(None, languages):
         models = [name for name, model in manifest.models.items() if model.letters == letters]
         corpora = [name for name, corpus in manifest.corpora.items() if set(corpus.tagged) & set(models)]
-        is_chosen = f"list_contains({string_list(models)}, model::varchar), list_contains({string_list(corpora)}, corpus::varchar)"
-        spelled = "spelling"
-        for old, new in letters:
-            if old.endswith(WORD_END):
-                pattern = literal(rf"(\pL){re.escape(old.removesuffix(WORD_END))}($|\PL)")
-                replacement = literal(rf"\1{new}\2")
-                spelled = f"regexp_replace({spelled}, {pattern}, {replacement}, 'g')"
-            else:
-                spelled = f"replace({spelled}, {literal(old)}, {literal(new)})"
-        branches.append(
-            f"when coalesce({is_chosen}, {len(languages) == 1}) then coalesce(nullif({spelled}, ''), spelling)"
-        )
-    return f"case {' '.join(branches)} else spelling end" if branches else "spelling"
+        values = {
+            "$models": string_list(models),
+            "$corpora": string_list(corpora),
+            "$is_the_only_language": str(len(languages) == 1),
+            "$respelled": _respelled(letters),
+        }
+        branches.append(filled("views/letters", values))
+    return f"case\n{''.join(branches)}else spelling end" if branches else "spelling"
+
+
+def _respelled(letters: Letters) -> str:
+    """`text.spelling.with_letters` in SQL."""
+    spelled = "spelling"
+    for old, new in letters:
+        if old.endswith(WORD_END):
+            pattern = literal(rf"(\pL){re.escape(old.removesuffix(WORD_END))}($|\PL)")
+            replacement = literal(rf"\1{new}\2")
+            spelled = f"regexp_replace({spelled}, {pattern}, {replacement}, 'g')"
+        else:
+            spelled = f"replace({spelled}, {literal(old)}, {literal(new)})"
+    return spelled
 
 
 def _window_branches(root: Path, manifest: Manifest) -> Iterator[str]:

@@ -16,7 +16,8 @@ from corpusdb.native.arrays import Array
 from corpusdb.store.columns import LEMMA, TAG
 from corpusdb.store.metadata import DETECTED_LANG
 
-# The columns after the form, unless the user chooses others. TreeTagger and the Corpus Workbench expect just these, in this order.
+# The columns after the form, unless the user chooses others.
+# TreeTagger and the Corpus Workbench expect just these, in this order.
 WRITTEN_ANNOTATIONS = (TAG, LEMMA)
 
 _NO_VALUE = "_"

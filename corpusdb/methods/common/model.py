@@ -29,7 +29,7 @@ class LearnedModel:
     tables: dict[str, pl.DataFrame]
     tags: list[str]
     settings: dict[str, Any] = field(default_factory=dict)  # whatever else the tagger needs, as JSON values
-    # Some of the text that it learned from, if the method leaves any for the annotators to learn from. It is not stored.
+    # Some of the text that it learned from, if the method leaves any for the annotators. It is not stored.
     sample: Sentences | None = None
 
     @property

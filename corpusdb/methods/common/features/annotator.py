@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.dictionaries.dictionary import Dictionary
-from corpusdb.methods.common.features.kinds import Kinds, Morphology
+from corpusdb.methods.common.features.kinds import Kinds
 from corpusdb.methods.common.features.learning import tables
+from corpusdb.methods.common.features.morphology import Morphology
 from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData

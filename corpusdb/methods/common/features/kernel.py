@@ -148,7 +148,7 @@ def _find_rules(tokens: Array, sentence_offsets: Array, masks: Array, rules: Rul
 
 @kernel(inline="always")
 def _list_open_tokens(tokens: Array, sizes: Array, batch: _Batch) -> int:
-    """Also clear `chosen` and `heads`. Returns how many are open. The loop has no branch, since the CPU could not foresee it."""
+    """Also clear `chosen` and `heads`. Returns how many are open. It has no branch, which no CPU could foresee."""
     count = 0
     for token in range(len(tokens)):
         batch.open_tokens[_U(count)] = token

@@ -9,8 +9,9 @@ import polars as pl
 from corpusdb.languages.features import lemmas
 from corpusdb.languages.features.notation import WORD_START
 from corpusdb.methods.common.features import kernel
-from corpusdb.methods.common.features.kinds import Kinds, Morphology
+from corpusdb.methods.common.features.kinds import Kinds
 from corpusdb.methods.common.features.learning import frames
+from corpusdb.methods.common.features.morphology import Morphology
 from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.word_annotator import Reader

@@ -21,7 +21,7 @@ def induce(attested: pl.DataFrame) -> dict[str, pl.DataFrame]:
 
 
 def _paradigms(attested: pl.DataFrame) -> pl.DataFrame:
-    """Each ending has the readings of the words that have it. Words count once each, as new words are like rare ones."""
+    """Each ending has the readings of the words that have it. Each word counts once: new words are like rare ones."""
     cells = pl.concat(_with_endings(attested))
     cell = ["tag", "form", "lemma"]
     is_any_word = (pl.col("form") == "") & (pl.col("lemma") == "")

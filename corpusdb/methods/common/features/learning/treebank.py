@@ -11,9 +11,10 @@ import polars as pl
 
 from corpusdb.languages.features import lemmas, rules
 from corpusdb.methods.common.features.agreement import values_in
-from corpusdb.methods.common.features.kinds import Kinds, Morphology
+from corpusdb.methods.common.features.kinds import Kinds
 from corpusdb.methods.common.features.learning import induced_paradigms, induced_rules
 from corpusdb.methods.common.features.learning.frames import by_feature
+from corpusdb.methods.common.features.morphology import Morphology
 from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import MIN_TREEBANK_TOKENS
@@ -90,7 +91,7 @@ def _marked_by_pack(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
 
 
 def _as_the_treebank_marks(tables: dict[str, pl.DataFrame], attested: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    """The pack's tables without the features that the treebank leaves off a tag, and with those that it always gives."""
+    """The pack's tables without the features that the treebank leaves off a tag, and with those it always gives."""
     values = by_feature(attested.with_columns(words=pl.len().over("tag")))
     shares = values.group_by("tag", "feature", "value").agg(share=pl.len() / pl.col("words").first())
     marked = shares.filter(pl.col("share").sum().over("tag", "feature") >= MIN_MARKED_SHARE)
