@@ -13,7 +13,9 @@ from corpusdb.native.arrays import Array
 
 NO_ENTRIES = pl.DataFrame(schema={"form": pl.String, "lemma": pl.String})
 _SLOTS_PER_FORM = 4  # so about one known word in five shares its slot, and one unknown word in forty finds it shared
-_EMPTY, _SHARED = -1, -2  # in a slot, in place of an entry's row
+# What a slot may hold in place of an entry's row.
+_EMPTY = -1
+_SHARED = -2
 
 
 class Dictionary:

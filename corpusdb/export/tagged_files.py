@@ -44,7 +44,9 @@ class Shape:
             return cls(multiword=multiword)
         if format.name != "vertical":
             raise UsageError(f"--attributes is for vertical files, and this is {format.name}. Pass --format vertical.")
-        names = attributes.split(",") if isinstance(attributes, str) else list(attributes) or [""]
+        names = attributes.split(",") if isinstance(attributes, str) else list(attributes)
+        if not names:
+            return cls()
         return cls(attributes=tuple(_annotation_named(name.strip(), tagged) for name in names))
 
 

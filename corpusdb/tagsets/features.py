@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+import polars as pl
+
 # Every universal feature, with those of its values that the packs' languages and their neighbours have.
 VALUES = {
     name: values.split()
@@ -37,6 +39,7 @@ MAIN = ("Number", "Gender", "Case", "Person", "Tense", "Mood", "VerbForm")  # th
 # Those that the shared task of CoNLL 2018 took to be universal, and that parsers' scores for whole bundles count.
 SCORED = [name for name in VALUES if name not in ("Clusivity", "Deixis", "ExtPos", "Typo")]
 FINE_TAG = "XPOS"  # in a pack and a model, a fine tag is one more feature, under this name
+MIN_FINE_TAG_SHARE = 0.9  # of a treebank's tokens, whose xpos must be among a pack's fine tags to be the same tag set
 
 NAME = r"[A-Z][A-Za-z0-9]*(?:\[[a-z0-9]+\])?"  # Number, or with a layer Number[psor]
 VALUE = r"[A-Z0-9][A-Za-z0-9]*(?:,[A-Z0-9][A-Za-z0-9]*)*"  # Nom, or for a word that is undecided Acc,Dat
@@ -53,6 +56,13 @@ def spelled(bundle: Mapping[str, str]) -> str:
 def parsed(text: str) -> Bundle:
     """The reverse of `spelled`."""
     return dict(feature.split("=", 1) for feature in text.split("|") if "=" in feature)
+
+
+def by_feature(rows: pl.DataFrame) -> pl.DataFrame:
+    """A row for each of the rows' `features`, with its `feature` and `value`."""
+    each = rows.with_columns(feature=pl.col("features").str.split("|")).explode("feature")
+    parts = pl.col("feature").str.splitn("=", 2).struct.rename_fields(["feature", "value"])
+    return each.filter(pl.col("feature") != "").with_columns(parts.struct.unnest())
 
 
 def inventory_of(features: Iterable[str]) -> dict[str, list[str]]:

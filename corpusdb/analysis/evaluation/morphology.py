@@ -13,7 +13,6 @@ from corpusdb.tagsets import features
 from corpusdb.training.gold import strings
 
 MIN_TOKENS = 200  # with a gold value, for a feature to count in the mean
-_MIN_PENN_SHARE = 0.9  # of the gold tokens, whose xpos must be among the model's fine tags
 
 
 def scores(tagged: TaggedCorpus, threads: Threads) -> dict[str, Any]:
@@ -26,7 +25,7 @@ def scores(tagged: TaggedCorpus, threads: Threads) -> dict[str, Any]:
     if features.FINE_TAG in inventory and (shards := tagged.corpus.shards_with("xpos")):
         counts = _counts(tagged, shards, threads, gold_column="xpos").drop_nulls("gold")
         known = counts.filter(pl.col("gold").is_in(inventory[features.FINE_TAG]))
-        if known["n"].sum() >= max(1, _MIN_PENN_SHARE * counts["n"].sum()):
+        if _tokens(known) >= max(1, features.MIN_FINE_TAG_SHARE * _tokens(counts)):
             result["fine_tags"] = _accuracy(counts)
     return result
 
@@ -54,9 +53,8 @@ def _feature_scores(counts: pl.DataFrame) -> dict[str, Any]:
     counts = counts.with_row_index("row")
     gold = _by_feature(counts, "gold")
     chosen = _by_feature(counts, "chosen")
-    both = gold.join(chosen, on=["row", "name"], how="full", coalesce=True).join(
-        counts.select("row", "upos", "n"), on="row"
-    )
+    both = gold.join(chosen, on=["row", "name"], how="full", coalesce=True)
+    both = both.join(counts.select("row", "upos", "n"), on="row")
 
     is_person_of_noun = (pl.col("name") == "Person") & pl.col("upos").is_in(["NOUN", "PROPN"]).fill_null(False)
     scored = both.drop_nulls("gold").filter(~is_person_of_noun).sort("name")
@@ -70,19 +68,22 @@ def _feature_scores(counts: pl.DataFrame) -> dict[str, Any]:
     return {
         "by_feature": by_feature,
         "mean": sum(main) / len(main) if main else None,
-        "extra": given.filter(pl.col("gold").is_null())["n"].sum() / max(1, given["n"].sum()),
-        "whole": 1 - wrong.unique("row")["n"].sum() / counts["n"].sum(),
+        "extra": _tokens(given.filter(pl.col("gold").is_null())) / max(1, _tokens(given)),
+        "whole": 1 - _tokens(wrong.unique("row")) / _tokens(counts),
     }
 
 
 def _by_feature(counts: pl.DataFrame, column: str) -> pl.DataFrame:
     """One row per `row` and feature: its `name`, and under the column's name its value."""
-    each = counts.select("row", pl.col(column).str.split("|")).explode(column).filter(pl.col(column) != "")
-    parts = pl.col(column).str.splitn("=", 2).struct.rename_fields(["name", column])
-    return each.select("row", parts.struct.unnest())
+    each = features.by_feature(counts.select("row", features=column))
+    return each.select("row", pl.col("value").alias(column), name="feature")
+
+
+def _tokens(counts: pl.DataFrame) -> int:
+    return int(counts["n"].sum())
 
 
 def _accuracy(counts: pl.DataFrame) -> dict[str, Any]:
-    tokens = int(counts["n"].sum())
-    errors = int(counts.filter(pl.col("gold").ne_missing(pl.col("chosen")))["n"].sum())
+    tokens = _tokens(counts)
+    errors = _tokens(counts.filter(pl.col("gold").ne_missing(pl.col("chosen"))))
     return {"tokens": tokens, "errors": errors, "accuracy": 1 - errors / tokens}

@@ -12,9 +12,10 @@ _WORD_CQL_NAMES = ("word", "form")
 
 
 def searchable_annotations() -> dict[str, Annotation]:
-    """The annotations that are attributes, by name, in alphabetical order."""
-    by_name = {annotation.name: annotation for annotation in columns.ANNOTATIONS if annotation.cql_names}
-    return dict(sorted(by_name.items()))
+    """The annotations that are attributes, by name. Those that the word counts hold come first."""
+    searchable = [annotation for annotation in columns.ANNOTATIONS if annotation.cql_names]
+    in_order = sorted(searchable, key=lambda annotation: (not annotation.is_per_word, annotation.name))
+    return {annotation.name: annotation for annotation in in_order}
 
 
 def attribute_names() -> list[str]:

@@ -39,6 +39,7 @@ def read_lemma_features(pack: Pack) -> pl.DataFrame:
 
 
 def _entries(row: Row) -> Iterator[tuple[object, ...]]:
+    """Those of one line of the file."""
     first, values, last = row.fields
     tags, rest = notation.split_tags(row, first)
     if rest:

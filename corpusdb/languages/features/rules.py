@@ -94,6 +94,7 @@ class _RuleParser:
         self.named = {EDGE: [_EDGE]}  # the sets that earlier lines have given a name
 
     def rule(self, row: Row, effect: str, context: str, factor: float) -> Rule:
+        """That of one line, whose `effect` is the readings that it favours, or AGREE and some features."""
         items = [item for item in _ITEM.finditer(context) if item[0].strip()]
         own_places = [place for place, item in enumerate(items) if item["is_own"]]
         if len(own_places) != 1 or "".join(item[0] for item in items).split() != context.split():

@@ -118,7 +118,7 @@ class Respeller:
 
     def _as_known(self, words: pl.Series) -> pl.Series:
         """Each word if it is known; else a known one that differs in its accents alone; else null."""
-        choices = [pl.when(self._is_known(words)).then(words)]
+        choices: list[pl.Expr | pl.Series] = [pl.when(self._is_known(words)).then(words)]
         if self._accents and len(words):
             plain = words.str.replace_many(self._accents)
             choices += [pl.when(self._is_known(plain)).then(plain), self._accented.lemmas(plain)]

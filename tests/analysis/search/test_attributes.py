@@ -8,16 +8,14 @@ from corpusdb import CorpusdbError
 from corpusdb.store import columns
 from corpusdb.store.columns import CONFIDENCE, LEMMA, RULE, TAG, Annotation, Strings
 
-FEATURES = Annotation(
-    "features", "Morphology.", Strings(), cql_names=("features", "feats"), conllu_fields=("feats",), is_per_word=True
-)
-CONLLU = "1\tCats\tcat\tNOUN\t_\tNumber=Plur\t_\t_\t_\t_\n2\tnap\tnap\tVERB\t_\t_\t_\t_\t_\t_\n\n"
+RELATION = Annotation("relation", "Syntax.", Strings(), cql_names=("relation", "rel"), conllu_fields=("deprel",))
+CONLLU = "1\tCats\tcat\tNOUN\t_\tNumber=Plur\t2\tnsubj\t_\t_\n2\tnap\tnap\tVERB\t_\t_\t_\t_\t_\t_\n\n"
 
 
 def test_errors_list_the_attributes(small):
-    with pytest.raises(CorpusdbError, match="Choose from: word form lemma tag pos\n"):
+    with pytest.raises(CorpusdbError, match="Choose from: word form lemma tag pos features feats fine_tag xpos"):
         small.count('[zzz="a"]')
-    with pytest.raises(CorpusdbError, match='count by word, lemma or tag, not by "rule"'):
+    with pytest.raises(CorpusdbError, match='count by word, lemma, tag, features or fine_tag, not by "rule"'):
         small.search("cat", by="rule")
 
 
@@ -33,12 +31,12 @@ def test_an_annotation_that_the_word_counts_lack_is_read_from_the_tokens(small, 
 
 def test_with_no_model_a_new_annotation_is_its_gold_column(bench, monkeypatch):
     bench.put("a.conllu", CONLLU)
-    monkeypatch.setattr(columns, "ANNOTATIONS", (*columns.ANNOTATIONS, FEATURES))
-    assert bench.search('[feats=".*Plur"]')["match"].to_list() == ["Cats"]
-    assert bench.search("[]", by="features").rows() == [("Number=Plur", 1), ("_", 1)]
+    monkeypatch.setattr(columns, "ANNOTATIONS", (*columns.ANNOTATIONS, RELATION))
+    assert bench.search('[rel=".*subj"]')["match"].to_list() == ["Cats"]
+    assert bench.search("[]", by="relation").rows() == [("_", 1), ("nsubj", 1)]
 
 
 def test_a_model_that_lacks_a_new_annotation_is_named(small, monkeypatch):
-    monkeypatch.setattr(columns, "ANNOTATIONS", (*columns.ANNOTATIONS, FEATURES))
-    with pytest.raises(CorpusdbError, match=r'the model "auto" gives no features\.'):
-        small.count('[feats="x"]')
+    monkeypatch.setattr(columns, "ANNOTATIONS", (*columns.ANNOTATIONS, RELATION))
+    with pytest.raises(CorpusdbError, match=r'the model "auto" gives no relations\.'):
+        small.count('[rel="x"]')

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.common import lemmas
 from corpusdb.methods.common.model import LearnedModel
@@ -14,7 +15,7 @@ def check_lemmas(lang, cases):
     """Each case is form/TAG/lemma."""
     forms, tags, expected = zip(*(case.split("/") for case in cases.split()), strict=True)
     tables, settings = lemmas.learn_tables(Pack(lang), UPOS, gold=None)
-    finder = lemmas.Lemmatiser(LearnedModel(tables, UPOS, settings)).finder
+    finder = lemmas.Lemmatiser(LearnedModel(tables, UPOS, settings), Dictionary(tables["dictionary"])).finder
     found = finder.lemmas(pl.Series(forms), np.array([UPOS.index(tag) for tag in tags]))
     assert tuple(found) == expected
 

@@ -35,6 +35,7 @@ class Contexts:
     """Numbers the rules' bits, and gives a word its masks: `kernel.MASKS` of them, end to end in one integer."""
 
     def __init__(self, rules: list[Rule]) -> None:
+        """Give each step of each rule its bit, and note which words set it."""
         self.rules = dict(zip(_rule_bits(rules), rules, strict=True))  # by their bits
         self.blocks = max(self.rules, default=0) // kernel.BLOCK + 1
         self._tests: dict[tuple[str | None, str], list[_Test]] = defaultdict(list)  # by a member's tag and ending

@@ -22,6 +22,7 @@ class Endings:
     """
 
     def __init__(self, endings: Iterable[str]) -> None:
+        """Number the endings in the order of `texts`, and build the table and the trie."""
         self.texts = sorted({"", *endings})  # every word has the first
         whole = {text[1:]: number for number, text in enumerate(self.texts) if text.startswith(WORD_START)}
         self._words = StringTable(pl.Series(list(whole), dtype=pl.String))

@@ -101,6 +101,7 @@ def choose_states(tokens: Array, sentence_offsets: Array, kinds: Kinds, rules: R
 def _in_batches(
     tokens: Array, sentence_offsets: Array, kinds: Kinds, rules: Rules, batch: _Batch, links: Links
 ) -> None:
+    """Take some sentences at a time through all the steps, so that their scores stay in the CPU's cache."""
     first = 0
     while first < len(sentence_offsets) - 1:
         start = sentence_offsets[first]

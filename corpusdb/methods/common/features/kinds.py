@@ -24,6 +24,7 @@ class Kinds:
     """One worker's. Its numbers depend on the words that it has met, but no choice does."""
 
     def __init__(self, morphology: Morphology) -> None:
+        """Start with no kinds."""
         self._morphology = morphology
         self._cells = Memo(morphology.paradigms.cells)
         self._lemmas = LemmaCache(morphology.lemmas, morphology.tags)
@@ -76,6 +77,7 @@ class Kinds:
         return tag, ending, readings_of(self._cells.values[cells], of_lemma, self._morphology.attested[attested])
 
     def _add_kinds(self, new: list[Kind]) -> None:
+        """Give each a row in `arrays`. Their states must have numbers already."""
         states = np.zeros((len(new), kernel.MAX_READINGS), np.int32)
         weights = np.full(states.shape, kernel.IMPOSSIBLE, np.int16)
         masks = []

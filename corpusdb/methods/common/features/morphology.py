@@ -25,6 +25,7 @@ class Morphology:
     """All workers share one, and none changes it."""
 
     def __init__(self, model: LearnedModel, dictionary: Dictionary) -> None:
+        """Index the four tables that `learning/tables.py` makes."""
         tables = model.tables
         self.tags = model.tags
         self.paradigms = Paradigms(tables["feature_paradigms"], model.tags)

@@ -22,12 +22,3 @@ def values_table(kinds: Kinds) -> pl.DataFrame:
     """One row per state and feature, with its value."""
     rows = [(state, *value) for state, text in enumerate(kinds.states.values) for value in parsed(text).items()]
     return pl.DataFrame(rows, {"state": pl.Int32, "feature": pl.String, "value": pl.String}, orient="row")
-
-
-def by_feature(rows: pl.DataFrame) -> pl.DataFrame:
-    """A row for each of the rows' `features`, with its `feature` and `value`."""
-    each = (
-        rows.with_columns(feature=pl.col("features").str.split("|")).explode("feature").filter(pl.col("feature") != "")
-    )
-    parts = pl.col("feature").str.splitn("=", 2).struct.rename_fields(["feature", "value"])
-    return each.with_columns(parts.struct.unnest())

@@ -5,7 +5,7 @@ import polars as pl
 from corpusdb.languages.features import lemmas, paradigms
 from corpusdb.languages.features.notation import WORD_START
 from corpusdb.languages.lemma_rules import edits_of
-from corpusdb.methods.common.features.learning.frames import by_feature
+from corpusdb.tagsets.features import by_feature
 
 LONGEST_ENDING = 4
 STEM_LETTERS = 2  # the most that an ending has in common with its lemma's

@@ -8,8 +8,9 @@ import polars as pl
 from corpusdb.languages.features.notation import WORD_START
 from corpusdb.languages.features.rules import Member, Rule, Step, WordSet
 from corpusdb.methods.common.features.kinds import Kinds
-from corpusdb.methods.common.features.learning.frames import by_feature, readings_table, values_table
+from corpusdb.methods.common.features.learning.frames import readings_table, values_table
 from corpusdb.native.arrays import Array
+from corpusdb.tagsets.features import by_feature
 from corpusdb.text.sentences import EDGE
 
 MAX_TOKENS = 200_000  # the first of the treebank's
@@ -73,11 +74,12 @@ def _context_rules(tokens: pl.DataFrame, kinds: Kinds) -> list[Rule]:
     keys = ["place", "cue", "is_word", "feature", "value"]
     totals = choices.join(cues, on="token").group_by(keys).agg(pl.col("observed", "expected").sum(), n=pl.len())
 
-    observed, expected, n = pl.col("observed"), pl.col("expected"), pl.col("n")
+    observed = pl.col("observed")
+    expected = pl.col("expected")
+    n = pl.col("n")
     evidence = _log_ratio(observed, expected) + _log_ratio(n - observed, n - expected)
-    totals = totals.with_columns(
-        evidence=evidence.round(6), factor=(_odds(observed, n) / _odds(expected, n)) ** DAMPING
-    )
+    odds_ratio = _odds(observed, n) / _odds(expected, n)
+    totals = totals.with_columns(evidence=evidence.round(6), factor=odds_ratio**DAMPING)
     favouring = totals.filter(pl.col("evidence") >= MIN_EVIDENCE, observed > expected)
     best = favouring.sort("evidence", *keys, descending=True).head(MAX_CONTEXT_RULES)
     return [_context_rule(**row) for row in best.select(*keys, "factor").iter_rows(named=True)]

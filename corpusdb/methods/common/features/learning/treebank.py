@@ -13,18 +13,16 @@ from corpusdb.languages.features import lemmas, rules
 from corpusdb.methods.common.features.agreement import values_in
 from corpusdb.methods.common.features.kinds import Kinds
 from corpusdb.methods.common.features.learning import induced_paradigms, induced_rules
-from corpusdb.methods.common.features.learning.frames import by_feature
 from corpusdb.methods.common.features.morphology import Morphology
 from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import MIN_TREEBANK_TOKENS
 from corpusdb.methods.common.word_annotator import Reader, TaggedWords
 from corpusdb.tagsets import features
-from corpusdb.tagsets.features import FINE_TAG, parsed, spelled
+from corpusdb.tagsets.features import FINE_TAG, by_feature, parsed, spelled
 from corpusdb.text.sentences import Sentences, index_in
 
 ATTESTED_SCHEMA = pl.Schema({"word": pl.String, "tag": pl.String, "features": pl.String, "n": pl.Float64})
-MIN_PENN_SHARE = 0.9  # of the gold tokens, whose xpos must be among the pack's fine tags for any to be learned
 MIN_MARKED_SHARE = 0.02  # of a tag's words, for a treebank to mark a feature on that tag
 MIN_CONSTANT_SHARE = 0.9  # of them, for any word of the tag to have a value
 
@@ -70,7 +68,7 @@ def _gold_features(model: LearnedModel, tagged: TaggedWords, tagger: Reader) -> 
     feats = pl.select(pl.when(feats.str.contains(f"^{features.FEATS}$")).then(feats).otherwise(pl.lit(""))).to_series()
     if known := [value for name, value in values_in(model.tables) if name == FINE_TAG]:
         fine_tags = pl.Series(tagged.text.input_columns["xpos"]).str.replace_all(r"[\s|]", "")
-        if fine_tags.is_in(known).sum() < MIN_PENN_SHARE * len(fine_tags):
+        if fine_tags.is_in(known).sum() < features.MIN_FINE_TAG_SHARE * len(fine_tags):
             fine_tags = fine_tags.clear(len(fine_tags))
         fine_tags = fine_tags.fill_null(_packs_fine_tags(model, tagged, tagger))
         feats = (feats + f"|{FINE_TAG}=" + fine_tags).fill_null(feats)
