@@ -39,6 +39,7 @@ class LemmaRule(msgspec.Struct, frozen=True):
     tries_usual: bool = False  # whether the change that is usual for an ending is tried too, and made to a new word
     sure_changes: tuple[Change, ...] = ()  # made even if they lead to no known word
     has_compounds: bool = False  # whether a new word inflects as its longest known ending does
+    last_changes: tuple[Change, ...] = ()  # like `changes`, but tried only after the usual change
 
     def accepts(self, forms: pl.Series, lemmas: pl.Series) -> pl.Series:
         """Which of the dictionary's entries suit the rule's tags: "saw see" suits a verb, but not a noun."""
@@ -68,6 +69,8 @@ def _rule(row: Row) -> LemmaRule:
     items = [item for written in last_field.split() for item in morphology.expand_braces(written)]
     if not all(item.removesuffix(_SURE) for item in items):
         raise row.error(f'"{_SURE}" or a pair of braces holds no change of ending. Write it like ies>y{_SURE}.')
+    items_before_usual = items[: items.index(_USUAL)] if _USUAL in items else items
+    first_count = sum(item != _COMPOUNDS for item in items_before_usual)
     change_items = [item for item in items if item not in (_USUAL, _COMPOUNDS)]
     changes = morphology.changes_in(row, " ".join(item.removesuffix(_SURE) for item in change_items))
     sure_changes = [change for change, item in zip(changes, change_items, strict=True) if item.endswith(_SURE)]
@@ -75,10 +78,11 @@ def _rule(row: Row) -> LemmaRule:
         tags=_checked_tags(row, tags),
         pattern=pattern,
         is_negated=test.startswith("NOT "),
-        changes=tuple(changes),
+        changes=tuple(changes[:first_count]),
         tries_usual=_USUAL in items,
         sure_changes=tuple(sure_changes),
         has_compounds=_COMPOUNDS in items,
+        last_changes=tuple(changes[first_count:]),
     )
 
 

@@ -132,6 +132,7 @@ class _RuleSearch:
             choices.append(self._as_compounds(words, is_new))
         if self.rule.tries_usual:
             choices += self._by_usual_change(words, is_new)
+        choices += [self._changed_to_known(words, change, suited.is_null()) for change in self.rule.last_changes]
         return pl.select(pl.coalesce(*choices, words)).to_series()
 
     def _look_up(self, words: pl.Series, keeps_capitals: pl.Series) -> pl.Series:
@@ -161,7 +162,8 @@ class _RuleSearch:
     def _by_usual_change(self, words: pl.Series, is_new: pl.Series) -> list[pl.Series]:
         """Two choices: the lemma of a changed word that the dictionary knows; and for a new word, the changed word."""
         rows, guesses = self.usual.guesses(words)
-        confirmed = self._first_suited(guesses, self.dictionary.lemmas(guesses), rows=rows, length=len(words))
+        of_guesses = self._first_suited(guesses, self.dictionary.lemmas(guesses), np.arange(len(rows)), len(rows))
+        confirmed = self._first_suited(words.gather(rows), of_guesses, rows=rows, length=len(words))
         may_guess = (is_new & words.str.contains(_ANY_WORD)).to_numpy()[rows]
         unconfirmed = first_of_each_row(guesses.filter(may_guess), rows[may_guess], len(words))
         return [confirmed, unconfirmed]
