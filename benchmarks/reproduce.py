@@ -13,6 +13,7 @@ from benchmarks.auto_tables import auto
 from benchmarks.bootstrap_tables import bootstrap
 from benchmarks.comparison import comparison
 from benchmarks.corrections import corrections
+from benchmarks.features import features
 from benchmarks.lab import Lab
 from benchmarks.languages import languages
 from benchmarks.measuring import DATA
@@ -23,6 +24,7 @@ SECTIONS = {
     for f in (
         comparison,
         languages,
+        features,
         auto,
         corrections,
         papers.functional,

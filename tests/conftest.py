@@ -166,6 +166,18 @@ def jsonl(*rows):
     return "".join(json.dumps(row) + "\n" for row in named)
 
 
+def conllu(*sentences, fields=("form", "upos", "lemma")):
+    """CoNLL-U from sentences whose words are written form/TAG, or form/TAG/lemma, or with some other fields."""
+    lines = []
+    for sentence in sentences:
+        for position, word in enumerate(sentence.split(), 1):
+            given = dict(zip(fields, word.split("/"), strict=False))
+            values = [given.get(name, "_") for name in ("form", "lemma", "upos", "xpos", "feats")]
+            lines.append("\t".join([str(position), *values, *"____"]))
+        lines.append("")
+    return "\n".join(lines) + "\n"
+
+
 @pytest.fixture
 def small_shards(monkeypatch):
     monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "2000")

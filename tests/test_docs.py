@@ -26,7 +26,7 @@ def environment_of_a_user():
 @pytest.mark.parametrize(
     "pages",
     [
-        "README.md docs/search.md docs/python.md",
+        "README.md docs/search.md docs/features.md docs/python.md",
         "docs/tutorial.md docs/cookbook.md",
         "docs/packs.md docs/operations.md docs/languages.md",
     ],

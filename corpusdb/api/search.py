@@ -37,7 +37,7 @@ class Search(Base):
             where: A SQL condition on the view `documents`, such as "year > 2000".
             limit: The most rows to give. Default: all.
             width: The tokens of context on either side.
-            by: Give a frequency list of the matches instead, by "word", "lemma" or "tag".
+            by: Give a frequency list of the matches instead, by "word", "lemma", "tag", "features" or "fine_tag".
             per: Give the matches per million tokens instead, for each value of this column of `documents`.
             sort: Sort by the "left" or the "right" context, as a dictionary would. Default: corpus order.
             random: Take a random sample of so many matches.

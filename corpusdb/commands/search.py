@@ -32,7 +32,8 @@ def search(
     width: Annotated[int, Option(metavar="N", min=0, help="Tokens of context on either side.")] = 5,
     count: Annotated[bool, Option("--count", help="Print only the number of matches.")] = False,
     by: Annotated[
-        str | None, Option(metavar="ATTRIBUTE", help="List the matches by frequency: by word, lemma or tag.")
+        str | None,
+        Option(metavar="ATTRIBUTE", help="Count the matches by word, lemma, tag, features or fine_tag."),
     ] = None,
     per: Annotated[
         str | None, Option(metavar="COLUMN", help="Matches per million tokens, by a column of documents.")

@@ -132,6 +132,16 @@ def test_format_2_opens_whole_and_its_models_tag_as_they_did(second):
     assert second.column("select count(*) from tokens where corpus = 'bare'") == [3]
 
 
+def test_format_2_has_no_features_until_its_model_is_trained_again(second):
+    query = "select count(features), count(fine_tag) from tagged where corpus = 'news' and model = 'auto'"
+    assert second.rows(query) == [(0, 0)]
+    assert second.model().annotate("Cats nap.").select("features", "fine_tag").unique().rows() == [(None, None)]
+    assert "gives no features" in second.cli("search", '[Number="Plur"]', "--corpus", "news", code=2).stderr
+    second.train("auto", "c")
+    second.tag("news", "auto")
+    assert second.count('[word="Cats" & Number="Plur" & xpos="NNP?S"]', corpus="news", model="auto") == 1
+
+
 def test_a_reader_brings_the_catalog_of_a_moved_format_2_up_to_date_and_leaves_its_format(second):
     manifest = second._snapshot()
     assert catalog.is_current(second.path, manifest)

@@ -7,6 +7,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.analysis.counting import sum_counts
+from corpusdb.analysis.search.attributes import attributes_by_cql_name
 from corpusdb.analysis.search.concordance import phrases
 from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.tasks import stream_results
@@ -23,6 +24,7 @@ _PER_DOCUMENT_SCHEMA = {"doc_id": pl.Int64, "tokens": pl.UInt32, "n": pl.UInt32}
 
 def frequency_list(query: Query, by: str, executor: Executor) -> pl.DataFrame:
     """One row per distinct `match`, spelled in the attribute `by`, with its count `n`. The commonest comes first."""
+    by = attributes_by_cql_name().get(by, by)
     query.scope.require(by)
     parts = stream_results(executor, partial(_count_phrases, query, by), query.scope.shards())
     as_written = sum_counts(parts, key="match")

@@ -6,23 +6,14 @@ from collections import Counter
 import pytest
 
 from corpusdb import CorpusdbError
+from tests.conftest import conllu
 
 PENN = "The/DT/DET old/JJ/ADJ dogs/NNS/NOUN saw/VBD/VERB big/JJ/ADJ cats/NNS/NOUN in/IN/ADP town/NN/NOUN ././PUNCT"
 
 
-def conllu(sentences):
-    """Each token is a form, a lemma, a upos and an xpos."""
-    lines = []
-    for sentence in sentences:
-        lines += ["\t".join([str(number), *token, *"_____"]) for number, token in enumerate(sentence, 1)]
-        lines.append("")
-    return "\n".join(lines) + "\n"
-
-
 @pytest.mark.parametrize("tag_map", ["penn27", pytest.param("penn17", marks=pytest.mark.slow)])
 def test_two_tag_sets_are_an_error_that_names_the_map_that_fits(ready, tag_map):
-    tokens = [(form, "_", upos, xpos) for form, xpos, upos in (token.split("/") for token in PENN.split())]
-    ready.put("a.conllu", conllu([tokens]), lang="en")
+    ready.put("a.conllu", conllu(PENN, fields=("form", "xpos", "upos")), lang="en")
     with pytest.raises(CorpusdbError, match=r"Use --gold upos with no --map, or --gold xpos --map upos\.$"):
         ready.evaluate("c", "auto", gold="xpos", map=tag_map)
 
@@ -36,13 +27,13 @@ def test_with_no_map_two_known_tag_sets_meet_in_the_coarse_tags(ready):
 
 @pytest.mark.slow
 def test_where_no_map_fits_the_error_says_to_write_one(ready):
-    ready.put("a.conllu", conllu([[("Dogs", "_", "_", "subst"), ("bark", "_", "_", "fin")]]), lang="en")
+    ready.put("a.conllu", conllu("Dogs/subst bark/fin", fields=("form", "xpos")), lang="en")
     with pytest.raises(CorpusdbError, match="Write a tag map"):
         ready.evaluate("c", "auto")
 
 
 def test_a_model_that_is_always_wrong_in_the_right_tag_set_is_scored(ready):
-    ready.put("a.conllu", conllu([[("the", "_", "_", "VB"), ("of", "_", "_", "NN")]]), lang="en")
+    ready.put("a.conllu", conllu("the/VB of/NN", fields=("form", "xpos")), lang="en")
     assert ready.evaluate("c", "auto", map="upos")["accuracy"] == 0
 
 
@@ -63,7 +54,7 @@ def scored(new_bench, drawn, drawn_tokens):
     for token in drawn_tokens:
         gold = draw.choices([token.tag, "NOUN", "VERB", "SYM", "_"], weights=[16, 1, 1, 1, 1])[0]
         lemma = draw.choices([token.lemma, "other", "_"], weights=[8, 1, 1])[0]
-        sentences.setdefault(token[:2], []).append((token.form, lemma, gold, "_"))
+        sentences.setdefault(token[:2], []).append(f"{token.form}/{gold}/{lemma}")
         if gold != "_":
             tags.append((gold, token.tag))
         if lemma != "_":
@@ -72,7 +63,7 @@ def scored(new_bench, drawn, drawn_tokens):
     shutil.copytree(drawn.path, bench.path)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CORPUSDB_SHARD_SIZE", "15000")
-        bench.put("a.conllu", conllu(sentences.values()), lang="en")
+        bench.put("a.conllu", conllu(*map(" ".join, sentences.values())), lang="en")
     return bench.evaluate("c", "auto"), tags, lemmas
 
 

@@ -6,18 +6,6 @@ from corpusdb.tagging.models import tagger_of
 from corpusdb.text.sentences import Sentences
 
 
-def conllu(*sentences):
-    """CoNLL-U from sentences whose words are written form/TAG, or form/TAG/lemma."""
-    lines = []
-    for sentence in sentences:
-        for position, word in enumerate(sentence.split(), 1):
-            form, tag, *given = word.split("/")
-            lemma = given[0] if given else "_"
-            lines.append(f"{position}\t{form}\t{lemma}\t{tag}\t_\t_\t_\t_\t_\t_")
-        lines.append("")
-    return "\n".join(lines) + "\n"
-
-
 def tags_in(bench, corpus):
     return bench.column(f"select tag from tagged where corpus = '{corpus}' order by doc_id, sentence, position")
 

@@ -5,7 +5,8 @@ import re
 import pytest
 
 from corpusdb import CorpusdbError
-from tests.methods.auto.conftest import conllu, tags_in
+from tests.conftest import conllu
+from tests.methods.auto.conftest import tags_in
 
 
 def test_a_lexicon_pins_words_and_a_capitalised_entry_pins_only_that_spelling(bench):
