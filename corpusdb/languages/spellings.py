@@ -56,7 +56,10 @@ def read_spellings(pack: Pack, known_words: list[str]) -> pl.DataFrame:
         if re.fullmatch(r"/\S+/", older):
             kind = SURE if new.endswith(_SURE) else CHANGE
             replacement = "" if new.removesuffix(_SURE) == _NOTHING else new.removesuffix(_SURE)
-            entries.append((kind, checked_pattern(row, older), replacement))
+            pattern = checked_pattern(row, older)
+            if _highest_group(replacement) > _count_groups(pattern):
+                raise row.error(f'"{replacement}" names a group that the pattern lacks. Its first is $1.')
+            entries.append((kind, pattern, replacement))
         else:
             entries += [(WORD, word, new.lower()) for word in words_in(older)]
     for letter in pack.section("spelling", Settings).accents:
@@ -64,3 +67,11 @@ def read_spellings(pack: Pack, known_words: list[str]) -> pl.DataFrame:
     if any(kind != WORD for kind, _, _ in entries):
         entries += [(KNOWN, word, word) for word in sorted(known_words)]
     return pl.DataFrame(entries, SCHEMA, orient="row").unique(maintain_order=True)
+
+
+def _highest_group(replacement: str) -> int:
+    return max(map(int, re.findall(r"\$\{?(\d+)", replacement)), default=0)
+
+
+def _count_groups(pattern: str) -> int:
+    return len(pl.Series([""]).str.extract_groups(f"({pattern})").struct.fields) - 1

@@ -35,12 +35,14 @@ def check(lang: str) -> str:
     for method in readers:
         method.check_pack(pack)
     _read_lemma_files(pack)
-    tables_of(pack, list(UPOS))
+    feature_rules = tables_of(pack, list(UPOS))["feature_rules"]
     spellings.letters_of(pack)
     spellings.read_spellings(pack, known_words=[])
     grammar = Grammar.of(pack)
 
     contents = [f"{len(tokeniser.titles) + len(tokeniser.abbreviations)} abbreviations", *_describe(grammar)]
+    if len(feature_rules):
+        contents.insert(1, f"{len(feature_rules)} rules for features")
     return f"{lang} reads with no mistake: {', '.join(contents)}"
 
 

@@ -44,6 +44,16 @@ def test_a_vertical_file_has_the_attributes_that_are_asked_for(french):
     assert "\nchat\tGender=Masc|Number=Sing\tNOUN\n<g/>\n.\t_\tPUNCT\n" in written
 
 
+@pytest.mark.parametrize("suffix", ["conllu", "parquet"])
+def test_features_and_fine_tags_load_again_as_gold(ready, tmp_path, suffix):
+    ready.run(ready.file("a.txt", "The dogs barked."))
+    ready.export("main", path=tmp_path / f"out.{suffix}")
+    ready.put(f"again.{suffix}", (tmp_path / f"out.{suffix}").read_bytes())
+    gold = ready.rows("select upos, xpos, feats from tokens where corpus = 'c' order by position")
+    assert gold == ready.rows("select tag, fine_tag, features from tagged order by position")
+    assert gold[1] == ("NOUN", "NNS", "Number=Plur")
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

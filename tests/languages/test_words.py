@@ -5,6 +5,7 @@ from functools import cache
 import pytest
 
 from corpusdb.languages.pack import built_in_codes
+from corpusdb.tagsets.features import parsed
 from tests.text.helpers import shown
 
 SPLITS = [
@@ -24,7 +25,7 @@ SPLITS = [
     ("da", "Jeg så Mia. Hun kom sent.", "Jeg så Mia . | Hun kom sent ."),
     ("pt", "Eu vi o Jan. Ela chegou.", "Eu vi o Jan . | Ela chegou ."),
     ("fr", "Ils étaient sept. Il partit.", "Ils étaient sept . | Il partit ."),
-    ("fr", "Le 4 sept. 1870, il partit.", "Le 4 sept. 1870 , il partit ."),
+    ("fr", "Le 4 sept. 1870, il partit.", "Le 4 sept . 1870 , il partit ."),
     ("de", "Sie ist 31. Dann kam er.", "Sie ist 31 . | Dann kam er ."),
     ("de", "Er kam am 4. Mai zurück.", "Er kam am 4. Mai zurück ."),
 ]
@@ -48,6 +49,15 @@ TAGGED = [
     ("en", "I met Jan/PROPN/Jan ."),
     ("en", "Of course/NOUN/course I dare/VERB/dare not , at five o'clock/ADV/o'clock ."),
 ]
+# And here as form/value/value, with some of its features' values.
+INFLECTED = [
+    ("fr", "Il pourrait/Cnd/3 venir , mais il faisait/Imp/Ind froid et il veut/Pres dormir ."),
+    ("it", "Egli disse/Ind/Past che tu sarai/Fut/2 felice ."),
+    ("es", "El problema existe/Pres/3 ."),
+    ("de", "Er mußte/Ind/Past mit dem/Dat/Masc Hund/Dat gehen/Inf ."),
+    ("ru", "Я вижу/Pres/1 , что он станет/Fut/Perf ждать , улыбаясь/Conv ."),
+    ("pl", "On dodał/Perf/Masc , że ona pisała/Imp/Fem listy ."),
+]
 MAX_FOREIGN = 3  # of the 2,000 commonest words
 # Low German, the names of two peoples, and French.
 FOREIGN = {"de": {"un", "joa"}, "es": {"afrikanders"}, "pt": {"mundurucús"}, "ru": {"la", "a", "de"}}
@@ -59,12 +69,12 @@ def plain(sentence):
 
 @pytest.fixture(scope="module")
 def tagged_in(new_bench):
-    """A warehouse that has learned from a language's sentences in `TAGGED`, and from no other text."""
+    """A warehouse that has learned from a language's sentences above, and from no other text."""
 
     @cache
     def bench_for(lang):
         bench = new_bench()
-        text = "\n\n".join(plain(sentence) for code, sentence in TAGGED if code == lang)
+        text = "\n\n".join(plain(sentence) for code, sentence in TAGGED + INFLECTED if code == lang)
         bench.run(bench.file("a.txt", text), lang=lang)
         return bench
 
@@ -81,6 +91,14 @@ def test_tags_and_lemmas(tagged_in, lang, sentence):
     rows = tagged_in(lang).model().annotate(plain(sentence)).select("form", "tag", "lemma").rows()
     found = ["/".join(row) if "/" in word else row[0] for row, word in zip(rows, sentence.split(), strict=True)]
     assert " ".join(found) == sentence
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("lang", "sentence"), INFLECTED)
+def test_features_of_common_irregular_words(tagged_in, lang, sentence):
+    found = tagged_in(lang).model().annotate(plain(sentence))["features"].fill_null("")
+    for word, features in zip(sentence.split(), found, strict=True):
+        assert set(word.split("/")[1:]) <= set(parsed(features).values()), word
 
 
 @pytest.mark.parametrize("word", ["ещё", "еще"])

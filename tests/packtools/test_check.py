@@ -32,6 +32,7 @@ def test_the_built_in_packs_have_no_mistake(code):
         ("context.tsv", "NN\t*\t+1 IS DTT\t2\t1", '"DTT" is no state'),
         ("paradigms.tsv", "NN\t+dual\t0.1\t2\t1", "inflections.tsv"),
         ("irregular.tsv", "a\tb\tc", "under a heading of 2"),
+        ("spellings.tsv", "$2\t/(f)v/", "a group that the pattern lacks"),
         ("pack.toml", "rivalz = 1", "unknown field"),
     ],
 )

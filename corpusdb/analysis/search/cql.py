@@ -22,7 +22,7 @@ from corpusdb.analysis.search.syntax import (
     query_error,
     suggestion,
 )
-from corpusdb.store.columns import FEATURES
+from corpusdb.store.columns import FEATURES, FINE_TAG
 from corpusdb.tagsets import features
 
 MAX_DEPTH = 30  # of brackets
@@ -188,6 +188,8 @@ class _TreeBuilder(lark.Transformer):
                 reason = f'"contains" is for features, as in [features contains "Tense=Past"]. Write {name}="…".'
                 raise query_error(self.query, operator.start_pos, reason)
             atom = replace(atom, feature=ANY_FEATURE)
+        if _is_pasted(atom):
+            atom = replace(atom, pattern=re.escape(atom.pattern))
         return self.negation(atom) if operator.startswith(("!", "not")) else atom
 
     def value(self, quoted: Any, flags: Any = "") -> _Value:
@@ -213,3 +215,14 @@ def _range_of(quantifier: str) -> tuple[int, int | None]:
         return least, least
     most = int(after) if after else None
     return least, most
+
+
+def _is_pasted(atom: Atom) -> bool:
+    """Whether a pattern is a value as the output shows it, whose signs nobody means as a regular expression's."""
+    if atom.attribute == FINE_TAG.name:
+        return re.fullmatch(r"[A-Z]+\$", atom.pattern) is not None  # PRP$
+    if atom.attribute != FEATURES.name or not re.fullmatch(features.FEATS, atom.pattern):
+        return False
+    names = [feature.partition("=")[0] for feature in atom.pattern.split("|")]
+    is_choice = len(set(names)) < len(names) or (atom.feature == ANY_FEATURE and len(names) > 1)
+    return not is_choice

@@ -39,12 +39,16 @@ def _value_problem(atom: Atom, scope: Scope) -> str | None:
     if atom.attribute != FEATURES.name or atom.feature is None:
         return None
     if atom.feature == ANY_FEATURE:
-        spelled = [f"{name}={value}" for name, values in scope.features.items() for value in values]
+        spelled = [f"{name}={value}" for name, values in scope.features.items() for value in _with_parts(values)]
         return _unmatched(atom, "feature", spelled)
     if atom.feature not in scope.features:
         return f'no token here can have the feature "{atom.feature}". {suggestion(atom.feature, scope.features)}'
-    values = [part for value in scope.features[atom.feature] for part in (value, *value.split(","))]
-    return _unmatched(atom, f"value of {atom.feature}", sorted(set(values)))
+    return _unmatched(atom, f"value of {atom.feature}", _with_parts(scope.features[atom.feature]))
+
+
+def _with_parts(values: list[str]) -> list[str]:
+    """Acc,Dat counts as Acc and as Dat too."""
+    return sorted({part for value in values for part in (value, *value.split(","))})
 
 
 def _unmatched(atom: Atom, what: str, known: list[str]) -> str | None:

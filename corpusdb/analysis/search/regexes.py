@@ -72,10 +72,11 @@ def _parts_of_features(values: pl.Series, feature: str) -> pl.DataFrame:
     part = pl.col("part")
     features = values.to_frame("part").with_row_index("row").with_columns(part.str.split("|")).explode("part")
     features = features.filter(part.str.contains("=", literal=True))
+    whole = features.with_columns(part.str.splitn("=", 2).struct.rename_fields(["name", "value"]).struct.unnest())
+    parts = pl.concat([whole, whole.with_columns(pl.col("value").str.split(",")).explode("value")])
     if feature == ANY_FEATURE:
-        return features
-    own = features.filter(part.str.starts_with(f"{feature}=")).with_columns(part.str.strip_prefix(f"{feature}="))
-    return pl.concat([own, own.with_columns(part.str.split(",")).explode("part")])
+        return parts.select("row", part=pl.format("{}={}", "name", "value"))
+    return parts.filter(name=feature).select("row", part="value")
 
 
 @lru_cache(maxsize=1_000)

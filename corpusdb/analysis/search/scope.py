@@ -106,7 +106,9 @@ class Scope:
         annotation = searchable_annotations()[attribute]
         values = plural(attribute)
         if self.tagged and annotation.stored_name not in self.tagged.model.columns:
-            return f'the model "{self.tagged.model_name}" gives no {values}. Train it again, or choose another.'
+            is_for_auto = annotation in (FEATURES, FINE_TAG) and self.tagged.model.method != "auto"
+            remedy = "Choose one of the method auto." if is_for_auto else "Train it again, or choose another."
+            return f'the model "{self.tagged.model_name}" gives no {values}. {remedy}'
         if self.tagged and annotation is FINE_TAG and not self.fine_tags:
             return (
                 f'the model "{self.tagged.model_name}" gives no fine tags: only English has them. Use tag or features.'

@@ -28,9 +28,9 @@ _TOKEN_TYPES = {
     "start": pa.int64(),
     "space_after": pa.string(),
 }
-# What is read back. The tag and the lemma become gold columns, and `start` is worked out again.
+# What is read back. The annotations of the word become gold columns, and `start` is worked out again.
 _READ_TYPES = {name: arrow_type for name, arrow_type in _TOKEN_TYPES.items() if name != "start"}
-_READ_TYPES |= {"tag": pa.string(), "lemma": pa.string()}
+_READ_TYPES |= {"tag": pa.string(), "lemma": pa.string(), "features": pa.string(), "fine_tag": pa.string()}
 _REQUIRED = ("doc_id", "sentence", "position", "form")
 
 
@@ -112,13 +112,14 @@ def read_tokens(blocks: list[Block[TokenTable]], context: ReadContext) -> Batch:
     ]
     words = pretokenised.without_faults(rows, faults, blocks=blocks, context=context)
     documents = rows.filter("starts_document").select("doc_id", "id")
-    return pretokenised.words_batch(blocks, pretokenised.with_gold_tags(words), documents)
+    words = pretokenised.with_gold_tags(words).with_columns(feats="features", xpos=pl.coalesce("xpos", "fine_tag"))
+    return pretokenised.words_batch(blocks, words, documents)
 
 
 def _as_lines(block: Block[TokenTable], index: int) -> pl.DataFrame:
     """A block's rows with our own `doc_id`, and with the columns of `pretokenised.lines_of` that later steps need."""
     rows, previous_doc_id = block.data
-    absent = [name for name in ("id", "tag", "space_after") if name not in rows.columns]
+    absent = [name for name in ("id", "tag", "features", "fine_tag", "space_after") if name not in rows.columns]
     rows = rows.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
     rows = rows.with_columns(
         block=index,

@@ -1,5 +1,6 @@
 """How a pack writes features and words: `Nom|Sing {Acc,Dat}|Sing:0.5` is three readings, and `~ung` is an ending."""
 
+import difflib
 import re
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ NO_VALUE = "_"  # as in Gender=_, which keeps a reading from taking its lemma's 
 WORD_START = " "  # a whole word is an ending that begins with this
 _NO_FEATURES = "*"
 _ENDING_MARK = "~"
+_SLIP_SIMILARITY = 0.85
 _WEIGHTED = re.compile(r"(?P<item>.+):(?P<weight>\d[\d.]*)")
 
 
@@ -48,7 +50,10 @@ def bundle_in(row: Row, text: str) -> Bundle:
     """Features joined by bars. A value needs no name if only one feature has it."""
     if text == _NO_FEATURES:
         return {}
-    return dict(_feature(row, written) for written in text.split("|"))
+    given = [_feature(row, written) for written in text.split("|")]
+    if len(dict(given)) < len(given):
+        raise row.error(f'"{text}" gives a feature twice. For two readings, use braces: {{Sing,Plur}}.')
+    return dict(given)
 
 
 def _feature(row: Row, written: str) -> tuple[str, str]:
@@ -58,7 +63,15 @@ def _feature(row: Row, written: str) -> tuple[str, str]:
     is_well_formed = re.fullmatch(features.NAME, name) and (value == NO_VALUE or re.fullmatch(features.VALUE, value))
     if not is_well_formed and not (name == FINE_TAG and value):
         raise row.error(f'"{written}" is no feature. Write it as CoNLL-U does, like Case=Nom.')
+    check_name(row, name)
     return name, value
+
+
+def check_name(row: Row, name: str) -> None:
+    """A language may have features of its own, but one that is nearly a universal one's name is a slip."""
+    alike = difflib.get_close_matches(name, features.VALUES, n=1, cutoff=_SLIP_SIMILARITY)
+    if alike and name.partition("[")[0] not in features.VALUES:
+        raise row.error(f'no feature is named "{name}". Did you mean {alike[0]}?')
 
 
 def _owner_of(row: Row, value: str) -> str:

@@ -27,7 +27,7 @@ MAX_STEPS = 8  # on one side of a word
 _AGREEMENT = re.compile(rf"AGREE (?P<names>{features.NAME}(?: {features.NAME})*?)(?: IF (?P<condition>\S+))?")
 _SET_NAME = r"<\w+>"
 _ITEM = re.compile(
-    r"(?P<is_own>_)?(?:\[(?P<negation>\^)?(?P<members>[^]]+)\]|(?P<member>[^\s*]+))?(?P<star>\*)?(?: |$)"
+    r"(?P<is_own>_)?(?:\[(?P<negation>\^)?(?P<members>[^]]+)\]|(?P<member>\[|[^\s*[][^\s*]*))?(?P<star>\*)?(?: |$)"
 )
 
 
@@ -112,6 +112,8 @@ class _RuleParser:
         starts_with_word = rule.left and rule.left[0].wanted.is_negated == (_EDGE in rule.left[0].wanted.members)
         if not found or not starts_with_word:
             raise row.error("write agreement like: AGREE Case Number, a tab, then the other word and _, as in DET _")
+        for name in found["names"].split():
+            notation.check_name(row, name)
         condition = notation.bundle_in(row, found["condition"]) if found["condition"] else {}
         return msgspec.structs.replace(rule, agreeing=found["names"].split(), condition=condition)
 

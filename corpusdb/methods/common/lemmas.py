@@ -156,7 +156,7 @@ class Lemmatiser(WordAnnotator):
         if forms is not words.new_forms:
             keeps_spelling = pl.Series(self.finder.are_among(words.new_tags, [*AS_WRITTEN, "PROPN"]))
             forms = with_letters(words.new_forms, self.model.letters).zip_with(keeps_spelling, forms)
-        return self.finder.lemmas(forms, words.new_tags)
+        return with_letters(self.finder.lemmas(forms, words.new_tags), self.model.letters)
 
 
 def _dictionary_with_nulls(indices: Array, values: pa.Array) -> pa.DictionaryArray:

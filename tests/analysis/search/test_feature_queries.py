@@ -3,8 +3,9 @@
 import pytest
 
 from corpusdb import CorpusdbError
+from tests.conftest import conllu
 
-TEXT = "The dogs barked. She has taken them. The dog barks."
+TEXT = "The dogs barked. She has taken them. Her dog barks."
 
 
 @pytest.fixture
@@ -22,6 +23,9 @@ def dogs(ready):
         ('[tag="NOUN" & features contains "Number=Plur"]', ["dogs"]),
         ('[tag="NOUN" & feats not contains "Number=Plur"]', ["dog"]),
         ('[features="Number=Plur"]', ["dogs"]),
+        ('[features="Tense=Past|VerbForm=Part"]', ["taken"]),
+        ('[features="Number=Plur|Number=Sing"]', ["dogs", "dog"]),
+        ('[xpos="PRP$"]', ["Her"]),
         ('[xpos="NNS?"] [fine_tag="VB[DZ]"]', ["dogs barked", "dog barks"]),
     ],
 )
@@ -46,3 +50,9 @@ def test_matches_are_counted_by_either(dogs):
 def test_a_test_that_no_token_could_pass_is_an_error(dogs, query, message):
     with pytest.raises(CorpusdbError, match=message):
         dogs.count(query)
+
+
+@pytest.mark.parametrize("query", ['[Case="Dat"]', '[feats contains "Case=Dat"]', '[feats contains "Person[psor]=3"]'])
+def test_gold_features_may_have_several_values_and_layers(bench, query):
+    bench.put("a.conllu", conllu("se/PRON/Case=Acc,Dat|Person[psor]=3 va/VERB", fields=("form", "upos", "feats")))
+    assert bench.count(query) == 1
