@@ -54,15 +54,23 @@ def test_terminal_codes_come_back_from_spaces_after(tagged_examples):
 
 @pytest.mark.slow
 def test_valid_conllu_comes_back_unchanged_but_for_the_tags(tagged_examples, data):
-    def untagged(text):
-        return [[field for n, field in enumerate(line.split("\t")) if n != 3] for line in text.split("\n")]
+    """XPOS and FEATS are ours too, but only in a file where no word has one."""
+    upos, xpos, feats = 3, 4, 5
+
+    def rows(text):
+        return [line.split("\t") for line in text.split("\n")]
+
+    def without(fields, text):
+        return [[field for n, field in enumerate(row) if n not in fields or not row[0].isdigit()] for row in rows(text)]
 
     for number, path in enumerate((data / "formats/conllu/valid").iterdir()):
         name = f"valid{number}"
+        given = path.read_text()
+        words = [row for row in rows(given) if row[0].isdigit()]
+        ours = {upos} | {field for field in (xpos, feats) if all(word[field] == "_" for word in words)}
         tagged_examples.load(name, path)
-        assert untagged(tagged_examples.exported(name, "auto", "conllu").decode()) == untagged(path.read_text()), (
-            path.name
-        )
+        written = tagged_examples.exported(name, "auto", "conllu").decode()
+        assert without(ours, written) == without(ours, given), path.name
 
 
 def test_invalid_conllu_is_read_correctly_or_refused_by_line(data):
