@@ -175,6 +175,7 @@ FINE_TAG = Annotation(
     cql_names=("fine_tag", "xpos"),
     conllu_fields=("xpos",),
 )
+NO_VALUE = "_"  # stands for null where a value must be text, as in CoNLL-U
 # In the order of the view and the exports. A new one goes last, since programs may count columns.
 ANNOTATIONS = (TAG, RULE, CONFIDENCE, LEMMA, FEATURES, FINE_TAG)
 

@@ -15,15 +15,13 @@ from corpusdb.export import selection
 from corpusdb.languages.pack import Pack, built_in_codes
 from corpusdb.languages.spellings import letters_of
 from corpusdb.native.arrays import Array, one_chunk
-from corpusdb.store.columns import FEATURES, FINE_TAG, TAG, Annotation
+from corpusdb.store.columns import FEATURES, FINE_TAG, NO_VALUE, TAG, Annotation
 from corpusdb.store.files import File, read_table
 from corpusdb.store.manifest import Corpus, Manifest
 from corpusdb.store.shards import IDS_PER_SOURCE, Shard, rows_of
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.tagsets import features
 from corpusdb.text.spelling import Letters
-
-_NO_VALUE = "_"  # stands for null, as in CoNLL-U
 
 
 @dataclass(frozen=True)
@@ -239,10 +237,10 @@ class Scope:
 def _as_attribute(values: pa.Array) -> pa.DictionaryArray:
     """Any column as a dictionary array of strings with no nulls."""
     if not pa.types.is_dictionary(values.type):
-        return pc.fill_null(values.cast(pa.string()), _NO_VALUE).dictionary_encode()
+        return pc.fill_null(values.cast(pa.string()), NO_VALUE).dictionary_encode()
     if not values.null_count:
         return values
-    with_no_value = pa.concat_arrays([values.dictionary, pa.array([_NO_VALUE], values.dictionary.type)])
+    with_no_value = pa.concat_arrays([values.dictionary, pa.array([NO_VALUE], values.dictionary.type)])
     return pa.DictionaryArray.from_arrays(values.indices.fill_null(len(values.dictionary)), with_no_value, safe=False)
 
 

@@ -13,14 +13,13 @@ from corpusdb.formats.common.base import Passage
 from corpusdb.formats.common.formatters import ColumnFormatter, DocumentStarts, SentenceBoundaries, format_rows
 from corpusdb.formats.vertical.syntax import EDGE_SPACE, ENTITIES
 from corpusdb.native.arrays import Array
-from corpusdb.store.columns import LEMMA, TAG
+from corpusdb.store.columns import LEMMA, NO_VALUE, TAG
 from corpusdb.store.metadata import DETECTED_LANG
 
 # The columns after the form, unless the user chooses others.
 # TreeTagger and the Corpus Workbench expect just these, in this order.
 WRITTEN_ANNOTATIONS = (TAG, LEMMA)
 
-_NO_VALUE = "_"
 _END_OF_DOCUMENT = "</doc>\n"
 _ENTITIES_IN_CELLS = {character: entity for character, entity in ENTITIES.items() if character not in "\"'"}
 _ENTITIES_IN_ATTRIBUTES = {character: entity for character, entity in ENTITIES.items() if character != "'"}
@@ -103,7 +102,7 @@ def _cells(passage: Passage) -> list[ColumnFormatter]:
     for annotation in annotations:
         values = annotation.values(tokens)
         columns.append(values if annotation.is_text else values.cast(pa.string()))
-    *earlier, last = (ColumnFormatter.of(column, null=_NO_VALUE).map(_escape_cells) for column in columns)
+    *earlier, last = (ColumnFormatter.of(column, null=NO_VALUE).map(_escape_cells) for column in columns)
     return [*(cell.wrapped(after="\t") for cell in earlier), last.wrapped(after="\n")]
 
 

@@ -19,10 +19,8 @@ from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.store.columns import READINGS, RULE, TAG, Annotation
 from corpusdb.text.sentences import Sentences
 
-WORD_ANNOTATORS: tuple[type[WordAnnotator], ...] = (
-    Lemmatiser,
-    FeatureAnnotator,
-)  # one may use what those before it leave
+# In order: one may use what those before it leave.
+WORD_ANNOTATORS: tuple[type[WordAnnotator], ...] = (Lemmatiser, FeatureAnnotator)
 
 
 @dataclass
