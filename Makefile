@@ -4,7 +4,7 @@ DEMO = $(BIN)/corpusdb --warehouse build/demo
 PIP = $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable
 PYTEST = $(BIN)/pytest --quiet --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
 
-.PHONY: demo test test-slow test-all lint reproduce reference
+.PHONY: demo test test-slow test-all lint reproduce reference layer ready
 
 # Bytecode is compiled on first use instead, and only for what is used.
 unexport PYTHONDONTWRITEBYTECODE
@@ -19,6 +19,10 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) '.[dev]'
 	touch .venv/installed $@
+
+.venv/installed-encoder: .venv/installed-dev
+	$(PIP) '.[encoder]'
+	touch $@
 
 demo: .venv/installed
 	@$(DEMO) run examples 2>&1 | grep -v ' done in '
@@ -46,9 +50,16 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 # Rewrites the accuracy tables in docs/results.md. SECTIONS="auto brill" limits it to some.
-reproduce: .venv/installed-dev
+reproduce: .venv/installed-encoder
 	$(BIN)/python -m benchmarks.reproduce $(SECTIONS)
 
 # Rewrites docs/commands.md, docs/schema.md and docs/api.md.
 reference: .venv/installed
 	$(BIN)/python -m docs.reference
+
+# Makes the weights that ship again: the encoder's linear layer, and then the ready models. LANGS="fr de" limits those.
+layer: .venv/installed-encoder
+	$(BIN)/python -m shipped.linear_layer
+
+ready: .venv/installed-encoder
+	$(BIN)/python -m shipped.ready_models $(LANGS)

@@ -13,6 +13,7 @@ from benchmarks.auto_tables import auto
 from benchmarks.bootstrap_tables import bootstrap
 from benchmarks.comparison import comparison
 from benchmarks.corrections import corrections
+from benchmarks.encoder_tables import encoder, ready
 from benchmarks.features import features
 from benchmarks.lab import Lab
 from benchmarks.languages import languages
@@ -25,6 +26,8 @@ SECTIONS = {
         comparison,
         languages,
         features,
+        ready,
+        encoder,
         auto,
         corrections,
         papers.functional,

@@ -1,6 +1,5 @@
 """A trained model in memory, for tagging text that is not in the warehouse."""
 
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import overload
@@ -10,10 +9,9 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import UsageError, require_file
-from corpusdb.export.model_files import unpack
+from corpusdb.export.model_files import open_file
 from corpusdb.store.columns import ANNOTATIONS, CORE_COLUMNS, LEMMA, RULE
-from corpusdb.store.manifest import StoredModel
-from corpusdb.tagging.models import tagger_of, tokeniser_of
+from corpusdb.tagging.models import OpenModel, code_of, tokeniser_of
 from corpusdb.text.sentences import Sentences
 
 BATCH_BYTES = 16 << 20
@@ -22,18 +20,18 @@ _FIRST_COLUMNS = ["text", "sentence", "position", "form", "tag", "lemma", "start
 
 
 class Model:
-    """Get one from `Warehouse.model` or `Model.load`. It stays as it is, whatever happens to the warehouse later.
+    """Get one from `Model.ready`, `Model.load` or `Warehouse.model`. It stays as it is, whatever the warehouse does.
 
     It has the attributes `name`, `method`, and `tags`: the list of the tags that it can give.
     """
 
-    def __init__(self, root: Path, name: str, stored: StoredModel) -> None:
-        self.name = name
-        self.method = stored.method
-        self.tags = list(stored.tags)
-        self._annotations = stored.annotations
-        self._tagger = tagger_of(root, stored)
-        self._tokeniser = tokeniser_of(stored)
+    def __init__(self, opened: OpenModel) -> None:
+        self.name = opened.name
+        self.method = opened.stored.method
+        self.tags = list(opened.stored.tags)
+        self._annotations = opened.stored.annotations
+        self._tagger = opened.tagger
+        self._tokeniser = tokeniser_of(opened.stored)
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, method={self.method!r})"
@@ -51,9 +49,20 @@ class Model:
             Model('auto', method='auto')
         """
         require_file(path)
-        with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
-            name, stored = unpack(Path(path), Path(folder))
-            return cls(Path(folder), name, stored)
+        return cls(open_file(Path(path)))
+
+    @classmethod
+    def ready(cls, lang: str) -> "Model":
+        """The model that comes with corpusdb for a language. It needs no warehouse, and no download.
+
+        Args:
+            lang: One of en, de, fr, es, pt, it, nl, sv, da, ru, pl and id.
+
+        Example:
+            >>> Model.ready("fr").tag("Les chats dorment.")
+            [('Les', 'DET'), ('chats', 'NOUN'), ('dorment', 'VERB'), ('.', 'PUNCT')]
+        """
+        return cls(OpenModel.ready(code_of(lang)))
 
     @overload
     def tag(self, text: str) -> list[tuple[str, str]]: ...

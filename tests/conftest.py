@@ -179,5 +179,18 @@ def conllu(*sentences, fields=("form", "upos", "lemma")):
 
 
 @pytest.fixture
+def fake_encoder(monkeypatch):
+    """Puts a `FakeEncoder` in place of XLM-R, so that --encoder needs neither torch nor a download."""
+    from corpusdb.encoder import files
+    from tests.encoder.fake import FakeEncoder
+
+    encoder = FakeEncoder()
+    monkeypatch.setattr(files, "_LIBRARIES", ())
+    monkeypatch.setattr(files, "from_hub", lambda say: Path("hub"))
+    monkeypatch.setattr(files, "load", lambda folder, workers: encoder)
+    return encoder
+
+
+@pytest.fixture
 def small_shards(monkeypatch):
     monkeypatch.setenv("CORPUSDB_SHARD_SIZE", "2000")

@@ -27,7 +27,7 @@ def environment_of_a_user():
     "pages",
     [
         "README.md docs/search.md docs/features.md docs/python.md",
-        "docs/tutorial.md docs/cookbook.md",
+        "docs/encoder.md docs/tutorial.md docs/cookbook.md",
         "docs/packs.md docs/operations.md docs/languages.md",
     ],
 )

@@ -46,7 +46,9 @@ class Base:
         Example:
             >>> warehouse = Warehouse("warehouse", workers=2)
         """
-        self.path = Path(path or os.environ.get("CORPUSDB_WAREHOUSE") or "warehouse").expanduser().resolve()
+        named = path or os.environ.get("CORPUSDB_WAREHOUSE")
+        self._is_named = bool(named)
+        self.path = Path(named or "warehouse").expanduser().resolve()
         self._resources = Resources.of(workers, memory_limit, scheduler)
         self._wait = wait
         self._reporter = current_reporter()

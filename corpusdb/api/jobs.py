@@ -35,7 +35,7 @@ class Jobs(Base):
             model: The model to use or train. Default: the method's name.
             method: How to train it. Default: "auto".
             retrain: Whether to train a new version of the model, and tag again.
-            options: The other flags of `corpusdb run`, with _ for -, such as `unique="text"`.
+            options: The other flags of `corpusdb run`, with _ for -, such as `unique="text"` or `encoder=True`.
 
         Example:
             >>> warehouse.run("examples")["documents"]

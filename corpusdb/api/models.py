@@ -8,12 +8,14 @@ from typing import IO, TYPE_CHECKING, Any
 from corpusdb import methods
 from corpusdb.api.base import Base
 from corpusdb.errors import UsageError, require_file
-from corpusdb.store.manifest import check_name
+from corpusdb.store import layout
+from corpusdb.store.manifest import Manifest, check_name
 
 if TYPE_CHECKING:
     import polars as pl
 
     from corpusdb.model import Model
+    from corpusdb.tagging.models import OpenModel
 
 
 class Models(Base):
@@ -28,21 +30,26 @@ class Models(Base):
             [('The', 'DET'), ('bees', 'NOUN'), ('.', 'PUNCT')]
         """
         from corpusdb.model import Model
+        from corpusdb.tagging.models import OpenModel
 
-        return Model(self.path, name, self._snapshot().model(name))
+        return Model(OpenModel.of(self.path, name, self._snapshot().model(name)))
 
-    def explain(self, text: str, *, model: str | None = None) -> "pl.DataFrame":
+    def explain(self, text: str, *, model: str | None = None, lang: str | None = None) -> "pl.DataFrame":
         """Show each token's candidate tags, the winner, and why it won, as `Model.explain` does.
 
         Args:
             text: A sentence or a few.
-            model: The model's name. Default: the only one.
+            model: As for `apply`; so is `lang`.
 
         Example:
             >>> warehouse.explain("The bees.")["tag"].to_list()
             ['DET', 'NOUN', 'PUNCT']
         """
-        return self.model(self._snapshot().model_name(model)).explain(text)
+        from corpusdb.api.model_choice import ByLanguage
+        from corpusdb.model import Model
+
+        opened = self._chosen_model(model, lang) or ByLanguage(self._reporter.say).of_text(text)
+        return Model(opened).explain(text)
 
     def apply(
         self,
@@ -50,6 +57,7 @@ class Models(Base):
         path: str | Path | None = None,
         *,
         model: str | None = None,
+        lang: str | None = None,
         to: str | None = None,
         encoding: str | None = None,
         **options: Any,
@@ -59,7 +67,8 @@ class Models(Base):
         Args:
             source: An open binary file. Default: stdin.
             path: Where to write. Default: stdout.
-            model: The model's name. Default: the only one.
+            model: A model's name, or its file. Default: the only one; if there is none, a ready one.
+            lang: The text's language, which chooses among the warehouse's models, or else a ready one.
             to: The format to write. Default: the input's if it holds tags, else conllu.
             encoding: The stream's encoding. Default: UTF-8, or what a byte-order mark says.
             options: How to read it: `format`, `text_column` and `id_column`, as for `load`.
@@ -69,17 +78,17 @@ class Models(Base):
             >>> Path("bees.slash").read_text().split()
             ['The/DET', 'bees/NOUN', './PUNCT']
         """
+        from corpusdb.api.model_choice import ByLanguage
         from corpusdb.export.output import output
         from corpusdb.ingest.options import ReadOptions
         from corpusdb.tagging.apply import apply
 
-        manifest = self._snapshot()
-        stored = manifest.model(manifest.model_name(model))
+        opened = self._chosen_model(model, lang) or ByLanguage(self._reporter.say).of_stream
         reading = ReadOptions(**options).for_readers()
         if encoding:
             reading["encoding"] = encoding
-        with output(path, self.path) as sink:
-            apply(self.path, stored, source=source or sys.stdin.buffer, sink=sink, options=reading, to=to)
+        with output(path, self.path if layout.is_warehouse(self.path) else None) as sink:
+            apply(opened, source=source or sys.stdin.buffer, sink=sink, options=reading, to=to)
 
     def export_model(self, name: str, path: str | Path | None) -> None:
         """Write a model as one file of tables, for `import_model` or `Model.load`.
@@ -226,12 +235,13 @@ class Models(Base):
             raise UsageError("no word passes the filters. Lower --min-count or --min-share, or use a larger corpus.")
         self._write_lexicon(entries, path)
 
-    def draft_pack(self, corpus: str, folder: str | Path) -> None:
+    def draft_pack(self, corpus: str, folder: str | Path, *, model: str | None = None) -> None:
         """Draft a language pack from raw text: function words grouped by cluster, and the productive endings.
 
         Args:
             corpus: The corpus's name.
             folder: A new or empty folder for the pack.
+            model: A model, such as one that the encoder taught, whose tags fill in what you would have to name.
 
         Example:
             >>> warehouse.draft_pack("main", "my-pack")
@@ -240,17 +250,13 @@ class Models(Base):
         """
         from corpusdb.engine.job import scratch_job
         from corpusdb.export.output import output
-        from corpusdb.languages.pack import Pack
         from corpusdb.packtools.draft import draft
-        from corpusdb.training.data import ShardData, shards_of
 
         folder = Path(folder)
         if folder.exists() and (folder.is_file() or any(folder.iterdir())):
             raise UsageError(f"{folder} is not empty, and a draft overwrites nothing. Name a new folder.")
         with scratch_job(self.path, self._snapshot(), self._resources, self._reporter) as job:
-            data = ShardData(job, shards_of(job.manifest, corpus), Pack("und"), "draft")
-            with data.db:
-                files = draft(data)
+            files = draft(job, corpus, model)
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in files.items():
             with output(folder / name) as sink:
@@ -278,6 +284,14 @@ class Models(Base):
         if limit is not None and limit < 0:
             raise UsageError("the limit cannot be negative. Give 0 for all the findings.")
         return audit(self._tagged(corpus, model), limit, threads=self._threads, reporter=self._reporter)
+
+    def _chosen_model(self, model: str | None, lang: str | None) -> "OpenModel | None":
+        """There need be no warehouse, unless one was named and nothing else says what to use: that may be a slip."""
+        from corpusdb.api.model_choice import chosen
+
+        is_needed = self._is_named and not lang and not (model and Path(model).expanduser().is_file())
+        manifest = self._snapshot() if is_needed or layout.is_warehouse(self.path) else Manifest()
+        return chosen(self.path, manifest, model=model and str(model), lang=lang)
 
     def _write_lexicon(self, entries: "pl.DataFrame", path: str | Path | None) -> None:
         from corpusdb.export.output import output

@@ -5,17 +5,28 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
+from corpusdb.commands.console import Console
 from corpusdb.commands.opening import open_warehouse
 from corpusdb.commands.printing import show, show_json, table
 from corpusdb.commands.signatures import given, with_flags
+from corpusdb.engine.reporter import reporting_to
 from corpusdb.ingest.options import ReadOptions
 
 _ONLY_IN_JSON = ("sentence", "position", "rule")
+_Model = Annotated[
+    str | None,
+    Option("--model", metavar="NAME|FILE", help="Default: the warehouse's only model or, with none, a ready one."),
+]
+_Lang = Annotated[
+    str | None,
+    Option(metavar="CODE", help="Use the warehouse's model for this language, or else the ready one."),
+]
 
 
-@with_flags(ReadOptions, after="model")
+@with_flags(ReadOptions, after="lang")
 def apply(
-    model: o.AnyModel = None,
+    model: _Model = None,
+    lang: _Lang = None,
     to: Annotated[
         str | None, Option("--to", metavar="FORMAT", help="Default: the input's format if it holds tags, else conllu.")
     ] = None,
@@ -25,18 +36,24 @@ def apply(
     warehouse: o.Folder = None,
     **options: Any,
 ) -> None:
-    """Tag stdin to stdout, storing nothing. In an Apertium pipeline it replaces `apertium-tagger -g`."""
-    open_warehouse(warehouse).apply(model=model, to=to, encoding=encoding, **given(options))
+    """Tag stdin to stdout, storing nothing. It needs no warehouse.
+
+    In an Apertium pipeline it replaces `apertium-tagger -g`.
+    """
+    with reporting_to(Console()):
+        open_warehouse(warehouse).apply(model=model, lang=lang, to=to, encoding=encoding, **given(options))
 
 
 def explain(
     text: Annotated[str, Argument(metavar="TEXT", help="A sentence or a few.")],
-    model: o.AnyModel = None,
+    model: _Model = None,
+    lang: _Lang = None,
     warehouse: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
     """Show each token's candidate tags, the winner, and why it won."""
-    tokens = open_warehouse(warehouse).explain(text, model=model)
+    with reporting_to(Console()):
+        tokens = open_warehouse(warehouse).explain(text, model=model, lang=lang)
     if as_json:
         show_json(tokens.to_dicts())
         return

@@ -21,12 +21,16 @@ def check(lang: Annotated[str, Argument(metavar="CODE|FOLDER", help="The pack.")
 def draft(
     corpus: o.Corpus,
     folder: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="A new or empty folder for the pack.")],
+    model: Annotated[
+        str | None, Option(metavar="NAME", help="Fill in the tags from a model, such as one that the encoder taught.")
+    ] = None,
     warehouse: o.Folder = None,
     workers: o.Workers = None,
 ) -> None:
     """Draft a pack from raw text: function words grouped by cluster, with examples, and the productive endings."""
-    open_warehouse(warehouse, workers=workers).draft_pack(corpus, folder)
-    show(f"drafted {folder}. Fill in closed.tsv and suffixes.tsv, then: corpusdb train auto {corpus} --lang {folder}")
+    open_warehouse(warehouse, workers=workers).draft_pack(corpus, folder, model=model)
+    task = "Check" if model else "Fill in"
+    show(f"drafted {folder}. {task} closed.tsv and suffixes.tsv, then: corpusdb train auto {corpus} --lang {folder}")
 
 
 def audit(

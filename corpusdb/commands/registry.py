@@ -27,7 +27,7 @@ _COMMANDS: list[tuple[str, Callable[..., None], str]] = [
     ("keywords", search.keywords, '--where "year >= 2020" --by lemma'),
     ("sql", query.sql, "\"from frequencies('NOUN') limit 10\""),
     ("export", export.export, "main -o tagged.conllu"),
-    ("apply", filters.apply, "--format lines --to slash < in.txt"),
+    ("apply", filters.apply, "--lang fr --format lines --to slash < in.txt"),
     ("explain", filters.explain, '"They can book a table."'),
     ("report", export.report, "main --by genre -o report.html"),
     ("sample", export.sample, "main --doubtful -o to-correct.conllu"),

@@ -1,6 +1,7 @@
 """A model as one file: a zip of its Parquet tables and a description in JSON. Nothing in it is code or a path."""
 
 import re
+import tempfile
 import zipfile
 import zlib
 from pathlib import Path
@@ -18,7 +19,7 @@ from corpusdb.store.columns import ANNOTATIONS
 from corpusdb.store.files import File, checksum, write_atomically
 from corpusdb.store.manifest import StoredModel, check_name
 from corpusdb.store.parquet import decoded_size
-from corpusdb.tagging.models import tagger_of, tokeniser_of
+from corpusdb.tagging.models import OpenModel, tagger_of, tokeniser_of
 from corpusdb.tagging.tag import name_model
 
 VERSION = 1
@@ -48,7 +49,7 @@ def write_model(root: Path, name: str, model: StoredModel, sink: IO[bytes]) -> N
     with zipfile.ZipFile(sink, "w") as archive:
         archive.writestr(zipfile.ZipInfo(DESCRIPTION), msgspec.json.encode(description))
         if has_word_lists(model):
-            archive.writestr(zipfile.ZipInfo(NOTICE), Path(__file__).with_name(NOTICE).read_bytes())
+            archive.writestr(zipfile.ZipInfo(NOTICE), _notice(model))
         for file in dict.fromkeys(model.tables.values()):
             path = root / file.path
             data = path.read_bytes()
@@ -62,9 +63,19 @@ def has_word_lists(model: StoredModel) -> bool:
     return "dictionary" in model.tables and model.tables["dictionary"].rows > 0
 
 
+def _notice(model: StoredModel) -> bytes:
+    """The terms of the word lists, and those of a ready model that it started from."""
+    from corpusdb.methods.auto import ready
+
+    paths = [Path(__file__).with_name(NOTICE)]
+    if model.options.get("ready"):
+        paths.append(ready.FOLDER / ready.NOTICE)
+    return b"\n".join(path.read_bytes() for path in paths)
+
+
 def _portable(model: StoredModel) -> StoredModel:
     """The model without what names files and corpora of this machine."""
-    local = {*methods.Method(model.method).Options.FILES, "map", "gold", "order_on"}
+    local = {*methods.Method(model.method).Options.FILES, "map", "gold", "order_on", "encoder_folder"}
     options = {key: value for key, value in model.options.items() if key not in local}
     lang = "und" if Path(model.lang).is_absolute() else model.lang
     return msgspec.structs.replace(model, options=options, lang=lang, learned_from={}, commit=0)
@@ -85,6 +96,13 @@ def unpack(path: Path, root: Path) -> tuple[str, StoredModel]:
     except _DAMAGE as error:
         reason = f"not a whole model file ({first_line(error)[:200]}). Export the model again."
         raise InputError(path, None, reason) from None
+
+
+def open_file(path: Path) -> OpenModel:
+    """The model in a file, with no warehouse."""
+    with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
+        name, stored = unpack(path, Path(folder))
+        return OpenModel.of(Path(folder), name, stored)
 
 
 def _description(path: Path, archive: zipfile.ZipFile) -> _Description:

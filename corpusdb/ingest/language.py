@@ -42,12 +42,17 @@ def tokeniser_version(corpus: Corpus) -> str:
 
 def detect(files: list[PendingFile]) -> str:
     """The language of most of the text, or `UNKNOWN`."""
-    from corpusdb.languages import detection, short_texts  # only a new corpus needs them
-
     sampled = files[:: max(1, math.ceil(len(files) / SAMPLED_FILES))]
     if not sampled:
         return UNKNOWN
     documents = pl.concat([_opening(file) for file in sampled])
+    return of_most(documents, are_labelled="lang_column" in sampled[0].options)
+
+
+def of_most(documents: pl.DataFrame, are_labelled: bool = False) -> str:
+    """The language of some documents, each with its `lang`, its `weight` and an `excerpt`; or `UNKNOWN`."""
+    from corpusdb.languages import detection, short_texts  # only a new corpus needs them
+
     votes: Counter[str] = Counter()
     for lang, weight in documents.select("lang", "weight").rows():
         votes[lang] += weight
@@ -55,7 +60,7 @@ def detect(files: list[PendingFile]) -> str:
     unclear = votes.pop(UNKNOWN, 0)
     if votes.total() > unclear:
         [(lang, _)] = votes.most_common(1)
-        if "lang_column" in sampled[0].options:
+        if are_labelled:
             return lang
     else:  # each is too short by itself
         [lang] = detection.of_texts(all_text)

@@ -11,11 +11,12 @@ from corpusdb.ingest.cells.shards import Findings, Unsettled, settle
 from corpusdb.ingest.changes import Changes
 from corpusdb.ingest.languages.sorting import OneLanguage, Sorter
 from corpusdb.ingest.option_checks import FileOptions
-from corpusdb.ingest.options import LoadOptions
+from corpusdb.ingest.options import LoadOptions, RunOptions
 from corpusdb.ingest.sharding import LoadedShard, LoadTask, PendingFile, WrittenShard, bundles
 from corpusdb.inputs.discovery import Given, Listing
 from corpusdb.inputs.relocating import follow_respelled_members, relocate
 from corpusdb.languages.codes import UNKNOWN, english_name
+from corpusdb.languages.encoder import can_teach
 from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, built_in_codes, differ
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
@@ -99,12 +100,13 @@ class Loader:
             corpus.detected = ""
 
     def _detect_language(self) -> None:
-        """That of a new corpus. Text that is unclear, or has no pack, is tokenised as English."""
+        """That of a new corpus. Text that is unclear, or has no teacher, is tokenised as English."""
         corpus = self.corpus
         if not self.is_new or self.options.lang or corpus.tokeniser:
             return
         lang = language.detect(self.pending)
-        if lang in built_in_codes():
+        has_encoder = isinstance(self.options, RunOptions) and bool(self.options.for_encoder())
+        if lang in built_in_codes() or (has_encoder and can_teach(lang)):
             self.job.reporter.say(f"the text is in {english_name(lang)}; pass --lang if it is not")
             corpus.lang = lang
             for source in corpus.sources:

@@ -1,10 +1,11 @@
 """The options of `run`, `load` and `apply`. A field gives the keyword, the flag, its help and the entry in the log."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 
 from corpusdb.flags import flag
+from corpusdb.methods.auto import options as auto
 
 # Those of `formats.FORMATS`, which is too slow to import for the sake of help. A test keeps the two alike.
 FORMAT_NAMES = (
@@ -92,3 +93,17 @@ class RunOptions(LoadOptions, kw_only=True):
     model: Annotated[str | None, flag("The model to use or train. Default: the method's name.", "NAME")] = None
     method: Annotated[str | None, flag("How to train it. Default: auto.", "NAME")] = None
     retrain: Annotated[bool, flag("Train a new version of the model, and tag again.")] = False
+    encoder: auto.Encoder = False
+    encoder_tokens: Annotated[
+        auto.EncoderTokens | None, flag(f"{auto.ABOUT_ENCODER_TOKENS} Default: {auto.ENCODER_TOKENS}.", "N")
+    ] = None
+    encoder_folder: auto.EncoderFolder = None
+    ready: Annotated[
+        bool | None,
+        flag("On little text, start from the language's ready model, or learn from the corpus alone. Default: start."),
+    ] = None
+
+    def for_encoder(self) -> dict[str, Any]:
+        """Those of the encoder's options that were given, as `train auto` takes them."""
+        values = {name: getattr(self, name) for name in ("encoder", "encoder_tokens", "encoder_folder")}
+        return {name: value for name, value in values.items() if value is not None and value is not False}

@@ -14,6 +14,7 @@ import msgspec
 
 from corpusdb.dictionaries.dictionary import has_dictionary
 from corpusdb.errors import InputError, UsageError
+from corpusdb.languages.codes import UNKNOWN
 from corpusdb.languages.rows import Row, checked_pattern, first_state, read_rows
 from corpusdb.store import migrations
 from corpusdb.store.files import checksum, fingerprint
@@ -25,6 +26,7 @@ COMMON = BUILT_IN / "common"  # the lines that a pack may inherit
 SETTINGS = "pack.toml"
 # A function word with one of these tags may have a capital in mid-sentence, so its capital shows no sentence's start.
 _NOT_STARTERS = ("NOUN", "PROPN", "NUM", "ADJ", "X", "SYM", "PUNCT")
+_DICTIONARY_CODES = {"no": "nb", "bs": "hbs", "hr": "hbs", "sr": "hbs"}  # where simplemma's are others
 _VERSION_DIGITS = 8
 T = TypeVar("T")
 
@@ -44,6 +46,12 @@ def built_in_codes() -> list[str]:
 def differ(first: str, second: str) -> bool:
     """Whether two resolved `--lang` are certainly other languages. A folder or a code with no pack could be any."""
     return first != second and {first, second} <= set(built_in_codes())
+
+
+def differ_as_codes(first: str, second: str) -> bool:
+    """As `differ`, where a code with no pack is taken at its word, as the encoder's models take it."""
+    codes = {without_region(lang) for lang in (first, second) if not Path(lang).is_absolute()}
+    return len(codes - {UNKNOWN}) == 2
 
 
 def resolve(lang: str) -> str:
@@ -148,7 +156,10 @@ class Pack:
         """simplemma's code for the language. A user's folder has a dictionary only if it names one."""
         if self.about.dictionary is not None:
             return self.about.dictionary
-        return "" if self._is_users_folder else without_region(self.lang)
+        if self._is_users_folder:
+            return ""
+        code = without_region(self.lang)
+        return _DICTIONARY_CODES.get(code, code)
 
     @cached_property
     def function_words(self) -> dict[str, str]:

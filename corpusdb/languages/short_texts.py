@@ -15,6 +15,7 @@ from corpusdb.languages.pack import Pack, built_in_codes
 SHORT_CHARS = 300  # a longer text needs no second opinion
 MIN_BYTES = 40  # with fewer, the detector's word alone is not enough
 MIN_FUNCTION_WORDS = 3
+MAX_DICTIONARIES = 3  # each takes a second or so to open
 MIN_KNOWN = 0.85  # the share of lower-case words in a dictionary; a neighbour's text has fewer
 
 
@@ -22,7 +23,7 @@ def confirmed(text: str, detected: str) -> str:
     """The language that the detector has named, unless the text's words speak against it."""
     if len(text) > SHORT_CHARS:
         return detected
-    words = re.findall(r"[^\W\d_]+", text)
+    words = _words_of(text)
     if _count_function_words(words, detected) >= MIN_FUNCTION_WORDS:
         return detected
     if len(words) > MIN_FUNCTION_WORDS:
@@ -31,6 +32,22 @@ def confirmed(text: str, detected: str) -> str:
         if counts[likeliest] >= MIN_FUNCTION_WORDS and _are_known(words, likeliest):
             return likeliest
     return detected if len(text.encode()) >= MIN_BYTES else UNKNOWN
+
+
+def by_words_alone(text: str) -> str:
+    """For a few words that the detector cannot place: the one pack's language that has them all, or `UNKNOWN`."""
+    words = _words_of(text[:SHORT_CHARS])
+    counts = {lang: _count_function_words(words, lang) for lang in built_in_codes()}
+    likely = [lang for lang, count in counts.items() if count and count == max(counts.values())]
+    has_other_words = any(word.islower() and word not in _function_words(lang) for word in words for lang in likely)
+    if len(likely) > MAX_DICTIONARIES or not has_other_words:
+        return UNKNOWN
+    fitting = [lang for lang in likely if _are_known(words, lang)]
+    return fitting[0] if len(fitting) == 1 else UNKNOWN
+
+
+def _words_of(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", text)
 
 
 @cache

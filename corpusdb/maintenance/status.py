@@ -33,7 +33,7 @@ def _warnings(manifest: Manifest) -> list[str]:
     without_pack = [
         f'the corpus "{name}" is in {english_name(corpus.detected)}, which has no pack. It is tokenised as English.'
         for name, corpus in manifest.corpora.items()
-        if corpus.detected
+        if corpus.detected and not any(manifest.model(model).options.get("encoder") for model in corpus.tagged)
     ]
     return list(filter(None, outgrown + mixed + without_pack))
 

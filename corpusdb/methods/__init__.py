@@ -67,6 +67,6 @@ class Method:
 
 
 def needs_no_pack(method: str, options: dict[str, Any]) -> bool:
-    """Whether a model learns its language from the text alone, or from the user's treebank or lexicon."""
+    """Whether a model learns its language from the text alone, the encoder, or the user's treebank or lexicon."""
     has_own_lexicon = method not in (DEFAULT, "functional") and options.get("lexicon")
-    return bool(method in WITHOUT_PACK or options.get("gold") or has_own_lexicon)
+    return bool(method in WITHOUT_PACK or options.get("gold") or options.get("encoder") or has_own_lexicon)

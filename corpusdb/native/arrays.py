@@ -90,6 +90,12 @@ def compact_ids(ids: Array, limit: int) -> tuple[Array, Array]:
     return np.flatnonzero(is_used), new_ids.take(ids)
 
 
+def sums_by(ids: Array, rows: Array, groups: int = 0) -> Array:
+    """float32 [group, column]: the sum of the rows that have each id. There are at least so many `groups`."""
+    sums = [np.bincount(ids, weights=column, minlength=groups) for column in rows.T]
+    return np.stack(sums, axis=1).astype(np.float32)
+
+
 def concatenated_ranges(starts: Array, lengths: Array) -> Array:
     """Several ranges end to end, as int32: starts [7, 2] and lengths [2, 3] give [7, 8, 2, 3, 4]."""
     offsets = offsets_of(lengths)

@@ -6,7 +6,7 @@ from corpusdb.languages import lemma_rules, spellings
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import SETTINGS, Pack, built_in_codes, resolve
 from corpusdb.methods.common.features.learning.tables import tables_of
-from corpusdb.packtools.draft import UNSET
+from corpusdb.packtools.draft_files import UNSET
 from corpusdb.tagsets.upos import UPOS
 
 _COMMON_SECTIONS = ["pack", "tokeniser", "lemmas", "spelling"]  # a method may have one more, under its own name

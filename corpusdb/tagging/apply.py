@@ -6,7 +6,6 @@ import re
 import select
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import IO, Any
 
 from corpusdb import formats
@@ -16,8 +15,7 @@ from corpusdb.formats.common.cursor import Cursor, continued, end_of
 from corpusdb.formats.sniffing import refuse_binary
 from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
 from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input
-from corpusdb.store.manifest import StoredModel
-from corpusdb.tagging.models import tagger_of, tokeniser_of
+from corpusdb.tagging.models import OpenModel, tokeniser_of
 from corpusdb.tagging.tagged_corpus import tag_column
 from corpusdb.text import encodings
 
@@ -25,6 +23,7 @@ BLOCK_BYTES = 4 << 20
 IDLE_SECONDS = 0.05  # so long with no input is a pause
 MAX_BURST_PIECES = 16
 PAUSE = b""
+Choice = Callable[[Input, Format, dict[str, str]], OpenModel]  # from the stream's start, its format, and the options
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,21 +40,22 @@ class _Pipe(Input):
 
 
 def apply(
-    root: Path, model: StoredModel, *, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None
+    model: OpenModel | Choice, *, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None
 ) -> None:
-    """Tag `source` into `sink`.
+    """Tag `source` into `sink`, with a model or with the one that is chosen once the stream has begun.
 
     The input's format is recognised unless `options` name it. With no `to`, a tagged format goes out as it came in.
     """
     named_writer = formats.writer(to) if to else None
-    file, reader = _open(source, options)
+    file, reader, start = _open(source, options)
     writer = named_writer or _default_writer(reader)
+    opened = model if isinstance(model, OpenModel) else model(start, reader, options)
 
     def rendered() -> Iterator[Any]:
-        for batch in _batches(file, reader, ReadContext(tokeniser_of(model), options)):
+        for batch in _batches(file, reader, ReadContext(tokeniser_of(opened.stored), options)):
             if len(batch.tokens) or writer.keeps_blanks:
-                tokens = tagger_of(root, model).annotate(batch.tokens)
-                yield writer.render(Passage(tokens, batch.documents, tag_column(model)))
+                tokens = opened.tagger.annotate(batch.tokens)
+                yield writer.render(Passage(tokens, batch.documents, tag_column(opened.stored)))
                 sink.flush()
 
     writer.write(sink, rendered())
@@ -65,8 +65,8 @@ def _default_writer(reader: Format) -> Format:
     return reader if reader.can_write and reader.spans_blocks else formats.DEFAULT_WRITER
 
 
-def _open(source: IO[bytes], options: dict[str, str]) -> tuple[Input, Format]:
-    """Read just enough of the stream to tell its encoding and format."""
+def _open(source: IO[bytes], options: dict[str, str]) -> tuple[Input, Format, Input]:
+    """Read just enough of the stream to tell its encoding and format. The last result has only that much of it."""
     reader = formats.reader(options["format"]) if "format" in options else None
     pieces = _pieces(source)
     start = _burst(pieces)
@@ -86,7 +86,8 @@ def _open(source: IO[bytes], options: dict[str, str]) -> tuple[Input, Format]:
     file = _Pipe("-", "standard input", is_live=True, encoding=codec, head=head, stream=stream)
     reader = reader or formats.recognise(file, head, options)
     refuse_binary(file, start[:HEAD_BYTES], encoding, trusting=True)
-    return file, reader
+    whole_lines = head[: head.rfind("\n") + 1] or head
+    return file, reader, replace(file, encoding="utf-8", stream=iter([whole_lines.encode(), PAUSE]))
 
 
 def _pieces(source: IO[bytes]) -> Iterator[bytes]:

@@ -1,12 +1,17 @@
-"""Models between their two shapes: tables in memory, and files in the warehouse."""
+"""Models between their two shapes: tables in memory, and files in the warehouse or the package."""
 
 import threading
+from dataclasses import dataclass
 from pathlib import Path
 
 import msgspec
 import polars as pl
 
 from corpusdb import methods
+from corpusdb.errors import UsageError
+from corpusdb.languages.codes import english_name, from_label
+from corpusdb.languages.encoder import can_teach
+from corpusdb.languages.pack import Pack, built_in_codes
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store import migrations
@@ -39,3 +44,55 @@ def tagger_of(root: Path, model: StoredModel) -> BaseTagger:
 def tokeniser_of(model: StoredModel) -> Tokeniser:
     """The tokeniser of the pack that the model was trained with, as it was then."""
     return Tokeniser(msgspec.convert(model.tokeniser, TokeniserRules))
+
+
+@dataclass(frozen=True)
+class OpenModel:
+    """A model that is in memory, and needs its files no more."""
+
+    name: str
+    stored: StoredModel
+    tagger: BaseTagger
+
+    @classmethod
+    def of(cls, root: Path, name: str, stored: StoredModel) -> "OpenModel":
+        return cls(name, stored, tagger_of(root, stored))
+
+    @classmethod
+    def ready(cls, lang: str) -> "OpenModel":
+        """The model that ships for a language, given by its code."""
+        from corpusdb.methods.auto import ready
+
+        if lang not in built_in_codes():
+            remedy = "`corpusdb run --encoder` can train one" if can_teach(lang) else "Train one, and pass --model"
+            raise UsageError(
+                f"there is no ready model for {english_name(lang)}. {remedy}. There are some for: "
+                f"{', '.join(built_in_codes())}."
+            )
+        learned = ready.read(lang)
+        method = methods.Method(methods.DEFAULT)
+        description = StoredModel(
+            method=method.name,
+            version=1,
+            lang=lang,
+            corpora=[],
+            options={},
+            settings=learned.settings,
+            tables={},
+            tags=learned.tags,
+            tokeniser=msgspec.to_builtins(Pack(lang).tokeniser),
+            columns=[column.stored_name for column in method.Tagger.columns_of(learned)],
+            tokens=0,
+            words=0,
+            trained_at="",
+            seconds=0,
+        )
+        return cls(f"ready-{lang}", description, method.Tagger(learned))
+
+
+def code_of(lang: str) -> str:
+    """The language that a user means by fr, fr-CA, fra or French."""
+    code = lang.lower() if lang.lower() in built_in_codes() else from_label(lang)
+    if code is None:
+        raise UsageError(f'"{lang}" is no language code. Name one, such as fr.')
+    return code

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from corpusdb import methods
 from corpusdb.engine.job import Job
 from corpusdb.languages.codes import UNKNOWN
-from corpusdb.languages.pack import built_in_codes, differ
+from corpusdb.languages.pack import built_in_codes, differ, differ_as_codes
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import CORE_COLUMNS, READINGS
 from corpusdb.store.files import File, fingerprint, read_table
@@ -52,6 +52,8 @@ def name_model(job: Job, name: str) -> None:
 def is_misapplied(model: StoredModel, corpus: Corpus) -> bool:
     """Whether a model is certainly for another language than a corpus's."""
     lang = corpus.detected or corpus.lang
+    if model.options.get("encoder"):
+        return differ_as_codes(model.lang, lang)
     is_detected = bool(corpus.detected or corpus.feed) and lang != UNKNOWN
     if is_detected and lang not in built_in_codes():
         return model.lang in built_in_codes() and not methods.needs_no_pack(model.method, model.options)

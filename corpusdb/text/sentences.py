@@ -88,6 +88,12 @@ class Sentences:
         ids, forms = dictionary_encode(lists.values)
         return cls(_normalised(forms), ids, lists.offsets.to_numpy().astype(np.int64))
 
+    @classmethod
+    def joined(cls, texts: Sequence["Sentences"]) -> "Sentences":
+        """Several texts end to end, without their input columns."""
+        ids, forms = dictionary_encode(pl.concat([text.forms.gather(text.ids) for text in texts]).to_arrow())
+        return cls(_normalised(forms), ids, offsets_of(np.concatenate([text.lengths for text in texts])))
+
     def __len__(self) -> int:
         """The number of tokens."""
         return len(self.ids)
@@ -101,6 +107,10 @@ class Sentences:
     def words(self) -> pl.Series:
         """`forms` in lower case."""
         return self.forms.str.to_lowercase().rename("word")
+
+    def word_ids(self) -> Array:
+        """Per token, a number that it shares with those of the same word in any letter case."""
+        return index_in(self.words, self.words.unique(maintain_order=True))[self.ids]
 
     def shifted(self, values: Array, offset: int, outside: int) -> Array:
         """For each token, the value of the token `offset` places on; `outside` beyond its sentence."""
@@ -121,16 +131,19 @@ class Sentences:
             result = splitmix64(result + word_hashes[neighbours])
         return (result >> np.uint64(1)).astype(np.int64)  # never negative
 
+    def tokens_of(self, sentences: Array) -> Array:
+        """The numbers of the tokens in some sentences."""
+        return concatenated_ranges(self.sentence_offsets[sentences], self.lengths[sentences])
+
     def select(self, sentences: Array) -> "Sentences":
         """The sentences with the given numbers, and only their forms."""
-        lengths = self.lengths[sentences]
-        tokens = concatenated_ranges(self.sentence_offsets[sentences], lengths)
+        tokens = self.tokens_of(sentences)
         ids = self.ids[tokens]
         used_forms, new_ids = compact_ids(ids, len(self.forms))
         return Sentences(
             forms=self.forms.gather(used_forms),
             ids=new_ids,
-            sentence_offsets=offsets_of(lengths),
+            sentence_offsets=offsets_of(self.lengths[sentences]),
             input_columns={name: column.take(tokens) for name, column in self.input_columns.items()},
         )
 

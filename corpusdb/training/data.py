@@ -10,9 +10,11 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.encoder import sampling
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
+from corpusdb.native.arrays import Array
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import READINGS
 from corpusdb.store.files import File, fingerprint, read_table, write_table
@@ -41,6 +43,7 @@ class ShardData:
     def __init__(self, job: Job, shards: list[Shard], pack: Pack, key: str) -> None:
         self.job = job
         self.pack = pack
+        self.reporter = job.reporter
         self.key = key
         self.shards = [shard for shard in shards if shard.size]
         self.tokens = sum(shard.size for shard in shards)
@@ -65,6 +68,9 @@ class ShardData:
     def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
         shards = self.shards if corpus is None else shards_of(self.job.manifest, corpus)
         return Sentences.of_table(self._draw(shards, tokens=tokens, seed=seed, columns=[READINGS]), [READINGS])
+
+    def choose_for_encoder(self, sample: Sentences, tokens: int) -> Array:
+        return sampling.covering(sample, tokens)
 
     def gold(self, corpus: str, column: str | None, tag_map: str | None, tokens: int) -> Sentences:
         """Draw labelled sentences, and keep their lemmas, features and spacing for what is learned after the tags."""

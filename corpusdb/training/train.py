@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
 from corpusdb import __version__, methods
+from corpusdb.encoder import files as encoder_files
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, UsageError, require_file
 from corpusdb.flags import flag_of
+from corpusdb.languages.encoder import can_teach
 from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, differ
+from corpusdb.methods.auto.options import LITTLE_TEXT
 from corpusdb.methods.common.options import Options
 from corpusdb.store import checkpoints, runs
 from corpusdb.store.files import fingerprint, write_table
@@ -23,6 +26,10 @@ from corpusdb.store.shards import Shard
 from corpusdb.tagging.tag import name_model, tag
 from corpusdb.tagsets.maps import TagMap
 from corpusdb.training.staleness import checksums, gold_digests
+
+if TYPE_CHECKING:
+    from corpusdb.methods.common.model import LearnedModel
+    from corpusdb.methods.common.training_data import TrainingData
 
 
 def options_for(method: str, given: dict[str, Any]) -> Options:
@@ -34,6 +41,8 @@ def options_for(method: str, given: dict[str, Any]) -> Options:
         given[name] = str(Path(given[name]).resolve())
     if Path(given.get("map", "")).is_file():  # or else it names a built-in map
         given["map"] = str(Path(given["map"]).resolve())
+    if folder := given.get("encoder_folder"):
+        given["encoder_folder"] = str(Path(folder).expanduser().resolve())
     try:
         return msgspec.convert(given, kind)
     except msgspec.ValidationError as error:
@@ -74,10 +83,14 @@ def train(
     shards = sample or [shard for corpus in corpora for shard in job.manifest.corpus(corpus).ordered_shards()]
     if not any(shard.size for shard in shards):
         raise UsageError(f"{', '.join(corpora) or 'an empty list'} has no tokens to learn from. Load some text first.")
+    detected = job.manifest.corpus(corpora[0]).detected
+    if getattr(options, "encoder", False):
+        encoder_files.check_machine(job.resources.memory)
+        if detected and not lang:
+            lang = _for_encoder(detected)
     pack = Pack(lang or _language_of(job, corpora))
     plan = _Plan(method=methods.Method(method), options=options, corpora=corpora, shards=shards, pack=pack)
     _check_named_corpora(job, plan.given)
-    detected = job.manifest.corpus(corpora[0]).detected
     if detected and not lang and not methods.needs_no_pack(method, plan.given):
         raise CorpusdbError(lack_of_pack(detected))
 
@@ -100,6 +113,13 @@ def train(
     if earlier:
         _warn_of_dropped_options(job, name, earlier, options)
         _tag_again(job, name, has_changed=earlier.fingerprint != model.fingerprint)
+
+
+def _for_encoder(detected: str) -> str:
+    """A language that was only detected, if the encoder can teach it."""
+    if not can_teach(detected):
+        raise CorpusdbError(lack_of_pack(detected, has_tried_encoder=True))
+    return detected
 
 
 def _language_of(job: Job, corpora: list[str]) -> str:
@@ -130,22 +150,30 @@ def _checkpoint_key(job: Job, plan: _Plan, files: dict[str, str]) -> str:
     return f"train-{fingerprint(learner, text)}"
 
 
-def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
-    """Run the learner, add what every model has besides, and write the tables."""
+def learn_model(method: methods.Method, data: "TrainingData", options: Options) -> "LearnedModel":
+    """Run a method's learner, and then those of lemmas and features. It closes the data's database."""
     # Imported here: a run that does not train should not pay for them.
-    from corpusdb.languages import spellings, treebank_tokeniser
+    from corpusdb.languages import spellings
     from corpusdb.methods.common.tagger import WORD_ANNOTATORS
+
+    with data.db:
+        learned = method.learn(data, options)
+        if letters := spellings.letters_of(data.pack):
+            learned.settings["letters"] = [list(pair) for pair in letters]
+        for annotator in WORD_ANNOTATORS:
+            annotator.learn(learned, data, partial(method.Tagger, learned))
+    return learned
+
+
+def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
+    """Learn a model, add what every model has besides, and write the tables."""
+    from corpusdb.languages import treebank_tokeniser
     from corpusdb.training.data import ShardData
 
     started = time.monotonic()
     pack = plan.pack
     data = ShardData(job, plan.shards, pack, key)
-    with data.db:
-        learned = plan.method.learn(data, plan.options)
-        if letters := spellings.letters_of(pack):
-            learned.settings["letters"] = [list(pair) for pair in letters]
-        for annotator in WORD_ANNOTATORS:
-            annotator.learn(learned, data, partial(plan.method.Tagger, learned))
+    learned = learn_model(plan.method, data, plan.options)
     if tag_map := learned.settings.get("tag_map"):
         learned.tables["tag_maps"] = TagMap.load(tag_map).table()
     gold_tokeniser = None
@@ -176,8 +204,10 @@ def _warn_of_dropped_options(job: Job, name: str, earlier: StoredModel, options:
     earlier_kind = methods.Method(earlier.method).Options
     for option, value in earlier.options.items():
         is_dropped = values.get(option) != value and not _was_given(type(options), values, option)
-        if is_dropped and _was_given(earlier_kind, earlier.options, option):
-            job.warn(f'the last version of "{name}" had {flag_of(option)} {value}, and this one has not')
+        is_outgrown = option == "ready" and job.manifest.model(name).tokens >= LITTLE_TEXT
+        if is_dropped and not is_outgrown and _was_given(earlier_kind, earlier.options, option):
+            flag = flag_of(option) if value is True else f"{flag_of(option)} {value}"
+            job.warn(f'the last version of "{name}" had {flag}, and this one has not')
 
 
 def _was_given(kind: type[Options], values: dict[str, Any], option: str) -> bool:

@@ -13,6 +13,7 @@ from corpusdb.ingest.options import RunOptions
 from corpusdb.ingest.running.models import check_method, model_name, train_and_tag
 from corpusdb.inputs.discovery import Given
 from corpusdb.languages.codes import UNKNOWN, english_name
+from corpusdb.languages.encoder import KNOWN, can_teach
 from corpusdb.languages.pack import built_in_codes
 from corpusdb.store.files import read_table
 from corpusdb.store.layout import STAGING
@@ -22,7 +23,7 @@ from corpusdb.tagging.shard_writer import ShardWriter, counts_for, record
 
 
 def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -> None:
-    """One model is in memory at a time. A language with neither a pack nor a model stays untagged."""
+    """One model is in memory at a time. A language with neither a teacher nor a model stays untagged."""
     job = loader.job
     summary = job.summary
     stem = model_name(options)
@@ -30,7 +31,7 @@ def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -
         start, _, _ = stem.rpartition("-")
         raise UsageError(f"with --by-language, --model is what each language's model starts with. Say --model {start}.")
     with_model = {model.lang for name, model in job.manifest.models.items() if name == name_in(stem, model.lang)}
-    loader.to_be_tagged = frozenset(built_in_codes()) | with_model
+    loader.to_be_tagged = _teachable(options) | with_model
     loader.find_changes(inputs)
     loader.read()
 
@@ -56,7 +57,13 @@ def run_feed(loader: FeedLoader, inputs: Sequence[Given], options: RunOptions) -
 def _can_train(corpus: Corpus, options: RunOptions) -> bool:
     if (options.method or model_name(options)) in methods.WITHOUT_PACK:
         return corpus.tokens > 0 and corpus.lang != UNKNOWN
-    return corpus.tokens > 0 and corpus.lang in built_in_codes()
+    return corpus.tokens > 0 and corpus.lang in _teachable(options)
+
+
+def _teachable(options: RunOptions) -> frozenset[str]:
+    """The languages that `auto` can learn from raw text."""
+    by_encoder = filter(can_teach, KNOWN) if options.for_encoder() else []
+    return frozenset([*built_in_codes(), *by_encoder])
 
 
 def _options_for(manifest: Manifest, corpus_name: str, options: RunOptions) -> RunOptions:
@@ -94,7 +101,8 @@ def _keep_staged_tokens(job: Job, corpus: Corpus) -> None:
 
 def _warn_of_untagged(job: Job, languages: list[str]) -> None:
     if named := [english_name(lang) for lang in languages if lang != UNKNOWN]:
-        job.warn(f"these languages have no pack, and are loaded but not tagged: {', '.join(named)}")
+        remedy = ". --encoder would tag some or all of them." if any(map(can_teach, languages)) else ""
+        job.warn(f"these languages have no pack, and are loaded but not tagged: {', '.join(named)}{remedy}")
     if UNKNOWN in languages:
         count = job.summary.languages[UNKNOWN]
         job.warn(f"documents whose language is unclear are not tagged: {count:,}. To give them one, pass --lang.")

@@ -1,12 +1,14 @@
 """Which model tags a run's corpus, and whether it must be trained first."""
 
 from corpusdb import methods
+from corpusdb.encoder import files as encoder_files
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError, unknown
 from corpusdb.ingest.loader import Loader
 from corpusdb.ingest.options import RunOptions
 from corpusdb.ingest.running.first_sample import first_sample
-from corpusdb.languages.pack import differ
+from corpusdb.languages.pack import built_in_codes, differ, differ_as_codes
+from corpusdb.methods.auto.options import LITTLE_TEXT
 from corpusdb.store.manifest import Manifest, check_name
 from corpusdb.tagging.tag import bring_up_to_date, tag
 from corpusdb.training.staleness import warn_if_outgrown, warn_if_stale
@@ -18,9 +20,12 @@ def model_name(options: RunOptions) -> str:
 
 
 def check_method(manifest: Manifest, options: RunOptions) -> None:
-    """Refuse a method that does not exist, or that is not the one of the model with this name."""
+    """Refuse a method that does not exist, is not the one of the model with this name, or lacks the options."""
     name = model_name(options)
     method = options.method
+    if options.for_encoder():
+        usual = manifest.models[name].method if name in manifest.models else _method_of(name)
+        _check_encoder(method or usual, options)
     if not method:
         return
     if method not in methods.NAMES:
@@ -31,6 +36,17 @@ def check_method(manifest: Manifest, options: RunOptions) -> None:
             f'the model "{name}" was trained by {model.method}, not {method}. Choose another --model, '
             "or pass --retrain to replace it."
         )
+
+
+def _check_encoder(method: str, options: RunOptions) -> None:
+    if method != methods.DEFAULT:
+        raise UsageError(f"the encoder teaches only {methods.DEFAULT}, not {method}. Leave --encoder out.")
+    options_for(method, options.for_encoder())
+
+
+def _method_of(name: str) -> str:
+    """The method of a new model, if the user has not named one."""
+    return name if name in methods.NAMES else methods.DEFAULT
 
 
 def train_and_tag(job: Job, loader: Loader, options: RunOptions) -> None:
@@ -46,7 +62,8 @@ def train_and_tag(job: Job, loader: Loader, options: RunOptions) -> None:
 def _model_for(job: Job, options: RunOptions) -> str:
     """The model's name. One that the user has not named gets the language in it, if the plain one is another's."""
     name = model_name(options)
-    lang = job.manifest.corpus(options.corpus).lang
+    corpus = job.manifest.corpus(options.corpus)
+    lang = corpus.detected or corpus.lang
     if options.model is None and _is_for_another_language(job, name, options):
         name = f"{name}-{lang}"
     if _is_for_another_language(job, name, options):
@@ -60,7 +77,14 @@ def _is_for_another_language(job: Job, name: str, options: RunOptions) -> bool:
     model = job.manifest.models.get(name)
     if not model or (options.retrain and model.corpora == [options.corpus]):
         return False
-    return differ(model.lang, job.manifest.corpus(options.corpus).lang)
+    corpus = job.manifest.corpus(options.corpus)
+    if name in corpus.tagged or options.lang == model.lang:
+        return differ(model.lang, corpus.lang)
+    lang = corpus.detected or corpus.lang
+    has_own_model = f"{name}-{lang}" in corpus.tagged
+    if options.for_encoder() or model.options.get("encoder") or has_own_model:  # then a code with no pack counts too
+        return differ_as_codes(model.lang, lang)
+    return differ(model.lang, corpus.lang)
 
 
 def _train_if_needed(job: Job, loader: Loader, name: str, options: RunOptions) -> None:
@@ -72,17 +96,29 @@ def _train_if_needed(job: Job, loader: Loader, name: str, options: RunOptions) -
         _train_again(job, loader, name, options)
     else:
         warn_if_stale(job, name)
+        if options.for_encoder() and not model.options.get("encoder"):
+            job.warn(f'the model "{name}" was trained without the encoder. Pass --retrain to train it again with it.')
 
 
 def _train_new(job: Job, loader: Loader, name: str, options: RunOptions) -> None:
     """From a sample if the input is large, so that it need be tokenised only once; else from all of it."""
-    method = options.method
-    if not method:
-        method = name if name in methods.NAMES else methods.DEFAULT
+    method = options.method or _method_of(name)
+    if options.for_encoder():
+        encoder_files.check_machine(job.resources.memory)  # before the text is read, which may take long
     sample = None if options.retrain else first_sample(loader)
     if sample is None:
         loader.read(is_staging=True)
-    train(job, name, method=method, corpora=[options.corpus], options=options_for(method, {}), sample=sample)
+    given = options.for_encoder()
+    corpus = job.manifest.corpus(options.corpus)
+    may_start_ready = method == methods.DEFAULT and options.ready is not False
+    if may_start_ready and sample is None and _suits_ready_model(corpus.detected or corpus.lang, corpus.tokens):
+        job.reporter.say("the text is small, so its model starts from the ready one; pass --no-ready if it should not")
+        given["ready"] = True
+    train(job, name, method=method, corpora=[options.corpus], options=options_for(method, given), sample=sample)
+
+
+def _suits_ready_model(lang: str, tokens: int) -> bool:
+    return lang in built_in_codes() and tokens < LITTLE_TEXT
 
 
 def _train_again(job: Job, loader: Loader, name: str, options: RunOptions) -> None:
@@ -92,8 +128,13 @@ def _train_again(job: Job, loader: Loader, name: str, options: RunOptions) -> No
     if options.retrain or not corpora:
         corpora.append(options.corpus)
     loader.read(is_staging=True)
-    same_options = options_for(model.method, model.options)
-    train(job, name, method=model.method, corpora=corpora, options=same_options, lang=options.lang or model.lang)
+    lang = options.lang or model.lang
+    given = model.options | options.for_encoder()
+    if model.method == methods.DEFAULT:
+        is_wanted = given.get("ready", False) if options.ready is None else options.ready
+        tokens = sum(job.manifest.corpus(corpus).tokens for corpus in set(corpora))
+        given["ready"] = is_wanted and _suits_ready_model(lang, tokens)
+    train(job, name, method=model.method, corpora=corpora, options=options_for(model.method, given), lang=lang)
 
 
 def _update_other_models(job: Job, corpus: str, name: str) -> None:

@@ -13,6 +13,7 @@ from corpusdb.ingest.options import LoadOptions, RunOptions
 from corpusdb.ingest.running.by_language import run_feed
 from corpusdb.ingest.running.models import model_name, train_and_tag
 from corpusdb.inputs.discovery import Given
+from corpusdb.languages.encoder import can_teach
 from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.store.manifest import Corpus, StoredModel
 from corpusdb.store.summary import Summary
@@ -38,12 +39,16 @@ def _refuse_without_pack(corpus: Corpus, model: StoredModel | None, options: Run
     """Text in a language with no pack is never tagged by that of another, unless the user has named it."""
     if not corpus.detected:
         return
+    has_encoder = bool(options.for_encoder())
+    has_own_model = f"{model_name(options)}-{corpus.detected}" in corpus.tagged
+    if has_own_model or (has_encoder and can_teach(corpus.detected)):
+        return
     if model:
         is_wrong = is_misapplied(model, corpus) and model_name(options) not in corpus.tagged
     else:
         is_wrong = (options.method or model_name(options)) not in methods.WITHOUT_PACK
     if is_wrong:
-        raise CorpusdbError(lack_of_pack(corpus.detected))
+        raise CorpusdbError(lack_of_pack(corpus.detected, has_tried_encoder=has_encoder))
 
 
 def _reload_gold(job: Job, model: StoredModel) -> None:

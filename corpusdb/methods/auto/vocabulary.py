@@ -65,6 +65,11 @@ class Vocabulary:
         }
         return {"vocabulary": self.entries, "shares": pl.DataFrame(shares)}
 
+    def lexicon_entries(self, shares: pl.DataFrame) -> pl.DataFrame:
+        """The table `shares` with each line's `word` and `origin` in place of its row, and without the patterns'."""
+        words = self.entries[shares["row"]].select("word", "origin")
+        return words.hstack(shares.drop("row")).drop_nulls("word")
+
     @classmethod
     def from_tables(cls, tables: dict[str, pl.DataFrame], tags: list[str]) -> "Vocabulary":
         entries = tables["vocabulary"]

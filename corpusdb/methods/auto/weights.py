@@ -32,9 +32,10 @@ def to_table(layout: Layout, matrix: Array, tag_counts: Array, tags: list[str]) 
     `tag_counts` has the second count, and is shaped like the matrix.
     """
     support = tag_counts.sum(1, dtype=np.int32)
+    is_kept = np.abs(matrix) >= MIN_WEIGHT
     keys = [_keys_of_slot(layout, slot) for slot in SLOTS]
-    keys += [_keys_of_pair_slot(layout, slot, support) for slot in PAIR_SLOTS]
-    rows, columns = np.nonzero(np.abs(matrix) >= MIN_WEIGHT)
+    keys += [_keys_of_pair_slot(layout, slot, np.any(is_kept, axis=1)) for slot in PAIR_SLOTS]
+    rows, columns = np.nonzero(is_kept)
     lines = pl.DataFrame(
         {
             "row": rows.astype(np.uint32),
@@ -53,23 +54,23 @@ def _keys_of_slot(layout: Layout, slot: Slot) -> pl.DataFrame:
     return values.with_columns(feature=pl.lit(slot.feature), offset=slot.offset, neighbour=pl.lit(None, pl.String))
 
 
-def _keys_of_pair_slot(layout: Layout, slot: Slot, support: Array) -> pl.DataFrame:
-    """Only for the pairs that training met, which are a few of all."""
+def _keys_of_pair_slot(layout: Layout, slot: Slot, has_weights: Array) -> pl.DataFrame:
+    """Only for the pairs whose rows have weights, which are a few of all."""
     start = layout.starts[slot]
     group_count = len(layout.groups)
-    met = np.flatnonzero(support[start : start + group_count**2])
+    met = np.flatnonzero(has_weights[start : start + group_count**2])
     groups, partners = np.divmod(met, group_count)
     pairs = pl.DataFrame({"row": (start + met).astype(np.uint32), "value": layout.groups.gather(groups)})
     neighbours = layout.partners(slot).gather(partners)
     return pairs.with_columns(feature=pl.lit(slot.feature), offset=slot.offset, neighbour=neighbours)
 
 
-def from_table(table: pl.DataFrame, tags: pl.Series) -> Weights:
-    """The table as a matrix, in a layout with only the values that have weights."""
+def from_table(table: pl.DataFrame, tags: pl.Series, more: Layout | None = None) -> Weights:
+    """The table as a matrix, in a layout with the values that have weights, and with those of `more` but its groups."""
     table = table.with_columns(key=pl.struct(_KEYS).rle_id())
     keys = table.filter(pl.col("key") != pl.col("key").shift(1, fill_value=1))  # the first line of each
     by_feature = {name: keys.filter(feature=name) for name in [*FEATURES, GROUP_PAIR, GROUP_AND_PLACE]}
-    layout = _layout_of(by_feature)
+    layout = _layout_of(by_feature, more)
 
     row_of_key = np.zeros(len(keys), np.int64)
     for slot in SLOTS + PAIR_SLOTS:
@@ -82,8 +83,11 @@ def from_table(table: pl.DataFrame, tags: pl.Series) -> Weights:
     return Weights(layout, matrix, row_of_line)
 
 
-def _layout_of(by_feature: dict[str, pl.DataFrame]) -> Layout:
-    values = {name: by_feature[name]["value"].unique(maintain_order=True) for name in FEATURES if name != GROUP}
+def _layout_of(by_feature: dict[str, pl.DataFrame], more: Layout | None) -> Layout:
+    values = {name: by_feature[name]["value"] for name in FEATURES if name != GROUP}
+    if more:
+        values = {name: pl.concat([own, more.values[name].rename("value")]) for name, own in values.items()}
+    values = {name: mentioned.unique(maintain_order=True) for name, mentioned in values.items()}
     mentions = [
         pl.Series([EDGE, OTHER]),
         by_feature[GROUP_PAIR]["neighbour"],

@@ -129,7 +129,8 @@ class Lemmatiser(WordAnnotator):
             model.tables |= tables
             model.settings |= settings
         if SETTING in model.settings and model.sample is not None:
-            listed = pl.concat([model.tables["listed_lemmas"], _from_corpus(model, new_tagger())])
+            inherited = [model.start.tables["listed_lemmas"]] if model.start else []
+            listed = pl.concat([model.tables["listed_lemmas"], *inherited, _from_corpus(model, new_tagger())])
             model.tables["listed_lemmas"] = listed.unique(["form", "tag"], keep="first", maintain_order=True)
 
     def __init__(self, model: LearnedModel, dictionary: Dictionary) -> None:

@@ -31,6 +31,7 @@ class LearnedModel:
     settings: dict[str, Any] = field(default_factory=dict)  # whatever else the tagger needs, as JSON values
     # Some of the text that it learned from, if the method leaves any for the annotators. It is not stored.
     sample: Sentences | None = None
+    start: "LearnedModel | None" = None  # a model that it started from, whose findings they keep; nor is that stored
 
     @property
     def letters(self) -> Letters:

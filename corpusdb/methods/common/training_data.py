@@ -6,7 +6,9 @@ from typing import Protocol
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.engine.reporter import Reporter
 from corpusdb.languages.pack import Pack
+from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
 from corpusdb.text.sentences import Sentences
 
@@ -18,6 +20,7 @@ class TrainingData(Protocol):
 
     pack: Pack
     db: Database
+    reporter: Reporter  # for messages and progress
     tokens: int
     workers: int  # threads that the learner may use; its result must not depend on them
     memory: int  # bytes that the learner may use
@@ -38,6 +41,9 @@ class TrainingData(Protocol):
 
     def sample(self, tokens: int, seed: int, corpus: str | None = None) -> Sentences:
         """About that many tokens, as whole sentences drawn evenly over the corpora, or over one named corpus."""
+
+    def choose_for_encoder(self, sample: Sentences, tokens: int) -> Array:
+        """The numbers of a sample's sentences that the encoder should read, with about that many tokens."""
 
     def gold(self, corpus: str, column: str | None, tag_map: str | None, tokens: int) -> Sentences:
         """Labelled sentences, with their tags in the input column `gold`."""

@@ -18,11 +18,12 @@ TRUST_GROWTH = 3  # the share grows with the square of this times the probabilit
 # Added to the first state of each tag, so that a word can be given a tag of which it has no state.
 GOLD_SMOOTHING = 1e-4
 PIN_SMOOTHING = 0.01
+LEXICON_TRUST = 2  # the teacher's entry for a word weighs as much as so many of its tokens that the encoder has read
 
 
 def estimate_prior(db: Database, grammar: Grammar, sample: Sentences, supervision: Supervision) -> Prior:
     """The prior of every word that the teacher will meet. Tags that are not the pack's cannot correct it."""
-    if not supervision.has_packs_tags:
+    if not supervision.has_teachers_tags:
         return estimate(db, grammar, [sample.words])
 
     # The teacher's words are in lower case. The tagger enforces every pin, these and the others.
@@ -46,11 +47,7 @@ def _move_towards_gold(prior: Prior, grammar: Grammar, gold_counts: pl.DataFrame
     tag_counts = np.zeros((len(words), len(grammar.tags)), np.float32)
     tag_counts[rows, index_in(gold_counts["tag"], pl.Series(grammar.tags))] = gold_counts["n"].to_numpy()
     believed = prior.probabilities[words]
-
-    # Share each tag's count among its states, as the prior does.
-    smoothed = believed + GOLD_SMOOTHING * _is_first_of_its_tag(grammar)
-    share_of_tag = smoothed / (smoothed @ grammar.to_tags)[:, grammar.tag_of_state]
-    state_counts = share_of_tag * tag_counts[:, grammar.tag_of_state]
+    state_counts = _by_state(tag_counts, believed, grammar)
 
     # Share each state's count between the plain and the capitalised word. A new state goes by what names mostly are.
     is_state_of_names = grammar.capitals.fallback > 0.5
@@ -63,6 +60,21 @@ def _move_towards_gold(prior: Prior, grammar: Grammar, gold_counts: pl.DataFrame
     total = trust + state_counts.sum(1, keepdims=True)
     prior.plain[words] = (trust * prior.plain[words] + state_counts * (1 - capital_share)) / total
     prior.capital[words] = (trust * prior.capital[words] + state_counts * capital_share) / total
+
+
+def revised_lexicon(lexicon: Array, grammar: Grammar, label_sums: Array) -> Array:
+    """The teacher's P(state | word), moved towards both teachers' joint labels, summed as [word, tag]."""
+    words = np.flatnonzero(label_sums.any(1))
+    revised = lexicon.copy()
+    revised[words] = normalised(LEXICON_TRUST * lexicon[words] + _by_state(label_sums[words], lexicon[words], grammar))
+    return revised
+
+
+def _by_state(tag_counts: Array, believed: Array, grammar: Grammar) -> Array:
+    """Share each word's count of a tag among that tag's states, as its `believed` P(state | word) does."""
+    smoothed = believed + GOLD_SMOOTHING * _is_first_of_its_tag(grammar)
+    share_of_tag = smoothed / (smoothed @ grammar.to_tags)[:, grammar.tag_of_state]
+    return share_of_tag * tag_counts[:, grammar.tag_of_state]
 
 
 def _pin(prior: Prior, grammar: Grammar, pinned: pl.DataFrame) -> None:

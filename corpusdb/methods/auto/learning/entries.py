@@ -8,7 +8,7 @@ import polars as pl
 
 from corpusdb.dictionaries.dictionary import Dictionary, capitalised
 from corpusdb.languages.grammar import Grammar
-from corpusdb.languages.listings import ANY_WORD, PatternEntry
+from corpusdb.languages.listings import ANY_WORD, PatternEntry, first_match
 from corpusdb.methods.auto.learning.supervision import Supervision
 from corpusdb.methods.auto.vocabulary import (
     CAPITAL_RATES,
@@ -20,7 +20,8 @@ from corpusdb.methods.auto.vocabulary import (
     with_all_columns,
 )
 from corpusdb.methods.common.prior import GUESSED, ORIGIN_NAMES, SHAPE, UNSEEN_CAPITAL_SHARE, Prior, normalised
-from corpusdb.native.arrays import Array
+from corpusdb.native.arrays import Array, sums_by
+from corpusdb.tagsets.upos import MEANINGS, UPOS
 
 MAX_WORDS = 150_000  # rarer words are tagged by their suffixes, shape and context
 WORDS_WITH_OWN_GROUP = 150  # the commonest
@@ -32,6 +33,10 @@ MIN_SHARE = 0.002  # a less likely tag is dropped from a word's shares
 SHARE_DIGITS = 4
 MIN_TREEBANK_COUNT = 4  # a rarer word's treebank class would give its tag away, and the student learn nothing else
 MIN_TREEBANK_SHARE = 0.03  # of a word's gold tokens, for a tag to be in its treebank class
+# With no pack: the patterns for punctuation, symbols, numbers, codes and words, and the tags as rules name them.
+SHAPES = [r"^\p{P}+$", r"^[^\p{L}\p{N}]+$", r"^\P{L}+$", r"\d", ANY_WORD]
+PATTERN_SMOOTHING = 0.1
+TAG_NAMES = [meaning.partition(",")[0].partition(" or ")[0] for meaning in MEANINGS.values()]
 
 
 def from_teacher(grammar: Grammar, prior: Prior, lexicon: Array) -> tuple[pl.DataFrame, Array]:
@@ -90,8 +95,28 @@ def from_counts(words: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([commonest, pl.DataFrame({"pattern": [ANY_WORD]})], how="diagonal")
 
 
+def commonest_and(words: pl.DataFrame, others: pl.Series) -> pl.DataFrame:
+    """The commonest of the corpus's words, and then those of the others that they lack, with counts of 0."""
+    commonest = words.head(MAX_WORDS).drop("id")
+    lacking = others.unique().sort().to_frame("word").join(commonest, on="word", how="anti", maintain_order="left")
+    return pl.concat([commonest, lacking], how="diagonal").fill_null(0)
+
+
+def from_encoder(words: pl.DataFrame, by_word: Array, is_labelled: Array) -> tuple[pl.DataFrame, Array]:
+    """As `from_teacher`, for a language with no pack. A pattern starts as the mean of its rarer words."""
+    is_rare = words["n"].to_numpy() <= np.median(words["n"].to_numpy())
+    matches = first_match(words["word"], SHAPES)
+    usual = by_word[is_rare].mean(0)
+    by_pattern = normalised(sums_by(matches[is_rare], by_word[is_rare], groups=len(SHAPES)) + PATTERN_SMOOTHING * usual)
+    shares = np.concatenate([by_word, by_pattern])
+
+    words = words.with_columns(origin=np.where(is_labelled, "encoder", "corpus"))
+    entries = pl.concat([words, pl.DataFrame({"pattern": SHAPES})], how="diagonal")
+    return entries.with_columns(_classes(shares, UPOS).alias("class"), profile=_profiles(shares, UPOS)), shares
+
+
 def to_vocabulary(entries: pl.DataFrame, shares: Array, supervision: Supervision, dictionary: Dictionary) -> Vocabulary:
-    """Add the gold words to the entries of `from_teacher` or `from_counts`, and fill in the remaining columns."""
+    """Add the gold words to the entries of a teacher or `from_counts`, and fill in what the columns still lack."""
     entries = with_all_columns(entries)
     gold_counts = supervision.gold_counts
     if gold_counts is not None:
@@ -99,9 +124,12 @@ def to_vocabulary(entries: pl.DataFrame, shares: Array, supervision: Supervision
         if supervision.is_treebank:
             classes = _treebank_classes(gold_counts)
             entries = entries.drop("treebank class").join(classes, on="word", how="left", maintain_order="left")
-    entries = entries.with_columns(
-        dictionary=_in_dictionary(entries["word"], dictionary), capitals=_capital_rates(), group=_groups()
-    )
+    columns = {
+        "dictionary": _in_dictionary(entries["word"], dictionary),
+        "capitals": _capital_rates(),
+        "group": _groups(),
+    }
+    entries = entries.with_columns(pl.coalesce(name, values) for name, values in columns.items())
     shares = normalised(shares * (shares >= MIN_SHARE)).round(SHARE_DIGITS)
     return Vocabulary(entries.select("word", "pattern", "origin", *WORD_COLUMNS), shares)
 

@@ -4,11 +4,13 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.auto import weights
+from corpusdb.methods.auto.explanation import Explanation
 from corpusdb.methods.auto.features import FEATURES, GROUP, OTHER, REACH, WINDOW, FormFeatures, with_edge
 from corpusdb.methods.auto.layout import EDGE_FORM, Layout, Slot
 from corpusdb.methods.auto.learning import adagrad
 from corpusdb.methods.auto.learning.training_sets import TrainingSet
 from corpusdb.methods.auto.vocabulary import Vocabulary
+from corpusdb.methods.common.model import LearnedModel
 from corpusdb.native.arrays import Array, splitmix64
 from corpusdb.text.casing import places
 from corpusdb.text.sentences import EDGE, Sentences
@@ -17,8 +19,9 @@ LEARNING_RATE = 0.3
 CORRECTION_LEARNING_RATE = 0.6  # for the weights of the tagged word itself
 # Over the square of a training set's tokens: how firmly the weights hold to what they have learned before.
 FIRMNESS = 4e11
+START_SQUARED_GRADIENT = 30  # as if a weight that it starts with had come from so many errors
 WORD_DROPOUT = 0.3  # so often a word is shown as if unseen, so that suffixes and context learn to stand alone
-FIRST_AVERAGED_EPOCH = 3  # the weights after gold tokens are the mean of those after this epoch and each later one
+FIRST_AVERAGED_EPOCH = 3  # averaged weights are the mean of those after this epoch and each later one
 # The first weights for the tags of names: for them on a capitalised word, and against them on one in lower case.
 CAPITAL_WEIGHT = 2.0
 LOWER_CASE_WEIGHT = 2.5
@@ -36,18 +39,30 @@ _OWN_SHAPE = Slot("shape", 0)
 class Student:
     """A token's score for a tag is its word's bias plus the weights of its features. See `layout.py`."""
 
-    def __init__(self, vocabulary: Vocabulary, texts: list[Sentences]) -> None:
-        """Start with no weights. `texts` are all that it will be fitted to, and decide which values can get any."""
+    def __init__(self, vocabulary: Vocabulary, texts: list[Sentences], start: LearnedModel | None = None) -> None:
+        """Start with a model's weights, or with none.
+
+        `texts` are all that it will be fitted to, and decide which further values can get any.
+        """
         self.vocabulary = vocabulary
         self.layout = _layout_for(vocabulary, texts)
-        rows = self.layout.size
-        tags = vocabulary.shares.shape[1]
+        if start:
+            known = weights.from_table(start.tables["weights"], pl.Series(start.tags), more=self.layout)
+            self.layout = known.layout
+            matrix = known.matrix
+        else:
+            matrix = np.zeros((self.layout.size, vocabulary.shares.shape[1]), np.float32)
         self.parameters = adagrad.Parameters(
-            weights=np.zeros((rows, tags), np.float32),
-            squared_gradients=np.ones(rows, np.float32),
-            learning_rates=np.full(rows, LEARNING_RATE, np.float32),
-            tag_counts=np.zeros((rows, tags), np.int32),
+            weights=matrix,
+            squared_gradients=np.where(matrix.any(1), START_SQUARED_GRADIENT, 1).astype(np.float32),
+            learning_rates=np.full(len(matrix), LEARNING_RATE, np.float32),
+            tag_counts=np.zeros(matrix.shape, np.int32),
         )
+
+    def scores(self, text: Sentences) -> Array:
+        """[token, tag], by the weights so far."""
+        so_far = weights.Weights(self.layout, self.parameters.weights, row_of_line=np.zeros(0, np.int64))
+        return Explanation(text, self.vocabulary, so_far).scores()
 
     def expect_names(self, name_tags: Array) -> None:
         """Start out leaning to the tags of names on a capitalised word, and away on others.
@@ -71,7 +86,7 @@ class Student:
             targets=training_set.targets,
         )
 
-        average = np.zeros_like(self.parameters.weights) if training_set.is_gold else None
+        average = np.zeros_like(self.parameters.weights) if training_set.is_averaged else None
         for epoch in range(training_set.epochs):
             stream = seed * _STREAMS_PER_SEED + epoch
             examples = _shuffled(in_text_order, stream, unseen_shift=len(text.forms))

@@ -12,6 +12,7 @@ from corpusdb.methods.auto.options import Options
 from corpusdb.methods.common import counting, lexicons
 from corpusdb.methods.common.respelling import Respeller
 from corpusdb.methods.common.training_data import MIN_TREEBANK_TOKENS, TrainingData
+from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.sentences import Sentences
 
 MAX_GOLD_TOKENS = 3_000_000
@@ -20,7 +21,7 @@ MAX_GOLD_TOKENS = 3_000_000
 @dataclass
 class Supervision:
     tags: list[str]  # the model's
-    has_packs_tags: bool  # if not, the tags are the gold ones, and a pack only supplies features
+    has_teachers_tags: bool  # the pack's or the encoder's; else the gold ones, and a teacher only gives features
     gold: Sentences | None
     gold_counts: pl.DataFrame | None  # word, tag, n
     pinned: pl.DataFrame  # word, tag: the entries of --lexicon
@@ -31,11 +32,11 @@ class Supervision:
         """Whether the gold tags are taken to show which tags a word can take."""
         if self.gold is None:
             return False
-        return len(self.gold) >= MIN_TREEBANK_TOKENS or not self.has_packs_tags
+        return len(self.gold) >= MIN_TREEBANK_TOKENS or not self.has_teachers_tags
 
 
 def read_supervision(data: TrainingData, options: Options, grammar: Grammar | None, respell: Respeller) -> Supervision:
-    """Read and check --gold and --lexicon, in today's spelling. There must be gold tags or a grammar."""
+    """Read and check --gold and --lexicon, in today's spelling. There must be gold tags, a grammar or the encoder."""
     gold = None
     gold_counts = None
     tags: list[str] = []
@@ -45,26 +46,41 @@ def read_supervision(data: TrainingData, options: Options, grammar: Grammar | No
         gold_counts = counting.tags_of_words(gold)
         tags = sorted(set(gold_counts["tag"]))
 
-    has_packs_tags = False
+    teachers_tags = _teachers_tags(grammar, options)
+    has_teachers_tags = bool(teachers_tags) and set(tags) <= set(teachers_tags)
+    if has_teachers_tags:
+        tags = teachers_tags
+    elif teachers_tags and gold_counts is not None:
+        _check_other_tags(data, gold_counts, teachers_tags)
+
     fused_words = {}
     if grammar is None:
         fused_words = _treebanks_contractions(data)
-    elif set(tags) <= set(grammar.tags):
-        has_packs_tags = True
-        tags = grammar.tags
+    elif has_teachers_tags:
         fused_words = grammar.contractions
-    elif gold_counts is not None:
-        _check_other_tags(data, gold_counts, grammar)
 
     pinned = _read_pins(data, options.lexicon, tags)
     return Supervision(
         tags=tags,
-        has_packs_tags=has_packs_tags,
+        has_teachers_tags=has_teachers_tags,
         gold=gold,
         gold_counts=gold_counts,
         pinned=pinned.with_columns(word=respell(pinned["word"])).unique(maintain_order=True),
         contractions=contractions.table_of(fused_words),
     )
+
+
+def _teachers_tags(grammar: Grammar | None, options: Options) -> list[str]:
+    """The tags that can be learned from raw text; none if there is no teacher."""
+    if grammar is None:
+        return list(UPOS) if options.encoder else []
+    others = sorted(set(grammar.tags) - set(UPOS))
+    if others and options.encoder:
+        raise UsageError(
+            f'the encoder gives the tags of Universal Dependencies, and the pack\'s "{others[0]}" is not one. '
+            "Give its states such tags in states.tsv, or leave --encoder out."
+        )
+    return grammar.tags
 
 
 def _treebanks_contractions(data: TrainingData) -> dict[str, list[str]]:
@@ -73,16 +89,16 @@ def _treebanks_contractions(data: TrainingData) -> dict[str, list[str]]:
     return dict(sorted(treebank_tokeniser.contractions(data.gold_tokens).items()))
 
 
-def _check_other_tags(data: TrainingData, gold_counts: pl.DataFrame, grammar: Grammar) -> None:
+def _check_other_tags(data: TrainingData, gold_counts: pl.DataFrame, tags: list[str]) -> None:
     """Another tag set is learned from the gold tags alone, which one typing mistake must not bring about."""
     tokens = int(gold_counts["n"].sum())
     if tokens >= MIN_TREEBANK_TOKENS:
         return
-    others = gold_counts.filter(~pl.col("tag").is_in(grammar.tags))
+    others = gold_counts.filter(~pl.col("tag").is_in(tags))
     if int(others["n"].sum()) <= tokens / 2:
         example = others.row(0, named=True)
         raise UsageError(
-            f'the gold tag "{example["tag"]}" (on "{example["word"]}") is not among {" ".join(grammar.tags)}. '
+            f'the gold tag "{example["tag"]}" (on "{example["word"]}") is not among {" ".join(tags)}. '
             "Correct it or, to learn a tag set of your own with no pack, pass --lang und."
         )
     data.warn(f"the gold tags are not the pack's, so only these {tokens:,} labelled tokens teach them")

@@ -17,6 +17,7 @@ MAX_TEACHER_EPOCHS = 4
 TREEBANK_EPOCHS = 15
 CORRECTION_EPOCHS = 6
 TREEBANK_DROPOUT = 0.15
+ENCODER_EPOCHS = 8
 
 
 @dataclass
@@ -29,7 +30,7 @@ class TrainingSet:
     target_rows: Array  # int64: for each labelled token, its row in `targets`
     epochs: int
     dropout: float = 0.0  # so often each feature of a token is left out, so that the weights do not lean on a few
-    is_gold: bool = False
+    is_averaged: bool = False  # whether the weights end as their mean over the later epochs
     is_correction: bool = False  # whether it is a few gold sentences, and not a treebank
 
 
@@ -39,6 +40,20 @@ def from_teacher(sample: Sentences, labels: Array) -> TrainingSet:
     tokens = np.flatnonzero(labels.max(1) >= min_confidence)
     epochs = int(np.clip(round(TEACHER_TOKENS / len(sample)), 1, MAX_TEACHER_EPOCHS))
     return TrainingSet(sample, tokens, targets=labels[tokens], target_rows=np.arange(len(tokens)), epochs=epochs)
+
+
+def from_encoder(text: Sentences, labels: Array) -> TrainingSet:
+    """The sentences that the encoder has read. They are few, and nearly as good as a treebank's, so all count."""
+    tokens = np.arange(len(text))
+    return TrainingSet(
+        text=text,
+        tokens=tokens,
+        targets=labels,
+        target_rows=tokens,
+        epochs=ENCODER_EPOCHS,
+        dropout=TREEBANK_DROPOUT,
+        is_averaged=True,
+    )
 
 
 def from_gold(gold: Sentences, tags: list[str], contraction_table: pl.DataFrame) -> TrainingSet:
@@ -54,6 +69,6 @@ def from_gold(gold: Sentences, tags: list[str], contraction_table: pl.DataFrame)
         target_rows=gold_tags[has_tag].astype(np.int64),
         epochs=CORRECTION_EPOCHS if is_correction else TREEBANK_EPOCHS,
         dropout=0.0 if is_correction else TREEBANK_DROPOUT,
-        is_gold=True,
+        is_averaged=True,
         is_correction=is_correction,
     )

@@ -40,6 +40,10 @@ def add_tables(model: LearnedModel, data: TrainingData, new_tagger: Callable[[],
     if data.gold_features is not None:
         model.tables |= treebank.learn(model, data.gold_features, tagger)
     from_corpus = counted.count_lemma_features(model, data.db, tagger)
+    if model.start:  # which has seen more text
+        known = model.start.tables["lemma_features"].filter(kind=lemmas.COUNTED)
+        others = from_corpus.join(known, on=["tag", "lemma", "feature"], how="anti", maintain_order="left")
+        from_corpus = pl.concat([known, others])
     model.tables["lemma_features"] = pl.concat([model.tables["lemma_features"], from_corpus])
     return True
 

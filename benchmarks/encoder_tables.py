@@ -1,0 +1,70 @@
+"""What the encoder teaches, with a pack and with none; and the ready models, which it has taught."""
+
+import statistics
+from collections.abc import Iterator
+
+import polars as pl
+
+from benchmarks.lab import Lab, first_tokens, pc, sentences_of, words_of
+from benchmarks.languages import TREEBANKS
+from benchmarks.measuring import markdown
+from corpusdb import Model
+from corpusdb.languages.codes import english_name
+from corpusdb.methods.auto.ready import path_of
+from corpusdb.text.sentences import Sentences
+
+WITHOUT_PACK = "cs/cac bg/btb hr/set uk/iu no/bokmaal ro/rrt el/gdt hu/szeged fi/tdt tr/boun".split()
+FIRST_RUN_TOKENS = 1_000
+
+
+def split_of(treebank: str, split: str) -> list[str]:
+    """The sentences of "dev" or "test". Bosque is one file, whose last two tenths stand for them."""
+    if treebank != "pt/bosque":
+        return sentences_of(f"{treebank}-{split}.conllu.gz")
+    sentences = sentences_of(f"{treebank}.conllu.gz")
+    tenth = 9 if split == "test" else 8
+    return sentences[len(sentences) * tenth // 10 : len(sentences) * (tenth + 1) // 10]
+
+
+def accuracy(model: Model, sentences: list[str]) -> float:
+    words = [words_of(sentence) for sentence in sentences]
+    tagger = model._tagger
+    tags = tagger.tag(Sentences.of_lists([[word[1] for word in sentence] for sentence in words])).tags
+    gold = pl.Series([word[3] for sentence in words for word in sentence])
+    return int((pl.Series(tagger.model.tags).gather(tags) == gold).sum()) / len(gold)
+
+
+def encoder(lab: Lab, split: str = "test") -> Iterator[str]:
+    rows = {}
+    for treebank in WITHOUT_PACK:
+        lang = treebank[:2]
+        corpus = lab.excerpt(lang, split_of(treebank, split), lang)
+        scores = lab.score("auto", corpus, corpus, encoder=True)
+        lemmas = scores.get("lemmas") or {}
+        name = f"{english_name(lang)} ({treebank[3:]})"
+        rows[name] = [f"{scores['tokens']:,}", f"**{pc(scores['accuracy'], 2)}**", pc(lemmas.get("accuracy"))]
+    yield markdown(["with no pack", "tokens", "UPOS", "lemmas"], [[name, *row] for name, row in rows.items()])
+
+
+def ready(lab: Lab, split: str = "test") -> Iterator[str]:
+    accuracies = {}
+    for treebank in TREEBANKS:
+        lang = treebank[:2]
+        sentences = split_of(treebank, split)
+        corpus = lab.excerpt(lang, sentences, lang)
+        lab.train("auto", corpus, name="alone")
+        lab.train("auto", corpus, name="taught", encoder=True)
+        lab.train("auto", corpus, name="started", ready=True)
+        little = lab.excerpt(f"{lang}-little", first_tokens(sentences, FIRST_RUN_TOKENS), lang)
+        lab.run(lab.path.with_name(f"{little}.conllu"), corpus=little, model=little)
+        models = [lab.model("alone"), lab.model("taught"), Model.ready(lang), lab.model(little), lab.model("started")]
+        accuracies[lang] = [accuracy(model, sentences) for model in models]
+
+    rows = [
+        [english_name(lang), *(pc(share, 2) for share in shares), f"{path_of(lang).stat().st_size / 1e6:.2f}"]
+        for lang, shares in accuracies.items()
+    ]
+    means = map(statistics.mean, zip(*accuracies.values(), strict=True))
+    rows.append(["mean", *(f"**{pc(mean, 2)}**" for mean in means), ""])
+    header = ["language", "alone", "`--encoder`", "ready model", "`run` on 1,000 tokens", "`--ready`", "MB"]
+    yield markdown(header, rows)
