@@ -41,7 +41,7 @@ def encoder(lab: Lab, split: str = "test") -> Iterator[str]:
         corpus = lab.excerpt(lang, split_of(treebank, split), lang)
         scores = lab.score("auto", corpus, corpus, encoder=True)
         lemmas = scores.get("lemmas") or {}
-        name = f"{english_name(lang)} ({treebank[3:]})"
+        name = f"{english_name(lang)}, {treebank[3:]}"
         rows[name] = [f"{scores['tokens']:,}", f"**{pc(scores['accuracy'], 2)}**", pc(lemmas.get("accuracy"))]
     yield markdown(["with no pack", "tokens", "UPOS", "lemmas"], [[name, *row] for name, row in rows.items()])
 

@@ -120,9 +120,9 @@ def data():
 
 @pytest.fixture(scope="session")
 def trained(new_bench):
-    """A warehouse with the model `auto`, trained on the examples, and no corpus. Copy it before changing it."""
+    """A warehouse with the model `auto`, trained on the examples alone, and no corpus. Change only a copy."""
     bench = new_bench()
-    bench.run(ROOT / "examples", corpus="examples")
+    bench.run(ROOT / "examples", corpus="examples", ready=False)
     bench.drop("examples")
     return bench
 

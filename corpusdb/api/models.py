@@ -250,13 +250,15 @@ class Models(Base):
         """
         from corpusdb.engine.job import scratch_job
         from corpusdb.export.output import output
-        from corpusdb.packtools.draft import draft
+        from corpusdb.packtools.draft import draft, lexicon_of
 
         folder = Path(folder)
         if folder.exists() and (folder.is_file() or any(folder.iterdir())):
             raise UsageError(f"{folder} is not empty, and a draft overwrites nothing. Name a new folder.")
-        with scratch_job(self.path, self._snapshot(), self._resources, self._reporter) as job:
-            files = draft(job, corpus, model)
+        manifest = self._snapshot()
+        lexicon = lexicon_of(self.path, model, manifest.model(model)) if model else None
+        with scratch_job(self.path, manifest, self._resources, self._reporter) as job:
+            files = draft(job, corpus, lexicon)
         folder.mkdir(parents=True, exist_ok=True)
         for name, text in files.items():
             with output(folder / name) as sink:

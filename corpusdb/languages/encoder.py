@@ -10,7 +10,7 @@ KNOWN = (
 ).split()
 # The linear layer learned from languages that have prepositions and put the verb early, and carries over least well to
 # those that do neither. These are the percentages of tags that it has been seen to get right.
-_WEAK = {"ar": 85, "tr": 82, "hi": 74, "zh": 69, "ko": 62, "ja": 59}
+_WEAK = {"ar": 85, "tr": 83, "hi": 74, "zh": 69, "ko": 62, "ja": 59}
 _LIKE_THE_WEAK = (
     "am as az bn eu fa gu ka kk km kn ky lo ml mn mr my ne om or pa ps sa sd si so ta te th ug ur uz"
 ).split()

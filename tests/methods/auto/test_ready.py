@@ -109,7 +109,7 @@ def test_a_first_run_on_little_text_knows_words_that_it_lacked_unless_told_not_t
     text = bench.file("a.txt", ENGLISH)
     assert "starts from the ready one" in bench.cli("run", text).stderr
     bench.cli("run", text, "--model", "alone", "--no-ready")
-    assert bench.rows("select distinct model, origin from lexicon where word = 'parliament'") == [
+    assert bench.rows("select distinct model, origin from lexicon where word = 'chancellor'") == [
         ("auto", "ready model")
     ]
 

@@ -20,6 +20,7 @@ from corpusdb.methods.auto.learning.supervision import Supervision
 from corpusdb.methods.auto.learning.training_sets import TrainingSet
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.common.model import LearnedModel
+from corpusdb.text.sentences import index_in
 
 ORIGIN = "ready model"  # in the lexicon, of the words that came from its text
 OWN_ENTRY_TOKENS = 5  # from so many in the corpus, a word's entry is the corpus's
@@ -53,7 +54,12 @@ def with_ready_words(own: FromRawText, model: LearnedModel, supervision: Supervi
         known_rows.with_columns(pl.col("origin").replace("corpus", ORIGIN)),
     ]
     shares = [own.shares[own_rows["index"].to_numpy()], known.shares[known_rows["index"].to_numpy()]]
-    return replace(own, entries=pl.concat(entries, how="diagonal").drop("index"), shares=np.concatenate(shares))
+    joined = pl.concat(entries, how="diagonal").drop("index")
+
+    rank = index_in(joined["word"].drop_nulls(), own.entries["word"].drop_nulls())
+    order = np.arange(len(joined))  # the corpus's words come first, as it ranks them, and the patterns stay last
+    order[: len(rank)] = np.argsort(np.where(rank < 0, len(own.entries), rank), kind="stable")
+    return replace(own, entries=joined[order], shares=np.concatenate(shares)[order])
 
 
 def with_ready_labels(training_set: TrainingSet, student: Student) -> TrainingSet:

@@ -44,7 +44,7 @@ def test_a_correction_spreads_to_like_contexts_and_harms_no_others(ready, exampl
 def test_a_treebank_of_any_tag_set_needs_no_pack(bench):
     sentences = [f"w{n}/T{n} ka/P" for n in range(40)] * 3
     bench.put("t.conllu", conllu(*sentences), lang="xx")
-    with pytest.raises(CorpusdbError, match="needs a language pack or a treebank"):
+    with pytest.raises(CorpusdbError, match="needs a language pack, the encoder or a treebank"):
         bench.train("auto", "c")
     bench.train("auto", "c", gold="c")
     assert bench.evaluate("c", "auto")["accuracy"] == 1
