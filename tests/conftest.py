@@ -187,6 +187,7 @@ def fake_encoder(monkeypatch):
     encoder = FakeEncoder()
     monkeypatch.setattr(files, "_LIBRARIES", ())
     monkeypatch.setattr(files, "from_hub", lambda say: Path("hub"))
+    monkeypatch.setattr(files, "check_folder", lambda folder: None)
     monkeypatch.setattr(files, "load", lambda folder, workers: encoder)
     return encoder
 

@@ -35,7 +35,6 @@ def load(folder: Path, workers: int) -> "Encoder":
     """The encoder in a folder. This imports torch."""
     from corpusdb.encoder.network import Encoder
 
-    check_folder(folder)
     return Encoder(folder, workers)
 
 

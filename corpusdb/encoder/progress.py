@@ -25,5 +25,5 @@ class Progress:
             return
         self._has_estimated = True
         minutes = round(seconds * self._tokens / self._done / 60)
-        duration = f"about {minutes} minutes" if minutes > 1 else "a minute or less"
+        duration = {0: "under a minute", 1: "about a minute"}.get(minutes, f"about {minutes} minutes")
         self._say(f"the encoder reads {self._tokens:,} tokens on the {self._processor}, which will take {duration}")

@@ -8,18 +8,23 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from corpusdb.encoder import files
 from corpusdb.encoder.linear_layer import LinearLayer
 from corpusdb.encoder.progress import Progress
+from corpusdb.engine.resources import release_memory
 from corpusdb.methods.auto.options import Options
 from corpusdb.methods.common.prior import normalised
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.native.arrays import Array, sums_by
 from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.sentences import Sentences
+
+if TYPE_CHECKING:
+    from corpusdb.encoder.network import Encoder
 
 PART_TOKENS = 40_000  # the vectors of so many are in memory at a time, and the layer is fitted to the first part
 MIN_CONFIDENCE = 0.8  # of the tags that it is fitted to
@@ -48,9 +53,9 @@ class Taught:
 
 class SecondTeacher:
     def __init__(self, data: TrainingData, options: Options) -> None:
-        """Load the encoder, which may mean downloading it."""
-        folder = Path(options.encoder_folder) if options.encoder_folder else files.from_hub(data.reporter.say)
-        self.encoder = files.load(folder, data.workers)
+        """Find the encoder's files, which may mean downloading them. It is in memory only while it reads."""
+        self.folder = Path(options.encoder_folder) if options.encoder_folder else files.from_hub(data.reporter.say)
+        files.check_folder(self.folder)
         self.data = data
         self.max_tokens = options.encoder_tokens
 
@@ -76,6 +81,14 @@ class SecondTeacher:
 
     def _read(self, sample: Sentences, labels_of: Callable[[Taught], Array], firmness: float) -> Taught:
         """The chosen sentences with the layer's probabilities. `labels_of` the first part is what it is fitted to."""
+        release_memory()
+        taught = self._read_with(files.load(self.folder, self.data.workers), sample, labels_of, firmness=firmness)
+        release_memory()
+        return taught
+
+    def _read_with(
+        self, encoder: "Encoder", sample: Sentences, labels_of: Callable[[Taught], Array], *, firmness: float
+    ) -> Taught:
         chosen = self.data.choose_for_encoder(sample, self.max_tokens)
         total = int(sample.lengths[chosen].sum())
         part_count = min(math.ceil(total / PART_TOKENS), len(chosen))
@@ -84,15 +97,17 @@ class SecondTeacher:
         probabilities: list[Array] = []
         reporter = self.data.reporter
         with reporter.stage("encoding", total) as move_bar:
-            progress = Progress(total, self.encoder.device, move_bar=move_bar, say=reporter.say)
+            progress = Progress(total, encoder.device, move_bar=move_bar, say=reporter.say)
             for sentences in parts:
                 part = sample.select(sentences)
-                vectors = self.encoder.vectors(part, progress.advance)
+                vectors = encoder.vectors(part, progress.advance)
                 if not probabilities:
                     layer = layer.standardised_for(vectors)
                     first = Taught(part, sample.tokens_of(sentences), layer.probabilities(vectors))
                     layer = _fitted(layer, vectors, labels_of(first), firmness)
                 probabilities.append(layer.probabilities(vectors))
+                del vectors
+                release_memory()  # batches of many sizes leave the heap full of holes
         read = np.concatenate(parts)
         return Taught(sample.select(read), sample.tokens_of(read), np.concatenate(probabilities))
 
