@@ -23,6 +23,7 @@ def tagging_seconds(loaded: Path, model: str) -> float:
 
 
 def main(text: Path, flags: list[str]) -> None:
+    """Print the table. The two models take turns at tagging, and the best time of each counts."""
     with tempfile.TemporaryDirectory(prefix="corpusdb-encoder-") as folder:
         warehouse = Path(folder, "warehouse")
         runs = {

@@ -35,18 +35,21 @@ def accuracy(model: Model, sentences: list[str]) -> float:
 
 
 def encoder(lab: Lab, split: str = "test") -> Iterator[str]:
-    rows = {}
+    """The languages with no pack."""
+    rows = []
     for treebank in WITHOUT_PACK:
         lang = treebank[:2]
         corpus = lab.excerpt(lang, split_of(treebank, split), lang)
         scores = lab.score("auto", corpus, corpus, encoder=True)
-        lemmas = scores.get("lemmas") or {}
         name = f"{english_name(lang)}, {treebank[3:]}"
-        rows[name] = [f"{scores['tokens']:,}", f"**{pc(scores['accuracy'], 2)}**", pc(lemmas.get("accuracy"))]
-    yield markdown(["with no pack", "tokens", "UPOS", "lemmas"], [[name, *row] for name, row in rows.items()])
+        rows.append(
+            [name, f"{scores['tokens']:,}", f"**{pc(scores['accuracy'], 2)}**", pc(scores["lemmas"]["accuracy"])]
+        )
+    yield markdown(["with no pack", "tokens", "UPOS", "lemmas"], rows)
 
 
 def ready(lab: Lab, split: str = "test") -> Iterator[str]:
+    """The languages with a pack: five ways to a model, each scored on the whole file."""
     accuracies = {}
     for treebank in TREEBANKS:
         lang = treebank[:2]

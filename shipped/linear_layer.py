@@ -39,6 +39,7 @@ class _Examples(NamedTuple):
 
 
 def _examples(lang: str, encoder: Encoder) -> _Examples:
+    """The vectors of the tokens that `auto` is sure of, with its tags."""
     with loaded(lang) as job:
         data = NewsAndNovels(job, lang, NOVEL_TOKENS)
         model = learn_model(methods.Method("auto"), data, Options())

@@ -45,10 +45,10 @@ class Models(Base):
             >>> warehouse.explain("The bees.")["tag"].to_list()
             ['DET', 'NOUN', 'PUNCT']
         """
-        from corpusdb.api.model_choice import ByLanguage
+        from corpusdb.api.model_choice import ForText
         from corpusdb.model import Model
 
-        opened = self._chosen_model(model, lang) or ByLanguage(self._reporter.say).of_text(text)
+        opened = ForText(self._chosen_model(model, lang), self._reporter).of_text(text)
         return Model(opened).explain(text)
 
     def apply(
@@ -78,17 +78,17 @@ class Models(Base):
             >>> Path("bees.slash").read_text().split()
             ['The/DET', 'bees/NOUN', './PUNCT']
         """
-        from corpusdb.api.model_choice import ByLanguage
+        from corpusdb.api.model_choice import ForText
         from corpusdb.export.output import output
         from corpusdb.ingest.options import ReadOptions
         from corpusdb.tagging.apply import apply
 
-        opened = self._chosen_model(model, lang) or ByLanguage(self._reporter.say).of_stream
+        choice = ForText(self._chosen_model(model, lang), self._reporter).of_stream
         reading = ReadOptions(**options).for_readers()
         if encoding:
             reading["encoding"] = encoding
         with output(path, self.path if layout.is_warehouse(self.path) else None) as sink:
-            apply(opened, source=source or sys.stdin.buffer, sink=sink, options=reading, to=to)
+            apply(choice, source=source or sys.stdin.buffer, sink=sink, options=reading, to=to)
 
     def export_model(self, name: str, path: str | Path | None) -> None:
         """Write a model as one file of tables, for `import_model` or `Model.load`.

@@ -27,6 +27,7 @@ class Int8Linear(torch.nn.Module):
         self.packed = torch.ops.onednn.qlinear_prepack(rounded, None)
 
     def forward(self, inputs: torch.Tensor) -> torch.Tensor:
+        """Round each row to bytes, multiply, and scale the products back."""
         scales = _scales(inputs, MAX_INPUT)
         shifted = (inputs / scales).add_(INPUT_ZERO + 0.5)  # the half makes the conversion round
         rounded = shifted.to(torch.int32).to(torch.uint8)  # which is quicker in two steps

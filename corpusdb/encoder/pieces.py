@@ -74,6 +74,7 @@ class Spans:
             yield self._batch(spans)
 
     def _batch(self, spans: Array) -> Batch:
+        """Each of the spans as a row: START, its pieces, END, and padding."""
         lengths = self._lengths[spans]
         first_in_text = self._piece_offsets[self._starts[spans]]
         width = lengths.max() + 2

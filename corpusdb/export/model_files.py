@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 from corpusdb import methods
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, InputError, UsageError, first_line
+from corpusdb.methods.auto.options import FROM_READY
 from corpusdb.store.columns import ANNOTATIONS
 from corpusdb.store.files import File, checksum, write_atomically
 from corpusdb.store.manifest import StoredModel, check_name
@@ -68,7 +69,7 @@ def _notice(model: StoredModel) -> bytes:
     from corpusdb.methods.auto import ready
 
     paths = [Path(__file__).with_name(NOTICE)]
-    if model.options.get("ready"):
+    if FROM_READY in model.settings:
         paths.append(ready.FOLDER / ready.NOTICE)
     return b"\n".join(path.read_bytes() for path in paths)
 

@@ -29,7 +29,7 @@ _ADVICE_CHARS = 4_000
 _MIN_LINES = 3
 _LINES_PER_BLANK = 10  # prose has a blank line more often than this,
 _LINES_PER_STOP = 8  # or a full stop at least as often as this
-_FULL_STOP = re.compile(r"[.!?。…][\"')”]*(?:\s|$)")
+_FULL_STOP = re.compile(r"[.!?…。！？।॥؟۔։።။។][\"')”]*(?:\s|$)")
 
 
 class PlainText(Format[bytes]):

@@ -93,7 +93,7 @@ class RunOptions(LoadOptions, kw_only=True):
     model: Annotated[str | None, flag("The model to use or train. Default: the method's name.", "NAME")] = None
     method: Annotated[str | None, flag("How to train it. Default: auto.", "NAME")] = None
     retrain: Annotated[bool, flag("Train a new version of the model, and tag again.")] = False
-    encoder: auto.Encoder = False
+    encoder: auto.Encoder = None
     encoder_tokens: Annotated[
         auto.EncoderTokens | None, flag(f"{auto.ABOUT_ENCODER_TOKENS} Default: {auto.ENCODER_TOKENS}.", "N")
     ] = None
@@ -104,6 +104,8 @@ class RunOptions(LoadOptions, kw_only=True):
     ] = None
 
     def for_encoder(self) -> dict[str, Any]:
-        """Those of the encoder's options that were given, as `train auto` takes them."""
+        """Those of the encoder's options that were given, as `train auto` takes them; none if it is not asked for."""
         values = {name: getattr(self, name) for name in ("encoder", "encoder_tokens", "encoder_folder")}
-        return {name: value for name, value in values.items() if value is not None and value is not False}
+        if self.encoder is False and not (self.encoder_tokens or self.encoder_folder):
+            return {}
+        return {name: value for name, value in values.items() if value is not None}

@@ -1,6 +1,13 @@
 """Which languages the encoder can teach, and in which it is known to be weak. docs/encoder.md has the figures."""
 
+import numpy as np
+
+from corpusdb.errors import UsageError
 from corpusdb.languages.codes import UNKNOWN, UNSEGMENTED, english_name
+from corpusdb.text.sentences import Sentences
+
+LONG_CHARS = 12
+MAX_LONG_SHARE = 0.1  # of a segmented text's tokens
 
 # Those that XLM-R learned from, by its model card. Its Norwegian has Nynorsk in it.
 KNOWN = (
@@ -19,6 +26,15 @@ _LIKE_THE_WEAK = (
 def can_teach(lang: str) -> bool:
     """Whether raw text that was detected to be in this language can be tagged with the encoder's help."""
     return lang in KNOWN and lang not in UNSEGMENTED
+
+
+def check_segmented(lang: str, text: Sentences) -> None:
+    """Refuse a text in a language without spaces, if its tokens are whole clauses."""
+    if lang in UNSEGMENTED and np.mean(text.forms.str.len_chars().to_numpy()[text.ids] > LONG_CHARS) > MAX_LONG_SHARE:
+        raise UsageError(
+            f"{english_name(lang)} has no spaces between words, and this text is not segmented. Segment it, and load "
+            "it with --format tokenised."
+        )
 
 
 def caution_for(lang: str) -> str | None:

@@ -39,17 +39,15 @@ class _Pipe(Input):
         return (text.encode() for text in self.decoded())  # nothing has sniffed a pipe, so its bytes are checked here
 
 
-def apply(
-    model: OpenModel | Choice, *, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None
-) -> None:
-    """Tag `source` into `sink`, with a model or with the one that is chosen once the stream has begun.
+def apply(choice: Choice, *, source: IO[bytes], sink: IO[bytes], options: dict[str, str], to: str | None) -> None:
+    """Tag `source` into `sink`, with the model that is chosen once the stream has begun.
 
     The input's format is recognised unless `options` name it. With no `to`, a tagged format goes out as it came in.
     """
     named_writer = formats.writer(to) if to else None
     file, reader, start = _open(source, options)
     writer = named_writer or _default_writer(reader)
-    opened = model if isinstance(model, OpenModel) else model(start, reader, options)
+    opened = choice(start, reader, options)
 
     def rendered() -> Iterator[Any]:
         for batch in _batches(file, reader, ReadContext(tokeniser_of(opened.stored), options)):

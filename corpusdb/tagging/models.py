@@ -64,10 +64,10 @@ class OpenModel:
         from corpusdb.methods.auto import ready
 
         if lang not in built_in_codes():
-            remedy = "`corpusdb run --encoder` can train one" if can_teach(lang) else "Train one, and pass --model"
+            how = "with `corpusdb run --encoder`" if can_teach(lang) else "of your own"
             raise UsageError(
-                f"there is no ready model for {english_name(lang)}. {remedy}. There are some for: "
-                f"{', '.join(built_in_codes())}."
+                f"there is no ready model for {english_name(lang)}. Train one {how} or, if the text is in another "
+                f"language, name that with --lang: {', '.join(built_in_codes())}."
             )
         learned = ready.read(lang)
         method = methods.Method(methods.DEFAULT)
@@ -92,6 +92,7 @@ class OpenModel:
 
 def code_of(lang: str) -> str:
     """The language that a user means by fr, fr-CA, fra or French."""
+    lang = str(lang)
     code = lang.lower() if lang.lower() in built_in_codes() else from_label(lang)
     if code is None:
         raise UsageError(f'"{lang}" is no language code. Name one, such as fr.')

@@ -14,10 +14,9 @@ from corpusdb.encoder import files as encoder_files
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, UsageError, require_file
 from corpusdb.flags import flag_of
-from corpusdb.languages.encoder import can_teach
 from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, differ
-from corpusdb.methods.auto.options import LITTLE_TEXT
+from corpusdb.methods.auto import options as auto
 from corpusdb.methods.common.options import Options
 from corpusdb.store import checkpoints, runs
 from corpusdb.store.files import fingerprint, write_table
@@ -25,6 +24,7 @@ from corpusdb.store.manifest import StoredModel
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.tag import name_model, tag
 from corpusdb.tagsets.maps import TagMap
+from corpusdb.training import teachers
 from corpusdb.training.staleness import checksums, gold_digests
 
 if TYPE_CHECKING:
@@ -84,10 +84,15 @@ def train(
     if not any(shard.size for shard in shards):
         raise UsageError(f"{', '.join(corpora) or 'an empty list'} has no tokens to learn from. Load some text first.")
     detected = job.manifest.corpus(corpora[0]).detected
-    if getattr(options, "encoder", False):
-        encoder_files.check_machine(job.resources.memory)
-        if detected and not lang:
-            lang = _for_encoder(detected)
+    earlier = job.manifest.models.get(name)
+    if isinstance(options, auto.Options):
+        options = teachers.with_last_encoder(job, name, options)
+        if options.encoder:
+            encoder_files.check_machine(job.resources.memory)
+        if options.encoder and detected and not lang:
+            lang = teachers.language_for_encoder(detected)
+        tokens = sum(shard.size for shard in shards)
+        options = teachers.with_last_start(earlier, options, lang=lang or _language_of(job, corpora), tokens=tokens)
     pack = Pack(lang or _language_of(job, corpora))
     plan = _Plan(method=methods.Method(method), options=options, corpora=corpora, shards=shards, pack=pack)
     _check_named_corpora(job, plan.given)
@@ -103,7 +108,6 @@ def train(
         job.wrote(file)
     model.learned_from = files | gold_digests(job.manifest, plan.given)
 
-    earlier = job.manifest.models.get(name)
     model.version = earlier.version + 1 if earlier else 1
     job.manifest.models[name] = model
     name_model(job, name)
@@ -113,13 +117,6 @@ def train(
     if earlier:
         _warn_of_dropped_options(job, name, earlier, options)
         _tag_again(job, name, has_changed=earlier.fingerprint != model.fingerprint)
-
-
-def _for_encoder(detected: str) -> str:
-    """A language that was only detected, if the encoder can teach it."""
-    if not can_teach(detected):
-        raise CorpusdbError(lack_of_pack(detected, has_tried_encoder=True))
-    return detected
 
 
 def _language_of(job: Job, corpora: list[str]) -> str:
@@ -204,10 +201,8 @@ def _warn_of_dropped_options(job: Job, name: str, earlier: StoredModel, options:
     earlier_kind = methods.Method(earlier.method).Options
     for option, value in earlier.options.items():
         is_dropped = values.get(option) != value and not _was_given(type(options), values, option)
-        is_outgrown = option == "ready" and job.manifest.model(name).tokens >= LITTLE_TEXT
-        if is_dropped and not is_outgrown and _was_given(earlier_kind, earlier.options, option):
-            flag = flag_of(option) if value is True else f"{flag_of(option)} {value}"
-            job.warn(f'the last version of "{name}" had {flag}, and this one has not')
+        if is_dropped and option not in teachers.OPTION_NAMES and _was_given(earlier_kind, earlier.options, option):
+            job.warn(f'the last version of "{name}" had {flag_of(option)} {value}, and this one has not')
 
 
 def _was_given(kind: type[Options], values: dict[str, Any], option: str) -> bool:

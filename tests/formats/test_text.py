@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from corpusdb import formats
+
 
 def test_a_line_end_ends_a_sentence_only_on_request(bench):
     assert bench.put("a.txt", "One two\nthree four")["sentences"] == 1
@@ -34,3 +36,8 @@ def test_a_pipe_that_stays_open_is_answered_at_once(ready, format, asked):
             filter.stdin.write(asked.encode())
             assert select.select([filter.stdout], [], [], 40)[0]
             assert filter.stdout.readline().startswith(b"Cats/")
+
+
+@pytest.mark.parametrize(("stop", "is_advised"), [("", True), ("।", False), ("۔", False), ("։", False)])
+def test_lines_that_end_in_another_scripts_full_stop_are_prose(stop, is_advised):
+    assert bool(formats.reader("text").advice(f"यह घर है{stop}\n" * 10)) == is_advised

@@ -15,6 +15,7 @@ from corpusdb.analysis.report.examples import Doubts, Token
 from corpusdb.analysis.report.facts import Accuracy, Curve, Facts
 from corpusdb.analysis.report.vocabulary import FrequencyList, Vocabulary
 from corpusdb.languages.pack import Pack, built_in_codes
+from corpusdb.methods.auto.options import FROM_READY
 from corpusdb.store.columns import LEMMA
 from corpusdb.tagging.tagged_corpus import TaggedCorpus
 from corpusdb.tagsets.maps import TagMap
@@ -53,11 +54,13 @@ def _introduction(tagged: TaggedCorpus) -> str:
     model = tagged.model
     language = f" in {Pack(corpus.lang).about.name}" if corpus.lang in built_in_codes() else ""
     labels = "some sentences that were labelled beforehand" if model.options.get("gold") else "no labelled text"
+    start = "started from one that comes with corpusdb, and " if FROM_READY in model.settings else ""
+    encoder = " The neural network XLM-R helped to teach it." if model.options.get("encoder") else ""
     return (
         f"{corpus.documents:,} documents{language}, from {len(corpus.sources):,} files: {corpus.sentences:,} sentences "
         f"and {corpus.tokens:,} tokens, which are words and punctuation marks. corpusdb has given each token a tag, "
         f"its part of speech, with the model “{tagged.model_name}” (method {model.method}, version {model.version}). "
-        f"That model learned from {model.tokens:,} tokens, with {labels}."
+        f"That model {start}learned from {model.tokens:,} tokens, with {labels}.{encoder}"
     )
 
 

@@ -101,7 +101,8 @@ def _keep_staged_tokens(job: Job, corpus: Corpus) -> None:
 
 def _warn_of_untagged(job: Job, languages: list[str]) -> None:
     if named := [english_name(lang) for lang in languages if lang != UNKNOWN]:
-        remedy = ". --encoder would tag some or all of them." if any(map(can_teach, languages)) else ""
+        teachable = ", ".join(filter(can_teach, languages))
+        remedy = f". --encoder would tag {teachable}." if teachable else ". Nor can the encoder teach them."
         job.warn(f"these languages have no pack, and are loaded but not tagged: {', '.join(named)}{remedy}")
     if UNKNOWN in languages:
         count = job.summary.languages[UNKNOWN]

@@ -7,10 +7,11 @@ from corpusdb.errors import UsageError, unknown
 from corpusdb.ingest.loader import Loader
 from corpusdb.ingest.options import RunOptions
 from corpusdb.ingest.running.first_sample import first_sample
-from corpusdb.languages.pack import built_in_codes, differ, differ_as_codes
-from corpusdb.methods.auto.options import LITTLE_TEXT
+from corpusdb.languages.pack import differ, differ_as_codes
+from corpusdb.methods.auto.options import FROM_READY
 from corpusdb.store.manifest import Manifest, check_name
 from corpusdb.tagging.tag import bring_up_to_date, tag
+from corpusdb.training import teachers
 from corpusdb.training.staleness import warn_if_outgrown, warn_if_stale
 from corpusdb.training.train import options_for, train
 
@@ -96,8 +97,20 @@ def _train_if_needed(job: Job, loader: Loader, name: str, options: RunOptions) -
         _train_again(job, loader, name, options)
     else:
         warn_if_stale(job, name)
-        if options.for_encoder() and not model.options.get("encoder"):
-            job.warn(f'the model "{name}" was trained without the encoder. Pass --retrain to train it again with it.')
+        _warn_of_unused_flags(job, name, options)
+
+
+def _warn_of_unused_flags(job: Job, name: str, options: RunOptions) -> None:
+    """Those for training, where the model exists and is otherwise."""
+    model = job.manifest.model(name)
+    wants_encoder = bool(options.for_encoder()) or options.encoder
+    for teacher, is_wanted, was_used in [
+        ("the encoder", wants_encoder, bool(model.options.get("encoder"))),
+        ("the ready model", options.ready, FROM_READY in model.settings),
+    ]:
+        if is_wanted is not None and is_wanted != was_used:
+            how = "with" if was_used else "without"
+            job.warn(f'the model "{name}" was trained {how} {teacher}. Pass --retrain to train it again.')
 
 
 def _train_new(job: Job, loader: Loader, name: str, options: RunOptions) -> None:
@@ -110,15 +123,11 @@ def _train_new(job: Job, loader: Loader, name: str, options: RunOptions) -> None
         loader.read(is_staging=True)
     given = options.for_encoder()
     corpus = job.manifest.corpus(options.corpus)
-    may_start_ready = method == methods.DEFAULT and options.ready is not False
-    if may_start_ready and sample is None and _suits_ready_model(corpus.detected or corpus.lang, corpus.tokens):
-        job.reporter.say("the text is small, so its model starts from the ready one; pass --no-ready if it should not")
+    may_start_ready = method == methods.DEFAULT and options.ready is not False and sample is None
+    if may_start_ready and teachers.suits_ready_model(corpus.detected or corpus.lang, corpus.tokens):
+        job.reporter.say(f'the text is small, so "{name}" starts from the ready model, unless you pass --no-ready')
         given["ready"] = True
     train(job, name, method=method, corpora=[options.corpus], options=options_for(method, given), sample=sample)
-
-
-def _suits_ready_model(lang: str, tokens: int) -> bool:
-    return lang in built_in_codes() and tokens < LITTLE_TEXT
 
 
 def _train_again(job: Job, loader: Loader, name: str, options: RunOptions) -> None:
@@ -129,11 +138,12 @@ def _train_again(job: Job, loader: Loader, name: str, options: RunOptions) -> No
         corpora.append(options.corpus)
     loader.read(is_staging=True)
     lang = options.lang or model.lang
-    given = model.options | options.for_encoder()
+    given = {option: value for option, value in model.options.items() if option not in teachers.OPTION_NAMES}
     if model.method == methods.DEFAULT:
-        is_wanted = given.get("ready", False) if options.ready is None else options.ready
-        tokens = sum(job.manifest.corpus(corpus).tokens for corpus in set(corpora))
-        given["ready"] = is_wanted and _suits_ready_model(lang, tokens)
+        given |= options.for_encoder() or {"encoder": options.encoder}
+        if options.ready is not None:
+            tokens = sum(job.manifest.corpus(corpus).tokens for corpus in set(corpora))
+            given["ready"] = options.ready and teachers.suits_ready_model(lang, tokens)
     train(job, name, method=model.method, corpora=corpora, options=options_for(model.method, given), lang=lang)
 
 

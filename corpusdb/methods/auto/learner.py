@@ -18,7 +18,7 @@ import polars as pl
 from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.errors import UsageError
 from corpusdb.languages import spellings
-from corpusdb.languages.encoder import caution_for
+from corpusdb.languages.encoder import caution_for, check_segmented
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack, without_region
 from corpusdb.methods.auto.features import FormFeatures, with_edge
@@ -28,7 +28,7 @@ from corpusdb.methods.auto.learning.rules import rule_tables
 from corpusdb.methods.auto.learning.second_teacher import SecondTeacher
 from corpusdb.methods.auto.learning.student import Student
 from corpusdb.methods.auto.learning.supervision import Supervision, read_supervision
-from corpusdb.methods.auto.options import Options
+from corpusdb.methods.auto.options import FROM_READY, Options
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.auto.wording import Wording
 from corpusdb.methods.common import counting, lexicons
@@ -61,7 +61,7 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
     dictionary = Dictionary.of(data.pack.dictionary_code)
     respell = Respeller(spelling_table, spellings.letters_of(data.pack), dictionary)
     supervision = read_supervision(data, options, grammar, respell)
-    start = ready_start.read(data.pack, supervision) if options.ready else None
+    start = ready_start.read(data, supervision) if options.ready else None
     sample_size = _sample_size(data, options)
     counting.count_vocabulary(data, min(MAX_FORMS, data.memory // BYTES_PER_FORM), respell)
 
@@ -77,6 +77,8 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
     tables |= from_raw_text.tables
     tables |= _student_tables(data, student, supervision, wording=Wording(tables.get("states")), respell=respell)
     settings = {"tag_map": options.map, "reads_headlines": True}
+    if start:
+        settings[FROM_READY] = True
     return LearnedModel(tables, supervision.tags, settings, sample=sample or supervision.gold, start=start)
 
 
@@ -84,6 +86,8 @@ def _teach(
     data: TrainingData, grammar: Grammar | None, supervision: Supervision, sample: Sentences, options: Options
 ) -> FromRawText:
     """Run the pack's teacher, the encoder, or both."""
+    if options.encoder:
+        check_segmented(without_region(data.pack.lang), sample)
     second = SecondTeacher(data, options) if options.encoder else None
     if grammar:
         return raw_text.with_pack(data, grammar, supervision, sample=sample, second=second)

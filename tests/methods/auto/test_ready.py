@@ -70,8 +70,9 @@ def test_explain_needs_no_warehouse_either(empty_folder):
 @pytest.mark.parametrize(
     ("flags", "text", "message"),
     [
-        ([], FINNISH, "there is no ready model for Finnish (fi). `corpusdb run --encoder` can train one"),
+        ([], FINNISH, "there is no ready model for Finnish (fi). Train one with `corpusdb run --encoder`"),
         ([], "42", "the text's language is unclear. Name it with --lang"),
+        (["--format", "tei"], "<TEI><text><p>Les chats", "cannot be told from the input's start. Name it with --lang"),
         (["--lang", "f r"], CATS, "is no language code"),
         (["--model", "missing.model"], CATS, 'there is no model or file named "missing.model"'),
     ],
@@ -101,21 +102,49 @@ def test_a_named_warehouse_that_is_missing_is_no_cause_to_take_a_ready_model(ben
 
 
 def test_python_refuses_a_language_that_has_none():
-    with pytest.raises(CorpusdbError, match="There are some for: da, de, en"):
+    with pytest.raises(CorpusdbError, match="with --lang: da, de, en"):
         Model.ready("ja")
 
 
 def test_a_first_run_on_little_text_knows_words_that_it_lacked_unless_told_not_to(bench):
     text = bench.file("a.txt", ENGLISH)
-    assert "starts from the ready one" in bench.cli("run", text).stderr
+    assert "starts from the ready model" in bench.cli("run", text).stderr
     bench.cli("run", text, "--model", "alone", "--no-ready")
     assert bench.rows("select distinct model, origin from lexicon where word = 'chancellor'") == [
         ("auto", "ready model")
     ]
 
 
+def test_a_later_version_starts_from_it_too_until_told_not_to(bench):
+    from_ready = "select count(*) > 0 from lexicon where origin = 'ready model'"
+    text = bench.file("a.txt", ENGLISH)
+    bench.run(text)
+    bench.put("gold.conllu", conllu("The/DET wood/NOUN"), corpus="gold")
+    assert bench.train("auto", "main", gold="gold")["warnings"] == []
+    assert bench.column(from_ready) == [True]
+    assert "was trained with the ready model. Pass --retrain" in bench.run(text, ready=False)["warnings"][0]
+    bench.run(text, ready=False, retrain=True)
+    assert bench.column(from_ready) == [False]
+
+
+def test_a_later_version_with_other_tags_does_not(bench):
+    bench.run(bench.file("a.txt", ENGLISH))
+    bench.put("gold.conllu", conllu("The/ART wood/THING"), corpus="gold")
+    assert "does not start from it" in bench.train("auto", "main", gold="gold")["warnings"][0]
+    assert bench.model().tags == ["ART", "THING"]
+
+
+@pytest.mark.parametrize("command", [["apply"], ["explain", FRENCH]])
+def test_a_model_for_another_language_than_the_texts_gets_a_warning(trained, command):
+    assert 'in French (fr), but the model "auto" is for en' in trained.cli(*command, stdin=FRENCH).stderr
+
+
+def test_one_for_its_language_gets_none(trained):
+    assert trained.cli("apply", stdin=ENGLISH).stderr == ""
+
+
 def test_a_first_run_on_much_text_learns_from_that_alone(bench, monkeypatch):
-    monkeypatch.setattr("corpusdb.ingest.running.models.LITTLE_TEXT", 10)
+    monkeypatch.setattr("corpusdb.training.teachers.LITTLE_TEXT", 10)
     bench.run(bench.file("a.txt", ENGLISH))
     assert bench.column("select count(*) from lexicon where origin = 'ready model'") == [0]
 

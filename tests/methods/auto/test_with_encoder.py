@@ -74,6 +74,23 @@ def test_a_model_that_was_trained_without_it_is_kept_until_retrain(ready, exampl
     assert fake_encoder.tokens_read > 0
 
 
+def test_corrections_keep_the_encoder_as_a_teacher_until_told_not_to(bench, examples, fake_encoder, tmp_path):
+    bench.run(examples, lang="xx", encoder_folder=str(tmp_path / "gone"), encoder_tokens=2000)
+    bench.put("gold.conllu", conllu("The/DET hive/NOUN"), corpus="gold", lang="xx")
+    assert "is gone" in bench.train("auto", "main", gold="gold")["warnings"][0]
+    assert bench.model().tag("The bees are in the hive") == BEES
+    assert 4000 <= fake_encoder.tokens_read < 4200
+    bench.cli("run", examples, "--retrain", "--no-encoder")
+    assert bench.model().tags == ["DET", "NOUN"]
+
+
+def test_text_with_no_spaces_is_refused_until_it_is_segmented(bench, fake_encoder):
+    whole = bench.file("whole.txt", JAPANESE)
+    assert "is not segmented" in bench.cli("run", whole, "--lang", "ja", "--encoder", code=2).stderr
+    segmented = bench.file("words.txt", "昨日 は 天気 が 良かっ た 。")
+    assert bench.run(segmented, lang="ja", format="tokenised", encoder=True)["tokens_tagged"] == 7
+
+
 def test_a_language_in_which_it_is_weak_gets_a_warning(bench, examples, fake_encoder):
     warnings = bench.run(examples, lang="hi", encoder=True)["warnings"]
     assert any("the encoder is weak in Hindi" in warning for warning in warnings)

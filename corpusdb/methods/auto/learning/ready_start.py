@@ -11,7 +11,7 @@ import polars as pl
 
 from corpusdb.encoder.linear_layer import softmax
 from corpusdb.errors import UsageError
-from corpusdb.languages.pack import Pack, built_in_codes
+from corpusdb.languages.pack import built_in_codes
 from corpusdb.methods.auto import ready
 from corpusdb.methods.auto.learning.raw_text import FromRawText
 from corpusdb.methods.auto.learning.second_teacher import with_pack
@@ -20,18 +20,21 @@ from corpusdb.methods.auto.learning.supervision import Supervision
 from corpusdb.methods.auto.learning.training_sets import TrainingSet
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.text.sentences import index_in
 
 ORIGIN = "ready model"  # in the lexicon, of the words that came from its text
 OWN_ENTRY_TOKENS = 5  # from so many in the corpus, a word's entry is the corpus's
 
 
-def read(pack: Pack, supervision: Supervision) -> LearnedModel:
-    """The ready model for a pack's language, if it can be the start of this one."""
+def read(data: TrainingData, supervision: Supervision) -> LearnedModel | None:
+    """The ready model for the pack's language, if it can be the start of this one."""
+    pack = data.pack
     if pack.lang not in built_in_codes():
         raise UsageError(f"there are ready models only for {', '.join(built_in_codes())}. Leave --ready out.")
     if not supervision.has_teachers_tags:
-        raise UsageError("the gold tags are not those of the ready model. Leave --ready out.")
+        data.warn("the gold tags are not those of the ready model, so this one does not start from it")
+        return None
     return ready.read(pack.lang)
 
 

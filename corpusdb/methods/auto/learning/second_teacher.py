@@ -80,7 +80,7 @@ class SecondTeacher:
         return taught
 
     def _read(self, sample: Sentences, labels_of: Callable[[Taught], Array], firmness: float) -> Taught:
-        """The chosen sentences with the layer's probabilities. `labels_of` the first part is what it is fitted to."""
+        """`_read_with` the encoder, which takes the place in memory of the teacher before and the student after."""
         release_memory()
         taught = self._read_with(files.load(self.folder, self.data.workers), sample, labels_of, firmness=firmness)
         release_memory()
@@ -89,6 +89,7 @@ class SecondTeacher:
     def _read_with(
         self, encoder: "Encoder", sample: Sentences, labels_of: Callable[[Taught], Array], *, firmness: float
     ) -> Taught:
+        """The chosen sentences with the layer's probabilities. `labels_of` the first part is what it is fitted to."""
         chosen = self.data.choose_for_encoder(sample, self.max_tokens)
         total = int(sample.lengths[chosen].sum())
         part_count = min(math.ceil(total / PART_TOKENS), len(chosen))
