@@ -13,8 +13,9 @@ from typing import TypeVar
 
 from corpusdb.engine.executors import Executor, Threads
 from corpusdb.engine.reporter import Reporter
-from corpusdb.engine.resources import Resources, release_memory
+from corpusdb.engine.resources import Resources
 from corpusdb.native import worker_cache
+from corpusdb.native.heap import release_memory
 from corpusdb.store.database import Database
 from corpusdb.store.files import File, is_in_place
 from corpusdb.store.layout import SCRATCH, STAGING

@@ -1,13 +1,9 @@
 """How much of the machine, or which cluster, a job may use."""
 
-import ctypes
-import gc
 import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-
-import pyarrow as pa
 
 from corpusdb.engine.executors import Executor, Threads
 from corpusdb.errors import UsageError
@@ -30,17 +26,6 @@ def parse_size(size: str | int) -> int:
     if not found:
         raise UsageError(f'"{size}" is not a size. Write it like 4GB or 1500MB.')
     return int(float(found[1]) * _UNITS[found[2] or ""])
-
-
-def release_memory() -> None:
-    """Give freed memory back to the system.
-
-    Allocators keep what one stage has freed, and the next stage, using other ones, would come on top of it.
-    """
-    gc.collect()
-    pa.default_memory_pool().release_unused()
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # glibc
-        trim(0)
 
 
 def cores() -> int:

@@ -15,11 +15,11 @@ import numpy as np
 from corpusdb.encoder import files
 from corpusdb.encoder.linear_layer import LinearLayer
 from corpusdb.encoder.progress import Progress
-from corpusdb.engine.resources import release_memory
 from corpusdb.methods.auto.options import Options
 from corpusdb.methods.common.prior import normalised
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.native.arrays import Array, sums_by
+from corpusdb.native.heap import release_memory
 from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.sentences import Sentences
 
