@@ -72,7 +72,7 @@ def test_explain_needs_no_warehouse_either(empty_folder):
     [
         ([], FINNISH, "there is no ready model for Finnish (fi). Train one with `corpusdb run --encoder`"),
         ([], "42", "the text's language is unclear. Name it with --lang"),
-        (["--format", "tei"], "<TEI><text><p>Les chats", "cannot be told from the input's start. Name it with --lang"),
+        (["--format", "xml"], "<TEI><text><p>Les chats", "cannot be told from the input's start. Name it with --lang"),
         (["--lang", "f r"], CATS, "is no language code"),
         (["--model", "missing.model"], CATS, 'there is no model or file named "missing.model"'),
     ],
@@ -130,7 +130,7 @@ def test_a_later_version_starts_from_it_too_until_told_not_to(bench):
 def test_a_later_version_with_other_tags_does_not(bench):
     bench.run(bench.file("a.txt", ENGLISH))
     bench.put("gold.conllu", conllu("The/ART wood/THING"), corpus="gold")
-    assert "does not start from it" in bench.train("auto", "main", gold="gold")["warnings"][0]
+    assert "does not start from it" in bench.train("auto", "main", gold="gold")["warnings"][-1]
     assert bench.model().tags == ["ART", "THING"]
 
 
