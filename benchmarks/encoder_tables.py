@@ -3,15 +3,12 @@
 import statistics
 from collections.abc import Iterator
 
-import polars as pl
-
-from benchmarks.lab import Lab, first_tokens, pc, sentences_of, words_of
+from benchmarks.lab import Lab, accuracy, first_tokens, pc, sentences_of
 from benchmarks.languages import TREEBANKS
 from benchmarks.measuring import markdown
 from corpusdb import Model
 from corpusdb.languages.codes import english_name
 from corpusdb.methods.auto.ready import path_of
-from corpusdb.text.sentences import Sentences
 
 WITHOUT_PACK = "cs/cac bg/btb hr/set uk/iu no/bokmaal ro/rrt el/gdt hu/szeged fi/tdt tr/boun".split()
 FIRST_RUN_TOKENS = 1_000
@@ -24,14 +21,6 @@ def split_of(treebank: str, split: str) -> list[str]:
     sentences = sentences_of(f"{treebank}.conllu.gz")
     tenth = 9 if split == "test" else 8
     return sentences[len(sentences) * tenth // 10 : len(sentences) * (tenth + 1) // 10]
-
-
-def accuracy(model: Model, sentences: list[str]) -> float:
-    words = [words_of(sentence) for sentence in sentences]
-    tagger = model._tagger
-    tags = tagger.tag(Sentences.of_lists([[word[1] for word in sentence] for sentence in words])).tags
-    gold = pl.Series([word[3] for sentence in words for word in sentence])
-    return int((pl.Series(tagger.model.tags).gather(tags) == gold).sum()) / len(gold)
 
 
 def encoder(lab: Lab, split: str = "test") -> Iterator[str]:

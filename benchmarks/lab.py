@@ -1,11 +1,15 @@
 """A scratch warehouse with the public corpora, and the small helpers that every accuracy table needs."""
 
 import gzip
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from benchmarks.measuring import DATA, corpusdb
-from corpusdb import Warehouse
+from corpusdb import Model, Warehouse
+from corpusdb.text.sentences import Sentences
 
 WSJ = ["en/wsj-sample.conllu.gz", "en/wsj-conll2000.txt.gz"]
 
@@ -43,6 +47,15 @@ def sentences_of(file: str) -> list[str]:
 
 def words_of(sentence: str) -> list[list[str]]:
     return [fields for line in sentence.split("\n") if (fields := line.split("\t"))[0].isdigit()]
+
+
+def accuracy(model: Model, sentences: list[str], spelled: Callable[[str], str] = str) -> float:
+    """The share of UPOS tags that a model gets right, with each form `spelled` so."""
+    words = [words_of(sentence) for sentence in sentences]
+    tagger = model._tagger
+    tags = tagger.tag(Sentences.of_lists([[spelled(word[1]) for word in sentence] for sentence in words])).tags
+    gold = pl.Series([word[3] for sentence in words for word in sentence])
+    return int((pl.Series(tagger.model.tags).gather(tags) == gold).sum()) / len(gold)
 
 
 def first_tokens(sentences: list[str], tokens: int) -> list[str]:

@@ -11,12 +11,11 @@ import simplemma
 
 from benchmarks import tokenising
 from benchmarks.auto_tables import english
-from benchmarks.lab import Lab, pc, sentences_of, words_of
+from benchmarks.lab import Lab, accuracy, pc, sentences_of, words_of
 from benchmarks.measuring import DATA, markdown
 from corpusdb.languages.pack import Pack
 from corpusdb.store.columns import LEMMA
 from corpusdb.text.rules import TokeniserRules
-from corpusdb.text.sentences import Sentences
 
 TREEBANKS = "en/ewt de/gsd es/gsd pt/bosque fr/gsd it/isdt nl/alpino sv/talbanken da/ddt ru/gsd pl/pdb id/gsd".split()
 MORE_TEXT = {"es": ["es/cess.conllu.gz", "es/conll2002.latin1.txt.gz"], "nl": ["nl/conll2002.latin1.txt.gz"]}
@@ -73,10 +72,10 @@ def languages(lab: Lab) -> Iterator[str]:
         [tokens] = lab.column("select tokens from models where model = 'm'")
         alone, case_blind = lemma_scores(lab, sentences, lang)
         cutting = [f"{f1:.1f}" for f1 in tokenising.scores(DATA / file, Pack(lang).tokeniser)]
-        accuracy = [f"**{pc(scores['accuracy'], 2)}**", pc(scores["lemmas"]["accuracy"], 2), pc(alone, 2), case_blind]
+        accuracies = [f"**{pc(scores['accuracy'], 2)}**", pc(scores["lemmas"]["accuracy"], 2), pc(alone, 2), case_blind]
         speeds.append(speed(lab, raw))
         about = [f"{Pack(lang).about.name} ({treebank[3:]})", f"{tokens:,}"]
-        rows.append([*about, *cutting, *accuracy, f"{speeds[-1] / speeds[0]:.2f}"])
+        rows.append([*about, *cutting, *accuracies, f"{speeds[-1] / speeds[0]:.2f}"])
         notes += [_title_cased(lab)] if lang == "en" else []
     header = [
         "language",
@@ -98,9 +97,8 @@ def languages(lab: Lab) -> Iterator[str]:
 
 
 def _title_cased(lab: Lab) -> str:
-    words, tagger = list(map(words_of, sentences_of("en/ewt-dev.conllu.gz"))), lab.model("m")._tagger
-    gold, scores = pl.Series([word[3] for sentence in words for word in sentence]), []
-    for spelled in (str, lambda form: form[0].upper() + form[1:]):
-        tags = tagger.tag(Sentences.of_lists([[spelled(word[1]) for word in sentence] for sentence in words])).tags
-        scores.append(int((pl.Series(tagger.model.tags).gather(tags) == gold).sum()) / len(gold))
-    return f"With a capital on every word, EWT dev falls from {pc(scores[0])} to {pc(scores[1])}."
+    model = lab.model("m")
+    sentences = sentences_of("en/ewt-dev.conllu.gz")
+    as_written = accuracy(model, sentences)
+    with_capitals = accuracy(model, sentences, lambda form: form[0].upper() + form[1:])
+    return f"With a capital on every word, EWT dev falls from {pc(as_written)} to {pc(with_capitals)}."

@@ -5,11 +5,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from corpusdb.commands import options as o
-from corpusdb.commands.console import Console
 from corpusdb.commands.opening import open_warehouse
 from corpusdb.commands.printing import show, show_json, table
 from corpusdb.commands.signatures import given, with_flags
-from corpusdb.engine.reporter import reporting_to
 from corpusdb.ingest.options import ReadOptions
 
 _ONLY_IN_JSON = ("sentence", "position", "rule")
@@ -40,8 +38,7 @@ def apply(
 
     In an Apertium pipeline it replaces `apertium-tagger -g`.
     """
-    with reporting_to(Console()):
-        open_warehouse(warehouse).apply(model=model, lang=lang, to=to, encoding=encoding, **given(options))
+    open_warehouse(warehouse).apply(model=model, lang=lang, to=to, encoding=encoding, **given(options))
 
 
 def explain(
@@ -52,8 +49,7 @@ def explain(
     as_json: o.Json = False,
 ) -> None:
     """Show each token's candidate tags, the winner, and why it won."""
-    with reporting_to(Console()):
-        tokens = open_warehouse(warehouse).explain(text, model=model, lang=lang)
+    tokens = open_warehouse(warehouse).explain(text, model=model, lang=lang)
     if as_json:
         show_json(tokens.to_dicts())
         return

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from corpusdb.native.arrays import Array, splitmix64
+from corpusdb.native.arrays import Array, softmax, splitmix64
 
 SHIPPED = Path(__file__).with_name("linear_layer.npz")
 USUAL_TOKENS = 200  # the weight of the usual mean and variance, beside a text's own
@@ -91,8 +91,3 @@ class LinearLayer:
             size = np.sqrt(mean_square / (1 - SQUARE_DECAY**step)) + EPSILON
             change -= LEARNING_RATE * (1 - (step - 1) / len(batches)) * direction / size
         return replace(self, weights=self.weights + change)
-
-
-def softmax(scores: Array) -> Array:
-    odds = np.exp(scores - scores.max(-1, keepdims=True))
-    return odds / odds.sum(-1, keepdims=True)

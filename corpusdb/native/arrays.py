@@ -90,6 +90,12 @@ def compact_ids(ids: Array, limit: int) -> tuple[Array, Array]:
     return np.flatnonzero(is_used), new_ids.take(ids)
 
 
+def softmax(scores: Array) -> Array:
+    """Log scores as probabilities, along the last axis."""
+    odds = np.exp(scores - scores.max(-1, keepdims=True))
+    return odds / odds.sum(-1, keepdims=True)
+
+
 def sums_by(ids: Array, rows: Array, groups: int = 0) -> Array:
     """float32 [group, column]: the sum of the rows that have each id. There are at least so many `groups`."""
     sums = [np.bincount(ids, weights=column, minlength=groups) for column in rows.T]

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from corpusdb.encoder.linear_layer import softmax
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import built_in_codes
 from corpusdb.methods.auto import ready
@@ -21,6 +20,7 @@ from corpusdb.methods.auto.learning.training_sets import TrainingSet
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
+from corpusdb.native.arrays import softmax
 from corpusdb.text.sentences import index_in
 
 ORIGIN = "ready model"  # in the lexicon, of the words that came from its text

@@ -10,7 +10,7 @@ import polars as pl
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.learning.factors import WeighedTokens
 from corpusdb.methods.common.prior import Prior, normalised
-from corpusdb.native.arrays import Array
+from corpusdb.native.arrays import Array, softmax
 from corpusdb.text.sentences import EDGE
 
 TRANSITION_PASSES = 4
@@ -162,7 +162,7 @@ class Teacher:
 
         scores = self._rival_log_likelihoods(first, second)
         scores += np.log(np.stack([first, BOTH_RIVALS * weaker, second], axis=1))
-        hypotheses = normalised(np.exp(scores - scores.max(1, keepdims=True)))
+        hypotheses = softmax(scores)
         first_share = (hypotheses * RIVAL_SHARES).sum(1)
 
         is_contested = (weaker > 2 * TINY) & ~self.prior.is_fixed

@@ -8,11 +8,10 @@ import numpy as np
 import polars as pl
 
 from corpusdb.dictionaries.dictionary import Dictionary, capitalised
-from corpusdb.encoder.linear_layer import softmax
 from corpusdb.languages.lemma_rules import edits_of
 from corpusdb.methods.auto.features import shapes
 from corpusdb.methods.common.prior import normalised
-from corpusdb.native.arrays import Array, sums_by
+from corpusdb.native.arrays import Array, softmax, sums_by
 
 GUESS_TOKENS = 0.5  # a guess weighs as much as so many labelled tokens
 SUFFIX_SIZES = (1, 2, 3, 4, 5)
