@@ -58,7 +58,9 @@ class Lattice(NamedTuple):
         """Per token, the sum over its cells, or over those of the states that the mask `states` marks."""
         if states is None:
             states = np.ones(_MAX_STATES, bool)
-        return _total(self.cell_offsets, self.states, values, states)
+        totals = np.zeros(len(self.cell_offsets) - 1, np.float32)
+        _add_totals(self.cell_offsets, self.states, values, states, totals)
+        return totals
 
     def normalised(self, values: Array) -> Array:
         """Scaled so that each token's cells add up to 1."""
@@ -72,7 +74,8 @@ class Lattice(NamedTuple):
         """
         posteriors = np.zeros(len(self.states), np.float32)
         counts = np.zeros(transitions.shape)
-        log_likelihood = _forward_backward(self, emissions, transitions, posteriors, counts)
+        trellis = _Trellis.for_lattice(self, edge=transitions.shape[1] - 1)
+        log_likelihood = _forward_backward(self, trellis, emissions, transitions, posteriors, counts)
         return Expectations(posteriors, counts, log_likelihood)
 
 
@@ -87,22 +90,34 @@ class _Trellis(NamedTuple):
     emissions: Array  # float64 [column, cell]
     alpha: Array  # float64 [column, y, z]: P(cell y of the column before, cell z of this one | the words so far)
     scales: Array  # float64 [column]: the factor that made its `alpha` add up to 1
-    betas: Array  # float64 [2, y, z]: room for the backward values of one column, and of the one before
+    betas: Array  # float64 [column % 2, y, z]: the backward values of one column, and of the one before
+
+    @classmethod
+    def for_lattice(cls, lattice: Lattice, edge: int) -> "_Trellis":
+        """With room for any of its sentences, and with the state `edge` in every column."""
+        columns = _HISTORY + np.diff(lattice.sentence_offsets).max() + 1
+        widest = np.diff(lattice.cell_offsets).max()
+        return cls(
+            widths=np.ones(columns, np.int64),
+            states=np.full((columns, widest), edge, np.int64),
+            emissions=np.ones((columns, widest)),
+            alpha=np.ones((columns, widest, widest)),
+            scales=np.ones(columns),
+            betas=np.ones((2, widest, widest)),
+        )
 
 
 @kernel()
-def _total(cell_offsets: Array, states: Array, values: Array, is_wanted: Array) -> Array:
-    """`Lattice.total`, as float32 [token]."""
-    totals = np.zeros(len(cell_offsets) - 1, np.float32)
+def _add_totals(cell_offsets: Array, states: Array, values: Array, is_wanted: Array, totals: Array) -> None:
+    """Add `Lattice.total` to `totals`, which is float32 [token]."""
     for token in range(len(totals)):
         for cell in range(cell_offsets[token], cell_offsets[token + 1]):
             totals[token] += values[cell] * is_wanted[states[cell]]
-    return totals
 
 
 @kernel(error_model="numpy")
 def _forward_backward(
-    lattice: Lattice, emissions: Array, transitions: Array, posteriors: Array, counts: Array
+    lattice: Lattice, trellis: _Trellis, emissions: Array, transitions: Array, posteriors: Array, counts: Array
 ) -> float:
     """Add to `posteriors` and `counts`, which are as in `Expectations`, and return the log likelihood.
 
@@ -119,16 +134,6 @@ def _forward_backward(
     """
     sentence_offsets = lattice.sentence_offsets
     edge = transitions.shape[1] - 1
-    columns = _HISTORY + np.max(np.diff(sentence_offsets)) + 1
-    widest = np.max(np.diff(lattice.cell_offsets))
-    trellis = _Trellis(
-        widths=np.ones(columns, np.int64),
-        states=np.full((columns, widest), edge),
-        emissions=np.ones((columns, widest)),
-        alpha=np.ones((columns, widest, widest)),
-        scales=np.ones(columns),
-        betas=np.ones((2, widest, widest)),
-    )
     log_likelihood = 0.0
     for sentence in range(len(sentence_offsets) - 1):
         cell_offsets = lattice.cell_offsets[sentence_offsets[sentence] : sentence_offsets[sentence + 1] + 1]
@@ -138,7 +143,7 @@ def _forward_backward(
     return log_likelihood
 
 
-@kernel(inline="always")
+@kernel(error_model="numpy")
 def _fill_columns(trellis: _Trellis, cell_offsets: Array, states: Array, emissions: Array, edge: int) -> int:
     """Copy in a sentence, given by its part of the lattice's `cell_offsets`. Returns the last column, the edge's."""
     length = len(cell_offsets) - 1
@@ -156,7 +161,7 @@ def _fill_columns(trellis: _Trellis, cell_offsets: Array, states: Array, emissio
     return last
 
 
-@kernel(inline="always")
+@kernel(error_model="numpy")
 def _forward(trellis: _Trellis, last: int, transitions: Array, log_likelihood: float) -> float:
     """Fill `alpha` and `scales` up to the last column. Returns `log_likelihood` with this sentence's added."""
     widths, states, emissions, alpha, scales, _ = trellis
@@ -179,21 +184,21 @@ def _forward(trellis: _Trellis, last: int, transitions: Array, log_likelihood: f
     return log_likelihood
 
 
-@kernel(inline="always")
+@kernel(error_model="numpy")
 def _backward(trellis: _Trellis, cell_offsets: Array, transitions: Array, posteriors: Array, counts: Array) -> None:
     """Go from the last column to the first, and add to `posteriors` and `counts` on the way."""
     widths, states, emissions, alpha, scales, betas = trellis
     is_trigram = transitions.shape[0] > 1
     last = _HISTORY + len(cell_offsets) - 1
-    beta = betas[0]
-    earlier_beta = betas[1]
-    beta[:, 0] = 1.0
+    for y in range(widths[last - 1]):
+        betas[last % 2, y, 0] = 1.0
     for column in range(last, _HISTORY - 1, -1):
+        own = column % 2
         for y in range(widths[column - 1]):
             for z in range(widths[column]):
                 if column < last:
-                    posteriors[cell_offsets[column - _HISTORY] + z] += alpha[column, y, z] * beta[y, z]
-                beta[y, z] *= emissions[column, z] * scales[column]
+                    posteriors[cell_offsets[column - _HISTORY] + z] += alpha[column, y, z] * betas[own, y, z]
+                betas[own, y, z] *= emissions[column, z] * scales[column]
         for x in range(widths[column - 2]):
             before = states[column - 2, x] if is_trigram else 0
             for y in range(widths[column - 1]):
@@ -201,8 +206,7 @@ def _backward(trellis: _Trellis, cell_offsets: Array, transitions: Array, poster
                 arriving = alpha[column - 1, x, y]
                 leaving = 0.0
                 for z in range(widths[column]):
-                    onward = transitions[before, previous, states[column, z]] * beta[y, z]
+                    onward = transitions[before, previous, states[column, z]] * betas[own, y, z]
                     counts[before, previous, states[column, z]] += arriving * onward
                     leaving += onward
-                earlier_beta[x, y] = leaving
-        beta, earlier_beta = earlier_beta, beta
+                betas[1 - own, x, y] = leaving

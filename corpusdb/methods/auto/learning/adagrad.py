@@ -56,26 +56,45 @@ class EpochSettings(NamedTuple):
     seed: int
 
 
-@kernel(error_model="numpy")
+class _Scratch(NamedTuple):
+    """Room for the work on one token."""
+
+    active: Array  # int64 [slot, then pair slot]: its rows of the weights
+    scores: Array  # float32 [tag]
+    gradient: Array  # float32 [tag]
+
+
 def run_epoch(examples: Examples, features: Features, parameters: Parameters, settings: EpochSettings) -> None:
     """Update the parameters after each example, in order.
 
     tests/methods/auto/learning/test_adagrad.py has the same in plain NumPy.
     """
+    tags = parameters.weights.shape[1]
+    scratch = _Scratch(
+        active=np.zeros(len(features.slot_offsets) + len(features.pair_starts), np.int64),
+        scores=np.zeros(tags, np.float32),
+        gradient=np.zeros(tags, np.float32),
+    )
+    _run_epoch(examples, features, parameters, settings, scratch)
+
+
+@kernel(error_model="numpy")
+def _run_epoch(
+    examples: Examples, features: Features, parameters: Parameters, settings: EpochSettings, scratch: _Scratch
+) -> None:
+    """The loop of `run_epoch`."""
     windows, places, target_rows, targets = examples
     weights, squared_gradients, learning_rates, tag_counts = parameters
     bias = features.bias
     tags = weights.shape[1]
-    active = np.zeros(len(features.slot_offsets) + len(features.pair_starts), np.int64)
-    scores = np.zeros(tags, np.float32)
-    gradient = np.zeros(tags, np.float32)
+    active, scores, gradient = scratch
     random_number = np.uint32(settings.seed)
 
     for token in range(len(windows)):
         _find_active_rows(features, windows, token, places[token], active)
         target = target_rows[token]
         if settings.counts_tags:
-            likeliest = targets[target].argmax()
+            likeliest = _likeliest(targets, target)
             for row in active:
                 tag_counts[row, likeliest] += 1
 
@@ -115,10 +134,22 @@ def _find_active_rows(features: Features, windows: Array, token: int, place: int
     active[slots + 2] = features.pair_starts[2] + own + place
 
 
+@kernel()
+def _likeliest(targets: Array, target: int) -> int:
+    """The first tag with the highest probability in a row of `targets`."""
+    likeliest = 0
+    for tag in range(1, targets.shape[1]):
+        if targets[target, tag] > targets[target, likeliest]:
+            likeliest = tag
+    return likeliest
+
+
 @kernel(inline="always")
 def _find_gradient(scores: Array, targets: Array, target: int, gradient: Array) -> np.float32:
     """Fill `gradient` with the target minus the softmax of `scores`, and return its squared length."""
-    best = scores.max()
+    best = scores[0]
+    for tag in range(1, len(scores)):
+        best = max(best, scores[tag])
     total = np.float32(0)
     for tag in range(len(scores)):
         gradient[tag] = np.exp(scores[tag] - best)  # as yet the tag's odds
