@@ -4,7 +4,7 @@ DEMO = $(BIN)/corpusdb --warehouse build/demo
 PIP = $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable
 PYTEST = $(BIN)/pytest --quiet --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
 
-.PHONY: demo test test-slow test-all lint reproduce reference layer ready
+.PHONY: demo test test-slow test-all lint reproduce reference kernels layer ready
 
 # Bytecode is compiled on first use instead, and only for what is used.
 unexport PYTHONDONTWRITEBYTECODE
@@ -56,6 +56,10 @@ reproduce: .venv/installed-encoder
 # Rewrites docs/commands.md, docs/schema.md and docs/api.md.
 reference: .venv/installed
 	$(BIN)/python -m docs.reference
+
+# Rewrites the list of kernels that a first run compiles side by side.
+kernels: .venv/installed
+	$(BIN)/python -m shipped.kernel_list
 
 # Makes the weights that ship again: the encoder's linear layer, and then the ready models. LANGS="fr de" limits those.
 layer: .venv/installed-encoder

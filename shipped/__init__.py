@@ -1,4 +1,4 @@
-"""The commands that make the weights which ship in the package: `make layer`, and then `make ready`.
+"""The commands that make the generated files of the package: `make layer`, then `make ready`; and `make kernels`.
 
-They learn from the unlabelled `novels/` and `news/` in `$CORPUSDB_DATA`, and from nothing else.
+The weights learn from the unlabelled `novels/` and `news/` in `$CORPUSDB_DATA`, and from nothing else.
 """

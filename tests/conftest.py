@@ -16,6 +16,7 @@ from hypothesis import HealthCheck, settings
 from corpusdb import Warehouse, formats
 from corpusdb.commands import execute
 from corpusdb.export.tagged_files import export
+from corpusdb.native.machine_code import ahead
 from corpusdb.store import catalog
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -24,6 +25,11 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+
+def pytest_sessionstart():
+    """The workers compile the main job's kernels side by side, so that no test sees the message about it."""
+    ahead.compile_all()
 
 
 def pytest_collection_modifyitems(items):

@@ -43,8 +43,8 @@ def test_a_job_runs_with_the_lowest_version_of_each_dependency(tmp_path, example
     install = [uv, "pip", "install", "--quiet", "--python", python, "--resolution", "lowest-direct"]
     extras = [f"--extra={name}" for name in ("cluster", "main-text", "pdf", "s3")]
     subprocess.run([*install, "--requirements", ROOT / "pyproject.toml", *extras], check=True)
-    # Another Numba would overwrite the kernels that the other tests have cached.
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    # With an empty cache, that Numba has to compile the kernels.
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "CORPUSDB_CACHE": str(tmp_path / "kernels")}
 
     def run(*arguments):
         command = [python, "-m", "corpusdb", *arguments, "-w", tmp_path / "warehouse"]

@@ -22,6 +22,7 @@ def main() -> None:
     """The program `corpusdb`: set the process up, and run its command line."""
     process.set_up_streams()
     process.handle_signals()
+    process.report_compiling()
     try:
         execute(sys.argv[1:])
     finally:

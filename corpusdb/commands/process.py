@@ -2,11 +2,13 @@
 
 import ctypes
 import gc
+import logging
 import os
 import signal
 import sys
 from typing import NoReturn
 
+from corpusdb.commands.console import Console
 from corpusdb.commands.printing import say
 
 # glibc's names for two settings of its allocator.
@@ -42,6 +44,18 @@ def set_up_streams() -> None:
         sys.stdin = os.fdopen(0, closefd=False)
     for stream in filter(None, (sys.stdout, sys.stderr)):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+
+
+def report_compiling() -> None:
+    """Say why the first command after an install is slow, whichever thread finds that out."""
+    log = logging.getLogger("corpusdb.compiling")
+    log.setLevel(logging.INFO)
+    log.addHandler(_ConsoleHandler())
+
+
+class _ConsoleHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        Console().say(record.getMessage())
 
 
 def handle_signals() -> None:

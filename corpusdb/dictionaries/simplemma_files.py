@@ -118,7 +118,7 @@ def _decode(data: Array, at: int, forms: _Strings, lemmas: _Strings) -> None:
             at += rest
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _copy(source: Array, start: int, size: int, target: Array, to: int) -> int:
     """Copy bytes, unless the target is empty. Returns where they end in it."""
     if len(target):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from corpusdb.engine.executors import Executor, Threads
 from corpusdb.errors import UsageError
 from corpusdb.native import worker_cache
+from corpusdb.native.machine import cores
 
 MB = 1 << 20
 # Measured peaks with a margin: the libraries and a model, and one worker on one shard.
@@ -26,12 +27,6 @@ def parse_size(size: str | int) -> int:
     if not found:
         raise UsageError(f'"{size}" is not a size. Write it like 4GB or 1500MB.')
     return int(float(found[1]) * _UNITS[found[2] or ""])
-
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from typing import IO
 from corpusdb.errors import CorpusdbError, UsageError
 from corpusdb.export.compression import compressing
 from corpusdb.inputs import exports, objects
+from corpusdb.native.durable import replacing
 from corpusdb.store import commits, migrations
-from corpusdb.store.files import replacing
 
 _DESCRIPTORS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 _MAX_PATH_BYTES = 1024  # on macOS

@@ -13,7 +13,7 @@ import filelock
 
 from corpusdb.errors import CorpusdbError, InputError, MachineError, UsageError
 from corpusdb.inputs.stamps import CHANGED_WHILE_READ, Stamp
-from corpusdb.store.files import replacing
+from corpusdb.native.durable import replacing
 
 BLOCK_BYTES = 8 << 20  # fetched at a time
 PART_BYTES = 64 << 20  # sent at a time; S3 takes at most 10,000 parts, so an export may have 670 GB

@@ -73,22 +73,27 @@ def _usual_language(sample: Counter[str]) -> str | None:
 def _familiarity(forms: pa.ChunkedArray, starts: Array, lengths: Array) -> Array:
     """For each span of tokens, the mean logarithm of its forms' counts in the shard."""
     codes, distinct = dictionary_encode(forms)
-    return _mean_log_counts(read_only(codes, np.int32), len(distinct), starts, lengths)
+    codes = read_only(codes, np.int32)
+    counts = np.zeros(len(distinct), np.int32)
+    _count(codes, counts)
+    log_counts = (STEPS_OF_FAMILIARITY * np.log1p(counts)).astype(np.int32)
+    means = np.empty(len(starts), np.int16)
+    _average_spans(codes, log_counts, starts, lengths, means)
+    return means
 
 
 @kernel()
-def _mean_log_counts(codes: Array, form_count: int, starts: Array, lengths: Array) -> Array:
-    """int32 [token] and int64 [span] to int16 [span]. tests/languages/test_detection.py has a case by hand."""
-    counts = np.zeros(form_count, np.int32)
-    for code in codes:
-        counts[code] += 1
-    log_counts = np.empty(form_count, np.int32)
-    for form in range(form_count):
-        log_counts[form] = STEPS_OF_FAMILIARITY * np.log1p(counts[form])
-    means = np.empty(len(starts), np.int16)
+def _count(codes: Array, counts: Array) -> None:
+    """`np.bincount`, which would first widen and check every code. Both are int32."""
+    for token in range(len(codes)):
+        counts[codes[token]] += 1
+
+
+@kernel()
+def _average_spans(codes: Array, values: Array, starts: Array, lengths: Array, means: Array) -> None:
+    """Fill `means` (int16 [span]) from each form's value. tests/languages/test_detection.py has a case by hand."""
     for span in range(len(starts)):
         total = 0
         for token in range(starts[span], starts[span] + lengths[span]):
-            total += log_counts[codes[token]]
+            total += values[codes[token]]
         means[span] = total // lengths[span]
-    return means

@@ -1,16 +1,15 @@
 """Machine operations for kernels that Numba does not offer. LLVM has them on every CPU.
 
-Numba calls an `@intrinsic` function while it compiles, with a typing context and the types of the arguments. The
-function returns its signature and a function that generates its LLVM code. A kernel calls it without the context.
+An `@intrinsic` function runs while a kernel is compiled, with Numba's `types` and the types of the arguments. It
+returns its signature and a function that generates its LLVM code. A kernel calls it without `types`.
 """
 
 import sys
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+
+from corpusdb.native.compiling import intrinsic
 
 _BYTE = ir.IntType(8)
 _INT = ir.IntType(32)
@@ -26,19 +25,34 @@ def address(context: Any, builder: Any, signature: Any, arguments: Any, kind: An
     array_type, index_type = signature.args[:2]
     array, index = arguments[:2]
     data = context.make_array(array_type)(context, builder, array).data
-    element = builder.gep(data, [context.cast(builder, index, index_type, types.int64)])
+    element = builder.gep(data, [context.cast(builder, index, index_type, index_type.from_bitwidth(64))])
     return builder.bitcast(element, kind.as_pointer())
 
 
 def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     """Generate a call to one of LLVM's own functions. `result` is the type that it returns."""
     function_type = ir.FunctionType(result, [argument.type for argument in arguments])
-    function = cgutils.get_or_insert_function(builder.module, function_type, name)
+    function = builder.module.globals.get(name) or ir.Function(builder.module, function_type, name)
     return builder.call(function, arguments)
 
 
 @intrinsic
-def eight_bytes(_: Any, array: Any, index: Any) -> Any:
+def flattened(types: Any, array: Any) -> Any:
+    """A contiguous array with one dimension. Numba's `ravel` is slow to compile, and `reshape` needs its runtime."""
+    flat_type = types.Array(array.dtype, 1, "C", readonly=not array.mutable)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole = context.make_array(array)(context, builder, arguments[0])
+        flat = context.make_array(flat_type)(context, builder)
+        layout = {"shape": [whole.nitems], "strides": [whole.itemsize], "itemsize": whole.itemsize}
+        context.populate_array(flat, data=whole.data, meminfo=None, **layout)
+        return flat._getvalue()
+
+    return (flat_type(array), generate) if array.is_c_contig else None
+
+
+@intrinsic
+def eight_bytes(types: Any, array: Any, index: Any) -> Any:
     """The eight bytes from `index` on as a little-endian number. They must all be inside the array."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -50,7 +64,7 @@ def eight_bytes(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def put_eight_bytes(_: Any, array: Any, index: Any, word: Any) -> Any:
+def put_eight_bytes(types: Any, array: Any, index: Any, word: Any) -> Any:
     """Write a number as eight little-endian bytes from `index` on. They must all be inside the array."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -63,7 +77,7 @@ def put_eight_bytes(_: Any, array: Any, index: Any, word: Any) -> Any:
 
 
 @intrinsic
-def prefetch(_: Any, array: Any, index: Any) -> Any:
+def prefetch(types: Any, array: Any, index: Any) -> Any:
     """Start to bring an element of the flattened array into the cache. Any index is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -74,7 +88,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def high_product(_: Any, left: Any, right: Any) -> Any:
+def high_product(types: Any, left: Any, right: Any) -> Any:
     """The upper 64 bits of the product of two unsigned numbers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -87,7 +101,7 @@ def high_product(_: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
-def lowest_bit(_: Any, word: Any) -> Any:
+def lowest_bit(types: Any, word: Any) -> Any:
     """The index of the lowest bit that is set; 64 if none is."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -98,7 +112,7 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 
 @intrinsic
-def bit_count(_: Any, word: Any) -> Any:
+def bit_count(types: Any, word: Any) -> Any:
     """The number of bits that are set."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -36,7 +36,9 @@ def pairs_of(forms: Array, form_count: int, tags: Array) -> Pairs:
 
 def counts_of(pairs: Pairs, is_marked: Array) -> Array:
     """Count each pair's tokens, as int32 [pair, 2]: all of them, and those for which `is_marked` is true."""
-    return _count_tokens(pairs.ids, is_marked, len(pairs.first_tokens))
+    counts = np.zeros((len(pairs.first_tokens), 2), np.int32)
+    _count_tokens(pairs.ids, is_marked, counts)
+    return counts
 
 
 def per_token(pairs: Pairs, values: Array) -> Array:
@@ -86,11 +88,9 @@ def _number_pairs(forms: Array, tags: Array, heads: Array, nodes: Array, ids: Ar
 
 
 @kernel()
-def _count_tokens(ids: Array, is_marked: Array, pair_count: int) -> Array:
+def _count_tokens(ids: Array, is_marked: Array, counts: Array) -> None:
     """ids: int32 [token]; is_marked: bool [token]."""
-    counts = np.zeros((pair_count, 2), np.int32)
     for token in range(len(ids)):
         pair = _U(ids[token])
         counts[pair, 0] += 1
         counts[pair, 1] += is_marked[token]
-    return counts

@@ -56,6 +56,13 @@ class _Strings(NamedTuple):
     offsets: Array  # int64 [string + 1]
 
 
+class _Answers(NamedTuple):
+    """What a look-up writes to."""
+
+    numbers: Array  # int32 [string]
+    keys: Array  # uint64 [row of a batch, column]
+
+
 class StringTable:
     """Gives strings the numbers 0, 1, 2, … in the order in which they are first added. Only one thread may `add`."""
 
@@ -81,12 +88,12 @@ class StringTable:
     def add(self, data: Array, offsets: Array) -> Array:
         """Add the strings that are new, and return the number of each. They come as `utf8_buffers` gives them."""
         strings = _for_kernel(data, offsets)
-        numbers = pooled_empty(len(offsets) - 1, np.int32)
+        answers = _room_for(strings)
         done = 0
         while True:
-            done, self.count = _look_up(self._table, self.count, strings, numbers, done=done, adding=True)
-            if done == len(numbers):
-                return numbers
+            done, self.count = _look_up(self._table, self.count, strings, answers, done=done, adding=True)
+            if done == len(answers.numbers):
+                return answers.numbers
             self._grow(int(offsets[done + 1] - offsets[done]))
 
     def find(self, strings: pl.Series, missing: int = -1) -> Array:
@@ -100,15 +107,19 @@ class StringTable:
 
         It is -1 if the affix is not in the table, or the word is too short. `words` is what `utf8_buffers` gives.
         """
-        data, offsets = _affixes(_for_kernel(*words), size)
+        strings = _for_kernel(*words)
+        data = np.empty(_MAX_CHARACTER_BYTES * abs(size) * len(strings.offsets), np.uint8)
+        offsets = np.zeros(len(strings.offsets), np.int64)
+        _copy_affixes(strings, size, _Strings(data, offsets))
         numbers = self._find(data, offsets)
         numbers[np.diff(offsets) == 0] = _NOT_FOUND
         return numbers
 
     def _find(self, data: Array, offsets: Array) -> Array:
-        numbers = np.empty(len(offsets) - 1, np.int32)
-        _look_up(self._table, self.count, _for_kernel(data, offsets), numbers, done=0, adding=False)
-        return numbers
+        strings = _for_kernel(data, offsets)
+        answers = _room_for(strings)
+        _look_up(self._table, self.count, strings, answers, done=0, adding=False)
+        return answers.numbers
 
     def _grow(self, size: int) -> None:
         """Make room for a string of `size` bytes, and many more."""
@@ -119,16 +130,22 @@ class StringTable:
             # Adding the same strings in the same order to new slots gives them the same numbers.
             self._table = self._table._replace(slots=np.zeros(_GROWTH_FACTOR * len(slots), _U))
             known = _for_kernel(data[:used_bytes], offsets[: self.count + 1])
-            _look_up(self._table, 0, known, np.empty(self.count, np.int32), done=0, adding=True)
+            _look_up(self._table, 0, known, _room_for(known), done=0, adding=True)
 
 
 def _for_kernel(data: Array, offsets: Array) -> _Strings:
     return _Strings(read_only(data, np.uint8), read_only(offsets, np.int64))
 
 
+def _room_for(strings: _Strings) -> _Answers:
+    return _Answers(numbers=pooled_empty(len(strings.offsets) - 1, np.int32), keys=np.empty((_BATCH, 3), _U))
+
+
 @kernel()
-def _look_up(table: _Table, count: int, strings: _Strings, numbers: Array, done: int, adding: bool) -> tuple[int, int]:
-    """Fill `numbers` (int32 [string]) from `done` on, in a table that holds `count` strings.
+def _look_up(
+    table: _Table, count: int, strings: _Strings, answers: _Answers, done: int, adding: bool
+) -> tuple[int, int]:
+    """Fill in the strings' numbers from `done` on, in a table that holds `count` strings.
 
     It stops early at a new string for which there is no room. Returns how far it came, and the new count.
     The probe and the insertion are written out here, since a call for each string would slow it down.
@@ -136,7 +153,7 @@ def _look_up(table: _Table, count: int, strings: _Strings, numbers: Array, done:
     slots, stored_offsets, stored_data = table
     data, offsets = strings
     slot_mask = _U(len(slots) - _SLOT_WORDS)
-    keys = np.empty((_BATCH, 3), _U)
+    numbers, keys = answers
     for first in range(done, len(numbers), _BATCH):
         batch_size = min(_BATCH, len(numbers) - first)
         _hash_batch(slots, strings, first, keys[:batch_size])
@@ -195,13 +212,13 @@ def _hash_batch(slots: Array, strings: _Strings, first: int, keys: Array) -> Non
         prefetch(slots, slot)
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _mix(hashed: np.uint64, word: np.uint64) -> np.uint64:
     """Add eight more bytes to a hash."""
     return (hashed ^ (hashed >> _U(32)) ^ word) * _HASH_MULTIPLIER
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _word_at(data: Array, start: int, size: int) -> np.uint64:
     """The `size` bytes from `start` on, but at most eight, as a little-endian number."""
     size = max(0, min(size, 8))
@@ -227,11 +244,10 @@ def _has_same_ending(table: _Table, number: int, data: Array, start: int, size: 
 
 
 @kernel()
-def _affixes(words: _Strings, size: int) -> tuple[Array, Array]:
-    """The bytes and offsets of the affixes that `find_affixes` looks up; empty where a word is too short."""
+def _copy_affixes(words: _Strings, size: int, affixes: _Strings) -> None:
+    """Fill in the affixes that `find_affixes` looks up; empty where a word is too short."""
     data, offsets = words
-    affix_data = np.empty(_MAX_CHARACTER_BYTES * abs(size) * len(offsets), np.uint8)
-    affix_offsets = np.zeros(len(offsets), np.int64)
+    affix_data, affix_offsets = affixes
     for row in range(len(offsets) - 1):
         start = offsets[row]
         end = offsets[row + 1]
@@ -252,10 +268,9 @@ def _affixes(words: _Strings, size: int) -> tuple[Array, Array]:
         for byte in range(length):
             affix_data[_U(affix_offsets[row] + byte)] = data[_U(start + byte)]
         affix_offsets[row + 1] = affix_offsets[row] + length
-    return affix_data[: affix_offsets[-1]], affix_offsets
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def starts_character(byte: int) -> bool:
     """Whether a byte of UTF-8 is the first of its character. The others have the form 10xxxxxx."""
     return byte & 0xC0 != 0x80

@@ -3,8 +3,7 @@
 Numba's loops over tags do not become vector code by themselves. These are LLVM's portable vector operations, which it
 turns into whatever the CPU has. They are exact, or in a fixed order, so every CPU gives the same result.
 
-Each operation is a Numba intrinsic, and can be called only inside a kernel. Its Python function runs at compile time,
-and returns a signature and a function that emits the code.
+Each operation is an intrinsic, as in native/intrinsics.py, and can be called only inside a kernel.
 """
 
 import math
@@ -12,9 +11,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
 
+from corpusdb.native.compiling import intrinsic
 from corpusdb.native.intrinsics import address, call
 
 LANES = 16
@@ -37,34 +35,20 @@ _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _ALIGNMENT = 2  # bytes: a vector may start at any int16
 
 
-class _VectorType(types.Type):
-    pass
-
-
-_vector = _VectorType("Lanes")
-
-
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):
-    """Tells Numba that the type is one of LLVM's vectors."""
-
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _SHORTS)
-
-
 @intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
+def load(types: Any, array: Any, index: Any) -> Any:
     """The vector that starts at an element of the flattened array. Bounds are not checked."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = address(context, builder, signature, arguments, _SHORTS)
         return builder.load(pointer, align=_ALIGNMENT)
 
-    return _vector(array, index), generate
+    vector = types.vector(LANES)
+    return vector(array, index), generate
 
 
 @intrinsic
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+def store(types: Any, array: Any, index: Any, vector: Any) -> Any:
     """The reverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -72,42 +56,44 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         pointer = address(context, builder, signature, arguments, _SHORTS)
         builder.store(lanes, pointer, align=_ALIGNMENT)
 
-    return types.void(array, index, _vector), generate
+    return types.void(array, index, types.vector(LANES)), generate
 
 
 @intrinsic
-def add(_: Any, first: Any, second: Any) -> Any:
+def add(types: Any, first: Any, second: Any) -> Any:
     """In each lane, the sum. It wraps around on overflow."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.add(*arguments)
 
-    return _vector(_vector, _vector), generate
+    vector = types.vector(LANES)
+    return vector(vector, vector), generate
 
 
 @intrinsic
-def minimum(_: Any, first: Any, second: Any) -> Any:
+def minimum(types: Any, first: Any, second: Any) -> Any:
     """In each lane, the lower of the two."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         left, right = arguments
         return builder.select(builder.icmp_signed("<", left, right), left, right)
 
-    return _vector(_vector, _vector), generate
+    vector = types.vector(LANES)
+    return vector(vector, vector), generate
 
 
 @intrinsic
-def highest(_: Any, vector: Any) -> Any:
+def highest(types: Any, vector: Any) -> Any:
     """The highest value in any lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return call(builder, f"llvm.vector.reduce.smax.v{LANES}i16", _SHORT, *arguments)
 
-    return types.int16(_vector), generate
+    return types.int16(types.vector(LANES)), generate
 
 
 @intrinsic
-def first_lane_with(_: Any, vector: Any, value: Any) -> Any:
+def first_lane_with(types: Any, vector: Any, value: Any) -> Any:
     """The first lane that holds the value, which one must."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -117,11 +103,11 @@ def first_lane_with(_: Any, vector: Any, value: Any) -> Any:
         is_never_zero = ir.IntType(1)(1)
         return call(builder, f"llvm.cttz.i{LANES}", _SHORT, bit_per_lane, is_never_zero)
 
-    return types.int16(_vector, types.int16), generate
+    return types.int16(types.vector(LANES), types.int16), generate
 
 
 @intrinsic
-def total_odds(_: Any, scores: Any, best: Any) -> Any:
+def total_odds(types: Any, scores: Any, best: Any) -> Any:
     """The sum of exp((score - best) / SCALE) over the lanes: a softmax's denominator. No score may exceed `best`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -131,7 +117,7 @@ def total_odds(_: Any, scores: Any, best: Any) -> Any:
         gaps = builder.select(is_near, gaps, _constant(_SHORTS, _VANISHING_GAP))
         return _sum_of_lanes(builder, _odds(builder, builder.zext(gaps, _INTS)))
 
-    return types.float32(_vector, types.int16), generate
+    return types.float32(types.vector(LANES), types.int16), generate
 
 
 def _odds(builder: Any, gaps: Any) -> Any:

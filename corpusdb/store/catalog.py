@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import duckdb
 
+from corpusdb.native.durable import replacing
 from corpusdb.store import macros
 from corpusdb.store.database import SQL_FOLDER, connect, literal, query_text
-from corpusdb.store.files import fingerprint, is_in_place, replacing, write_atomically
+from corpusdb.store.files import fingerprint, is_in_place, write_atomically
 from corpusdb.store.layout import CATALOG, CATALOG_STAMP
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.views import Views, schema

@@ -1,10 +1,7 @@
 """Durable, atomic writes, and the immutable Parquet files that are named by their checksum."""
 
 import hashlib
-import os
-import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from corpusdb.errors import CorpusdbError, first_line
+from corpusdb.native.durable import replacing
 from corpusdb.store.parquet.storage import DELTA_CODED, PAGE_ROWS, UNCOMPRESSED, ZSTD_LEVEL
 
 DIGEST_LENGTH = 32
@@ -41,32 +39,6 @@ def checksum_of_file(path: Path) -> str:
 def fingerprint(*parts: Any) -> str:
     """A stable name for a combination of JSON-like values."""
     return checksum(msgspec.json.encode(parts, order="deterministic"))
-
-
-def sync(path: Path) -> None:
-    """Make a file's bytes, or a folder's names, survive a loss of power."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path. Once the block succeeds it is synced and renamed to `path`; otherwise removed."""
-    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
-    try:
-        yield temporary
-        sync(temporary)
-        temporary.replace(path)
-        sync(path.parent)
-    except OSError as error:
-        if error.filename is None or Path(error.filename) == temporary:
-            error.filename = str(path)
-        raise
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 def write_atomically(path: Path, data: Any) -> None:

@@ -6,7 +6,7 @@ A capital in the middle of a sentence suggests a name. At its start, or in a hea
 import numpy as np
 import polars as pl
 
-from corpusdb.native.arrays import Array
+from corpusdb.native.arrays import Array, read_only
 from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import Sentences
 
@@ -48,18 +48,19 @@ def places_with(text: Sentences, dashes: list[str]) -> Array:
     marks = text.forms.gather(rows)
     form_cases[rows[marks.str.contains(_OPENERS).to_numpy()]] = _OPENER
     form_cases[rows[marks.is_in(dashes).to_numpy()]] = _DASH
-    return _find_places(text.ids, text.sentence_offsets, form_cases)
+    found = np.empty(len(text.ids), np.int8)
+    _find_places(read_only(text.ids, np.int32), read_only(text.sentence_offsets, np.int64), form_cases, found)
+    return found
 
 
 @kernel()
-def _find_places(ids: Array, sentence_offsets: Array, form_cases: Array) -> Array:
-    """Returns int8 [token]; tests/text/test_casing.py has cases worked by hand.
+def _find_places(ids: Array, sentence_offsets: Array, form_cases: Array, result: Array) -> None:
+    """Fill `result`, which is int8 [token]; tests/text/test_casing.py has cases worked by hand.
 
     ids: int32 [token], its form
     sentence_offsets: int64 [sentence + 1]
     form_cases: int8 [form]
     """
-    result = np.empty(len(ids), np.int8)
     for sentence in range(len(sentence_offsets) - 1):
         start = _U(sentence_offsets[sentence])
         end = _U(sentence_offsets[sentence + 1])
@@ -76,4 +77,3 @@ def _find_places(ids: Array, sentence_offsets: Array, form_cases: Array) -> Arra
         if words >= _MIN_HEADLINE_WORDS and lower_words <= HEADLINE_LOWER_SHARE * words:
             for token in range(start, end):
                 result[token] = INITIAL if result[token] == INITIAL else HEADLINE
-    return result

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_encode, utf8_buffers
+from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_encode, read_only, utf8_buffers
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import high_product
 from corpusdb.native.string_table import starts_character
@@ -47,12 +47,14 @@ def document_hashes(tokens: pa.Table, documents: pa.Table) -> pa.Table:
     starting_ids = documents["doc_id"].to_numpy()
     doc_ids = np.union1d(starting_ids, token_doc_ids[:1])  # the first token may go on from an earlier shard
     offsets = np.append(np.searchsorted(token_doc_ids, doc_ids), len(tokens))
-    totals = _hash_documents(
+    totals = _Totals(*np.zeros((len(_Totals._fields), len(doc_ids)), _U))
+    _hash_documents(
         offsets=offsets,
-        starts=tokens["start"].to_numpy(),
-        positions=tokens["position"].to_numpy(),
+        starts=read_only(tokens["start"].to_numpy(), np.int64),
+        positions=read_only(tokens["position"].to_numpy(), np.int32),
         forms=_hash_column(tokens["form"]),
         spaces=_hash_column(tokens["space_after"]),
+        totals=totals,
     )
 
     leading = _hash_column(documents["space_before"])
@@ -67,10 +69,12 @@ def document_hashes(tokens: pa.Table, documents: pa.Table) -> pa.Table:
 def _hash_column(column: pa.ChunkedArray) -> _HashedColumn:
     ids, values = dictionary_encode(column)
     data, offsets = utf8_buffers(values)
-    return _HashedColumn(ids, _hash_strings(data, offsets.astype(np.int64)))
+    hashed = np.empty((len(values), 3), _U)
+    _hash_strings(read_only(data, np.uint8), offsets.astype(np.int64), hashed)
+    return _HashedColumn(read_only(ids, np.int32), hashed)
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _times(left: np.uint64, right: np.uint64) -> np.uint64:
     """The product modulo PRIME, reduced only to a little over 2^61. Each factor must be under 2^62.
 
@@ -82,7 +86,7 @@ def _times(left: np.uint64, right: np.uint64) -> np.uint64:
     return (folded & PRIME) + (folded >> _PRIME_BITS)
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _shifted(hashed: np.uint64, characters: int) -> np.uint64:
     """The hash of the same text so many characters further on: times BASE^characters, by repeated squaring."""
     square = BASE
@@ -95,9 +99,8 @@ def _shifted(hashed: np.uint64, characters: int) -> np.uint64:
 
 
 @kernel()
-def _hash_strings(data: Array, offsets: Array) -> Array:
-    """Returns uint64 [string, column]. data: uint8, UTF-8; offsets: int64 [string + 1]."""
-    result = np.zeros((len(offsets) - 1, 3), _U)
+def _hash_strings(data: Array, offsets: Array, result: Array) -> None:
+    """Fill `result`, which is uint64 [string, column]. data: uint8, UTF-8; offsets: int64 [string + 1]."""
     for row in range(len(result)):
         end = offsets[row + 1]
         total = _U(0)
@@ -114,24 +117,21 @@ def _hash_strings(data: Array, offsets: Array) -> Array:
         result[row, _HASH] = total
         result[row, _POWER] = power
         result[row, _LENGTH] = length
-    return result
 
 
 @kernel()
 def _hash_documents(
-    offsets: Array, starts: Array, positions: Array, forms: _HashedColumn, spaces: _HashedColumn
-) -> _Totals:
+    offsets: Array, starts: Array, positions: Array, forms: _HashedColumn, spaces: _HashedColumn, totals: _Totals
+) -> None:
     """Add up each document's tokens by Horner's rule, from the last to the first.
 
     offsets: int64 [document + 1], in tokens
     starts: int64 [token], in characters
     positions: int32 [token], from 1 in each sentence
     """
-    count = len(offsets) - 1
-    totals = _Totals(np.zeros(count, _U), np.zeros(count, _U), np.zeros(count, _U), np.zeros(count, _U))
     form_ids, form_values = forms
     space_ids, space_values = spaces
-    for document in range(count):
+    for document in range(len(offsets) - 1):
         first = offsets[document]
         end = offsets[document + 1]
         hashed = _U(0)
@@ -150,4 +150,3 @@ def _hash_documents(
         totals.chars[document] = chars
         totals.tokens[document] = end - first
         totals.sentences[document] = sentences
-    return totals

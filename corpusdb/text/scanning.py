@@ -68,14 +68,14 @@ def find_chunks(data: Array, text_offsets: Array) -> Chunks:
     offsets = pooled_empty(most_chunks + 1, np.int64)
     text_offsets = text_offsets.astype(np.int64)
     visible = with_codes_blanked(read_only(data, np.uint8), text_offsets)
-    first_chunks = _find_chunks(visible, text_offsets, _IS_SPACE, offsets)
+    first_chunks = np.zeros_like(text_offsets)
+    _find_chunks(read_only(visible, np.uint8), text_offsets, _IS_SPACE, offsets, first_chunks)
     return Chunks(data, offsets[: first_chunks[-1] + 1], first_chunks)
 
 
 @kernel()
-def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Array) -> Array:
-    """Fill `offsets` (int64, in bytes), and return the texts' offsets in chunks."""
-    first_chunks = np.zeros(len(text_offsets), np.int64)
+def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Array, first_chunks: Array) -> None:
+    """Fill `offsets` (int64, in bytes), and `first_chunks` with the texts' offsets in chunks."""
     count = _U(0)
     for text in range(len(text_offsets) - 1):
         at = _U(text_offsets[text])
@@ -102,12 +102,12 @@ def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Arr
             at += size
         first_chunks[text + 1] = count
     offsets[count] = len(data)
-    return first_chunks
 
 
 def expand_chunks(chunks: Array, text_offsets: Array, known: ChunkTokens) -> tuple[Tokens, Array]:
     """Replace each chunk's number by its tokens. Also converts the texts' offsets from chunks to tokens."""
-    token_offsets = _count_tokens(chunks, text_offsets, known.offsets)
+    token_offsets = np.zeros_like(text_offsets)
+    _count_tokens(chunks, text_offsets, known.offsets, token_offsets)
     columns = [pooled_empty(token_offsets[-1], np.int32) for _ in Tokens._fields]
     tokens = Tokens(*columns)
     _copy_tokens(chunks, known, tokens)
@@ -115,16 +115,14 @@ def expand_chunks(chunks: Array, text_offsets: Array, known: ChunkTokens) -> tup
 
 
 @kernel()
-def _count_tokens(chunks: Array, text_offsets: Array, row_offsets: Array) -> Array:
-    """The texts' offsets in tokens. chunks: int32 [chunk]; text_offsets: int64 [text + 1]."""
-    token_offsets = np.zeros_like(text_offsets)
+def _count_tokens(chunks: Array, text_offsets: Array, row_offsets: Array, token_offsets: Array) -> None:
+    """Fill in the texts' offsets in tokens. chunks: int32 [chunk]; text_offsets: int64 [text + 1]."""
     count = 0
     for text in range(len(text_offsets) - 1):
         for at in range(text_offsets[text], text_offsets[text + 1]):
             chunk = _U(chunks[_U(at)])
             count += row_offsets[chunk + _U(1)] - row_offsets[chunk]
         token_offsets[text + 1] = count
-    return token_offsets
 
 
 @kernel()
@@ -149,7 +147,6 @@ def _copy_tokens(chunks: Array, known: ChunkTokens, tokens: Tokens) -> None:
             row += _U(1)
 
 
-@kernel()
 def renumber(ids: Array, limit: int) -> Array:
     """Number the values of `ids` afresh, in place, in the order in which they first occur.
 
@@ -157,6 +154,13 @@ def renumber(ids: Array, limit: int) -> Array:
     """
     new_of_old = np.full(limit, -1, np.int32)
     old_of_new = np.empty(limit, np.int32)
+    count = _renumber(ids, new_of_old, old_of_new)
+    return old_of_new[:count]
+
+
+@kernel()
+def _renumber(ids: Array, new_of_old: Array, old_of_new: Array) -> int:
+    """Returns how many values are distinct."""
     count = 0
     for token in range(len(ids)):
         ahead = min(token + 2 * _PREFETCH_DISTANCE, len(ids) - 1)
@@ -167,7 +171,7 @@ def renumber(ids: Array, limit: int) -> Array:
             old_of_new[count] = old
             count += 1
         ids[token] = new_of_old[old]
-    return old_of_new[:count]
+    return count
 
 
 def tokens_with(roles: Array, bits: int) -> Array:
@@ -230,7 +234,7 @@ def _locate_tokens(documents: Documents, sentence_offsets: Array, widths: Array,
     sentence = 0
     for document in range(len(documents.ids)):
         document_end = documents.offsets[document + 1]
-        doc_ids[documents.offsets[document] : document_end] = documents.ids[document]
+        doc_id = documents.ids[document]
         start = documents.indents[document]
         sentence_number = 0
         while sentence_offsets[sentence] < document_end:
@@ -238,6 +242,7 @@ def _locate_tokens(documents: Documents, sentence_offsets: Array, widths: Array,
             sentence_number += 1
             for index in range(sentence_offsets[sentence + 1] - first_token):
                 token = _U(first_token + index)
+                doc_ids[token] = doc_id
                 sentence_numbers[token] = sentence_number
                 positions[token] = index + 1
                 starts[token] = start

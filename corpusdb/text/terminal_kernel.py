@@ -38,7 +38,7 @@ def _blank_codes(data: Array, text_offsets: Array) -> None:
                 data[at : at + _code_size(data, at, end)] = ord(" ")
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _code_size(data: Array, start: int, end: int) -> int:
     """The bytes of the code whose escape is at `start` in `data` (uint8). It must be whole before `end`."""
     if start + 1 == end:

@@ -19,6 +19,13 @@ _NO_STATES = _U(0)
 _START, _END = range(2)  # the columns of the kernel's output
 
 
+class _Threads(NamedTuple):
+    """Room for the attempts to match in one sentence."""
+
+    starts: Array  # int32 [thread]
+    states: Array  # uint64 [thread]
+
+
 class _Transitions(NamedTuple):
     """The fields of `Automaton` that the kernel needs, as uint64."""
 
@@ -43,7 +50,9 @@ def find_matches(automaton: Automaton, classes: TokenClasses, positions: Array) 
     )
     classes = classes._replace(ids=read_only(classes.ids, np.int32))
     found = pooled_empty(2 * len(positions), np.int32).reshape(-1, 2)  # at most one match ends on each token
-    count = _run(transitions, classes, read_only(positions, np.int32), found)
+    most_threads = positions.max(initial=0) + 1
+    threads = _Threads(starts=np.empty(most_threads, np.int32), states=np.empty(most_threads, _U))
+    count = _run(transitions, classes, read_only(positions, np.int32), threads, found)
     starts = found[:count, _START].astype(np.int64)
     ends = found[:count, _END].astype(np.int64)
     if (starts[1:] < starts[:-1]).any():  # one match lies inside another
@@ -53,7 +62,7 @@ def find_matches(automaton: Automaton, classes: TokenClasses, positions: Array) 
 
 
 @kernel()
-def _run(transitions: _Transitions, classes: TokenClasses, positions: Array, found: Array) -> int:
+def _run(transitions: _Transitions, classes: TokenClasses, positions: Array, threads: _Threads, found: Array) -> int:
     """Write the matches to `found` (int32 [match, column]) in the order of their ends, and return their number.
 
     A thread is an attempt to match: its start, and the states that may come next. One starts at each token, and it
@@ -64,9 +73,7 @@ def _run(transitions: _Transitions, classes: TokenClasses, positions: Array, fou
     """
     follow, first, last, first_at_start, last_at_end = transitions
     class_ids, class_states = classes
-    longest_sentence = positions.max() if len(positions) else 0
-    thread_starts = np.empty(longest_sentence + 1, np.int32)
-    thread_states = np.empty(longest_sentence + 1, _U)
+    thread_starts, thread_states = threads
     thread_count = 0
     match_count = 0
     for token in range(len(class_ids)):

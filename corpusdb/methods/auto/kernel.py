@@ -32,9 +32,9 @@ from numpy.typing import ArrayLike
 from corpusdb.methods.auto.features import REACH
 from corpusdb.methods.auto.layout import NO_ROW
 from corpusdb.native import vectors
-from corpusdb.native.arrays import Array
+from corpusdb.native.arrays import Array, read_only
 from corpusdb.native.compiling import kernel
-from corpusdb.native.intrinsics import prefetch
+from corpusdb.native.intrinsics import flattened, prefetch
 from corpusdb.native.vectors import LANES, NEGLIGIBLE_GAP, SCALE
 
 WIDTH = 2 * REACH + 1
@@ -42,6 +42,7 @@ MAX_STEPS = 1_500  # scores are clipped to this, either way, so that the leads o
 ALLOWED = 30_000  # a ceiling above any lead
 RULED_OUT = -30_000  # and one below any
 
+_LOWEST_LEAD = -(1 << 15)
 _BATCH_TOKENS = 96  # about so many tokens' rows are fetched from memory together
 _PREFETCH_DISTANCE = 16  # the tokens by which a form's record is fetched before it is needed
 _ODDS_BY_GAP = np.append(np.exp(-np.arange(NEGLIGIBLE_GAP) / SCALE), 0).astype(np.float32)
@@ -122,18 +123,25 @@ def records_of(indices: ArrayLike, groups: ArrayLike, tag_sets: ArrayLike) -> Ar
     return np.column_stack([indices, groups, tag_sets]).astype(np.int32)
 
 
-@kernel()
 def fold(active_rows: Array, entries: Array, weights: Unfolded, folded: Array) -> None:
     """Fill `folded`, which is shaped like `Forms.rows`.
 
     `active_rows` (int32 [form, slot]) are rows of the matrix. `entries` (int32 [form]) are rows of the bias, which a
     form adds to itself. The edge has no bias, and is folded with empty `entries`.
     """
+    sums = np.empty((WIDTH, weights.matrix.shape[1]), np.float32)
+    _fold(read_only(active_rows, np.int32), read_only(entries, np.int32), weights, sums, folded)
+
+
+@kernel()
+def _fold(active_rows: Array, entries: Array, weights: Unfolded, sums: Array, folded: Array) -> None:
+    """`sums` is room for one form: float32 [REACH + offset, tag]."""
     matrix, slot_offsets, bias = weights
     tags = matrix.shape[1]
-    sums = np.zeros((WIDTH, tags), np.float32)
     for form in range(len(active_rows)):
-        sums[:] = 0
+        for at in range(WIDTH):
+            for tag in range(tags):
+                sums[at, tag] = 0
         if form < len(entries):
             for tag in range(tags):
                 sums[REACH, tag] = bias[entries[form], tag]
@@ -152,28 +160,30 @@ def fold(active_rows: Array, entries: Array, weights: Unfolded, folded: Array) -
                 folded[form, at, _U(unused_lane)] = 0
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _steps(score: np.float32) -> np.float32:
     steps = np.rint(score * np.float32(SCALE))
     return min(np.float32(MAX_STEPS), max(np.float32(-MAX_STEPS), steps))
 
 
-@kernel(error_model="numpy")
 def tag(text: Text, forms: Forms, pairs: Pairs, last_tag: int, output: Output) -> None:
-    """Fill `output`.
-
-    Sentences go in batches through short loops, whose turns a CPU overlaps far better than those of one long loop.
-    """
-    sentence_offsets = text.sentence_offsets
-    sentence_count = len(sentence_offsets) - 1
-    lanes = forms.rows.shape[2]
-    room = _BATCH_TOKENS + np.diff(sentence_offsets).max()
+    """Fill `output`."""
+    room = _BATCH_TOKENS + np.diff(text.sentence_offsets).max(initial=0)
     batch = _Batch(
         addresses=np.empty(room * _ADDRESSES, _U),
-        leads=np.empty(room * lanes, np.int16),
+        leads=np.empty(room * forms.rows.shape[2], np.int16),
         best=np.empty(room, np.int16),
         odds=np.empty(room, np.float32),
     )
+    _in_batches(text, forms, pairs, last_tag, batch, output)
+
+
+@kernel()
+def _in_batches(text: Text, forms: Forms, pairs: Pairs, last_tag: int, batch: _Batch, output: Output) -> None:
+    """Take some sentences at a time through short loops, whose turns a CPU overlaps far better than a long one's."""
+    sentence_offsets = text.sentence_offsets
+    sentence_count = len(sentence_offsets) - 1
+    lanes = forms.rows.shape[2]
     first = 0
     while first < sentence_count:
         end = first + 1
@@ -186,16 +196,16 @@ def tag(text: Text, forms: Forms, pairs: Pairs, last_tag: int, output: Output) -
         first = end
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _find_addresses(text: Text, sentence_offsets: Array, forms: Forms, pairs: Pairs, addresses: Array) -> None:
     """Note where the rows of some sentences' tokens lie, and start to fetch them from memory."""
     ids = text.ids
     last_token = len(ids) - 1
-    records = forms.records.ravel()
+    records = flattened(forms.records)
     edge = _U(len(records) - _RECORD_SIZE)
     lanes = _U(forms.rows.shape[2])
     form_size = _U(WIDTH) * lanes
-    row_of_pair = pairs.row_of_pair.ravel()
+    row_of_pair = flattened(pairs.row_of_pair)
     group_count = _U(pairs.row_of_pair.shape[1])
     at = _U(0)
     for sentence in range(len(sentence_offsets) - 1):
@@ -231,13 +241,14 @@ def _find_addresses(text: Text, sentence_offsets: Array, forms: Forms, pairs: Pa
             at += _U(_ADDRESSES)
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _choose_tags(forms: Forms, pair_rows: Array, batch: _Batch, last_tag: int, tags: Array) -> None:
     """Add each token's rows, a vector at a time, and take the best tag. The odds start with those of the last tag."""
     addresses, token_leads, best, odds = batch
     lanes = forms.rows.shape[2]
-    ceilings = forms.ceilings.ravel()
-    best[: len(tags)] = np.iinfo(np.int16).min
+    ceilings = flattened(forms.ceilings)
+    for token in range(len(tags)):
+        best[token] = _LOWEST_LEAD
     for first_lane in range(0, lanes, LANES):
         shift = _U(first_lane)
         for token in range(len(tags)):
@@ -264,7 +275,7 @@ def _choose_tags(forms: Forms, pair_rows: Array, batch: _Batch, last_tag: int, t
         odds[token] = _ODDS_BY_GAP[_U(min(best[token] - lead, NEGLIGIBLE_GAP))]
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _find_confidence(batch: _Batch, lanes: int, confidence: Array) -> None:
     """The softmax: the winner's odds are 1, so its probability is 1 over the sum of all the odds."""
     _, token_leads, best, odds = batch

@@ -50,7 +50,7 @@ class Text(NamedTuple):
     class_rows: Array  # int32 [class]: its row in the rule index
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _next_turn_in_sequence(rule: int, now: int, rule_count: int) -> int:
     """The rule's first turn after `now`, in the mode learned-sequence.
 
@@ -67,7 +67,7 @@ def _next_turn_in_sequence(rule: int, now: int, rule_count: int) -> int:
     return next_round * round_length + step if next_round < rule_count else _NEVER
 
 
-@kernel()
+@kernel(allocates=True)
 def apply_rules(text: Text, index: RuleIndex, schedule: Schedule, classes: Array, rules: Array) -> None:
     """Where a rule settles a token, put its tag in `classes`, and its number, counted from 1, in `rules`.
 

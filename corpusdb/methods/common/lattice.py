@@ -115,7 +115,7 @@ def _add_totals(cell_offsets: Array, states: Array, values: Array, is_wanted: Ar
             totals[token] += values[cell] * is_wanted[states[cell]]
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _forward_backward(
     lattice: Lattice, trellis: _Trellis, emissions: Array, transitions: Array, posteriors: Array, counts: Array
 ) -> float:
@@ -143,7 +143,7 @@ def _forward_backward(
     return log_likelihood
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _fill_columns(trellis: _Trellis, cell_offsets: Array, states: Array, emissions: Array, edge: int) -> int:
     """Copy in a sentence, given by its part of the lattice's `cell_offsets`. Returns the last column, the edge's."""
     length = len(cell_offsets) - 1
@@ -161,7 +161,7 @@ def _fill_columns(trellis: _Trellis, cell_offsets: Array, states: Array, emissio
     return last
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _forward(trellis: _Trellis, last: int, transitions: Array, log_likelihood: float) -> float:
     """Fill `alpha` and `scales` up to the last column. Returns `log_likelihood` with this sentence's added."""
     widths, states, emissions, alpha, scales, _ = trellis
@@ -184,7 +184,7 @@ def _forward(trellis: _Trellis, last: int, transitions: Array, log_likelihood: f
     return log_likelihood
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _backward(trellis: _Trellis, cell_offsets: Array, transitions: Array, posteriors: Array, counts: Array) -> None:
     """Go from the last column to the first, and add to `posteriors` and `counts` on the way."""
     widths, states, emissions, alpha, scales, betas = trellis

@@ -66,7 +66,6 @@ def _log_probabilities(table: pl.DataFrame) -> Array:
     return np.log(table["probability"].to_numpy() + SMOOTHING)
 
 
-@kernel()
 def viterbi(observed: Array, sentence_offsets: Array, parameters: Parameters) -> Array:
     """Find each token's tag on the likeliest path through its sentence.
 
@@ -74,6 +73,13 @@ def viterbi(observed: Array, sentence_offsets: Array, parameters: Parameters) ->
     int32 [token]. A token's *choices* are the tags of its class, numbered from 0; on a tie, the first one wins.
     The plain reference is in `test_viterbi_matches_brute_force`.
     """
+    tags = np.empty(len(observed), np.int32)
+    _follow_best_paths(observed, sentence_offsets, parameters, tags)
+    return tags
+
+
+@kernel(allocates=True)
+def _follow_best_paths(observed: Array, sentence_offsets: Array, parameters: Parameters, tags: Array) -> None:
     offsets = parameters.classes.offsets
     class_tags = parameters.classes.tags
     log_emissions = parameters.log_emissions
@@ -82,7 +88,6 @@ def viterbi(observed: Array, sentence_offsets: Array, parameters: Parameters) ->
     longest_sentence = np.max(np.diff(sentence_offsets))
     largest_class = np.max(np.diff(offsets))
 
-    tags = np.empty(len(observed), np.int32)
     # For each position in the sentence and each choice there: the best path's score, and its choice one token before.
     scores = np.empty((longest_sentence, largest_class))
     came_from = np.zeros((longest_sentence, largest_class), np.int32)
@@ -121,4 +126,3 @@ def viterbi(observed: Array, sentence_offsets: Array, parameters: Parameters) ->
             token = begin + position
             tags[token] = class_tags[offsets[observed[token]] + choice]
             choice = came_from[position, choice]
-    return tags

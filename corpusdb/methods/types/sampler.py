@@ -40,13 +40,20 @@ class Priors(NamedTuple):
     log_gammas: Array  # from `log_gamma_table(alpha)`
 
 
-@kernel()
 def log_gamma_table(alpha: float) -> Array:
     """The log-gamma function at alpha, alpha + 1, alpha + 2, …"""
-    return np.array([math.lgamma(alpha + n) for n in range(_TABLE_SIZE)])
+    table = np.empty(_TABLE_SIZE)
+    _fill_log_gammas(alpha, table)
+    return table
 
 
 @kernel()
+def _fill_log_gammas(alpha: float, table: Array) -> None:
+    for n in range(len(table)):
+        table[n] = math.lgamma(alpha + n)
+
+
+@kernel(allocates=True)
 def sweep(words: WordTypes, state: State, priors: Priors, temperatures: Array, random_numbers: Array) -> None:
     """Draw a new tag for each word in turn.
 
@@ -77,7 +84,7 @@ def conditional(words: WordTypes, state: State, priors: Priors, word: int) -> Ar
     return weights / weights.sum()
 
 
-@kernel()
+@kernel(allocates=True)
 def log_joint(words: WordTypes, state: State, priors: Priors) -> float:
     """The log probability of the tags and the corpus together, but for a constant. Chains are compared by it."""
     alpha = priors.alpha
@@ -179,19 +186,23 @@ def _score_tags(words: WordTypes, state: State, priors: Priors, around: _Surroun
                     scores[tag] += _log_rising(count, added, alpha, log_gammas)
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _draw(scores: Array, temperature: float, random_number: float) -> int:
     """Draw a tag in proportion to exp(score / temperature). This overwrites the scores with the running total."""
-    highest = scores.max()
+    highest = scores[0]
+    for score in scores:
+        highest = max(highest, score)
     total = 0.0
     for tag in range(len(scores)):
         total += math.exp((scores[tag] - highest) / temperature)
         scores[tag] = total
-    drawn = int(np.searchsorted(scores, random_number * total, side="right"))
-    return min(drawn, len(scores) - 1)
+    drawn = 0
+    while drawn < len(scores) - 1 and scores[drawn] <= random_number * total:
+        drawn += 1
+    return drawn
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _log_rising(count: int, steps: int, alpha: float, log_gammas: Array) -> float:
     """The log of (count + alpha)(count + alpha + 1)…, with `steps` factors."""
     if count + steps < _TABLE_SIZE:

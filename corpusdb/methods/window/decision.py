@@ -67,7 +67,8 @@ class Decider:
     def decide(self, windows: Windows) -> Tagging:
         """The tag and the rule for each window."""
         windows = windows._replace(centre=windows.centre.astype(np.int32, copy=False))  # one type, so one compilation
-        tags, rules = _decide(windows, self._class_tags, self._counts, self._overrides)
+        tags, rules = np.empty((2, len(windows.centre)), np.int32)
+        _decide(windows, self._class_tags, self._counts, self._overrides, tags=tags, rules=rules)
         return Tagging(tags, rules)
 
     def _count_arrays(self, counts: pl.DataFrame, sizes: list[Size]) -> _Counts:
@@ -91,9 +92,11 @@ class Decider:
         )
 
 
-@kernel()
-def _decide(windows: Windows, classes: ClassTags, counts: _Counts, overrides: _Overrides) -> tuple[Array, Array]:
-    """Each window's tag and rule, as two int32 arrays.
+@kernel(allocates=True)
+def _decide(
+    windows: Windows, classes: ClassTags, counts: _Counts, overrides: _Overrides, tags: Array, rules: Array
+) -> None:
+    """Fill in each window's tag and rule. Both arrays are int32.
 
     Most windows of a text recur, so decisions are kept in a hash table, in which a new one simply replaces an old one.
     The plain reference is in `test_the_tagger_agrees_with_equation_6_and_the_order_of_fallback`.
@@ -154,8 +157,6 @@ def _decide(windows: Windows, classes: ClassTags, counts: _Counts, overrides: _O
                 return tag, counts.rules[row]
         return classes.tags[classes.offsets[centre]], default_rule
 
-    tags = np.empty(len(windows.centre), np.int32)
-    rules = np.empty(len(windows.centre), np.int32)
     cache = np.empty(1 << _CACHE_BITS, _CACHE_ENTRY)
     cache["window"][:] = _NOT_FOUND
     for token in range(len(windows.centre)):
@@ -176,4 +177,3 @@ def _decide(windows: Windows, classes: ClassTags, counts: _Counts, overrides: _O
             entry["tag"], entry["rule"] = choose(left_side, centre, right_side)
         tags[token] = entry["tag"]
         rules[token] = entry["rule"]
-    return tags, rules

@@ -33,7 +33,7 @@ def packed(codes: Array, width: int) -> bytes:
     if width in (8, 16):  # whole bytes need no packing
         out[: len(codes) * width // 8].view(f"<u{width // 8}")[:] = codes
     else:
-        _pack(read_only(codes, np.int32), width, out, 0)
+        _put_bits(read_only(codes, np.int32), width, out, 0)
     return _bit_packed_run(groups) + out[: groups * width].data
 
 
@@ -48,7 +48,8 @@ def deltas(values: Array) -> bytes:
     """DELTA_BINARY_PACKED. The values must lie within `MAX_DELTA_RANGE` of each other."""
     header = varint(_BLOCK) + varint(_MINIBLOCKS) + varint(len(values)) + zigzag(int(values[0]))
     out = pooled_empty(8 * (len(values) + 2 * _BLOCK), np.uint8)
-    size = _delta_blocks(read_only(values, np.int64), out)
+    steps = np.empty(_BLOCK, np.int64)
+    size = _delta_blocks(read_only(values, np.int64), steps, out)
     return header + out[:size].data
 
 
@@ -60,7 +61,7 @@ def plain_strings(strings: pa.Array) -> bytes:
     return out.tobytes()
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _put_bits(values: Array, width: int, out: Array, start: int) -> int:
     """Pack integers into `out` (uint8) from `start` on, the low bits first. Returns where they end.
 
@@ -79,12 +80,7 @@ def _put_bits(values: Array, width: int, out: Array, start: int) -> int:
     return int(np.int64(at))
 
 
-@kernel()
-def _pack(codes: Array, width: int, out: Array, start: int) -> int:
-    return _put_bits(codes, width, out, start)
-
-
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _put_zigzag(value: int, out: Array, at: int) -> int:
     """As `thrift.zigzag`. Returns where it ends."""
     number = (value << 1) ^ (value >> 63)
@@ -97,20 +93,21 @@ def _put_zigzag(value: int, out: Array, at: int) -> int:
 
 
 @kernel()
-def _delta_blocks(values: Array, out: Array) -> int:
+def _delta_blocks(values: Array, steps: Array, out: Array) -> int:
     """Write the steps between `values` (int64) into `out` (uint8), and return their size.
 
-    A block is its least step, the width of each miniblock, and then each step's excess over the least.
+    A block is its least step, the width of each miniblock, and then each step's excess over the least. `steps` is
+    room for one block.
     """
-    steps = np.empty(_BLOCK, np.int64)
     at = 0
     for first in range(1, len(values), _BLOCK):
         size = min(_BLOCK, len(values) - first)
-        least = np.iinfo(np.int64).max
+        least = values[first] - values[first - 1]
         for n in range(size):
             steps[n] = values[_U(first + n)] - values[_U(first + n - 1)]
             least = min(least, steps[n])
-        steps[size:] = least
+        for n in range(size, _BLOCK):
+            steps[n] = least
         widths_at = _put_zigzag(least, out, at)
         at = widths_at + _MINIBLOCKS
         for number in range(_MINIBLOCKS):

@@ -78,7 +78,7 @@ def run_epoch(examples: Examples, features: Features, parameters: Parameters, se
     _run_epoch(examples, features, parameters, settings, scratch)
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _run_epoch(
     examples: Examples, features: Features, parameters: Parameters, settings: EpochSettings, scratch: _Scratch
 ) -> None:
@@ -121,7 +121,7 @@ def _run_epoch(
                     weights[row, tag] += step * gradient[tag]
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _find_active_rows(features: Features, windows: Array, token: int, place: int, active: Array) -> None:
     """Fill `active` with the token's row in each slot, and then in the three of `layout.PAIR_SLOTS`."""
     slots = len(features.slot_offsets)
@@ -144,7 +144,7 @@ def _likeliest(targets: Array, target: int) -> int:
     return likeliest
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _find_gradient(scores: Array, targets: Array, target: int, gradient: Array) -> np.float32:
     """Fill `gradient` with the target minus the softmax of `scores`, and return its squared length."""
     best = scores[0]

@@ -97,7 +97,7 @@ def choose_states(tokens: Array, sentence_offsets: Array, kinds: Kinds, rules: R
     _in_batches(tokens, sentence_offsets, kinds, rules, batch, links)
 
 
-@kernel(_nrt=False)  # it makes no array, and so need not count references to those that it passes on
+@kernel()
 def _in_batches(
     tokens: Array, sentence_offsets: Array, kinds: Kinds, rules: Rules, batch: _Batch, links: Links
 ) -> None:
@@ -122,7 +122,7 @@ def _in_batches(
         first = end
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _find_rules(tokens: Array, sentence_offsets: Array, masks: Array, rules: Rules, holding: Array) -> None:
     """Fill `holding`: read each sentence from the left and from the right, once for each block of bits."""
     for block in range(len(holding)):
@@ -147,7 +147,7 @@ def _find_rules(tokens: Array, sentence_offsets: Array, masks: Array, rules: Rul
                 bits = advanced | bits & masks[kind, block, SKIPPED + RIGHT]
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _list_open_tokens(tokens: Array, sizes: Array, batch: _Batch) -> int:
     """Also clear `chosen` and `heads`. Returns how many are open. It has no branch, which no CPU could foresee."""
     count = 0
@@ -159,7 +159,7 @@ def _list_open_tokens(tokens: Array, sizes: Array, batch: _Batch) -> int:
     return count
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _weigh_readings(tokens: Array, open_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
     """Fill in `scores`: each reading's weight, and the effects of the rules that hold."""
     for number in range(len(open_tokens)):
@@ -178,7 +178,7 @@ def _weigh_readings(tokens: Array, open_tokens: Array, kinds: Kinds, rules: Rule
         vectors.store(batch.scores, token * _ROW + _HALF_ROW, high)
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _find_heads(tokens: Array, masks: Array, rules: Rules, batch: _Batch) -> int:
     """Fill in `heads`, `link_rules` and `linked_tokens`, and return how many those are. The first rule counts."""
     for block in range(len(batch.holding) - 1, -1, -1):
@@ -194,7 +194,7 @@ def _find_heads(tokens: Array, masks: Array, rules: Rules, batch: _Batch) -> int
     return count
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _list_linked_tokens(token_count: int, block: int, agreement_rules: np.uint64, batch: _Batch) -> int:
     """Those at which one of a block's rules of agreement holds."""
     count = 0
@@ -204,7 +204,7 @@ def _list_linked_tokens(token_count: int, block: int, agreement_rules: np.uint64
     return count
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _head_of(tokens: Array, token: int, masks: Array, block: int, first_step: np.uint64) -> int:
     """How far to the left the nearest token stands that the first step wants."""
     for distance in range(1, token + 1):
@@ -213,7 +213,7 @@ def _head_of(tokens: Array, token: int, masks: Array, block: int, first_step: np
     return NO_HEAD
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _tell_heads(tokens: Array, linked_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
     """The pass from the right. A head with one reading has nothing to choose, and is told nothing."""
     for number in range(len(linked_tokens) - 1, -1, -1):
@@ -232,7 +232,7 @@ def _tell_heads(tokens: Array, linked_tokens: Array, kinds: Kinds, rules: Rules,
             batch.scores[head, reading] = max(_LOWEST, batch.scores[head, reading] + score - at_best)
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _choose(tokens: Array, open_tokens: Array, linked_tokens: Array, kinds: Kinds, rules: Rules, batch: _Batch) -> None:
     """The pass from the left. A token takes its best reading, and if it has a head, then the best beside the head's."""
     chosen = batch.chosen
@@ -249,7 +249,7 @@ def _choose(tokens: Array, open_tokens: Array, linked_tokens: Array, kinds: Kind
         tokens[place] = kinds.states[_U(tokens[place]), _U(chosen[place])]
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _best_reading(scores: Array, token: np.uint64) -> int:
     """Of equal ones, the first."""
     low = vectors.load(scores, token * _ROW)
@@ -259,7 +259,7 @@ def _best_reading(scores: Array, token: np.uint64) -> int:
     return LANES + vectors.first_lane_with(high, vectors.highest(high))
 
 
-@kernel(inline="always")
+@kernel(is_inlined=True)
 def _best_beside(
     head_state: int, tokens: Array, token: np.uint64, kinds: Kinds, rules: Rules, batch: _Batch
 ) -> tuple[int, int]:

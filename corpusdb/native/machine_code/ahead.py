@@ -1,0 +1,64 @@
+"""Compiling the kernels of the main job side by side, in other processes, as soon as one of them is missed.
+
+`main_job.json` lists them with their signatures, in the order in which a first `run` needs them. `make kernels` writes
+it. An entry that is out of date changes no result: its kernel is compiled when it is called.
+"""
+
+import atexit
+import importlib
+import json
+import logging
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from corpusdb.native import disk_cache
+from corpusdb.native.machine import cores
+from corpusdb.native.machine_code.arguments import Signature, from_json
+
+LIST = Path(__file__).with_name("main_job.json")
+_MAX_PROCESSES = 4
+_log = logging.getLogger("corpusdb.compiling")
+_has_begun = threading.Lock()  # taken once, and never released
+
+
+def main_job() -> list[tuple[str, Signature]]:
+    """Each kernel's full name, and its signature."""
+    return [(name, from_json(signature)) for name, signature in json.loads(LIST.read_text())]
+
+
+def begin_if_listed(name: str, signature: Signature) -> None:
+    """A kernel is about to be compiled. If the main job's are missing, say so, and put the other cores to work."""
+    if (name, signature) not in main_job() or not _has_begun.acquire(blocking=False):
+        return
+    if not disk_cache.can_be_written():
+        _log.warning(f"compiling, on every run, since {disk_cache.folder()} cannot be written. Set CORPUSDB_CACHE.")
+        return
+    _log.info("compiling for this machine; this takes some seconds, and happens once")
+    with suppress(OSError):  # this process then compiles them all
+        for _ in range(min(cores(), _MAX_PROCESSES) - 1):
+            _start_process()
+
+
+def _start_process() -> None:
+    """It ends with this one, or when it has nothing left to compile."""
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", f"import {__name__} as ahead; ahead.compile_all()"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    atexit.register(process.wait)
+    atexit.register(process.kill)
+
+
+def compile_all() -> None:
+    """Put each of the main job's kernels in the cache, unless it is there or another process is at work on it."""
+    _has_begun.acquire(blocking=False)
+    for name, signature in main_job():
+        module, _, function = name.rpartition(".")
+        getattr(importlib.import_module(module), function).compile_ahead(signature)
