@@ -31,6 +31,10 @@ class Storage:
         """The same in Arrow. Strings come as a dictionary array."""
         return stored
 
+    def coded(self, stored: pa.Array, tokens: pa.Table) -> pa.Array:
+        """The same values, as a dictionary array wherever that takes no work. Its entries may repeat, or be null."""
+        return self.decode(stored, tokens)
+
 
 class Strings(Storage):
     """Text, stored as a dictionary and a code for each token."""
@@ -72,10 +76,14 @@ class PartOfStrings(Strings):
         return f"nullif(split_part({table}.{column}, ' ', {self.index + 1}), '')"
 
     def decode(self, stored: pa.Array, tokens: pa.Table) -> pa.Array:
+        parts = self.coded(stored, tokens)
+        distinct = parts.dictionary.dictionary_encode()
+        return pa.DictionaryArray.from_arrays(distinct.indices.take(parts.indices), distinct.dictionary, safe=False)
+
+    def coded(self, stored: pa.Array, tokens: pa.Table) -> pa.Array:
         whole = _as_dictionary(stored)
         parts = [(text + " " * self.index).split(" ")[self.index] or None for text in whole.dictionary.to_pylist()]
-        distinct = pa.array(parts, pa.string()).dictionary_encode()
-        return pa.DictionaryArray.from_arrays(distinct.indices.take(whole.indices), distinct.dictionary, safe=False)
+        return pa.DictionaryArray.from_arrays(whole.indices, pa.array(parts, pa.string()), safe=False)
 
 
 class Integers(Storage):
@@ -94,6 +102,10 @@ class Percentages(Storage):
 
     def decode(self, stored: pa.Array, tokens: pa.Table) -> pa.Array:
         return pa.array(stored.to_numpy() / 100)
+
+    def coded(self, stored: pa.Array, tokens: pa.Table) -> pa.Array:
+        shares = self.decode(pa.array(np.arange(101)), tokens)
+        return pa.DictionaryArray.from_arrays(stored, shares)
 
 
 @dataclass(frozen=True)
@@ -130,6 +142,12 @@ class Annotation:
             return self.storage.decode(one_chunk(tokens[self.stored_name]), tokens)
         nulls = pa.nulls(len(tokens), self.storage.arrow_type)
         return nulls.dictionary_encode() if self.is_text else nulls
+
+    def coded_values(self, tokens: pa.Table) -> pa.Array:
+        """The same for a writer that takes any dictionary array, and nulls of no type."""
+        if self.is_in(tokens):
+            return self.storage.coded(one_chunk(tokens[self.stored_name]), tokens)
+        return pa.nulls(len(tokens))
 
     def sql(self, table: str) -> str:
         """Its value in SQL, where `table` is the alias of the stored rows."""

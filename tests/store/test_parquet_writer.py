@@ -79,7 +79,7 @@ def test_a_flipped_bit_is_noticed(tmp_path):
 
 
 def test_a_page_of_nulls_has_no_run_of_codes():
-    dictionary = writer._Page(b"", thrift.DictionaryPageHeader(2))
+    dictionary = writer.Page(b"", thrift.DictionaryPageHeader(2))
     _, page = writer._coded_pages("lemma", dictionary, pa.nulls(8, pa.int32()))
     levels = bytes([2, 0, 0, 0, 0b11, 0])  # two bytes: one bit-packed group, of eight zeros
     assert page.body == levels + bytes([1])  # the codes' width, and nothing after it

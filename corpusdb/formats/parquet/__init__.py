@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-import pyarrow as pa
-
 from corpusdb.formats.common import records
 from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadContext
 from corpusdb.formats.parquet.documents import DocumentTable, document_blocks, partitions_of, read_documents, texts_of
@@ -12,13 +10,15 @@ from corpusdb.formats.parquet.files import open_parquet, plain_writer, write_pla
 from corpusdb.formats.parquet.token_rows import (
     BYTES_PER_ROW,
     TokenTable,
+    exported_columns,
     exported_schema,
     has_token_columns,
     read_tokens,
-    render_tokens,
     token_blocks,
 )
 from corpusdb.inputs.streams import Input
+from corpusdb.store.parquet import portable
+from corpusdb.store.parquet.row_groups import RowGroup
 
 __all__ = ["Parquet", "TokenRows", "plain_writer", "write_plain"]
 
@@ -61,14 +61,11 @@ class Parquet(Format[DocumentTable]):
     def read(self, blocks: list[Block[DocumentTable]], context: ReadContext) -> Batch:
         return read_documents(blocks, context)
 
-    def render(self, passage: Passage) -> pa.Table:
-        return render_tokens(passage)
+    def render(self, passage: Passage) -> RowGroup:
+        return portable.encode(exported_columns(passage), exported_schema())
 
-    def write(self, sink: IO[bytes], rendered: Iterable[pa.Table]) -> None:
-        with plain_writer(sink, exported_schema()) as writer:
-            writer.add_key_value_metadata(self.metadata)
-            for table in rendered:
-                writer.write(table)
+    def write(self, sink: IO[bytes], rendered: Iterable[RowGroup]) -> None:
+        portable.write(sink, exported_schema(), rendered, self.metadata)
 
 
 class TokenRows(Format[TokenTable]):

@@ -40,15 +40,17 @@ def exported_schema() -> pa.Schema:
     return pa.schema(_TOKEN_TYPES | annotation_types)
 
 
-def render_tokens(passage: Passage) -> pa.Table:
-    """A passage as a table of `exported_schema`."""
+def exported_columns(passage: Passage) -> pa.Table:
+    """A passage with the columns of `exported_schema`, still coded as `store/parquet/portable.py` takes them."""
     tokens = passage.tokens
-    document_rows = pc.index_in(tokens["doc_id"], one_chunk(passage.documents["doc_id"]))
     columns = {name: tokens[name] for name in CORE_COLUMNS}
-    columns["id"] = passage.documents["id"].take(document_rows)
-    columns |= {annotation.name: annotation.values(tokens) for annotation in ANNOTATIONS}
-    schema = exported_schema()
-    return pa.table(columns).select(schema.names).cast(schema)
+    doc_ids = pc.run_end_encode(one_chunk(tokens["doc_id"]))
+    document_rows = pc.index_in(doc_ids.values, one_chunk(passage.documents["doc_id"]))
+    ids = one_chunk(passage.documents["id"].take(document_rows))
+    columns["doc_id"] = doc_ids
+    columns["id"] = pa.RunEndEncodedArray.from_arrays(doc_ids.run_ends, ids)
+    columns |= {annotation.name: annotation.coded_values(tokens) for annotation in ANNOTATIONS}
+    return pa.table(columns)
 
 
 class TokenTable(NamedTuple):

@@ -24,6 +24,11 @@ def _bit_packed_run(groups: int) -> bytes:
     return varint(groups << 1 | 1)
 
 
+def width_for(entries: int) -> int:
+    """The bits of a code into a dictionary of this size."""
+    return max(1, (entries - 1).bit_length())
+
+
 def packed(codes: Array, width: int) -> bytes:
     """Codes of `width` bits each, as one bit-packed run of the RLE hybrid. No codes are no run: none may be empty."""
     if not len(codes):
@@ -37,10 +42,39 @@ def packed(codes: Array, width: int) -> bytes:
     return _bit_packed_run(groups) + out[: groups * width].data
 
 
-def definition_levels(values: pa.Array) -> bytes:
+def repeated(codes: Array, lengths: Array, width: int) -> bytes:
+    """Codes of `width` bits that each stand for so many rows, as runs of the RLE hybrid.
+
+    A run is twice its length as a varint, and then its code in whole bytes.
+    """
+    headers = lengths.astype(np.int64) << 1
+    remainders = headers[:, None] >> np.arange(0, int(headers.max()).bit_length(), 7)  # [run, byte of its varint]
+    varints = (remainders & 0x7F | (remainders > 0x7F) << 7).astype(np.uint8)
+    code_bytes = codes.astype("<u4").view(np.uint8).reshape(-1, 4)[:, : (width + 7) // 8]
+    is_kept = np.hstack([remainders > 0, np.ones(code_bytes.shape, bool)])
+    return np.hstack([varints, code_bytes])[is_kept].tobytes()
+
+
+def dictionary_codes(codes: Array, width: int) -> bytes:
+    """RLE_DICTIONARY: the codes' width, and then the codes."""
+    return bytes([width]) + packed(codes, width)
+
+
+def definition_levels(is_valid: Array) -> bytes:
     """A bit for each value that says whether it is not null, after their length in bytes."""
-    bits = np.packbits(values.is_valid().to_numpy(zero_copy_only=False), bitorder="little")
-    levels = _bit_packed_run(len(bits)) + bits.data
+    if is_valid.all():
+        return _after_its_length(varint(len(is_valid) << 1) + b"\1")
+    bits = np.packbits(is_valid, bitorder="little")
+    return _after_its_length(_bit_packed_run(len(bits)) + bits.data)
+
+
+def definition_levels_of_runs(is_valid: Array, lengths: Array) -> bytes:
+    """The same for runs of values."""
+    starts = np.flatnonzero(np.diff(is_valid, prepend=~is_valid[:1]))  # neighbours that are alike make one run
+    return _after_its_length(repeated(is_valid[starts], np.add.reduceat(lengths, starts), width=1))
+
+
+def _after_its_length(levels: bytes) -> bytes:
     return len(levels).to_bytes(4, "little") + levels
 
 

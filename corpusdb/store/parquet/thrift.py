@@ -11,6 +11,7 @@ from typing import Annotated, Any, NamedTuple, get_type_hints
 class Type(IntEnum):
     INT32 = 1
     INT64 = 2
+    DOUBLE = 5
     BYTE_ARRAY = 6
 
 
@@ -34,6 +35,7 @@ class Encoding(IntEnum):
 
 class Codec(IntEnum):
     UNCOMPRESSED = 0
+    SNAPPY = 1
     ZSTD = 6
 
 
@@ -87,8 +89,8 @@ class SchemaElement(NamedTuple):
 
 class Statistics(NamedTuple):
     null_count: Annotated[int, 3, I64]
-    max_value: Annotated[bytes, 5]
-    min_value: Annotated[bytes, 6]
+    max_value: Annotated[bytes | None, 5] = None
+    min_value: Annotated[bytes | None, 6] = None
 
 
 class ColumnMetaData(NamedTuple):
@@ -123,11 +125,17 @@ class ColumnOrder(NamedTuple):
     type_order: Annotated[TypeDefinedOrder, 1] = TypeDefinedOrder()
 
 
+class KeyValue(NamedTuple):
+    key: Annotated[str, 1]
+    value: Annotated[str, 2]
+
+
 class FileMetaData(NamedTuple):
     version: Annotated[int, 1]
     schema: Annotated[list[SchemaElement], 2]
     num_rows: Annotated[int, 3, I64]
     row_groups: Annotated[list[RowGroup], 4]
+    key_value_metadata: Annotated[list[KeyValue] | None, 5]
     created_by: Annotated[str, 6]
     column_orders: Annotated[list[ColumnOrder], 7]
 
@@ -179,6 +187,8 @@ def _encode_value(value: Any) -> tuple[_Wire, bytes]:
 
 def _encode_list(items: list[Any]) -> bytes:
     """Its first byte holds the items' type, and their number if that is under 15."""
+    if not items:  # only the row groups may be none
+        return bytes([_Wire.STRUCT])
     wire_types, bodies = zip(*map(_encode_value, items), strict=True)
     header = bytes([min(len(items), 15) << 4 | wire_types[0]])
     if len(items) >= 15:

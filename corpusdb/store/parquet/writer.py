@@ -1,6 +1,5 @@
-"""A shard's tokens as a Parquet file of one row group: each column's pages in turn, and then the footer."""
+"""A shard's tokens as a Parquet file of one row group, in the encodings that suit each column best."""
 
-import zlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,12 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.native.arrays import Array, one_chunk
-from corpusdb.store.parquet import page_encodings, thrift
-from corpusdb.store.parquet.storage import DELTA_CODED, PAGE_ROWS, UNCOMPRESSED, ZSTD_LEVEL
-from corpusdb.store.parquet.thrift import Codec, ConvertedType, Encoding, PageType, Repetition, Type
-
-MOST_CODED = 1 << 16  # a number with no more values than this is stored as a code
-_MAGIC = b"PAR1"
+from corpusdb.store.parquet import page_encodings, row_groups, thrift
+from corpusdb.store.parquet.row_groups import Column, Page
+from corpusdb.store.parquet.storage import DELTA_CODED, MOST_CODED, PAGE_ROWS, UNCOMPRESSED
+from corpusdb.store.parquet.thrift import Codec, ConvertedType, Encoding, Repetition, Type
 
 
 class _NumberType(NamedTuple):
@@ -29,17 +26,6 @@ _NUMBERS = {
 }
 
 
-class _Page(NamedTuple):
-    body: bytes  # before compression
-    header: thrift.DataPageHeader | thrift.DictionaryPageHeader
-
-
-class _Column(NamedTuple):
-    element: thrift.SchemaElement
-    pages: Iterator[_Page]
-    statistics: thrift.Statistics | None = None
-
-
 def parquet_of(tokens: pa.Table) -> bytes | None:
     """The file's bytes; None for a table that is left to Arrow's writer, being empty or having other columns."""
     rows = len(tokens)
@@ -51,76 +37,10 @@ def parquet_of(tokens: pa.Table) -> bytes | None:
         if column is None:
             return None
         columns.append(column)
-
-    file = _File()
-    chunks = [thrift.ColumnChunk(file_offset=0, meta_data=file.add_column(column, rows)) for column in columns]
-    size = sum(chunk.meta_data.total_uncompressed_size for chunk in chunks)
-    footer = thrift.FileMetaData(
-        version=2,
-        schema=[thrift.SchemaElement(num_children=len(columns)), *(column.element for column in columns)],
-        num_rows=rows,
-        row_groups=[thrift.RowGroup(columns=chunks, total_byte_size=size, num_rows=rows)],
-        created_by="corpusdb",
-        column_orders=[thrift.ColumnOrder()] * len(columns),
-    )
-    return file.finish(footer)
+    return row_groups.file_of(columns, rows)
 
 
-class _File:
-    """The bytes so far."""
-
-    def __init__(self) -> None:
-        self.parts = [_MAGIC]
-        self.size = len(_MAGIC)
-        self.zstd = pa.Codec("zstd", ZSTD_LEVEL)
-
-    def add_column(self, column: _Column, rows: int) -> thrift.ColumnMetaData:
-        """Append a column's pages, and return what the footer must say of them."""
-        is_compressed = column.element.name not in UNCOMPRESSED
-        start = self.size
-        uncompressed_size = 0
-        offsets: dict[PageType, int] = {}  # of the first page of each type
-        for page in column.pages:
-            stored = self.zstd.compress(page.body) if is_compressed else page.body
-            header = _page_header(page, stored)
-            encoded_header = thrift.encode(header)
-            offsets.setdefault(header.type, self.size)
-            self.parts += [encoded_header, stored]
-            self.size += len(encoded_header) + len(stored)
-            uncompressed_size += len(encoded_header) + len(page.body)
-        if PageType.DICTIONARY_PAGE in offsets:
-            encodings = [Encoding.PLAIN, Encoding.RLE, Encoding.RLE_DICTIONARY]
-        else:
-            encodings = [Encoding.RLE, Encoding.DELTA_BINARY_PACKED]
-        return thrift.ColumnMetaData(
-            type=column.element.type,
-            encodings=encodings,
-            path_in_schema=[column.element.name],
-            codec=Codec.ZSTD if is_compressed else Codec.UNCOMPRESSED,
-            num_values=rows,
-            total_uncompressed_size=uncompressed_size,
-            total_compressed_size=self.size - start,
-            data_page_offset=offsets[PageType.DATA_PAGE],
-            dictionary_page_offset=offsets.get(PageType.DICTIONARY_PAGE),
-            statistics=column.statistics,
-        )
-
-    def finish(self, metadata: thrift.FileMetaData) -> bytes:
-        footer = thrift.encode(metadata)
-        return b"".join([*self.parts, footer, len(footer).to_bytes(4, "little"), _MAGIC])
-
-
-def _page_header(page: _Page, stored: bytes) -> thrift.PageHeader:
-    signed_crc = int(np.uint32(zlib.crc32(stored)).view(np.int32))
-    header = thrift.PageHeader(
-        type=PageType.DATA_PAGE, uncompressed_page_size=len(page.body), compressed_page_size=len(stored), crc=signed_crc
-    )
-    if isinstance(page.header, thrift.DataPageHeader):
-        return header._replace(data_page_header=page.header)
-    return header._replace(type=PageType.DICTIONARY_PAGE, dictionary_page_header=page.header)
-
-
-def _column(name: str, values: pa.Array) -> _Column | None:
+def _column(name: str, values: pa.Array) -> Column | None:
     """None if it is no kind of column that tokens have."""
     if pa.types.is_dictionary(values.type):
         return _string_column(name, values)
@@ -129,23 +49,21 @@ def _column(name: str, values: pa.Array) -> _Column | None:
     return None
 
 
-def _string_column(name: str, values: pa.DictionaryArray) -> _Column | None:
+def _string_column(name: str, values: pa.DictionaryArray) -> Column | None:
     strings = values.dictionary
     if strings.type != pa.string() or strings.null_count or not len(strings):
         return None
     repetition = Repetition.OPTIONAL if values.null_count else Repetition.REQUIRED
     element = thrift.SchemaElement(Type.BYTE_ARRAY, repetition, name, converted_type=ConvertedType.UTF8)
-    dictionary = _Page(page_encodings.plain_strings(strings), thrift.DictionaryPageHeader(len(strings)))
-    return _Column(element, _coded_pages(name, dictionary, values.indices))
+    return Column(element, _coded_pages(name, row_groups.dictionary_page(strings), values.indices), _codec(name))
 
 
-def _number_column(name: str, values: Array, kind: _NumberType) -> _Column | None:
+def _number_column(name: str, values: Array, kind: _NumberType) -> Column | None:
     """Numbers in a narrow range are codes into a dictionary of that range, and others are delta-coded."""
     low = int(values.min())
     high = int(values.max())
     if name not in DELTA_CODED and high - low < MOST_CODED:
-        numbers = np.arange(low, high + 1, dtype=kind.dtype)
-        dictionary = _Page(numbers.tobytes(), thrift.DictionaryPageHeader(len(numbers)))
+        dictionary = row_groups.dictionary_page(pa.array(np.arange(low, high + 1, dtype=kind.dtype)))
         pages = _coded_pages(name, dictionary, pa.array(values - low))
     elif kind.physical == Type.INT64 and high - low < page_encodings.MAX_DELTA_RANGE:
         pages = _delta_pages(values)
@@ -155,23 +73,28 @@ def _number_column(name: str, values: Array, kind: _NumberType) -> _Column | Non
     statistics = thrift.Statistics(
         null_count=0, max_value=np.array(high, kind.dtype).tobytes(), min_value=np.array(low, kind.dtype).tobytes()
     )
-    return _Column(element, pages, statistics)
+    return Column(element, pages, _codec(name), statistics)
 
 
-def _coded_pages(name: str, dictionary: _Page, codes: pa.Array) -> Iterator[_Page]:
+def _codec(name: str) -> Codec:
+    return Codec.UNCOMPRESSED if name in UNCOMPRESSED else Codec.ZSTD
+
+
+def _coded_pages(name: str, dictionary: Page, codes: pa.Array) -> Iterator[Page]:
     """The dictionary, and then the codes into it."""
     yield dictionary
-    width = max(1, (dictionary.header.num_values - 1).bit_length())
+    width = page_encodings.width_for(dictionary.header.num_values)
     if name not in UNCOMPRESSED and width < 8:
         width = 1 << (width - 1).bit_length()  # codes that do not straddle bytes compress better
     for first in range(0, len(codes), PAGE_ROWS):
         page = codes.slice(first, PAGE_ROWS)
-        levels = page_encodings.definition_levels(page) if codes.null_count else b""
-        body = levels + bytes([width]) + page_encodings.packed(page.drop_null().to_numpy(), width)
-        yield _Page(body, thrift.DataPageHeader(len(page), Encoding.RLE_DICTIONARY))
+        body = page_encodings.dictionary_codes(page.drop_null().to_numpy(), width)
+        if codes.null_count:
+            body = page_encodings.definition_levels(page.is_valid().to_numpy(zero_copy_only=False)) + body
+        yield Page(body, thrift.DataPageHeader(len(page), Encoding.RLE_DICTIONARY))
 
 
-def _delta_pages(values: Array) -> Iterator[_Page]:
+def _delta_pages(values: Array) -> Iterator[Page]:
     for first in range(0, len(values), PAGE_ROWS):
         page = values[first : first + PAGE_ROWS]
-        yield _Page(page_encodings.deltas(page), thrift.DataPageHeader(len(page), Encoding.DELTA_BINARY_PACKED))
+        yield Page(page_encodings.deltas(page), thrift.DataPageHeader(len(page), Encoding.DELTA_BINARY_PACKED))
