@@ -13,7 +13,7 @@ import polars as pl
 import tokenizers
 
 from corpusdb import methods
-from corpusdb.dictionaries.dictionary import dictionary
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.encoder import files
 from corpusdb.encoder.pieces import UNKNOWN
 from corpusdb.languages.pack import built_in_codes
@@ -36,7 +36,7 @@ class _WithDictionary(NewsAndNovels):
     def count_forms(self, view: str) -> None:
         super().count_forms("text_forms")
         of_text = self.db.table("text_forms").group_by("form").agg(pl.col("n", "middle").sum().cast(pl.Int64))
-        listed = dictionary(self.pack.dictionary_code).select("form").join(of_text, on="form", how="anti")
+        listed = Dictionary.of(self.pack.dictionary_code).entries.select("form").join(of_text, on="form", how="anti")
         listed = listed.filter(pl.col("form").str.contains(rf"^\p{{L}}{{2,{MAX_LETTERS}}}$"))
         is_capitalised = pl.col("form").str.contains(r"^\p{Lu}").cast(pl.Int64)
         forms = pl.concat([of_text, listed.with_columns(n=pl.lit(1, pl.Int64), middle=is_capitalised)])

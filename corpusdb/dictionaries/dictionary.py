@@ -1,74 +1,108 @@
 """Dictionaries of forms: each has one lemma for each form, and no tags. They come from the package simplemma."""
 
+import hashlib
 import importlib.util
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
 
+from corpusdb.dictionaries import simplemma_files
 from corpusdb.errors import CorpusdbError
-from corpusdb.native.arrays import Array
+from corpusdb.native import disk_cache, mapped_arrays
+from corpusdb.native.arrays import Array, utf8_buffers
+from corpusdb.native.string_table import StringTable
 
 NO_ENTRIES = pl.DataFrame(schema={"form": pl.String, "lemma": pl.String})
-_SLOTS_PER_FORM = 4  # so about one known word in five shares its slot, and one unknown word in forty finds it shared
-# What a slot may hold in place of an entry's row.
-_EMPTY = -1
-_SHARED = -2
+_NO_ROW = -1
+_LAYOUT = 1  # of a cached file. Raise it if the arrays change, or the entries that a file gives.
+_OPEN_DICTIONARIES = 16  # enough for a feed in every language that has a pack
 
 
 class Dictionary:
-    """Looks words up by binary search, which spares a hash table of millions of forms.
+    """A hash table of forms, with the lemma of each. One that is large is mapped from the cache folder."""
 
-    `entries` has the columns form and lemma, and is sorted by form. `with_index` is for a caller that will ask about
-    many words. It adds a row's number for each hash, which leaves to the search only the words whose hash several
-    entries share, at the cost of one pass over the entries now.
-    """
-
-    def __init__(self, entries: pl.DataFrame, with_index: bool = False) -> None:
-        self.entries = entries
-        self._slot_count = _SLOTS_PER_FORM * len(entries) + 1
-        self._index: Array | None = None
-        if with_index:
-            slots = self._slots(entries["form"])
-            rows = np.arange(len(entries), dtype=np.int32)
-            self._index = np.full(self._slot_count, _EMPTY, np.int32)
-            self._index[slots] = rows
-            self._index[slots[self._index[slots] != rows]] = _SHARED
+    def __init__(self, forms: StringTable, lemmas: StringTable, lemma_of_form: Array) -> None:
+        self._forms = forms
+        self._lemmas = lemmas
+        self._lemma_of_form = lemma_of_form  # int32
 
     @classmethod
-    def of(cls, code: str) -> "Dictionary":
+    def from_entries(cls, entries: pl.DataFrame) -> "Dictionary":
+        """`entries` has the columns form and lemma. Of two with one form, the first counts."""
+        entries = entries.drop_nulls()
+        forms = StringTable(entries["form"])
+        if forms.count < len(entries):
+            entries = entries.unique("form", keep="first", maintain_order=True)
+        lemmas = StringTable()
+        lemma_of_form = (
+            lemmas.add(*utf8_buffers(entries["lemma"].to_arrow()))
+        )
+        return cls(forms, lemmas, lemma_of_form)
+
+    @classmethod
+    def cached(cls, name: str, path: Path, read_entries: Callable[[], pl.DataFrame]) -> "Dictionary":
+        """The dictionary in a file, which is decoded only if the cache has none for the same bytes."""
+        if not path.is_file():
+            return cls.from_entries(read_entries())  # which says what is wrong
+        checksum = hashlib.sha256(path.read_bytes()).hexdigest()
+
+        def make() -> list[Any]:
+            made = cls.from_entries(read_entries())
+            return mapped_arrays.to_buffers([*made._forms.to_arrays(), *made._lemmas.to_arrays(), made._lemma_of_form])
+
+        def parse(content: Any) -> "Dictionary":
+            arrays = mapped_arrays.arrays_in(content)
+            return cls(StringTable.from_arrays(*arrays[:3]), StringTable.from_arrays(*arrays[3:6]), arrays[6])
+
+        return disk_cache.Entry("dictionaries", name, (checksum, _LAYOUT, StringTable.layout())).read(make, parse)
+
+    @staticmethod
+    @lru_cache(maxsize=_OPEN_DICTIONARIES)
+    def of(code: str) -> "Dictionary":
         """The dictionary of a language; an empty one if simplemma lacks it."""
-        return cls(dictionary(code))
+        if not has_dictionary(code):
+            return Dictionary.from_entries(NO_ENTRIES)
+        path = _path(code)
+        return Dictionary.cached(code, path, lambda: simplemma_files.read_entries(path))
 
     def __len__(self) -> int:
-        return len(self.entries)
+        return self._forms.count
 
     def lemmas(self, words: pl.Series) -> pl.Series:
         """Each word's lemma, or null."""
-        rows = self._rows(words)
-        return self.entries["lemma"].gather(pl.Series(pa.array(rows, mask=rows == _EMPTY)))
+        if not len(self):
+            return pl.repeat(None, len(words), dtype=pl.String, eager=True).rename("lemma")
+        rows = self._forms.find(words, missing=_NO_ROW)
+        lemmas = pa.array(self._lemma_of_form[rows], mask=rows == _NO_ROW)
+        return pl.Series("lemma", self._lemmas.strings().take(lemmas))
 
     def has(self, words: pl.Series) -> pl.Series:
-        return pl.Series("lemma", self._rows(words) != _EMPTY)
+        return pl.Series("lemma", self._forms.find(words, missing=_NO_ROW) != _NO_ROW)
 
-    def _rows(self, words: pl.Series) -> Array:
-        """Each word's row among the entries, or _EMPTY."""
-        if self.entries.is_empty() or words.is_empty():
-            return np.full(len(words), _EMPTY, np.int32)
-        forms = self.entries["form"]
-        rows = np.full(len(words), _SHARED, np.int32) if self._index is None else self._index[self._slots(words)]
-        searched = np.flatnonzero(rows == _SHARED)
-        if len(searched):
-            rows[searched] = forms.search_sorted(words.gather(searched).fill_null("")).to_numpy().clip(0, len(self) - 1)
-        possible = np.flatnonzero(rows != _EMPTY)
-        is_other_word = forms.gather(rows[possible]).ne_missing(words.gather(possible)).to_numpy()
-        rows[possible[is_other_word]] = _EMPTY
-        return rows
+    def to_arrow(self) -> pa.Table:
+        """One row per form, in order, with its lemma."""
+        return pa.table({"form": self._forms.strings(), "lemma": self._lemmas.strings().take(self._lemma_of_form)})
 
-    def _slots(self, words: pl.Series) -> Array:
-        return (words.hash() % self._slot_count).to_numpy().view(np.int64)
+    @cached_property
+    def entries(self) -> pl.DataFrame:
+        """The same as `to_arrow`. There may be millions, so the next two are much quicker."""
+        return pl.DataFrame(self.to_arrow())
+
+    def entries_at(self, rows: Array) -> pl.DataFrame:
+        forms = self._forms.strings().take(rows)
+        lemmas = self._lemmas.strings().take(self._lemma_of_form[rows])
+        return pl.DataFrame(pa.table({"form": forms, "lemma": lemmas}))
+
+    def entries_with(self, lemmas: pl.Series) -> pl.DataFrame:
+        """The entries that have one of these lemmas."""
+        is_wanted = np.zeros(self._lemmas.count + 1, bool)  # the last is for those that are not found
+        is_wanted[self._lemmas.find(lemmas, missing=_NO_ROW)] = True
+        return self.entries_at(np.flatnonzero(is_wanted[self._lemma_of_form]))
 
 
 def first_of_each_row(values: pl.Series, rows: Array, length: int) -> pl.Series:
@@ -76,10 +110,10 @@ def first_of_each_row(values: pl.Series, rows: Array, length: int) -> pl.Series:
 
     `rows` says where each value belongs, and is sorted. The values a, b, c with the rows 0, 2, 2 give a, null, b.
     """
-    chosen = np.full(length, _EMPTY, np.int32)
+    chosen = np.full(length, _NO_ROW, np.int32)
     first_values = np.flatnonzero(np.diff(rows, prepend=-1))
     chosen[rows[first_values]] = first_values
-    return values.gather(pl.Series(pa.array(chosen, mask=chosen == _EMPTY)))
+    return values.gather(pl.Series(pa.array(chosen, mask=chosen == _NO_ROW)))
 
 
 def capitalised(words: pl.Series) -> pl.Series:
@@ -89,16 +123,6 @@ def capitalised(words: pl.Series) -> pl.Series:
 
 def has_dictionary(code: str) -> bool:
     return code.isalpha() and _path(code).is_file()
-
-
-@lru_cache(maxsize=1)
-def dictionary(code: str) -> pl.DataFrame:
-    """A language's entries: one row per form, in order, with its lemma. Empty for a language that simplemma lacks."""
-    if not has_dictionary(code):
-        return NO_ENTRIES
-    from corpusdb.dictionaries import simplemma_files  # it imports Numba, which is slow
-
-    return simplemma_files.read_entries(_path(code))
 
 
 def _path(code: str) -> Path:

@@ -180,4 +180,4 @@ class Evidence:
     def _families(self) -> pl.DataFrame:
         """The dictionary's entries that share a lemma with one of the words."""
         lemmas = self.lemmas.drop_nulls().unique()
-        return self.dictionary.entries.filter(pl.col("lemma").is_in(lemmas.implode()))
+        return self.dictionary.entries_with(lemmas)

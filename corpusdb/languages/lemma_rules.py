@@ -3,9 +3,10 @@
 from functools import lru_cache
 
 import msgspec
+import numpy as np
 import polars as pl
 
-from corpusdb.dictionaries.dictionary import dictionary, has_dictionary
+from corpusdb.dictionaries.dictionary import Dictionary, has_dictionary
 from corpusdb.languages import morphology
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.morphology import Change
@@ -125,8 +126,8 @@ def _irregular_lemmas(pack: Pack) -> list[tuple[str, str, str]]:
 @lru_cache(maxsize=16)
 def usual_changes(code: str, rule: LemmaRule) -> pl.DataFrame:
     """`changes_by_ending` among those entries of a language's dictionary that suit a rule."""
-    entries = dictionary(code)
-    sample = entries.gather_every(len(entries) // SAMPLED_ENTRIES + 1)
+    dictionary = Dictionary.of(code)
+    sample = dictionary.entries_at(np.arange(0, len(dictionary), len(dictionary) // SAMPLED_ENTRIES + 1))
     return changes_by_ending(sample.filter(rule.accepts(sample["form"], sample["lemma"])))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 HASH_PRIME = 2**61 - 1  # the modulus of text/hashing.py, which is slow to import
-_CACHE_LINE_BYTES = 64
+CACHE_LINE_BYTES = 64
 _GROWTH_FACTOR = 4
 
 
@@ -52,8 +52,8 @@ def with_capacity(array: Array, rows: int) -> Array:
 
 def _aligned_bytes(size: int) -> Array:
     """Uninitialised bytes that start on a cache line, so that a row spans as few lines as it can."""
-    space = np.empty(size + _CACHE_LINE_BYTES, np.uint8)
-    padding = -space.ctypes.data % _CACHE_LINE_BYTES
+    space = np.empty(size + CACHE_LINE_BYTES, np.uint8)
+    padding = -space.ctypes.data % CACHE_LINE_BYTES
     return space[padding : padding + size]
 
 

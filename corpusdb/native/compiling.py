@@ -73,7 +73,7 @@ class Kernel(Source):
             from corpusdb.native.machine_code import ahead
 
             ahead.begin_if_listed(self._name, signature)
-        return entry.read(make=lambda: self._compile(signature), parse=lambda data: MachineCode.from_bytes(data[:]))
+        return entry.read(make=lambda: self._compile(signature), parse=lambda data: MachineCode.from_bytes(bytes(data)))
 
     def _entry(self, signature: Signature) -> disk_cache.Entry:
         depends_on = (self.digest, signature, field_names(signature), this_machine())

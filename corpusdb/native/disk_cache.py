@@ -50,7 +50,7 @@ class Entry:
         with suppress(OSError, ValueError):
             self._make(make, timeout=_UNTIL_FREE, is_sound=lambda: self._can_be_parsed(parse))
             return parse(self._mapped())
-        return parse(b"".join(make()))
+        return parse(bytearray().join(make()))
 
     def make_if_unclaimed(self, make: Make) -> None:
         """Make the file, unless it exists or another process is making it."""
@@ -81,4 +81,4 @@ class Entry:
 
     def _mapped(self) -> mmap.mmap:
         with self.path.open("rb") as file:
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)  # writable, like any array a kernel gets

@@ -56,6 +56,9 @@ class _Strings(NamedTuple):
     offsets: Array  # int64 [string + 1]
 
 
+_NO_STRINGS = _Strings(np.zeros(0, np.uint8), np.zeros(1, np.int64))
+
+
 class _Answers(NamedTuple):
     """What a look-up writes to."""
 
@@ -67,12 +70,33 @@ class StringTable:
     """Gives strings the numbers 0, 1, 2, … in the order in which they are first added. Only one thread may `add`."""
 
     def __init__(self, strings: pl.Series | None = None) -> None:
+        data, offsets = _NO_STRINGS if strings is None else utf8_buffers(strings.to_arrow())
+        slot_count = max(_INITIAL_SLOTS, 1 << (2 * len(offsets)).bit_length())
         self._table = _Table(
-            slots=np.zeros(_SLOT_WORDS * _INITIAL_SLOTS, _U), offsets=np.zeros(1, np.int64), data=np.zeros(0, np.uint8)
+            slots=np.zeros(_SLOT_WORDS * slot_count, _U),
+            offsets=np.zeros(len(offsets) + 1, np.int64),
+            data=np.empty(len(data), np.uint8),
         )
         self.count = 0
         if strings is not None:
-            self.add(*utf8_buffers(strings.to_arrow()))
+            self.add(data, offsets)
+
+    @classmethod
+    def from_arrays(cls, slots: Array, offsets: Array, data: Array) -> "StringTable":
+        """The reverse of `to_arrays`, under the same `layout()`. Nothing is copied."""
+        table = cls()
+        table._table = _Table(slots, offsets, data)
+        table.count = len(offsets) - 1
+        return table
+
+    def to_arrays(self) -> list[Array]:
+        slots, offsets, data = self._table
+        return [slots, offsets[: self.count + 1], data[: offsets[self.count]]]
+
+    @staticmethod
+    def layout() -> bytes:
+        """Changes whenever the slots might be read in another way."""
+        return _look_up.digest
 
     @property
     def nbytes(self) -> int:

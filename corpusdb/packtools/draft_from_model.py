@@ -38,7 +38,7 @@ def draft(data: TrainingData, dictionary: Dictionary, lexicon: pl.DataFrame) -> 
 
     text = data.sample(draft_files.SAMPLE_TOKENS, seed=0)
     files = {}
-    if len(dictionary.entries):
+    if len(dictionary):
         files["dictionary.tsv"] = _dictionary_file(open_class, dictionary)
     return files | {
         "closed.tsv": text_of([*_listed(closed, text), "", *draft_files.CLOSED_SHAPES]),

@@ -42,7 +42,7 @@ def draft(data: TrainingData, dictionary: Dictionary) -> dict[str, str]:
     endings = findings.endings()["ending"].to_list()
 
     files = {}
-    if len(dictionary.entries):
+    if len(dictionary):
         files["dictionary.tsv"] = _dictionary_file(findings.words["word"], dictionary)
     return files | {
         "closed.tsv": _closed_file(closed, data.sample(draft_files.SAMPLE_TOKENS, seed=0)),

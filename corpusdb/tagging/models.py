@@ -8,11 +8,12 @@ import msgspec
 import polars as pl
 
 from corpusdb import methods
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.errors import UsageError
 from corpusdb.languages.codes import english_name, from_label
 from corpusdb.languages.encoder import can_teach
 from corpusdb.languages.pack import Pack, built_in_codes
-from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.model import DICTIONARY, LearnedModel
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store import migrations
 from corpusdb.store.files import read_table
@@ -26,10 +27,18 @@ _latest: dict[str, BaseTagger] = {}
 
 def learned_of(root: Path, model: StoredModel) -> LearnedModel:
     """Read a model's tables."""
-    tables = {name: read_table(root, file) for name, file in model.tables.items()}
+    tables = {name: read_table(root, file) for name, file in model.tables.items() if name != DICTIONARY}
     settings = dict(model.settings)
     migrations.complete_model(model.method, tables, settings)
-    return LearnedModel({name: pl.DataFrame(table) for name, table in tables.items()}, model.tags, settings)
+    frames = {name: pl.DataFrame(table) for name, table in tables.items()}
+    return LearnedModel(frames, model.tags, settings, _dictionary_of(root, model))
+
+
+def _dictionary_of(root: Path, model: StoredModel) -> Dictionary | None:
+    file = model.tables.get(DICTIONARY)
+    if file is None:
+        return None
+    return Dictionary.cached("model", root / file.path, lambda: pl.DataFrame(read_table(root, file)))
 
 
 def tagger_of(root: Path, model: StoredModel) -> BaseTagger:

@@ -1,7 +1,5 @@
 """What is attached to a word's end, where only a dictionary can tell a token from a part of the word."""
 
-from functools import lru_cache
-
 import polars as pl
 
 from corpusdb.dictionaries.dictionary import Dictionary
@@ -32,7 +30,7 @@ def _is_confirmed(words: pl.Series, hosts: pl.Series, rules: TokeniserRules) -> 
     """Whether the host is a word that takes such endings, and the whole is no other word."""
     if words.is_empty():
         return pl.Series(dtype=pl.Boolean)
-    dictionary = _dictionary(rules.dictionary)
+    dictionary = Dictionary.of(rules.dictionary)
     of_whole = dictionary.lemmas(_last_word(words))
     is_confirmed = pl.repeat(False, len(words), eager=True)
     for ending in ("", *rules.host_endings):
@@ -63,16 +61,10 @@ def with_accent_apostrophes(chunks: pl.Series, rules: TokeniserRules) -> pl.Seri
     if not len(rows):
         return chunks
 
-    dictionary = _dictionary(rules.dictionary)
+    dictionary = Dictionary.of(rules.dictionary)
     words = found.gather(rows).str.to_lowercase()
     is_accent = ~dictionary.has(words) & (words == found.gather(rows))
     for letter, vowel in plain.items():
         is_accent |= words.str.ends_with(vowel) & dictionary.has(words.str.head(-1) + letter)
     rows = rows.filter(is_accent)
     return chunks.scatter(rows, chunks.gather(rows).str.replace(pattern, "$1$2$3"))
-
-
-@lru_cache(maxsize=4)
-def _dictionary(code: str) -> Dictionary:
-    """Kept here too, since a feed's languages take turns."""
-    return Dictionary.of(code)

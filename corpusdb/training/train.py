@@ -183,7 +183,7 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
         corpora=plan.corpora,
         options=plan.given,
         settings=learned.settings,
-        tables={name: write_table(job.root, "models", table.to_arrow()) for name, table in learned.tables.items()},
+        tables={name: write_table(job.root, "models", table) for name, table in learned.stored_tables().items()},
         tags=learned.tags,
         tokeniser=msgspec.to_builtins(gold_tokeniser or pack.tokeniser),
         has_gold_tokeniser=gold_tokeniser is not None,

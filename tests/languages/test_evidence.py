@@ -22,7 +22,7 @@ def words_that_meet(folder, condition):
     (folder / "dictionary.tsv").write_text(f"past\t/ed$/ AND KNOWN\nV\t{condition}\n")
     pack = Pack(str(folder))
     [rule] = read_dictionary_rules(pack, States(pack), listed={"cat": np.array([1, 0])}).lower_case
-    dictionary = Dictionary(pl.DataFrame({"form": list(LEMMAS), "lemma": list(LEMMAS.values())}))
+    dictionary = Dictionary.from_entries(pl.DataFrame({"form": list(LEMMAS), "lemma": list(LEMMAS.values())}))
     return " ".join(compress(WORDS, Evidence(dictionary, pl.Series(WORDS)).holds(rule.condition)))
 
 

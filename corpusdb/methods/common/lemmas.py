@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.dictionaries.dictionary import Dictionary, dictionary
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.languages import lemma_rules
 from corpusdb.languages.lemma_rules import LemmaRule
 from corpusdb.languages.pack import Pack
@@ -58,7 +58,6 @@ def learn_tables(
             usual = [lemma_rules.changes_by_ending(attested.filter(tag=tag)) for tag in tags]
 
     tables = {
-        "dictionary": dictionary(pack.dictionary_code),
         "listed_lemmas": listed.unique(["form", "tag"], keep="first", maintain_order=True),
         "usual_changes": pl.concat(changes.with_columns(rule=number) for number, changes in enumerate(usual)),
     }
@@ -128,6 +127,8 @@ class Lemmatiser(WordAnnotator):
             tables, settings = learn_tables(data.pack, model.tags, data.gold_lemmas)
             model.tables |= tables
             model.settings |= settings
+            if settings:
+                model.dictionary = Dictionary.of(data.pack.dictionary_code)
         if SETTING in model.settings and model.sample is not None:
             inherited = [model.start.tables["listed_lemmas"]] if model.start else []
             listed = pl.concat([model.tables["listed_lemmas"], *inherited, _from_corpus(model, new_tagger())])

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
+import pyarrow as pa
 
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.text.sentences import Sentences
 from corpusdb.text.spelling import Letters, letters_in
 
+DICTIONARY = "dictionary"  # the name of its table
 _RULE_COLUMNS = {
     "rule": pl.Int32,
     "context": pl.String,
@@ -29,9 +32,16 @@ class LearnedModel:
     tables: dict[str, pl.DataFrame]
     tags: list[str]
     settings: dict[str, Any] = field(default_factory=dict)  # whatever else the tagger needs, as JSON values
+    dictionary: Dictionary | None = None  # only if it gives lemmas. It is stored as one more table.
     # Some of the text that it learned from, if the method leaves any for the annotators. It is not stored.
     sample: Sentences | None = None
     start: "LearnedModel | None" = None  # a model that it started from, whose findings they keep; nor is that stored
+
+    def stored_tables(self) -> dict[str, pa.Table]:
+        tables = {name: table.to_arrow() for name, table in self.tables.items()}
+        if self.dictionary is not None:
+            tables[DICTIONARY] = self.dictionary.to_arrow()
+        return tables
 
     @property
     def letters(self) -> Letters:

@@ -130,7 +130,7 @@ class Respeller:
         words = pl.concat([pl.Series(self._known.strings()), self._dictionary.entries["form"]])
         accented = words.filter(words.str.contains_any(list(self._accents))).rename("lemma")
         entries = pl.DataFrame({"form": accented.str.replace_many(self._accents), "lemma": accented})
-        return Dictionary(entries.sort("form", maintain_order=True))
+        return Dictionary.from_entries(entries)
 
     def _is_known(self, words: pl.Series) -> pl.Series:
         is_known = pl.Series(self._known.find(words) >= 0) | self._dictionary.has(words)

@@ -55,8 +55,7 @@ class BaseTagger(ABC):
 
     def __init__(self, model: LearnedModel) -> None:
         self.model = model
-        # A model has a dictionary only if it gives lemmas.
-        self.dictionary = Dictionary(model.tables.get("dictionary", NO_ENTRIES), with_index=True)
+        self.dictionary = model.dictionary or Dictionary.from_entries(NO_ENTRIES)
         self.annotators = [annotator(model, self.dictionary) for annotator in _annotators_of(model)]
         self._pair_caches = WorkerCache[PairCache]()
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from functools import cached_property, update_wrapper
+from functools import cached_property
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -17,7 +17,6 @@ class Source:
     """A function that is to be compiled. Its file is read at once, since an upgrade may replace it later."""
 
     def __init__(self, definition: Callable[..., Any]) -> None:
-        update_wrapper(self, definition)
         self.definition = definition
         self._file = Path(definition.__globals__["__file__"]).read_bytes()
 

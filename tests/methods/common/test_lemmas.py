@@ -15,7 +15,7 @@ def check_lemmas(lang, cases):
     """Each case is form/TAG/lemma."""
     forms, tags, expected = zip(*(case.split("/") for case in cases.split()), strict=True)
     tables, settings = lemmas.learn_tables(Pack(lang), UPOS, gold=None)
-    finder = lemmas.Lemmatiser(LearnedModel(tables, UPOS, settings), Dictionary(tables["dictionary"])).finder
+    finder = lemmas.Lemmatiser(LearnedModel(tables, UPOS, settings), Dictionary.of(lang)).finder
     found = finder.lemmas(pl.Series(forms), np.array([UPOS.index(tag) for tag in tags]))
     assert tuple(found) == expected
 

@@ -30,7 +30,7 @@ def test_a_form_is_read_as_todays_and_again_from_the_cache(tmp_path, form, today
     (tmp_path / "pack.toml").write_text(SETTINGS)
     (tmp_path / "spellings.tsv").write_text(SPELLINGS)
     pack = Pack(str(tmp_path))
-    dictionary = Dictionary(pl.DataFrame({"form": KNOWN, "lemma": KNOWN}).sort("form"))
+    dictionary = Dictionary.from_entries(pl.DataFrame({"form": KNOWN, "lemma": KNOWN}).sort("form"))
     respelled = Respeller(spellings.read_spellings(pack, []), spellings.letters_of(pack), dictionary)
     assert respelled(pl.Series([form])).to_list() == [today]
     assert respelled(pl.Series(["thun", "other", form])).to_list() == ["tun", "other", today]

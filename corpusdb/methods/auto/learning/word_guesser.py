@@ -61,7 +61,7 @@ def _in_dictionary(words: pl.Series, label_sums: Array, dictionary: Dictionary) 
 
 def _families(dictionary: Dictionary, lemmas: pl.Series) -> pl.DataFrame:
     """Per lemma: how many forms it has, in steps of a half, and the commonest last letters of those."""
-    forms = dictionary.entries.filter(pl.col("lemma").is_in(lemmas.drop_nulls().implode()))
+    forms = dictionary.entries_with(lemmas)
     endings = forms.group_by("lemma", ending=pl.col("form").str.tail(1)).len()
     endings = endings.sort("len", "ending", descending=[True, False])
     return endings.group_by("lemma").agg(

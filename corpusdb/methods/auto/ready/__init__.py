@@ -15,7 +15,7 @@ import numpy as np
 import polars as pl
 import pyarrow.parquet as pq
 
-from corpusdb.dictionaries.dictionary import dictionary
+from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.common.lexicons import lexicon_table
@@ -27,7 +27,7 @@ NOTICE = "NOTICE.txt"
 WEIGHT_STEP = 0.04  # weights are rounded to its multiples
 SHARE_STEP = 2.0  # and a word's probabilities to its powers
 _DESCRIPTION = "model.json"
-_LEFT_OUT = ("dictionary", "lexicon", "rules", "rule_conditions", "traits", "transitions", "learning_curve")
+_LEFT_OUT = ("lexicon", "rules", "rule_conditions", "traits", "transitions", "learning_curve")
 _ZSTD_LEVEL = 19
 
 
@@ -51,8 +51,8 @@ def read(lang: str) -> LearnedModel:
     tables |= vocabulary.to_tables(description.tags)
     tables["lexicon"] = lexicon_table(vocabulary.lexicon_entries(tables["shares"]))
     tables["weights"] = tables["weights"].with_columns(pl.col("weight").cast(pl.Float32) * WEIGHT_STEP)
-    tables["dictionary"] = dictionary(Pack(lang).dictionary_code)
-    return LearnedModel(tables, description.tags, description.settings)
+    dictionary = Dictionary.of(Pack(lang).dictionary_code)
+    return LearnedModel(tables, description.tags, description.settings, dictionary)
 
 
 def packed(model: LearnedModel) -> bytes:

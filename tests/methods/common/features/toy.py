@@ -20,7 +20,7 @@ def kinds_from(folder, paradigms="", lemmas="", rules="", dictionary=()):
         (folder / name).write_text(text)
     model = LearnedModel(tables_of(Pack(str(folder)), list(UPOS)), list(UPOS))
     entries = pl.DataFrame(sorted(dictionary), {"form": pl.String, "lemma": pl.String}, orient="row")
-    return Kinds(Morphology(model, Dictionary(entries)))
+    return Kinds(Morphology(model, Dictionary.from_entries(entries)))
 
 
 def kinds_of(kinds, words):
