@@ -39,9 +39,7 @@ class Dictionary:
         if forms.count < len(entries):
             entries = entries.unique("form", keep="first", maintain_order=True)
         lemmas = StringTable()
-        lemma_of_form = (
-            lemmas.add(*utf8_buffers(entries["lemma"].to_arrow()))
-        )
+        lemma_of_form = lemmas.add(*utf8_buffers(entries["lemma"].to_arrow()))
         return cls(forms, lemmas, lemma_of_form)
 
     @classmethod
