@@ -26,7 +26,7 @@ class Lattice(NamedTuple):
     sentence_offsets: Array  # int64: each sentence's first token, then the number of tokens
     cell_offsets: Array  # int64: each token's first cell, then the number of cells
     states: Array  # int16, per cell
-    entries: Array  # int32, per cell: its index in the flattened [kind, state] matrix that the lattice was made from
+    entries: Array  # int32, per cell: its index in what the lattice was made from, a flattened matrix or a lattice
 
     @classmethod
     def of(cls, possible: Array, kinds: Array, sentence_offsets: Array) -> "Lattice":
@@ -34,21 +34,38 @@ class Lattice(NamedTuple):
 
         `possible` is [kind, state], and is not 0 where that kind of token can take that state.
         """
-        kind_widths = np.count_nonzero(possible, axis=1)
-        token_widths = kind_widths[kinds]
-        entries = np.flatnonzero(possible).astype(np.int32)
-        states = (entries % possible.shape[1]).astype(np.int16)
-        cells = concatenated_ranges(offsets_of(kind_widths)[kinds], token_widths)
+        of_kinds = cls.of_kinds(possible)
+        of_text = of_kinds.take(kinds, sentence_offsets)
+        return of_text._replace(entries=of_text.gather(of_kinds.entries))
+
+    @classmethod
+    def of_kinds(cls, possible: Array) -> "Lattice":
+        """With one token of each kind, as if they were a sentence. Its values are a sparse [kind, state] matrix."""
+        kind_count, state_count = possible.shape
+        entries = np.flatnonzero(possible != 0).astype(np.int32)
+        kinds, states = np.divmod(entries, state_count)
         return cls(
-            sentence_offsets=sentence_offsets,
-            cell_offsets=offsets_of(token_widths),
-            states=states[cells],
-            entries=entries[cells],
+            sentence_offsets=np.array([0, kind_count]),
+            cell_offsets=offsets_of(np.bincount(kinds, minlength=kind_count)),
+            states=states.astype(np.int16),
+            entries=entries,
         )
 
-    def from_matrix(self, matrix: Array) -> Array:
-        """Each cell's value in a [kind, state] matrix."""
-        return matrix.ravel()[self.entries]
+    def take(self, tokens: Array, sentence_offsets: Array) -> "Lattice":
+        """The lattice of a text made of these tokens. Its entries are the cells that they have here."""
+        first_cells = self.cell_offsets.take(tokens)
+        widths = self.cell_offsets[1:].take(tokens) - first_cells
+        cells = concatenated_ranges(first_cells, widths)
+        return Lattice(
+            sentence_offsets=sentence_offsets,
+            cell_offsets=offsets_of(widths),
+            states=self.states.take(cells),
+            entries=cells,
+        )
+
+    def gather(self, values: Array) -> Array:
+        """Each cell's value, from those of the [kind, state] matrix or the lattice that this one was made from."""
+        return values.take(self.entries)
 
     def per_cell(self, values: Array) -> Array:
         """Each token's value, repeated for its cells."""

@@ -91,7 +91,7 @@ def _expected_counts(lattice: Lattice, emissions: Array, transitions: Array) -> 
 
     The lattice has a cell for each token and each tag of its class. `entries` is each cell's index in `emissions`.
     """
-    cell_emissions = emissions.ravel()[lattice.entries]
+    cell_emissions = lattice.gather(emissions)
     # The lattice serves trigram models too, so its transitions have an axis for the state two places back.
     posteriors, transition_counts, log_likelihood = lattice.forward_backward(cell_emissions, transitions[np.newaxis])
     # Not a query: this runs over millions of cells in each iteration, and must add them in a fixed order.

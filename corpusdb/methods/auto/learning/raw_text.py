@@ -39,8 +39,8 @@ def with_pack(
     sample = contractions.expand(sample, contractions.table_of(grammar.contractions)).text
 
     prior = estimate_prior(data.db, grammar, sample, supervision=supervision)  # 1
-    tokens = weigh_tokens(grammar, prior, sample)  # 2
-    teacher = Teacher(grammar, prior, tokens)
+    tokens = weigh_tokens(grammar, prior, sample, workers=data.workers)  # 2
+    teacher = Teacher(grammar, prior, tokens, workers=data.workers)
     teacher.learn_transitions()  # 3
     teacher.learn_lexicon()  # 4
 

@@ -68,5 +68,6 @@ def with_ready_words(own: FromRawText, model: LearnedModel, supervision: Supervi
 def with_ready_labels(training_set: TrainingSet, student: Student) -> TrainingSet:
     """The first teacher's labels joined with those of a student that has only the ready model's weights so far."""
     of_ready = softmax(student.scores(training_set.text)[training_set.tokens])
-    targets = with_pack(of_ready, training_set.targets, is_closed=np.zeros(len(of_ready), bool))
-    return replace(training_set, targets=targets)
+    of_teacher = training_set.targets[training_set.target_rows]
+    targets = with_pack(of_ready, of_teacher, is_closed=np.zeros(len(of_ready), bool))
+    return replace(training_set, targets=targets, target_rows=np.arange(len(targets)))

@@ -2,14 +2,22 @@
 
 Both stages are passes of expectation maximisation (EM). Left to itself, EM raises the likelihood by drifting away from
 parts of speech. So the lexicon is frozen at first, and afterwards the prior always outweighs the evidence.
+
+A pass takes the sample's parts side by side, and adds up their counts in order.
 """
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
 
 from corpusdb.languages.grammar import Grammar
-from corpusdb.methods.auto.learning.factors import WeighedTokens
+from corpusdb.methods.auto.learning.factors import Part, WeighedTokens
 from corpusdb.methods.common.prior import Prior, normalised
+from corpusdb.methods.common.threads import in_threads
 from corpusdb.native.arrays import Array, softmax
 from corpusdb.text.sentences import EDGE
 
@@ -31,23 +39,52 @@ MAX_RIVAL_EVIDENCE = 20  # the tokens after which more add nothing
 TINY = 1e-12
 FOREIGN = "X"
 
+R = TypeVar("R")
+
+
+@dataclass
+class _Estimates:
+    """What the teacher now thinks of a part's tokens."""
+
+    part: Part
+    beliefs: Array  # float32, per cell: P(state | word)
+    posteriors: Array  # float32, per cell: P(state | sentence)
+
+    def entry_counts(self, entries: int) -> Array:
+        """The sum of the posteriors, for each of so many entries."""
+        return np.bincount(self.part.lattice.entries, weights=self.posteriors, minlength=entries)
+
+
+class _Counts(NamedTuple):
+    """What a pass expects of one part."""
+
+    entries: Array
+    trigrams: Array
+    log_likelihood: float
+
 
 class Teacher:
-    """The hidden Markov model, with the sample that it learns from. The last state of `transitions` is the edge."""
+    """The hidden Markov model, with the sample that it learns from. The last state of `transitions` is the edge.
 
-    def __init__(self, grammar: Grammar, prior: Prior, tokens: WeighedTokens) -> None:
+    An entry is a word with one of its possible states, and so a cell of the lattice `by_word`.
+    """
+
+    def __init__(self, grammar: Grammar, prior: Prior, tokens: WeighedTokens, workers: int) -> None:
         """Start from the prior and the token factors alone, with no transition learned."""
         self.grammar = grammar
-        self.prior = prior
-        self.words = tokens.words
-        self.lattice = tokens.lattice
-        self.factors = tokens.factors
-        self.word_counts = np.bincount(self.words, minlength=len(prior.words))
+        self.workers = workers
+        self.by_word = tokens.by_word
+        self.is_fixed = prior.is_fixed
+        self.token_count = len(tokens.words)
+        self.word_counts = np.bincount(tokens.words, minlength=len(prior.words))
         self.scores: list[float] = []  # the log score per token in each pass
 
-        self.lexicon = prior.probabilities  # [word, state]; only the choice between rivals changes it
-        self.beliefs = self.lattice.from_matrix(self.lexicon)  # per cell, P(state | word)
-        self.posteriors = self.lattice.normalised(self.beliefs * self.factors)  # per cell, P(state | sentence)
+        self.prior = (self.by_word.gather(prior.plain) + self.by_word.gather(prior.capital)).astype(np.float32)
+        self.lexicon = self.prior  # per entry, P(state | word); only the choice between rivals changes it
+        self.estimates = list(in_threads(self._first_estimates, tokens.parts, workers))
+        self.entry_counts = np.zeros(len(self.lexicon))  # the sum of the posteriors
+        for counts in self._in_each_part(partial(_Estimates.entry_counts, entries=len(self.lexicon))):
+            self.entry_counts += counts
 
         self.ban_factors = np.where(grammar.banned, BANNED_SHARE, 1.0)  # [state, next state]
         size = len(self.ban_factors)
@@ -67,22 +104,25 @@ class Teacher:
         for _ in range(LEXICON_PASSES):
             if self.grammar.rivals:
                 self._choose_between_rivals()
-            self._revise_beliefs()
-            self._expect()
+            self._expect(revise=self._leave_one_out())
             self._estimate_transitions()
 
     def learned_lexicon(self) -> Array:
         """P(state | word) as [word, state]: each word's expected counts, with its entry as one more token."""
-        has_evidence = self.word_counts >= MIN_EVIDENCE
-        return normalised(self._expected_counts() * has_evidence[:, None] + self.lexicon)
+        has_evidence = self.by_word.per_cell(self.word_counts >= MIN_EVIDENCE)
+        lexicon = np.zeros((len(self.word_counts), len(self.grammar.states)))
+        lexicon.put(self.by_word.entries, self.entry_counts * has_evidence + self.lexicon)
+        return normalised(lexicon)
 
     def labels(self) -> Array:
         """Each token's posterior, as [token, tag]."""
-        by_tag = [
-            self.lattice.total(self.posteriors, states=self.grammar.tag_of_state == tag)
-            for tag in range(len(self.grammar.tags))
-        ]
-        return np.stack(by_tag, axis=1)
+        labels = np.zeros((self.token_count, len(self.grammar.tags)), np.float32)
+        ends = np.cumsum([len(estimates.part.words) for estimates in self.estimates])
+        for estimates, rows in zip(self.estimates, np.split(labels, ends[:-1]), strict=True):
+            lattice = estimates.part.lattice
+            row_starts = lattice.per_cell(np.arange(0, rows.size, len(self.grammar.tags)))
+            np.add.at(rows.ravel(), row_starts + self.grammar.tag_of_state.take(lattice.states), estimates.posteriors)
+        return labels
 
     def transitions_table(self) -> pl.DataFrame:
         """The trigrams that are expected at least once."""
@@ -98,14 +138,37 @@ class Teacher:
             }
         )
 
-    def _expect(self) -> None:
-        """The expectation step. By Bayes's rule, P(word | state) is proportional to P(state | word) / P(state)."""
+    def _in_each_part(self, work: Callable[[_Estimates], R]) -> Iterator[R]:
+        return in_threads(work, self.estimates, self.workers)
+
+    def _first_estimates(self, part: Part) -> _Estimates:
+        beliefs = part.lattice.gather(self.lexicon)
+        return _Estimates(part, beliefs, posteriors=part.lattice.normalised(beliefs * part.factors))
+
+    def _expect(self, revise: Callable[[_Estimates], None] | None = None) -> None:
+        """The expectation step. By Bayes's rule, P(word | state) is proportional to P(state | word) / P(state).
+
+        If there is a way to `revise` a part's beliefs, that comes first.
+        """
         state_shares = self._state_shares().astype(np.float32)
-        emissions = self.beliefs * self.factors / state_shares[self.lattice.states] + TINY
-        expected = self.lattice.forward_backward(emissions, self.transitions)
-        self.posteriors = expected.posteriors
-        self.trigram_counts = expected.counts
-        self.scores.append(expected.log_likelihood / len(self.words))
+
+        def count(estimates: _Estimates) -> _Counts:
+            if revise:
+                revise(estimates)
+            _, lattice, factors = estimates.part
+            emissions = estimates.beliefs * factors / state_shares.take(lattice.states) + TINY
+            expected = lattice.forward_backward(emissions, self.transitions)
+            estimates.posteriors = expected.posteriors
+            return _Counts(estimates.entry_counts(len(self.lexicon)), expected.counts, expected.log_likelihood)
+
+        self.entry_counts = np.zeros_like(self.entry_counts)
+        self.trigram_counts = np.zeros_like(self.trigram_counts)
+        log_likelihood = 0.0
+        for counts in self._in_each_part(count):
+            self.entry_counts += counts.entries
+            self.trigram_counts += counts.trigrams
+            log_likelihood += counts.log_likelihood
+        self.scores.append(log_likelihood / self.token_count)
 
     def _estimate_transitions(self) -> None:
         """The maximisation step, with each order smoothed by the one below."""
@@ -130,66 +193,69 @@ class Teacher:
 
     def _state_shares(self) -> Array:
         """P(state)."""
-        counts = np.bincount(self.lattice.states, weights=self.posteriors, minlength=len(self.grammar.states))
+        counts = np.bincount(self.by_word.states, weights=self.entry_counts, minlength=len(self.grammar.states))
         return normalised(counts + 1)
 
-    def _expected_counts(self) -> Array:
-        """[word, state]: the sum of the posteriors."""
-        counts = np.bincount(self.lattice.entries, weights=self.posteriors, minlength=self.lexicon.size)
-        return counts.astype(np.float32).reshape(self.lexicon.shape)
-
-    def _revise_beliefs(self) -> None:
-        """Leave-one-out: a token's belief comes from the lexicon and the word's other tokens, never from itself."""
-        lattice = self.lattice
-        tokens = lattice.per_cell(self.word_counts.astype(np.float32)[self.words])
-        in_lexicon = lattice.from_matrix(self.lexicon)
-        in_other_tokens = np.maximum(lattice.from_matrix(self._expected_counts()) - self.posteriors, 0)
+    def _leave_one_out(self) -> Callable[[_Estimates], None]:
+        """A way to revise beliefs: a token's come from the lexicon and the word's other tokens, never from itself."""
         # The others weigh tokens - 1, and the lexicon tokens + PRIOR_WEIGHT.
-        revised = (in_other_tokens + (tokens + PRIOR_WEIGHT) * in_lexicon) / (2 * tokens - 1 + PRIOR_WEIGHT)
-        is_fixed = lattice.per_cell(self.prior.is_fixed[self.words])
-        self.beliefs = np.where(is_fixed, in_lexicon, revised)
+        tokens = self.word_counts
+        total = 2 * tokens - 1 + PRIOR_WEIGHT
+        per_other_token = self.by_word.per_cell(np.where(self.is_fixed, 0, 1 / total).astype(np.float32))
+        lexicon_share = np.where(self.is_fixed, 1, (tokens + PRIOR_WEIGHT) / total).astype(np.float32)
+        from_lexicon = self.by_word.per_cell(lexicon_share) * self.lexicon
+        in_all_tokens = self.entry_counts.astype(np.float32)
+
+        def revise(estimates: _Estimates) -> None:
+            lattice = estimates.part.lattice
+            in_other_tokens = np.maximum(lattice.gather(in_all_tokens) - estimates.posteriors, 0)
+            estimates.beliefs = in_other_tokens * lattice.gather(per_other_token) + lattice.gather(from_lexicon)
+
+        return revise
 
     def _choose_between_rivals(self) -> None:
         """Share each word's probability anew between the pack's two rival sets of states.
 
         Few words are often both noun and adjective, so all of a word's contexts vote on which it is.
         """
+        by_word = self.by_word
         first_states, second_states = self.grammar.rivals
-        self.lexicon = self.prior.probabilities
-        first = self.lexicon[:, first_states].sum(1) + TINY
-        second = self.lexicon[:, second_states].sum(1) + TINY
+        first = by_word.total(self.prior, first_states).astype(np.float64) + TINY
+        second = by_word.total(self.prior, second_states).astype(np.float64) + TINY
         weaker = np.minimum(first, second)
-
-        scores = self._rival_log_likelihoods(first, second)
-        scores += np.log(np.stack([first, BOTH_RIVALS * weaker, second], axis=1))
-        hypotheses = softmax(scores)
-        first_share = (hypotheses * RIVAL_SHARES).sum(1)
-
-        is_contested = (weaker > 2 * TINY) & ~self.prior.is_fixed
         both = first + second
-        self.lexicon[:, first_states] *= np.where(is_contested, first_share * both / first, 1)[:, None]
-        self.lexicon[:, second_states] *= np.where(is_contested, (1 - first_share) * both / second, 1)[:, None]
 
-    def _rival_log_likelihoods(self, first: Array, second: Array) -> Array:
-        """[word, hypothesis]: how well each of `RIVAL_SHARES` fits the word's contexts.
+        log_likelihoods = sum(self._in_each_part(partial(self._rival_log_likelihoods, both / first, both / second)))
+        damping = np.minimum(1, MAX_RIVAL_EVIDENCE / np.maximum(self.word_counts, 1))
+        scores = log_likelihoods * damping + np.log([first, BOTH_RIVALS * weaker, second])
+        first_share = (softmax(scores.T) * RIVAL_SHARES).sum(1)
 
-        `first` and `second` are each word's probabilities of the two rivals in the lexicon.
+        is_contested = (weaker > 2 * TINY) & ~self.is_fixed
+        self.lexicon = self.prior.copy()
+        for states, factors in [
+            (first_states, first_share * both / first),
+            (second_states, (1 - first_share) * both / second),
+        ]:
+            is_scaled = states.take(by_word.states) & by_word.per_cell(is_contested)
+            self.lexicon *= np.where(is_scaled, by_word.per_cell(factors), 1)
+
+    def _rival_log_likelihoods(self, first_gain: Array, second_gain: Array, estimates: _Estimates) -> Array:
+        """[hypothesis, word]: how well each of `RIVAL_SHARES` fits the word's contexts in one part.
+
+        The gains are, per word, the factors that would give a rival the prior probability of both.
         """
-        lattice = self.lattice
+        words, lattice, _ = estimates.part
         first_states, second_states = self.grammar.rivals
-        from_context = lattice.normalised(self.posteriors / (self.beliefs + TINY))
-        joint = lattice.from_matrix(self.lexicon) * from_context
+        from_context = lattice.normalised(estimates.posteriors / (estimates.beliefs + TINY))
+        joint = lattice.gather(self.prior) * from_context
         of_first = lattice.total(joint, first_states)
         of_second = lattice.total(joint, second_states)
         of_others = np.maximum(lattice.total(joint) - of_first - of_second, TINY)
 
-        # Per token, what a rival would contribute if it had the probability of both.
-        both = first + second
-        if_first = of_first * (both / first)[self.words]
-        if_second = of_second * (both / second)[self.words]
+        if_first = of_first * first_gain.take(words)
+        if_second = of_second * second_gain.take(words)
         by_hypothesis = []
         for share in RIVAL_SHARES:
             per_token = np.log(of_others + share * if_first + (1 - share) * if_second)
-            by_hypothesis.append(np.bincount(self.words, weights=per_token, minlength=len(both)))
-        damping = np.minimum(1, MAX_RIVAL_EVIDENCE / np.maximum(self.word_counts, 1))
-        return np.stack(by_hypothesis, axis=1) * damping[:, None]
+            by_hypothesis.append(np.bincount(words, weights=per_token, minlength=len(first_gain)))
+        return np.stack(by_hypothesis)

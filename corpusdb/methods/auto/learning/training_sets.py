@@ -36,10 +36,12 @@ class TrainingSet:
 
 def from_teacher(sample: Sentences, labels: Array) -> TrainingSet:
     """The tokens of which the teacher is sure, with its `labels` ([token, tag]) as soft targets."""
-    min_confidence = MIN_CONFIDENCE if len(sample) >= SMALL_SAMPLE else 0
-    tokens = np.flatnonzero(labels.max(1) >= min_confidence)
+    if len(sample) < SMALL_SAMPLE:
+        tokens = np.arange(len(sample))
+    else:
+        tokens = np.flatnonzero(labels >= MIN_CONFIDENCE) // labels.shape[1]  # no two of a token's tags are so likely
     epochs = int(np.clip(round(TEACHER_TOKENS / len(sample)), 1, MAX_TEACHER_EPOCHS))
-    return TrainingSet(sample, tokens, targets=labels[tokens], target_rows=np.arange(len(tokens)), epochs=epochs)
+    return TrainingSet(sample, tokens, targets=labels, target_rows=tokens, epochs=epochs)
 
 
 def from_encoder(text: Sentences, labels: Array) -> TrainingSet:
