@@ -125,7 +125,7 @@ def _train_student(
     elif grammar and supervision.has_teachers_tags:
         student.expect_names(grammar.capitals.fallback @ grammar.to_tags)
     for training_set in sets:
-        student.fit(training_set, seed)
+        student.fit(training_set, seed, data.workers)
     return student
 
 

@@ -102,8 +102,8 @@ class _Trellis(NamedTuple):
     A column's cells are numbered from 0. The kernels call those of three adjacent columns x, y and z.
     """
 
-    widths: Array  # int64 [column]: its number of cells
-    states: Array  # int64 [column, cell]
+    widths: Array  # uint32 [column]: its number of cells
+    states: Array  # uint32 [column, cell]
     emissions: Array  # float64 [column, cell]
     alpha: Array  # float64 [column, y, z]: P(cell y of the column before, cell z of this one | the words so far)
     scales: Array  # float64 [column]: the factor that made its `alpha` add up to 1
@@ -115,8 +115,8 @@ class _Trellis(NamedTuple):
         columns = _HISTORY + np.diff(lattice.sentence_offsets).max() + 1
         widest = np.diff(lattice.cell_offsets).max()
         return cls(
-            widths=np.ones(columns, np.int64),
-            states=np.full((columns, widest), edge, np.int64),
+            widths=np.ones(columns, np.uint32),
+            states=np.full((columns, widest), edge, np.uint32),
             emissions=np.ones((columns, widest)),
             alpha=np.ones((columns, widest, widest)),
             scales=np.ones(columns),

@@ -7,6 +7,9 @@ NOUN 0.7 and VERB 0.3, each active row gains 0.3 steps for NOUN and loses 0.3 st
 
 AdaGrad sizes a row's step by its past: the learning rate over the root of the sum of its squared gradients. So a rare
 feature learns quickly, and a common one settles. Here a row has one such sum for all its tags.
+
+Each step needs the one before. But which rows a token activates does not depend on the weights, so a second thread finds
+those a batch ahead.
 """
 
 from typing import NamedTuple
@@ -15,14 +18,20 @@ import numpy as np
 
 from corpusdb.methods.auto.features import REACH
 from corpusdb.methods.auto.layout import NO_ROW
+from corpusdb.methods.common.threads import one_ahead
 from corpusdb.native.arrays import Array
 from corpusdb.native.compiling import kernel
+from corpusdb.native.float_rows import add_scaled
+from corpusdb.native.intrinsics import prefetch
 
 NEGLIGIBLE_GRADIENT = 1e-5  # squared; a smaller one is not worth an update
 # Dropout draws from a linear congruential generator of 32 bits.
 _MULTIPLIER = 1664525
 _INCREMENT = 1013904223
-_RANDOM_RANGE = 2.0**32
+_RANDOM_RANGE = 1 << 32
+_BATCH_TOKENS = 16_384
+_PREFETCH_DISTANCE = 2  # the tokens by which weights are fetched from memory before they are needed
+_U = np.uint64  # an unsigned index spares Numba's test for a negative one
 
 
 class Examples(NamedTuple):
@@ -37,7 +46,7 @@ class Features(NamedTuple):
 
     rows: Array  # int32 [form, slot]
     groups: Array  # int32 [form]
-    bias: Array  # [form, tag]; the edge has none
+    bias: Array  # float32 [form, tag]; the edge has none
     slot_offsets: Array  # int64 [slot]
     pair_starts: Array  # int64 [pair slot]
     group_count: int
@@ -56,106 +65,132 @@ class EpochSettings(NamedTuple):
     seed: int
 
 
-class _Scratch(NamedTuple):
-    """Room for the work on one token."""
+class _Batch(NamedTuple):
+    """Some examples, with all that a step needs but the parameters."""
 
-    active: Array  # int64 [slot, then pair slot]: its rows of the weights
-    scores: Array  # float32 [tag]
-    gradient: Array  # float32 [tag]
+    scores: Array  # float32 [token, tag]: at first the bias
+    targets: Array  # float32 [token, tag]
+    rows: Array  # uint32 [token, slot or pair slot]: its active rows, from the left and without NO_ROW
+    row_counts: Array  # uint32 [token]: how many those are
 
 
-def run_epoch(examples: Examples, features: Features, parameters: Parameters, settings: EpochSettings) -> None:
+def run_epoch(
+    examples: Examples, features: Features, parameters: Parameters, settings: EpochSettings, workers: int = 1
+) -> None:
     """Update the parameters after each example, in order.
 
     tests/methods/auto/learning/test_adagrad.py has the same in plain NumPy.
     """
-    tags = parameters.weights.shape[1]
-    scratch = _Scratch(
-        active=np.zeros(len(features.slot_offsets) + len(features.pair_starts), np.int64),
-        scores=np.zeros(tags, np.float32),
-        gradient=np.zeros(tags, np.float32),
-    )
-    _run_epoch(examples, features, parameters, settings, scratch)
+    slots = len(features.slot_offsets) + len(features.pair_starts)
+    random_number = settings.seed
+
+    def batch_from(start: int) -> _Batch:
+        nonlocal random_number
+        tokens = slice(start, start + _BATCH_TOKENS)
+        windows = examples.windows[tokens]
+        batch = _Batch(
+            scores=features.bias.take(windows[:, REACH], axis=0),
+            targets=examples.targets.take(examples.target_rows[tokens], axis=0),
+            rows=np.empty((len(windows), slots), np.uint32),
+            row_counts=np.empty(len(windows), np.uint32),
+        )
+        _find_active_rows(features, windows, examples.places[tokens], batch.rows)
+        if settings.counts_tags:
+            _count_tags(batch.rows, batch.targets.argmax(1), parameters.tag_counts)
+        if settings.dropout:
+            random_number = _drop_out(batch.rows, settings.dropout, random_number)
+        _close_gaps(batch.rows, batch.row_counts)
+        return batch
+
+    for batch in one_ahead(batch_from, range(0, len(examples.windows), _BATCH_TOKENS), workers):
+        _descend(batch, parameters)
 
 
 @kernel()
-def _run_epoch(
-    examples: Examples, features: Features, parameters: Parameters, settings: EpochSettings, scratch: _Scratch
-) -> None:
-    """The loop of `run_epoch`."""
-    windows, places, target_rows, targets = examples
-    weights, squared_gradients, learning_rates, tag_counts = parameters
-    bias = features.bias
-    tags = weights.shape[1]
-    active, scores, gradient = scratch
-    random_number = np.uint32(settings.seed)
-
+def _find_active_rows(features: Features, windows: Array, places: Array, rows: Array) -> None:
+    """Fill `rows` with each token's row in each slot, and then in the three of `layout.PAIR_SLOTS`."""
+    slots = len(features.slot_offsets)
     for token in range(len(windows)):
-        _find_active_rows(features, windows, token, places[token], active)
-        target = target_rows[token]
-        if settings.counts_tags:
-            likeliest = _likeliest(targets, target)
-            for row in active:
-                tag_counts[row, likeliest] += 1
+        for slot in range(slots):
+            form = windows[token, _U(REACH + features.slot_offsets[slot])]
+            rows[token, slot] = features.rows[form, slot]
+        own = features.groups[windows[token, REACH]] * features.group_count
+        rows[token, slots] = features.pair_starts[0] + own + features.groups[windows[token, REACH - 1]]
+        rows[token, slots + 1] = features.pair_starts[1] + own + features.groups[windows[token, REACH + 1]]
+        rows[token, slots + 2] = features.pair_starts[2] + own + places[token]
 
-        # Dropout. NO_ROW is 0, and a product spares a branch that the CPU could not predict.
-        for slot in range(len(active)):
-            random_number = np.uint32(random_number * _MULTIPLIER + _INCREMENT)
-            active[slot] *= random_number >= settings.dropout * _RANDOM_RANGE
 
-        for tag in range(tags):
-            scores[tag] = bias[windows[token, REACH], tag]
-        for row in active:
-            if row != NO_ROW:
-                for tag in range(tags):
-                    scores[tag] += weights[row, tag]
+@kernel()
+def _count_tags(rows: Array, tags: Array, tag_counts: Array) -> None:
+    for token in range(len(rows)):
+        tag = _U(tags[token])
+        for slot in range(rows.shape[1]):
+            tag_counts[rows[token, slot], tag] += 1
 
-        squared_gradient = _find_gradient(scores, targets, target, gradient)
+
+@kernel()
+def _drop_out(rows: Array, dropout: float, random_number: int) -> int:
+    """Replace some rows by NO_ROW. The generator goes on from `random_number`, and its last is returned."""
+    for token in range(len(rows)):
+        for slot in range(rows.shape[1]):
+            random_number = (random_number * _MULTIPLIER + _INCREMENT) % _RANDOM_RANGE
+            # NO_ROW is 0, and a product spares a branch that the CPU could not predict.
+            rows[token, slot] *= random_number >= dropout * _RANDOM_RANGE
+    return random_number
+
+
+@kernel()
+def _close_gaps(rows: Array, row_counts: Array) -> None:
+    """Move each token's rows to the left, over any NO_ROW, and count them."""
+    for token in range(len(rows)):
+        count = _U(0)
+        for slot in range(rows.shape[1]):
+            row = rows[token, slot]
+            rows[token, count] = row
+            count += _U(row != NO_ROW)
+        row_counts[token] = count
+
+
+@kernel()
+def _descend(batch: _Batch, parameters: Parameters) -> None:
+    """Take a step for each token. Its `scores` turn into its gradient on the way."""
+    weights, squared_gradients, learning_rates, _ = parameters
+    tokens, tags = batch.scores.shape
+    for token in range(tokens):
+        later = min(token + _PREFETCH_DISTANCE, tokens - 1)
+        for at in range(batch.row_counts[later]):
+            row = batch.rows[later, at]
+            prefetch(weights, row * tags)
+            prefetch(weights, row * tags + tags - 1)
+            prefetch(squared_gradients, row)
+            prefetch(learning_rates, row)
+
+        scores = batch.scores[token]
+        for at in range(batch.row_counts[token]):
+            add_scaled(scores, weights[batch.rows[token, at]], np.float32(1))
+
+        squared_gradient = _turn_into_gradient(scores, batch.targets[token])
         if squared_gradient < NEGLIGIBLE_GRADIENT:
             continue
-        for row in active:
-            if row != NO_ROW:
-                squared_gradients[row] += squared_gradient
-                step = learning_rates[row] / np.sqrt(squared_gradients[row])
-                for tag in range(tags):
-                    weights[row, tag] += step * gradient[tag]
+        for at in range(batch.row_counts[token]):
+            row = batch.rows[token, at]
+            squared_gradients[row] += squared_gradient
+            add_scaled(weights[row], scores, learning_rates[row] / np.sqrt(squared_gradients[row]))
 
 
 @kernel(is_inlined=True)
-def _find_active_rows(features: Features, windows: Array, token: int, place: int, active: Array) -> None:
-    """Fill `active` with the token's row in each slot, and then in the three of `layout.PAIR_SLOTS`."""
-    slots = len(features.slot_offsets)
-    for slot in range(slots):
-        form = windows[token, REACH + features.slot_offsets[slot]]
-        active[slot] = features.rows[form, slot]
-    own = features.groups[windows[token, REACH]] * features.group_count
-    active[slots] = features.pair_starts[0] + own + features.groups[windows[token, REACH - 1]]
-    active[slots + 1] = features.pair_starts[1] + own + features.groups[windows[token, REACH + 1]]
-    active[slots + 2] = features.pair_starts[2] + own + place
-
-
-@kernel()
-def _likeliest(targets: Array, target: int) -> int:
-    """The first tag with the highest probability in a row of `targets`."""
-    likeliest = 0
-    for tag in range(1, targets.shape[1]):
-        if targets[target, tag] > targets[target, likeliest]:
-            likeliest = tag
-    return likeliest
-
-
-@kernel(is_inlined=True)
-def _find_gradient(scores: Array, targets: Array, target: int, gradient: Array) -> np.float32:
-    """Fill `gradient` with the target minus the softmax of `scores`, and return its squared length."""
+def _turn_into_gradient(scores: Array, target: Array) -> np.float32:
+    """Replace `scores` by the target minus their softmax, and return its squared length."""
     best = scores[0]
-    for tag in range(1, len(scores)):
-        best = max(best, scores[tag])
+    for tag in range(len(scores)):
+        if scores[tag] > best:
+            best = scores[tag]
     total = np.float32(0)
     for tag in range(len(scores)):
-        gradient[tag] = np.exp(scores[tag] - best)  # as yet the tag's odds
-        total += gradient[tag]
+        scores[tag] = np.exp(scores[tag] - best)  # as yet the tag's odds
+        total += scores[tag]
     squared = np.float32(0)
     for tag in range(len(scores)):
-        gradient[tag] = targets[target, tag] - gradient[tag] / total
-        squared += gradient[tag] * gradient[tag]
+        scores[tag] = target[tag] - scores[tag] / total
+        squared += scores[tag] * scores[tag]
     return squared

@@ -73,7 +73,7 @@ class Student:
         self.parameters.weights[self._rows(_OWN_SHAPE, shapes.str.starts_with("X"))] += CAPITAL_WEIGHT * name_tags
         self.parameters.weights[self._rows(_OWN_SHAPE, shapes == "x")] -= LOWER_CASE_WEIGHT * name_tags
 
-    def fit(self, training_set: TrainingSet, seed: int) -> None:
+    def fit(self, training_set: TrainingSet, seed: int, workers: int) -> None:
         """Learn from a training set, starting from the weights so far."""
         self._loosen_weights(training_set)
         text = training_set.text
@@ -91,7 +91,7 @@ class Student:
             stream = seed * _STREAMS_PER_SEED + epoch
             examples = _shuffled(in_text_order, stream, unseen_shift=len(text.forms))
             settings = adagrad.EpochSettings(counts_tags=epoch == 0, dropout=training_set.dropout, seed=stream)
-            adagrad.run_epoch(examples, features, self.parameters, settings)
+            adagrad.run_epoch(examples, features, self.parameters, settings, workers=workers)
             if average is not None and epoch >= FIRST_AVERAGED_EPOCH:
                 average += self.parameters.weights / (training_set.epochs - FIRST_AVERAGED_EPOCH)
         if average is not None:
@@ -128,7 +128,7 @@ class Student:
         return adagrad.Features(
             rows=encoded.rows,
             groups=encoded.groups,
-            bias=self.vocabulary.bias[np.concatenate([seen.entries, unseen.entries])],
+            bias=self.vocabulary.bias.astype(np.float32)[np.concatenate([seen.entries, unseen.entries])],
             slot_offsets=self.layout.slot_offsets,
             pair_starts=self.layout.pair_starts,
             group_count=len(self.layout.groups),
