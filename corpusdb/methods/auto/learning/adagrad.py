@@ -8,8 +8,8 @@ NOUN 0.7 and VERB 0.3, each active row gains 0.3 steps for NOUN and loses 0.3 st
 AdaGrad sizes a row's step by its past: the learning rate over the root of the sum of its squared gradients. So a rare
 feature learns quickly, and a common one settles. Here a row has one such sum for all its tags.
 
-Each step needs the one before. But which rows a token activates does not depend on the weights, so a second thread finds
-those a batch ahead.
+Each step needs the one before. But which rows a token activates does not depend on the weights, so a second thread
+finds those a batch ahead.
 """
 
 from typing import NamedTuple
@@ -85,6 +85,7 @@ def run_epoch(
     random_number = settings.seed
 
     def batch_from(start: int) -> _Batch:
+        """The batches must be made in order, since dropout's random numbers run through them."""
         nonlocal random_number
         tokens = slice(start, start + _BATCH_TOKENS)
         windows = examples.windows[tokens]

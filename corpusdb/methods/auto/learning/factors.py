@@ -120,6 +120,7 @@ class _Kinds:
     """
 
     def __init__(self, grammar: Grammar, prior: Prior, by_word: Lattice, *, text: Sentences, words: Array) -> None:
+        """`words` has each token's row in the prior."""
         shape = (len(prior.words), len(PLACE_NAMES), _CASE_COUNT)
         keys = np.ravel_multi_index((words, places(text), cases(text.forms).take(text.ids)), shape)
         distinct, self.of_token = compact_ids(keys, limit=int(np.prod(shape)))
