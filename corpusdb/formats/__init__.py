@@ -6,6 +6,8 @@ To add a format, start at `common/base.py`.
 import os
 import re
 
+import polars as pl
+
 from corpusdb.errors import unknown
 from corpusdb.formats.apertium import Apertium
 from corpusdb.formats.brackets import Brackets
@@ -45,8 +47,11 @@ RUNNING_TEXT = FORMATS[PlainText.name]
 DEFAULT_WRITER = FORMATS[Conllu.name]
 
 _BY_SUFFIX = {suffix: format for format in _ALL for suffix in format.suffixes}
+_TELLING_SUFFIXES = (*_BY_SUFFIX, *COMPRESSED_SUFFIXES)
+_RECOGNISERS = [format for format in _ALL if type(format).recognises is not Format.recognises]
 # Several formats go by these suffixes, so they count only if no format recognises the content.
 _NAMED_LIKE_COLUMNS = re.compile(r"(?i)\.(conll|iob2?|bio)(\.\w+)?$")
+_PDF_HEADER = re.compile(rb"%PDF-\d\.\d\s*[\r\n]")
 # These zip archives start with a member that names their type, and is not compressed.
 _BY_FIRST_MEMBER = {
     b"mimetypeapplication/epub+zip": Epub.name,
@@ -78,13 +83,18 @@ def by_suffix(name: str) -> Format | None:
     return _BY_SUFFIX.get(suffix)
 
 
+def has_telling_name(name: str) -> bool:
+    """Whether a file's name may have a say in how it is read."""
+    return name.lower().endswith(_TELLING_SUFFIXES) or bool(_NAMED_LIKE_COLUMNS.search(name))
+
+
 def by_magic(head: bytes) -> Format | None:
     """The binary format that a file's first bytes give away, whatever its name."""
     if head.startswith(b"PAR1") and b"\0" in head:  # a text could start with those letters
         return FORMATS[Parquet.name]
     if head.startswith((b"WARC/1.0\r\n", b"WARC/1.1\r\n")):
         return FORMATS[Wet.name]
-    if re.match(rb"%PDF-\d\.\d\s*[\r\n]", head):
+    if _PDF_HEADER.match(head):
         return FORMATS[Pdf.name]
     if head.startswith(ZIP_MAGIC):
         named = (name for start, name in _BY_FIRST_MEMBER.items() if head.startswith(start, _FIRST_MEMBER_OFFSET))
@@ -102,9 +112,20 @@ def recognise(file: Input, head: str, options: dict[str, str]) -> Format:
     head = head.replace("\r\n", "\n").replace("\r", "\n")
     if suggested := by_suffix(file.name):
         return suggested.for_file(file, head, options)
-    for format in _ALL:
+    for format in _RECOGNISERS:
         if format.recognises(head):
             return format.for_file(file, head, options) if isinstance(format, Xml) else format
     if _NAMED_LIKE_COLUMNS.search(file.name):
         return FORMATS[Columns.name]
     return RUNNING_TEXT
+
+
+def are_recognised(heads: pl.Series) -> pl.Series:
+    """For each of many files, whether any format recognises its content."""
+    heads = heads.str.replace_all(r"\r\n?", "\n")
+    recognised = pl.repeat(False, len(heads), eager=True)
+    for format in _RECOGNISERS:
+        suspects = heads.str.contains(format.clue).arg_true()
+        verdicts = pl.Series([format.recognises(head) for head in heads.gather(suspects)], dtype=pl.Boolean)
+        recognised.scatter(suspects.filter(verdicts), True)
+    return recognised

@@ -30,6 +30,7 @@ class Brackets(Format[bytes]):
     name = "brackets"
     bytes_per_token = 25
     suffixes = (".mrg", ".tbf", ".ptb")
+    clue = r"^\s*[(*]"
 
     def recognises(self, head: str) -> bool:
         return bool(_START_OF_FILE.match(head[:_START_CHARS]))

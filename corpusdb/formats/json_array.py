@@ -23,6 +23,7 @@ class JsonArray(JsonLines):
     suffixes = (".json",)
     checks_bytes = False
     can_write = False
+    clue = r"^\s*\["
 
     def for_file(self, file: Input, head: str, options: dict[str, str]) -> Format:
         """Many a .json file is really JSON Lines."""

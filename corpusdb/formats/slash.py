@@ -56,6 +56,7 @@ class Slash(Format[TextWithLayout[Layout]]):
     bytes_per_token = 9
     suffixes: ClassVar[tuple[str, ...]] = (".slash",)
     separator: ClassVar[str] = "/"
+    clue = "/"
 
     def recognises(self, head: str) -> bool:
         """Most items must have a word and something like a tag."""
@@ -112,6 +113,7 @@ class Underscore(Slash):
     name = "underscore"
     suffixes = ()
     separator = "_"
+    clue = "_"
 
 
 def _items_by_line(head: str) -> list[list[str]]:

@@ -3,7 +3,9 @@
 import hashlib
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+from msgspec import Struct
 
 from corpusdb import formats
 from corpusdb.errors import InputError, MachineError
@@ -16,7 +18,7 @@ from corpusdb.formats.encoding_choice import (
     choose_encoding,
     declared_encoding,
 )
-from corpusdb.inputs.decompressing import window_of
+from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for, window_of
 from corpusdb.inputs.streams import HEAD_BYTES, READ_BYTES, Input
 from corpusdb.inputs.zips import ZIP_MAGIC
 from corpusdb.store.files import DIGEST_LENGTH
@@ -37,13 +39,13 @@ _NOT_TEXT = {
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"SQLite format 3": "an SQLite database",
 }
+_NOT_TEXT_MAGICS = tuple(_NOT_TEXT)
 _TAR_MAGIC = (b"ustar\0", b"ustar ")
 _TAR_MAGIC_OFFSET = 257
 _CONTROLS = bytes(range(9)) + bytes(range(14, 26))  # the control characters that text has no use for
 
 
-@dataclass(frozen=True)
-class FileProfile:
+class FileProfile(Struct, frozen=True):
     """What sniffing has found out about a file."""
 
     format: str
@@ -92,6 +94,13 @@ def sniff(
         notes=_notes(file, encoding, advice),
         is_doubtful=encoding.is_doubtful,
     )
+
+
+def has_magic(head: bytes) -> bool:
+    """Whether a file's first bytes, as they are stored, show it to be compressed, or something other than text."""
+    if head.startswith(_NOT_TEXT_MAGICS) or head.startswith(_TAR_MAGIC, _TAR_MAGIC_OFFSET):
+        return True
+    return bool(decompressor_for(head[:MAGIC_BYTES]) or formats.by_magic(head))
 
 
 def refuse_binary(file: Input, head: bytes, encoding: str, trusting: bool) -> None:

@@ -34,6 +34,7 @@ Cue = list[str]  # its lines
 class Subtitles(Extracted):
     name = "subtitles"
     suffixes = (".srt", ".vtt")
+    clue = r"^(WEBVTT|\s*\d+ *\n)"
 
     def recognises(self, head: str) -> bool:
         return bool(re.match(rf"WEBVTT\b|\s*\d+ *\n+{_TIMES.pattern}", head))

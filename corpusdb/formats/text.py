@@ -1,11 +1,13 @@
 """Running text. A file is one document."""
 
+import codecs
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 
 from corpusdb.formats.common.base import Batch, Block, Format, ReadContext
@@ -54,6 +56,11 @@ class PlainText(Format[bytes]):
         pieces = file.pieces()
         return split_blocks(pieces, file, source=source, size=size, last_boundary=last_boundary, unit="white space")
 
+    def only_block(self, file: Input, source: int, stored: bytes) -> Block[bytes]:
+        """What `blocks` gives for a file of UTF-8 that is no larger than a block, and has been read already."""
+        data = stored.removeprefix(codecs.BOM_UTF8)
+        return Block(source, file.name, line=1, data=data, size=len(data))
+
     def read(self, blocks: list[Block[bytes]], context: ReadContext) -> Batch:
         doc_ids = opening_doc_ids(blocks)
         texts = pa.array([block.data for block in blocks], pa.binary()).cast(pa.string())
@@ -70,6 +77,15 @@ class PlainText(Format[bytes]):
             return None
         stops = len(_FULL_STOP.findall("\n".join(lines)))
         return _ADVICE if stops < len(lines) / _LINES_PER_STOP else None
+
+    def need_advice(self, heads: pl.Series) -> pl.Series:
+        """For each of many files, whether there is `advice`. Mostly the stops at the lines' ends rule that out."""
+        starts = heads.str.head(_ADVICE_CHARS)
+        lines = starts.str.count_matches("\n", literal=True)
+        stops = starts.str.count_matches(r"[.!?]\r?\n")
+        suspects = ((lines >= _MIN_LINES) & (stops < lines / _LINES_PER_STOP)).arg_true()
+        verdicts = pl.Series([bool(self.advice(head)) for head in starts.gather(suspects)], dtype=pl.Boolean)
+        return pl.repeat(False, len(heads), eager=True).scatter(suspects, verdicts)
 
     def _tokeniser(self, context: ReadContext) -> Tokeniser:
         return replace(context.tokeniser, pretokenised=self.pretokenised, by_line=self.by_line)

@@ -15,11 +15,15 @@ from corpusdb.engine.executors import heartbeat
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import Batch, Block, ReadContext
 from corpusdb.formats.common.cursor import Cursor, continued, end_of
+from corpusdb.formats.encoding_choice import UTF8
 from corpusdb.formats.sniffing import FileProfile
+from corpusdb.formats.text import PlainText
 from corpusdb.ingest.cells.shards import prepare
 from corpusdb.ingest.languages.sorting import Sorter, sources_of
 from corpusdb.ingest.languages.texts import opening_documents
 from corpusdb.ingest.shard_files import count_empty, kinds_of, write_shard
+from corpusdb.inputs import small_files
+from corpusdb.inputs.decompressing import MAGIC_BYTES, decompressor_for
 from corpusdb.inputs.found import Found, check_unchanged
 from corpusdb.inputs.streams import Input
 from corpusdb.store import checkpoints
@@ -33,8 +37,7 @@ MAX_NOTES = 20  # of one shard
 POLL_SECONDS = 0.01
 
 
-@dataclass(frozen=True, kw_only=True)
-class PendingFile:
+class PendingFile(Struct, frozen=True, kw_only=True):
     """A file to be loaded."""
 
     number: int  # of its source
@@ -134,16 +137,38 @@ class LoadTask:
         """Small files share a shard. A block that goes on with a file always starts one."""
         group: list[Block] = []
         size = 0
-        for file in self.files:
-            for block in self._blocks_of(file):
-                if group and (size + block.size > self.size or not block.first):
-                    yield group
-                    group = []
-                    size = 0
-                group.append(block)
-                size += block.size
+        for block in self._blocks():
+            if group and (size + block.size > self.size or not block.first):
+                yield group
+                group = []
+                size = 0
+            group.append(block)
+            size += block.size
         if group:
             yield group
+
+    def _blocks(self) -> Iterator[Block]:
+        small_texts = self._small_texts()
+        for file in self.files:
+            if block := small_texts.get(file.number):
+                check_unchanged(file.found)
+                yield block
+            else:
+                yield from self._blocks_of(file)
+
+    def _small_texts(self) -> dict[int, Block]:
+        """By their numbers, the one block of each file that can be read together with the others."""
+        format = self.format
+        files = [file for file in self.files if file.profile.encoding == UTF8 and file.profile.size <= self.size]
+        files = [file for file in files if small_files.is_small(file.found)]
+        if not isinstance(format, PlainText) or len(files) < small_files.MIN_FILES:
+            return {}
+        contents = small_files.contents_of([file.found for file in files]).to_pylist()
+        return {
+            file.number: format.only_block(file.found.file, file.number, stored)
+            for file, stored in zip(files, contents, strict=True)
+            if stored is not None and not decompressor_for(stored[:MAGIC_BYTES])
+        }
 
     def _blocks_of(self, file: PendingFile) -> Iterator[Block]:
         try:

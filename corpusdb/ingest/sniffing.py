@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from corpusdb.engine.executors import heartbeat
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
+from corpusdb.formats.small_texts import plain_profiles
 from corpusdb.formats.sniffing import FileProfile, sniff
 from corpusdb.ingest.sharding import bundles
 from corpusdb.inputs.found import Found, check_unchanged
@@ -64,11 +65,20 @@ class Sniffer:
         return profile
 
     def _some(self, files: list[Suspect]) -> list[Finding]:
-        findings = []
-        for file in files:
-            heartbeat()
-            findings.append(self.one(*file))
+        findings: list[Finding] = []
+        for options, alike in itertools.groupby(files, key=lambda file: file.options):
+            findings += self._alike([file.found for file in alike], options)
         return findings
+
+    def _alike(self, files: list[Found], options: dict[str, str]) -> Iterator[Finding]:
+        """Small files of ordinary text are sniffed together, and the others one by one."""
+        plain = plain_profiles(files, options)
+        for place, found in enumerate(files):
+            if place in plain:
+                yield plain[place]
+            else:
+                heartbeat()
+                yield self.one(found, options)
 
     def _with_doubts_settled(
         self, files: list[Suspect], findings: list[Finding], known: Iterable[str]

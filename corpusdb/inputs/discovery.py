@@ -12,10 +12,13 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fnmatch import fnmatch
+from functools import cached_property
 from pathlib import Path
 from typing import IO
+
+from msgspec.structs import replace
 
 from corpusdb.errors import InputError
 from corpusdb.inputs import archives, objects, prefixes
@@ -86,7 +89,8 @@ class Listing:
         matches = glob.glob(pattern, recursive=True)  # noqa: PTH207
         for match in sorted(matches, key=lambda match: match.split("/")):
             label = match.removeprefix(folder).strip("/")
-            self._add_path(os.path.realpath(match), match, label=label, visited=set())
+            path = os.path.realpath(match)
+            self._add_path(path, match, label=label, is_folder=os.path.isdir(path), visited=set())  # noqa: PTH112
 
     def _add_named_file(self, name: str) -> None:
         """A file that is named outright is loaded even if it is hidden."""
@@ -97,13 +101,13 @@ class Listing:
         else:
             self._add_file(path, name, label, is_named=True)
 
-    def _add_path(self, path: str, name: str, label: str, visited: set[str]) -> None:
+    def _add_path(self, path: str, name: str, label: str, is_folder: bool, visited: set[str]) -> None:
         """A file or a folder that a pattern matched, or that lies in a folder."""
         if self._belongs_to_warehouse(path):
             return
         if self._is_excluded(label, name):
             self.passed_over[path] = name
-        elif os.path.isdir(path):  # noqa: PTH112
+        elif is_folder:
             self._add_folder(path, name, label=label, visited=visited)
         else:
             self._add_file(path, name, label)
@@ -118,14 +122,18 @@ class Listing:
         except OSError as error:
             self.faults[path] = fault_of(name, error, "listed")
             return
+        name_prefix = f"{name.rstrip('/')}/"
+        label_prefix = f"{label}/" if label else ""
         for entry in entries:
-            entry_path = os.path.realpath(entry.path) if entry.is_symlink() else entry.path
-            entry_name = f"{name.rstrip('/')}/{entry.name}"
-            entry_label = f"{label}/{entry.name}" if label else entry.name
-            if _is_clutter(entry.name) or _is_special(entry):
+            is_link = entry.is_symlink()
+            entry_path = os.path.realpath(entry.path) if is_link else entry.path
+            entry_name = name_prefix + entry.name
+            is_folder = os.path.isdir(entry_path) if is_link else entry.is_dir()  # noqa: PTH112
+            is_special = not (is_link or is_folder or entry.is_file())  # a pipe, a socket or a device
+            if is_special or _is_clutter(entry.name):
                 self.passed_over[entry_path] = entry_name
             else:
-                self._add_path(entry_path, entry_name, label=entry_label, visited=visited)
+                self._add_path(entry_path, entry_name, label_prefix + entry.name, is_folder=is_folder, visited=visited)
 
     def _add_file(self, path: str, name: str, label: str, is_named: bool = False) -> None:
         if not _is_utf8(path + label):
@@ -191,8 +199,12 @@ class Listing:
         elif found.is_named:
             self.files[found.key] = replace(earlier, is_named=True)
 
+    @cached_property
+    def _warehouse_prefix(self) -> str:
+        return f"{self.warehouse}/"
+
     def _belongs_to_warehouse(self, path: str) -> bool:
-        is_inside = f"{path}/".startswith(f"{self.warehouse}/")
+        is_inside = f"{path}/".startswith(self._warehouse_prefix)
         return is_inside and is_ours(Path(path).relative_to(self.warehouse))
 
     def _is_unwanted(self, label: str, name: str) -> bool:
@@ -200,6 +212,8 @@ class Listing:
 
     def _is_excluded(self, label: str, name: str) -> bool:
         """Whether --exclude matches a file or a folder above it, by its own name or by its path."""
+        if not self.excluded:
+            return False
         patterns = (pattern.rstrip("/").removeprefix("**/") for pattern in self.excluded)
         return any(fnmatch(f"/{label}/", f"*/{pattern}/*") or fnmatch(name, pattern) for pattern in patterns)
 
@@ -211,11 +225,6 @@ def _is_clutter(path: str) -> bool:
         if is_hidden or part in _CLUTTER:
             return True
     return False
-
-
-def _is_special(entry: os.DirEntry[str]) -> bool:
-    """Whether it is a pipe, a socket or a device."""
-    return not (entry.is_symlink() or entry.is_dir() or entry.is_file())
 
 
 def _is_utf8(path: str) -> bool:

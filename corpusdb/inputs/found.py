@@ -1,7 +1,8 @@
 """A file that was found among the inputs, and the checks that it is still as it was found."""
 
 import socket
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from corpusdb.errors import CorpusdbError, InputError
 from corpusdb.inputs import objects
@@ -11,8 +12,7 @@ from corpusdb.inputs.streams import Input
 STDIN = "stdin:"  # piped input has the path stdin:<checksum>, so the same data is loaded once
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(Struct, frozen=True):
     """A file, or a member of an archive, as it was when the inputs were listed."""
 
     file: Input  # how to read it: for a pipe or a compressed tar archive, from a scratch copy
@@ -50,7 +50,8 @@ def check_unchanged(found: Found) -> None:
     if objects.is_url(found.path):
         return  # an object is checked by each request for its bytes
     try:
-        stamp_of(found.file.path)  # a scratch copy must be visible too
+        if found.file.path != found.path:
+            stamp_of(found.file.path)  # a scratch copy must be visible too
         is_unchanged = found.path.startswith(STDIN) or stamp_of(found.path) == found.stamp
     except OSError as error:
         reason = (

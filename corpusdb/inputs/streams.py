@@ -23,6 +23,7 @@ from corpusdb.text.encodings import codec_of
 
 READ_BYTES = 1 << 20  # read at a time: a "piece"
 HEAD_BYTES = 1 << 16  # of a file's start, from which its format is recognised: its "head"
+_TAR_NAME = re.compile(r"\.(?i:tar(\.\w{2,4})?|tgz|tbz2|txz)$")
 _MACHINE_FAULTS = {
     errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EMFILE, errno.ENFILE, errno.ENOMEM,
     errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN,
@@ -40,7 +41,7 @@ _READ_ERRORS = (
 
 def is_tar(name: str) -> bool:
     """Whether a file is named like a tar archive, compressed or not."""
-    return bool(re.search(r"(?i)\.(tar(\.\w{2,4})?|tgz|tbz2|txz)$", name))
+    return bool(_TAR_NAME.search(name))
 
 
 def fault_of(name: str, error: OSError, doing: str = "opened") -> InputError:

@@ -16,6 +16,7 @@ class Apertium(Format[bytes]):
     bytes_per_token = 40
     suffixes = (".apertium",)
     keeps_blanks = True
+    clue = r"\^"
 
     def recognises(self, head: str) -> bool:
         return opens_with_unit(head)

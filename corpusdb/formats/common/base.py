@@ -156,6 +156,9 @@ class Format(Generic[Data]):
     has_types: ClassVar[bool] = True  # whether a value that it gives as a string is meant as one; in CSV, none is
     is_one_text: ClassVar[bool] = False  # whether a file is one running text, which may have several blocks
     keeps_blanks: ClassVar[bool] = False  # whether a passage with no tokens still has something to write
+    # A regular expression, for Polars, that is found in every head that it `recognises`, and in little prose.
+    # Of very many small files, it is asked only about those. The default is found in all.
+    clue: ClassVar[str] = ""
 
     # Reading.
 
@@ -196,7 +199,7 @@ class Format(Generic[Data]):
     def recognises(self, head: str) -> bool:
         """Whether a file that starts like this is in this format, when its suffix does not tell.
 
-        This runs on each of very many small files, so it should rule most of them out quickly.
+        This may run on each of very many small files, so it should have a `clue`, or rule most of them out quickly.
         """
         return False
 

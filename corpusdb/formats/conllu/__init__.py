@@ -23,6 +23,7 @@ class Conllu(Format[bytes]):
     name = "conllu"
     bytes_per_token = 60
     suffixes = (".conllu", ".conll-u", ".conllx")
+    clue = r"\t"
 
     def recognises(self, head: str) -> bool:
         return bool(_START_OF_FILE.match(head))

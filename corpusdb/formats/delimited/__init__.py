@@ -37,6 +37,7 @@ class Csv(Format[Table]):
     suffixes: ClassVar[tuple[str, ...]] = (".csv",)
     spans_blocks = False
     delimiters: ClassVar[str] = ",;\t|"  # in the order in which they are tried
+    clue = "(?i)^.*text"
 
     def recognises(self, head: str) -> bool:
         """The first line must be a header with a column `text` among others, and must not look like prose."""

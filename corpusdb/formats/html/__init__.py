@@ -12,6 +12,7 @@ from corpusdb.inputs.streams import Input
 class Html(Extracted):
     name = "html"
     suffixes = (".html", ".htm", ".xhtml")
+    clue = r"^\s*<"
 
     def recognises(self, head: str) -> bool:
         return bool(re.match(r"(?i)\s*(<\?xml[^>]*>\s*)?(<!--[^>]*-->\s*)?<(!doctype\s+html|html[\s>])", head))

@@ -21,6 +21,7 @@ class JsonLines(Format[bytes]):
     suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".ndjson")
     spans_blocks = False
     checks_bytes = True
+    clue = r"^\s*\{"
 
     def recognises(self, head: str) -> bool:
         return bool(re.match(START_OF_OBJECT, head))

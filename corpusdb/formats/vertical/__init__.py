@@ -19,7 +19,13 @@ from corpusdb.formats.common.base import Batch, Block, Format, Passage, ReadCont
 from corpusdb.formats.common.blocks import sentence_blocks
 from corpusdb.formats.common.heads import head_of
 from corpusdb.formats.common.pretokenised import TextWithLayout
-from corpusdb.formats.vertical.layout import Layout, layout_of, looks_like_spaced_columns, looks_like_vertical
+from corpusdb.formats.vertical.layout import (
+    MAX_SPACED_COLUMNS,
+    Layout,
+    layout_of,
+    looks_like_spaced_columns,
+    looks_like_vertical,
+)
 from corpusdb.formats.vertical.reading import block_ending, parse_lines
 from corpusdb.formats.vertical.writing import Stretch, render_stretches, write_stretches
 from corpusdb.inputs.streams import Input
@@ -32,6 +38,7 @@ class Vertical(Format[TextWithLayout[Layout]]):
     bytes_per_token = 16
     suffixes: ClassVar[tuple[str, ...]] = (".vrt", ".vert", ".vertical")
     always_has_tabs: ClassVar[bool] = True  # if not, a file whose head has no tab is split at spaces
+    clue = r"[\t<]"
 
     def recognises(self, head: str) -> bool:
         return looks_like_vertical(head)
@@ -57,6 +64,7 @@ class Columns(Vertical):
 
     name = "columns"
     suffixes = ()
+    clue = rf"^\s*(\S+[^\S\n]+){{0,{MAX_SPACED_COLUMNS}}}\S*\n"  # a first line of few words
     always_has_tabs = False
     can_write = False
 

@@ -29,6 +29,7 @@ class MediaWiki(Extracted):
     name = "mediawiki"
     is_one_document = False
     bytes_per_token = 12
+    clue = r"^\s*<"
 
     def recognises(self, head: str) -> bool:
         return bool(re.match(r"\s*(<\?xml[^>]*>\s*)?<mediawiki[\s>]", head))
@@ -82,6 +83,7 @@ class WikiExtractor(Extracted):
     name = "wikiextractor"
     is_one_document = False
     bytes_per_token = 6
+    clue = "^<doc "
 
     def recognises(self, head: str) -> bool:
         """A vertical file may start with the same tag, but then has a token a line."""

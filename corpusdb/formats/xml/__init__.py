@@ -24,6 +24,7 @@ from corpusdb.inputs.streams import Input
 class Xml(Extracted):
     name = "xml"
     suffixes = (".xml", ".tei")
+    clue = r"^\s*<"
 
     def for_file(self, file: Input, head: str, options: dict[str, str]) -> Format:
         """Files of several other formats may be named .xml too."""
