@@ -18,7 +18,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.native.arrays import Array
+from corpusdb.native.arrays import Array, strings_in
 from corpusdb.native.compiling import kernel
 
 _MAGIC = b"SMFC1"
@@ -36,8 +36,7 @@ class _Strings(NamedTuple):
     data: Array  # uint8
 
     def to_arrow(self) -> pa.Array:
-        count = len(self.offsets) - 1
-        return pa.LargeStringArray.from_buffers(count, pa.py_buffer(self.offsets), pa.py_buffer(self.data))
+        return strings_in(self.data, self.offsets)
 
     def with_capacity(self) -> "_Strings":
         return self._replace(data=np.empty(self.offsets[-1], np.uint8))

@@ -14,7 +14,7 @@ MB = 1 << 20
 # Measured peaks with a margin: the libraries and a model, and one worker on one shard.
 BASE_MEMORY = 500_000_000
 WORKER_MEMORY = 500_000_000
-CACHE_PARTS = 12  # one worker cache takes at most this part of a worker's share
+CACHE_PARTS = 12  # one worker cache takes at most this part of the workers' share
 USUAL_WINDOW = 128 * MB  # the most that zstd itself allows unasked
 TIGHT_MEMORY = 2_000_000_000
 DEFAULT_SQL_MEMORY = 1536 * MB
@@ -59,10 +59,10 @@ class Resources:
 
     @property
     def cache_bytes(self) -> int:
-        """What a worker may cache of its vocabulary: so much for the tokeniser, and again for the tagger."""
+        """What a process may cache of its vocabulary: so much for the tokeniser, and again for the tagger."""
         if self.memory is None:
             return worker_cache.DEFAULT_BYTES
-        return (self.memory - BASE_MEMORY) // self.workers // CACHE_PARTS
+        return (self.memory - BASE_MEMORY) // CACHE_PARTS
 
     @property
     def window_bytes(self) -> int | None:

@@ -143,7 +143,12 @@ def utf8_buffers(strings: pa.Array) -> tuple[Array, Array]:
     first_row = strings.offset  # not 0 in a slice, which shares the buffers of the whole array
     offsets = np.frombuffer(offset_buffer, offset_type)[first_row : first_row + len(strings) + 1]
     data = np.frombuffer(data_buffer or b"", np.uint8)[offsets[0] : offsets[-1]]
-    return data, offsets - offsets[0]
+    return data, offsets - offsets[0] if offsets[0] else offsets
+
+
+def strings_in(data: Array, offsets: Array) -> pa.Array:
+    """The reverse of `utf8_buffers`, for int64 offsets. Nothing is copied or checked."""
+    return pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data))
 
 
 def splitmix64(values: Array) -> Array:

@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, pooled_empty, read_only, utf8_buffers, with_capacity
+from corpusdb.native.arrays import Array, pooled_empty, read_only, strings_in, utf8_buffers, with_capacity
 from corpusdb.native.compiling import kernel
 from corpusdb.native.intrinsics import eight_bytes, prefetch
 
@@ -67,19 +67,26 @@ class _Answers(NamedTuple):
 
 
 class StringTable:
-    """Gives strings the numbers 0, 1, 2, … in the order in which they are first added. Only one thread may `add`."""
+    """Gives strings the numbers 0, 1, 2, … in the order in which they are first added.
+
+    Only one thread at a time may `add`. Others may read meanwhile, and see the strings of the calls that have ended:
+    they read `count` first and the arrays after it, and `add` sets them in the other order.
+    """
 
     def __init__(self, strings: pl.Series | None = None) -> None:
-        data, offsets = _NO_STRINGS if strings is None else utf8_buffers(strings.to_arrow())
-        slot_count = max(_INITIAL_SLOTS, 1 << (2 * len(offsets)).bit_length())
-        self._table = _Table(
-            slots=np.zeros(_SLOT_WORDS * slot_count, _U),
-            offsets=np.zeros(len(offsets) + 1, np.int64),
-            data=np.empty(len(data), np.uint8),
-        )
         self.count = 0
+        self._table = _empty_table(_NO_STRINGS)
         if strings is not None:
-            self.add(data, offsets)
+            given = _Strings(*utf8_buffers(strings.to_arrow()))
+            self._table = _empty_table(given)
+            self.add(*given)
+
+    @classmethod
+    def with_room_for(cls, strings: pa.Array) -> "StringTable":
+        """An empty table that need not grow to take these."""
+        table = cls()
+        table._table = _empty_table(_Strings(*utf8_buffers(strings)))
+        return table
 
     @classmethod
     def from_arrays(cls, slots: Array, offsets: Array, data: Array) -> "StringTable":
@@ -101,13 +108,15 @@ class StringTable:
     @property
     def nbytes(self) -> int:
         """The memory in use."""
+        count = self.count
         slots, offsets, _ = self._table
-        return slots.nbytes + offsets.itemsize * self.count + int(offsets[self.count])
+        return slots.nbytes + offsets.itemsize * count + int(offsets[count])
 
     def strings(self) -> pa.Array:
         """All the strings, in the order of their numbers. They are not copied."""
+        count = self.count
         _, offsets, data = self._table
-        return pa.LargeStringArray.from_buffers(self.count, pa.py_buffer(offsets), pa.py_buffer(data))
+        return strings_in(data, offsets[: count + 1])
 
     def add(self, data: Array, offsets: Array) -> Array:
         """Add the strings that are new, and return the number of each. They come as `utf8_buffers` gives them."""
@@ -122,7 +131,7 @@ class StringTable:
 
     def find(self, strings: pl.Series, missing: int = -1) -> Array:
         """The number of each string; `missing` for one that is not in the table, or is null."""
-        numbers = self._find(*utf8_buffers(strings.to_arrow()))
+        numbers = self.find_bytes(*utf8_buffers(strings.to_arrow()))
         numbers[(numbers == _NOT_FOUND) | strings.is_null().to_numpy()] = missing
         return numbers
 
@@ -135,26 +144,38 @@ class StringTable:
         data = np.empty(_MAX_CHARACTER_BYTES * abs(size) * len(strings.offsets), np.uint8)
         offsets = np.zeros(len(strings.offsets), np.int64)
         _copy_affixes(strings, size, _Strings(data, offsets))
-        numbers = self._find(data, offsets)
+        numbers = self.find_bytes(data, offsets)
         numbers[np.diff(offsets) == 0] = _NOT_FOUND
         return numbers
 
-    def _find(self, data: Array, offsets: Array) -> Array:
+    def find_bytes(self, data: Array, offsets: Array) -> Array:
+        """The number of each string, or -1. They come as `utf8_buffers` gives them."""
         strings = _for_kernel(data, offsets)
         answers = _room_for(strings)
-        _look_up(self._table, self.count, strings, answers, done=0, adding=False)
+        count = self.count
+        _look_up(self._table, count, strings, answers, done=0, adding=False)
         return answers.numbers
 
     def _grow(self, size: int) -> None:
         """Make room for a string of `size` bytes, and many more."""
         slots, offsets, data = self._table
         used_bytes = int(offsets[self.count])
-        self._table = _Table(slots, with_capacity(offsets, self.count + 2), with_capacity(data, used_bytes + size))
+        table = _Table(slots, with_capacity(offsets, self.count + 2), with_capacity(data, used_bytes + size))
         if _MIN_WORDS_PER_STRING * self.count >= len(slots):
             # Adding the same strings in the same order to new slots gives them the same numbers.
-            self._table = self._table._replace(slots=np.zeros(_GROWTH_FACTOR * len(slots), _U))
+            table = table._replace(slots=np.zeros(_GROWTH_FACTOR * len(slots), _U))
             known = _for_kernel(data[:used_bytes], offsets[: self.count + 1])
-            _look_up(self._table, 0, known, _room_for(known), done=0, adding=True)
+            _look_up(table, 0, known, _room_for(known), done=0, adding=True)
+        self._table = table
+
+
+def _empty_table(to_hold: _Strings) -> _Table:
+    slot_count = max(_INITIAL_SLOTS, 1 << (2 * len(to_hold.offsets)).bit_length())
+    return _Table(
+        slots=np.zeros(_SLOT_WORDS * slot_count, _U),
+        offsets=np.zeros(len(to_hold.offsets) + 1, np.int64),
+        data=np.empty(len(to_hold.data), np.uint8),
+    )
 
 
 def _for_kernel(data: Array, offsets: Array) -> _Strings:
@@ -194,7 +215,9 @@ def _look_up(
                 stored_tail = slots[slot + _U(1)]
                 if slots[slot] == head and stored_tail & _WITHOUT_NUMBER == tail:
                     number = int(np.int64(stored_tail >> _NUMBER_SHIFT)) - 1
-                    if size > _BYTES_IN_SLOT and not _has_same_ending(table, number, data, start, size):
+                    is_being_added = number >= count  # by another thread
+                    is_long = size > _BYTES_IN_SLOT
+                    if is_being_added or (is_long and not _has_same_ending(table, number, data, start, size)):
                         number = _NOT_FOUND
                 slot = (slot + _U(_SLOT_WORDS)) & slot_mask
 

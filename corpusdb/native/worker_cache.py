@@ -1,16 +1,17 @@
-"""Caches that a worker keeps from shard to shard, and the limit on their size.
+"""Caches that a process keeps from shard to shard, for all its threads, and the limit on their size.
 
 A cache changes no result, only the time taken. One that has outgrown the limit is dropped, and its successor soon
 holds the common words again.
 """
 
+import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Generic, Protocol, TypeVar
 
-DEFAULT_BYTES = 160_000_000
+DEFAULT_BYTES = 320_000_000
 _max_bytes = ContextVar("max_bytes", default=DEFAULT_BYTES)  # what one cache may hold after a shard
 
 
@@ -24,26 +25,31 @@ class Cache(Protocol):
 C = TypeVar("C", bound=Cache)
 T = TypeVar("T")
 R = TypeVar("R")
-_pools: "weakref.WeakSet[WorkerCache]" = weakref.WeakSet()
+_places: "weakref.WeakSet[WorkerCache]" = weakref.WeakSet()
 
 
 class WorkerCache(Generic[C]):
-    """A pool of caches of one kind. Each thread at work borrows its own, so that none needs a lock."""
+    """The place of one cache, which several threads may use at once."""
 
     def __init__(self) -> None:
-        self.idle: list[C] = []
-        _pools.add(self)
+        self.current: C | None = None
+        self._making = threading.Lock()
+        _places.add(self)
 
     @contextmanager
     def borrowed(self, new: Callable[[], C]) -> Iterator[C]:
-        """Lend an idle cache, or else one that `new` makes."""
+        """Lend the cache. `new` makes one if there is none."""
+        with self._making:
+            cache = self.current
+            if cache is None:
+                cache = self.current = new()
+        is_kept = False  # after an error it may be half updated
         try:
-            cache = self.idle.pop()
-        except IndexError:
-            cache = new()
-        yield cache  # after an error it may be half updated, and is not kept
-        if cache.nbytes <= _max_bytes.get():
-            self.idle.append(cache)
+            yield cache
+            is_kept = cache.nbytes <= _max_bytes.get()
+        finally:
+            if not is_kept and self.current is cache:
+                self.current = None
 
 
 def run_with_limit(bound: int, function: Callable[[T], R], task: T) -> R:
@@ -67,6 +73,6 @@ def _limited_to(bound: int) -> Iterator[None]:
 
 
 def clear_all() -> None:
-    """Free every idle cache of this process."""
-    for pool in list(_pools):
-        pool.idle.clear()
+    """Free every cache of this process, once the threads that use it are done."""
+    for place in list(_places):
+        place.current = None

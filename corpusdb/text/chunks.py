@@ -5,6 +5,7 @@ and `won't.`. Text repeats its chunks, so each distinct one is split by regular 
 its tokens are copied from the cache.
 """
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -13,8 +14,16 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from corpusdb.native.arrays import Array, append_rows, concatenated_ranges, dictionary_array, offsets_of, utf8_buffers
-from corpusdb.native.string_table import StringTable
+from corpusdb.native.arrays import (
+    Array,
+    append_rows,
+    concatenated_ranges,
+    dictionary_array,
+    offsets_of,
+    strings_in,
+    utf8_buffers,
+)
+from corpusdb.native.string_memo import StringMemo
 from corpusdb.text import joining, scanning
 from corpusdb.text.boundaries.lines import Lines, find_lines, list_numbers
 from corpusdb.text.boundaries.roles import BULLET, NUMBER, SPACED, form_roles, space_roles
@@ -45,48 +54,53 @@ class _KnownStrings:
     """The forms, or the spaces, that have been seen, with what finding sentences needs to know about them."""
 
     def __init__(self, roles_of: Callable[[pl.Series], Array]) -> None:
-        self._table = StringTable()
+        self._memo = StringMemo(np.zeros((0, 2), np.int32))
         self._roles_of = roles_of
-        self.width_and_roles = np.zeros((0, 2), np.int32)  # a row for each string, and spare ones
 
     @property
     def nbytes(self) -> int:
-        return self._table.nbytes + self.width_and_roles[: self._table.count].nbytes
+        return self._memo.nbytes
 
     def add(self, strings: pl.Series) -> Array:
         """Add the strings that are new, and return the number of each."""
-        known_count = self._table.count
-        numbers = self._table.add(*utf8_buffers(strings.to_arrow()))
-        new = pl.Series(self._table.strings()[known_count:])
-        if len(new):
-            rows = np.column_stack([new.str.len_chars(), self._roles_of(new)])
-            self.width_and_roles = append_rows(self.width_and_roles, known_count, rows)
-        return numbers
+
+        def work_out(rows: Array) -> list[Array]:
+            new = strings.gather(rows)
+            return [np.column_stack([new.str.len_chars(), self._roles_of(new)])]
+
+        return self._memo.numbers(strings.to_arrow(), work_out)
+
+    def width_and_roles(self, numbers: Array) -> Array:
+        """int32 [string, 2]."""
+        [column] = self._memo.columns
+        return column.take(numbers, axis=0)
 
     def strings(self, numbers: Array) -> pl.Series:
-        return pl.Series(self._table.strings().take(numbers))
+        return pl.Series(self._memo.strings(numbers))
 
     def to_column(self, numbers: Array) -> pa.DictionaryArray:
         """The strings as a dictionary array. `numbers` is overwritten, and becomes its indices.
 
         The dictionary has just these strings, in their own order, so that no file depends on what was cached.
         """
-        used = scanning.renumber(numbers, self._table.count)
-        return dictionary_array(numbers, self._table.strings().take(used))
+        used = scanning.renumber(numbers, len(self._memo))
+        return dictionary_array(numbers, self._memo.strings(used))
 
 
 class ChunkCache:
-    """Splits texts into tokens, and keeps the tokens of each chunk for later texts. One thread uses it at a time."""
+    """Splits texts into tokens, and keeps the tokens of each chunk for later texts. Threads may share it."""
 
     def __init__(self, rules: TokeniserRules, pretokenised: bool, by_line: bool) -> None:
         self._rules = rules
         self._pretokenised = pretokenised
         self._joins_tokens = not pretokenised and not by_line  # whether a token may run on past white space
 
-        self._chunks = StringTable()
-        self._tokens = ChunkTokens(offsets=np.zeros(1, np.int32), rows=np.zeros((0, TOKEN_FIELDS), np.int32))
-        self._kinds = np.zeros(0, np.int8)  # [chunk]; see joining.py
+        # Each chunk has its span of `_token_rows`, and its kind; see joining.py.
+        self._chunks = StringMemo(np.zeros((0, 2), np.int32), np.zeros(0, np.int8))
         self._all_are_ordinary = True
+        self._token_rows = np.zeros((0, TOKEN_FIELDS), np.int32)
+        self._used_rows = 0
+        self._adding_rows = threading.Lock()
 
         self._forms = _KnownStrings(partial(form_roles, rules=rules))
         self._spaces = _KnownStrings(partial(space_roles, by_line=by_line))
@@ -95,11 +109,13 @@ class ChunkCache:
     @property
     def nbytes(self) -> int:
         """The memory in use."""
-        count = self._chunks.count
-        offsets, rows = self._tokens
         string_bytes = self._chunks.nbytes + self._forms.nbytes + self._spaces.nbytes
-        array_bytes = self._kinds[:count].nbytes + offsets[:count].nbytes + rows[: offsets[count]].nbytes
-        return string_bytes + array_bytes
+        return string_bytes + self._token_rows[: self._used_rows].nbytes
+
+    @property
+    def _tokens(self) -> ChunkTokens:
+        spans, _ = self._chunks.columns
+        return ChunkTokens(spans, self._token_rows)
 
     def tokenise(self, texts: pa.Array) -> TokenisedTexts:
         """Split the texts into tokens. Every character ends up in a form, a space or `space_before`."""
@@ -131,41 +147,39 @@ class ChunkCache:
 
     def _look_up(self, data: Array, offsets: Array) -> Array:
         """The number of each chunk. New ones are split and cached on the way."""
-        known_count = self._chunks.count
-        numbers = self._chunks.add(data, offsets)
-        if self._chunks.count > known_count:
-            new = pl.Series(self._chunks.strings()[known_count:])
-            self._cache_kinds(new, known_count)
-            self._cache_tokens(new, known_count)
-        return numbers
+        chunks = strings_in(data, offsets)
+        return self._chunks.numbers(chunks, lambda rows: self._work_out(pl.Series(chunks.take(rows))))
 
-    def _cache_kinds(self, chunks: pl.Series, known_count: int) -> None:
+    def _work_out(self, chunks: pl.Series) -> tuple[Array, Array]:
+        """The spans and the kinds of some new chunks."""
         kinds = joining.kinds_of(chunks, self._joins_tokens)
-        self._kinds = append_rows(self._kinds, known_count, kinds)
         if kinds.any():
             self._all_are_ordinary = False
+        rows, offsets = self._tokens_of(chunks)
+        with self._adding_rows:
+            offsets += self._used_rows
+            self._token_rows = append_rows(self._token_rows, self._used_rows, rows)
+            self._used_rows += len(rows)
+        return np.column_stack([offsets[:-1], offsets[1:]]), kinds
 
-    def _cache_tokens(self, chunks: pl.Series, known_count: int) -> None:
-        """Split new chunks, and store their tokens after those of the `known_count` earlier ones."""
+    def _tokens_of(self, chunks: pl.Series) -> tuple[Array, Array]:
+        """Split chunks. Returns a row for each token, and the chunks' offsets in those."""
         bare = joining.without_blanks(chunks)
         has_tokens = (bare != "").to_numpy()
         token_lists = self._split(bare).filter(has_tokens).str.split(" ")
         token_counts = np.zeros(len(chunks), np.int32)
         token_counts[has_tokens] = token_lists.list.len().to_numpy()
-        ends = offsets_of(token_counts)[1:]
+        offsets = offsets_of(token_counts)
 
         forms = self._forms.add(token_lists.explode().str.replace_all(INNER_SPACE, " ", literal=True))
         trailing_spaces = chunks.str.slice(bare.str.len_chars()).filter(has_tokens)
         spaces = np.full(len(forms), _NO_SPACE, np.int32)
-        spaces[ends[has_tokens] - 1] = self._spaces.add(trailing_spaces)
-        # A form's roles and a space's are different bits, so they add up as the widths do.
-        width_and_roles = self._forms.width_and_roles[forms] + self._spaces.width_and_roles[spaces]
+        spaces[offsets[1:][has_tokens] - 1] = self._spaces.add(trailing_spaces)
+        return np.column_stack([forms, spaces, self._width_and_roles(forms, spaces)]), offsets
 
-        used_rows = int(self._tokens.offsets[known_count])
-        self._tokens = ChunkTokens(
-            offsets=append_rows(self._tokens.offsets, known_count + 1, used_rows + ends),
-            rows=append_rows(self._tokens.rows, used_rows, np.column_stack([forms, spaces, width_and_roles])),
-        )
+    def _width_and_roles(self, forms: Array, spaces: Array) -> Array:
+        """Those of some tokens. A form's roles and a space's are different bits, so they add up as the widths do."""
+        return self._forms.width_and_roles(forms) + self._spaces.width_and_roles(spaces)
 
     def _split(self, bare_chunks: pl.Series) -> pl.Series:
         """Each chunk with a space between its tokens."""
@@ -178,7 +192,8 @@ class ChunkCache:
         """Make one chunk of those that belong together. Returns the chunks' numbers, and the texts' offsets in them."""
         if self._all_are_ordinary:
             return numbers, chunks.text_offsets
-        continuations = joining.continuations(chunks, self._kinds.take(numbers), self._rules.conjunctions)
+        _, kinds = self._chunks.columns
+        continuations = joining.continuations(chunks, kinds.take(numbers), self._rules.conjunctions)
         if not len(continuations):
             return numbers, chunks.text_offsets
         # Each run of continuations, with the chunk before it, becomes one chunk.
@@ -201,18 +216,18 @@ class ChunkCache:
             forms = self._forms.add(self._forms.strings(tokens.forms[words]) + ".")
             tokens.forms[words] = forms
             tokens.spaces[words] = tokens.spaces[stops]
-            width_and_roles = self._forms.width_and_roles[forms] + self._spaces.width_and_roles[tokens.spaces[words]]
-            tokens.widths[words], tokens.roles[words] = width_and_roles.T
+            tokens.widths[words], tokens.roles[words] = self._width_and_roles(forms, tokens.spaces[words]).T
         return stops
 
     def _leading_spaces(self, numbers: Array, text_offsets: Array) -> pa.Array:
         """The white space before each text's first token: its first chunk, if that has no tokens."""
         filled_texts = np.flatnonzero(np.diff(text_offsets))
         first_chunks = numbers[text_offsets[filled_texts]]
-        is_blank = self._tokens.offsets[first_chunks] == self._tokens.offsets[first_chunks + 1]
+        starts, ends = self._tokens.spans[first_chunks].T
+        is_blank = starts == ends
         blank_chunks = np.full(len(text_offsets) - 1, -1, np.int32)
         blank_chunks[filled_texts[is_blank]] = first_chunks[is_blank]
-        spaces = self._chunks.strings().take(pa.array(blank_chunks, mask=blank_chunks < 0))
+        spaces = self._chunks.strings(pa.array(blank_chunks, mask=blank_chunks < 0))
         return spaces.fill_null("").cast(pa.string())
 
 

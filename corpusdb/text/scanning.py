@@ -33,12 +33,13 @@ class Tokens(NamedTuple):
 # The same as columns of one array.
 _FORM, _SPACE, _WIDTH, _ROLES = range(4)
 TOKEN_FIELDS = len(Tokens._fields)
+_START, _END = range(2)  # the columns of a span
 
 
 class ChunkTokens(NamedTuple):
     """The tokens of each known chunk. Both arrays may have spare rows at the end."""
 
-    offsets: Array  # int32 [chunk + 1], in `rows`
+    spans: Array  # int32 [chunk, 2]: where its tokens start and end in `rows`
     rows: Array  # int32 [token, field], with the fields of `Tokens`
 
 
@@ -107,7 +108,7 @@ def _find_chunks(data: Array, text_offsets: Array, is_space: Array, offsets: Arr
 def expand_chunks(chunks: Array, text_offsets: Array, known: ChunkTokens) -> tuple[Tokens, Array]:
     """Replace each chunk's number by its tokens. Also converts the texts' offsets from chunks to tokens."""
     token_offsets = np.zeros_like(text_offsets)
-    _count_tokens(chunks, text_offsets, known.offsets, token_offsets)
+    _count_tokens(chunks, text_offsets, known.spans, token_offsets)
     columns = [pooled_empty(token_offsets[-1], np.int32) for _ in Tokens._fields]
     tokens = Tokens(*columns)
     _copy_tokens(chunks, known, tokens)
@@ -115,29 +116,29 @@ def expand_chunks(chunks: Array, text_offsets: Array, known: ChunkTokens) -> tup
 
 
 @kernel()
-def _count_tokens(chunks: Array, text_offsets: Array, row_offsets: Array, token_offsets: Array) -> None:
+def _count_tokens(chunks: Array, text_offsets: Array, spans: Array, token_offsets: Array) -> None:
     """Fill in the texts' offsets in tokens. chunks: int32 [chunk]; text_offsets: int64 [text + 1]."""
     count = 0
     for text in range(len(text_offsets) - 1):
         for at in range(text_offsets[text], text_offsets[text + 1]):
             chunk = _U(chunks[_U(at)])
-            count += row_offsets[chunk + _U(1)] - row_offsets[chunk]
+            count += spans[chunk, _END] - spans[chunk, _START]
         token_offsets[text + 1] = count
 
 
 @kernel()
 def _copy_tokens(chunks: Array, known: ChunkTokens, tokens: Tokens) -> None:
     """Fill `tokens` with the rows of each of `chunks` (int32 [chunk]) in turn."""
-    offsets, rows = known
+    spans, rows = known
     forms, spaces, widths, roles = tokens
     token = _U(0)
     for at in range(len(chunks)):
-        if at + 2 * _PREFETCH_DISTANCE < len(chunks):  # first a chunk's offset, and later the rows that it points to
-            prefetch(offsets, chunks[_U(at + 2 * _PREFETCH_DISTANCE)])
-            prefetch(rows, TOKEN_FIELDS * offsets[_U(chunks[_U(at + _PREFETCH_DISTANCE)])])
+        if at + 2 * _PREFETCH_DISTANCE < len(chunks):  # first a chunk's span, and later the rows that it points to
+            prefetch(spans, 2 * chunks[_U(at + 2 * _PREFETCH_DISTANCE)])
+            prefetch(rows, TOKEN_FIELDS * spans[_U(chunks[_U(at + _PREFETCH_DISTANCE)]), _START])
         chunk = _U(chunks[_U(at)])
-        row = _U(offsets[chunk])
-        end = _U(offsets[chunk + _U(1)])
+        row = _U(spans[chunk, _START])
+        end = _U(spans[chunk, _END])
         while row < end:
             forms[token] = rows[row, _FORM]
             spaces[token] = rows[row, _SPACE]

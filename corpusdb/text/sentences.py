@@ -22,7 +22,7 @@ from corpusdb.native.arrays import (
 from corpusdb.text.spelling import normalise
 
 if TYPE_CHECKING:
-    from corpusdb.native.pairs import Pairs  # it imports Numba, which is slow
+    from corpusdb.native.pairs import Pairs
 
 EDGE = "<edge>"  # stands for whatever is beyond either end of a sentence
 MAX_SENTENCE_TOKENS = 5_000  # a longer sentence is split; the longest in edited prose have about a thousand

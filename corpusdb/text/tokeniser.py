@@ -5,7 +5,7 @@
 3. Sentence ends follow from a few bits for each token (`boundaries/`).
 4. The tokens are numbered, and become rows.
 
-Numba is slow to import, and a rerun with no new text needs none of it, so the kernels are imported on first use.
+A rerun with no new text needs none of those modules, so they are imported on first use.
 """
 
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ class Tokeniser:
 
 @lru_cache(maxsize=_CACHED_TOKENISERS)
 def _chunk_caches(_: Tokeniser) -> WorkerCache:
-    """The pool of caches that equal tokenisers share. It is not a field, since a tokeniser is sent to workers."""
+    """The cache that equal tokenisers share. It is not a field, since a tokeniser is sent to workers."""
     return WorkerCache()
 
 

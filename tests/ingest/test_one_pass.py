@@ -82,12 +82,12 @@ def test_what_a_worker_remembers_changes_no_byte(new_bench, examples, small_shar
 
 
 def test_a_memory_is_kept_only_within_its_bound():
-    pool = worker_cache.WorkerCache()
+    place = worker_cache.WorkerCache()
     small = memoryview(bytes(10))
     large = memoryview(bytes(11))
 
     def borrow(new):
-        with pool.borrowed(lambda: new) as memory:
+        with place.borrowed(lambda: new) as memory:
             return memory
 
     assert [worker_cache.run_with_limit(10, borrow, new) for new in (large, small, large)] == [large, small, small]

@@ -37,7 +37,7 @@ def test_a_chunk_is_a_run_of_characters_with_the_white_space_after_it(texts):
 @given(st.lists(st.integers(0, 2), max_size=40))
 def test_chunks_are_replaced_by_their_tokens(chunks):
     rows_by_chunk = [[(1, 2, 3, 4)], [], [(5, 6, 7, 8), (9, 10, 11, 12)]]
-    known = scanning.ChunkTokens(offsets=int32([0, 1, 1, 3]), rows=int32(rows_by_chunk[0] + rows_by_chunk[2]))
+    known = scanning.ChunkTokens(spans=int32([[0, 1], [1, 1], [1, 3]]), rows=int32(rows_by_chunk[0] + rows_by_chunk[2]))
     tokens, text_offsets = scanning.expand_chunks(int32(chunks), np.array([0, len(chunks)]), known)
     expected = [row for chunk in chunks for row in rows_by_chunk[chunk]]
     assert list(zip(*tokens, strict=True)) == expected

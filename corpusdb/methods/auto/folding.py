@@ -1,25 +1,29 @@
-"""The weights as the tagging kernel reads them: each form folded once, when a worker first meets it.
+"""The weights as the tagging kernel reads them: each form folded once, when a process first meets it.
 
 `kernel.py` explains what folding is.
 """
 
+import math
+
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from corpusdb.methods.auto import kernel
 from corpusdb.methods.auto.features import FormFeatures
-from corpusdb.methods.auto.layout import NO_ROW, PAIR_SLOTS
+from corpusdb.methods.auto.layout import NO_ROW, PAIR_SLOTS, EncodedForms
 from corpusdb.methods.auto.pins import NOT_PINNED, Pins
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.auto.weights import Weights
-from corpusdb.native.arrays import append_rows, utf8_buffers, with_capacity
-from corpusdb.native.string_table import StringTable
+from corpusdb.native.arrays import Array, append_rows, pooled_empty
+from corpusdb.native.string_memo import StringMemo
 
+_EDGE = pa.array([b"\xff"])  # no form is spelled so, since it is not UTF-8
 _EDGE_INDEX = 0
 
 
 class FoldedForms:
-    """A worker's cache of the forms that it has folded. The edge has index 0, and the form with code n has n + 1."""
+    """The forms that have been folded. Each has its rows, and its group and set of tags. The first is the edge."""
 
     def __init__(self, vocabulary: Vocabulary, weights: Weights, pins: Pins) -> None:
         self._vocabulary = vocabulary
@@ -27,38 +31,35 @@ class FoldedForms:
         self._pins = pins
         self._unfolded = kernel.Unfolded(weights.matrix, weights.layout.slot_offsets, vocabulary.bias)
         self._ceilings = kernel.ceilings_of(pins.tag_sets)
+        self._row_shape = (kernel.WIDTH, kernel.lanes_for(weights.matrix.shape[1]))
 
-        self._forms = StringTable()
-        edge = self._layout.encode_edge()
-        self._rows = np.empty((1, kernel.WIDTH, kernel.lanes_for(weights.matrix.shape[1])), np.int16)
-        no_entries = np.zeros(0, np.int32)
-        kernel.fold(edge.rows, no_entries, self._unfolded, self._rows)
-        self._records = kernel.records_of(indices=[_EDGE_INDEX], groups=edge.groups, tag_sets=[NOT_PINNED])
+        self._forms = StringMemo(np.empty((0, *self._row_shape), np.int16), np.empty((0, 2), np.int32))
+        self._forms.numbers(_EDGE, lambda _: self._fold_edge())
 
     @property
     def nbytes(self) -> int:
-        bytes_per_form = self._rows[0].nbytes + self._records[0].nbytes
-        return self._forms.nbytes + self._forms.count * bytes_per_form
+        return self._forms.nbytes
 
     def for_kernel(self, forms: pl.Series) -> kernel.Forms:
         """A text's forms, with their rows where they lie in the cache. Those that are new are folded first."""
-        known_count = self._forms.count
-        codes = self._forms.add(*utf8_buffers(forms.to_arrow()))
-        if self._forms.count > known_count:
-            self._fold(pl.Series("form", self._forms.strings()[known_count:]), start=known_count + 1)
-        indices = np.append(codes + 1, np.int32(_EDGE_INDEX))
-        return kernel.Forms(self._records.take(indices, axis=0), self._rows, self._ceilings)
+        numbers = self._forms.numbers(forms.to_arrow(), lambda new: self._fold(forms.gather(new)))
+        indices = np.append(numbers, np.int32(_EDGE_INDEX))
+        rows, groups_and_sets = self._forms.columns
+        groups, tag_sets = groups_and_sets.take(indices, axis=0).T
+        return kernel.Forms(kernel.records_of(indices, groups, tag_sets), rows, self._ceilings)
 
-    def _fold(self, forms: pl.Series, start: int) -> None:
-        """Fill in the rows and the records of new forms, from the index `start` on."""
-        end = start + len(forms)
-        if end > len(self._rows):
-            self._rows = with_capacity(self._rows[:start], end)
+    def _fold(self, forms: pl.Series) -> tuple[Array, Array]:
         features = FormFeatures(self._vocabulary, forms)
-        encoded = self._layout.encode(features)
-        kernel.fold(encoded.rows, features.entries, self._unfolded, self._rows[start:end])
-        records = kernel.records_of(np.arange(start, end), encoded.groups, self._pins.sets_of(forms))
-        self._records = append_rows(self._records, start, records)
+        return self._columns_of(self._layout.encode(features), features.entries, self._pins.sets_of(forms))
+
+    def _fold_edge(self) -> tuple[Array, Array]:
+        no_entries = np.zeros(0, np.int32)
+        return self._columns_of(self._layout.encode_edge(), no_entries, np.array([NOT_PINNED]))
+
+    def _columns_of(self, encoded: EncodedForms, entries: Array, tag_sets: Array) -> tuple[Array, Array]:
+        rows = pooled_empty(len(tag_sets) * math.prod(self._row_shape), np.int16).reshape(-1, *self._row_shape)
+        kernel.fold(encoded.rows, entries, self._unfolded, rows)
+        return rows, np.column_stack([encoded.groups, tag_sets])
 
 
 def pairs_for_kernel(weights: Weights) -> kernel.Pairs:

@@ -20,9 +20,9 @@ from corpusdb.methods.common.lemma_rivals import better_lemmas
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
-from corpusdb.native.arrays import Array, append_rows, utf8_buffers
+from corpusdb.native.arrays import Array
 from corpusdb.native.pairs import per_token
-from corpusdb.native.string_table import StringTable
+from corpusdb.native.string_memo import StringMemo
 from corpusdb.store.columns import LEMMA
 from corpusdb.tagsets.maps import TagMap
 from corpusdb.tagsets.upos import UPOS
@@ -30,7 +30,7 @@ from corpusdb.text.spelling import with_letters
 
 SETTING = "lemmas"
 _INFLECTING = ("NOUN", "VERB", "ADJ")  # the open classes whose lemmas the corpus may correct
-_IS_THE_FORM = -1  # in place of a lemma's code
+_IS_THE_FORM = -1  # in place of a lemma's number
 
 
 def learn_tables(
@@ -91,30 +91,8 @@ def _from_corpus(model: LearnedModel, tagger: Reader) -> pl.DataFrame:
     return better_lemmas(pairs.with_columns(form=form)).filter(pl.col("tag").is_in(_INFLECTING))
 
 
-class _LemmaCache:
-    """The lemmas of the pairs that a worker has met."""
-
-    def __init__(self) -> None:
-        self.lemmas = StringTable()
-        self.lemma_of_pair = np.zeros(0, np.int32)  # a code in `lemmas`, or _IS_THE_FORM
-
-    @property
-    def nbytes(self) -> int:
-        return self.lemmas.nbytes
-
-    def add_lemmas(self, first_pair: int, lemmas: pl.Series, is_the_form: pl.Series) -> None:
-        """Keep the lemmas of the pairs that were added last, from the code `first_pair` on."""
-        differs = ~is_the_form
-        codes = np.full(len(lemmas), _IS_THE_FORM, np.int32)
-        codes[differs.to_numpy()] = self.lemmas.add(*utf8_buffers(lemmas.filter(differs).to_arrow()))
-        self.lemma_of_pair = append_rows(self.lemma_of_pair, first_pair, codes)
-
-    def lemmas_of(self, pairs: Array) -> tuple[Array, pa.Array]:
-        """For pairs given by their codes: each one's index among their distinct lemmas, or -1; and those lemmas."""
-        codes = self.lemma_of_pair[pairs]
-        encoded = pa.array(codes, mask=codes == _IS_THE_FORM).dictionary_encode()
-        lemmas = self.lemmas.strings().take(encoded.dictionary).cast(pa.string())
-        return encoded.indices.fill_null(-1).to_numpy(), lemmas
+class _Lemmas(StringMemo):
+    """The lemmas of the pairs that have been met."""
 
 
 class Lemmatiser(WordAnnotator):
@@ -138,19 +116,25 @@ class Lemmatiser(WordAnnotator):
         super().__init__(model, dictionary)
         self.finder = LemmaFinder(model, msgspec.convert(model.settings[SETTING], Settings), dictionary)
 
-    def annotate(self, words: TaggedWords) -> pa.Array:
-        """Each token's lemma, or null if that is its form as the source spells it.
+    def work_out(self, words: TaggedWords) -> Array:
+        """The number of each new pair's lemma in the cache, or _IS_THE_FORM, as the source spells it.
 
         A mark keeps the source's spelling: the lemma of ’ is ’, although its normalised form is '.
         """
-        cache = words.cached(_LemmaCache, _LemmaCache)
-        if len(words.new_tags):
-            lemmas = words.new_lemmas = self._find(words)
-            is_mark = pl.Series(self.finder.are_among(words.new_tags, AS_WRITTEN))
-            is_the_form = (lemmas == words.new_written) | (is_mark & (lemmas == words.new_forms))
-            cache.add_lemmas(words.first_new, lemmas, is_the_form)
-        index_of_pair, values = cache.lemmas_of(words.codes)
-        return _dictionary_with_nulls(per_token(words.pairs, index_of_pair), values)
+        lemmas = words.new_lemmas = self._find(words)
+        is_mark = pl.Series(self.finder.are_among(words.new_tags, AS_WRITTEN))
+        differs = ~((lemmas == words.new_written) | (is_mark & (lemmas == words.new_forms)))
+        numbers = np.full(len(lemmas), _IS_THE_FORM, np.int32)
+        numbers[differs.to_numpy()] = words.cached(_Lemmas, _Lemmas).numbers(lemmas.filter(differs).to_arrow())
+        return numbers
+
+    def annotate(self, words: TaggedWords) -> pa.Array:
+        """Each token's lemma, or null if that is its form."""
+        numbers = words.numbers[self]
+        encoded = pa.array(numbers, mask=numbers == _IS_THE_FORM).dictionary_encode()
+        lemmas = words.cached(_Lemmas, _Lemmas).strings(encoded.dictionary).cast(pa.string())
+        index_of_pair = encoded.indices.fill_null(-1).to_numpy()
+        return _dictionary_with_nulls(per_token(words.pairs, index_of_pair), lemmas)
 
     def _find(self, words: TaggedWords) -> pl.Series:
         """The lemmas of the new pairs. A name's is in its own spelling, since Walther is not Walter."""

@@ -7,7 +7,8 @@ import polars as pl
 
 from corpusdb.dictionaries.dictionary import Dictionary, capitalised
 from corpusdb.languages.spellings import ACCENT, CHANGE, KNOWN, SURE, WORD
-from corpusdb.native.arrays import append_rows, utf8_buffers
+from corpusdb.native.arrays import Array
+from corpusdb.native.string_memo import StringMemo
 from corpusdb.native.string_table import StringTable
 from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.text.casing import ALL_CAPITALS, CAPITAL, cases
@@ -19,12 +20,11 @@ _UNCHANGED = -1
 
 
 class _Cache:
-    """The forms that a worker has met, and the spellings of those that have another today."""
+    """The forms that have been met, and the spellings of those that have another today."""
 
     def __init__(self) -> None:
-        self.forms = StringTable()
-        self.spellings = StringTable()
-        self.spelling_of_form = np.zeros(0, np.int32)  # a code in `spellings`, or _UNCHANGED
+        self.forms = StringMemo(np.zeros(0, np.int32))  # with a number in `spellings`, or _UNCHANGED
+        self.spellings = StringMemo()
 
     @property
     def nbytes(self) -> int:
@@ -55,27 +55,26 @@ class Respeller:
         if not self._suspect:
             return forms
         suspects = forms.str.contains(self._suspect).arg_true().to_numpy()
+        suspected = forms.gather(suspects)
         with self._caches.borrowed(_Cache) as cache:
-            first_new = cache.forms.count
-            codes = cache.forms.add(*utf8_buffers(forms.gather(suspects).to_arrow()))
-            if cache.forms.count > first_new:
-                self._remember(cache, first_new)
-            spellings = cache.spelling_of_form[codes]
-            is_changed = spellings != _UNCHANGED
-            if not is_changed.any():
-                return forms
-            respelled = pl.Series(cache.spellings.strings().take(spellings[is_changed]))
+            numbers = cache.forms.numbers(suspected.to_arrow(), lambda new: [self._spell(suspected.gather(new), cache)])
+        [spelling_of_form] = cache.forms.columns
+        spellings = spelling_of_form[numbers]
+        is_changed = spellings != _UNCHANGED
+        if not is_changed.any():
+            return forms
+        respelled = pl.Series(cache.spellings.strings(spellings[is_changed]))
         return forms.clone().scatter(suspects[is_changed], respelled)
 
-    def _remember(self, cache: _Cache, first_new: int) -> None:
-        forms = pl.Series(cache.forms.strings()[first_new:])
+    def _spell(self, forms: pl.Series, cache: _Cache) -> Array:
+        """The number of each form's spelling in the cache, or _UNCHANGED."""
         words = forms.str.to_lowercase()
         respelled = self._respelled(words)
         rows = (respelled != words).arg_true().to_numpy()
         spellings = np.full(len(forms), _UNCHANGED, np.int32)
         in_own_case = _in_case_of(forms.gather(rows), respelled.gather(rows))
-        spellings[rows] = cache.spellings.add(*utf8_buffers(in_own_case.to_arrow()))
-        cache.spelling_of_form = append_rows(cache.spelling_of_form, first_new, spellings)
+        spellings[rows] = cache.spellings.numbers(in_own_case.to_arrow())
+        return spellings
 
     def _respelled(self, words: pl.Series) -> pl.Series:
         """Some words in lower case. A listed one is what the list says, before its letters are changed or after."""

@@ -116,9 +116,10 @@ class BaseTagger(ABC):
         if not self.annotators:
             return tokens
         _, written = dictionary_encode(tokens["form"])
-        with self._pair_caches.borrowed(PairCache) as cache:
+        with self._pair_caches.borrowed(lambda: PairCache(len(self.annotators))) as cache:
             tags = tagging.tags.astype(np.int32, copy=False)
             words = TaggedWords(written, text, tags=tags, tag_names=self.model.tags, cache=cache)
+            words.work_out(self.annotators)
             text.pairs = words.pairs  # counting the words needs them too
             for annotator in self.annotators:
                 tokens = tokens.append_column(annotator.column.stored_name, annotator.annotate(words))
@@ -128,9 +129,8 @@ class BaseTagger(ABC):
         """A text with its lemmas, and with the given tags or else the model's. All its pairs are new, and in order."""
         chosen = self.tag(text).tags  # which also respells it
         tags = (chosen if tags is None else tags).astype(np.int32)
-        words = TaggedWords(text.forms.to_arrow(), text, tags=tags, tag_names=self.model.tags, cache=PairCache())
-        for annotator in self.annotators:
-            annotator.annotate(words)
+        words = TaggedWords(text.forms.to_arrow(), text, tags=tags, tag_names=self.model.tags, cache=PairCache(0))
+        words.work_on(self.annotators, new=np.arange(len(words.pairs.first_tokens)))
         return words
 
 

@@ -1,20 +1,21 @@
 """The interface of an annotation that is worked out after tagging, once for each distinct pair of form and tag."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.native.arrays import Array, utf8_buffers
+from corpusdb.native.arrays import Array
 from corpusdb.native.pairs import pairs_of
-from corpusdb.native.string_table import StringTable
+from corpusdb.native.string_memo import StringMemo
 from corpusdb.native.worker_cache import Cache
 from corpusdb.store.columns import Annotation
 from corpusdb.text.sentences import Sentences
@@ -24,15 +25,16 @@ _CACHE_WEIGHT = 4  # the cache counts so many times its size, and so takes a qua
 
 
 class PairCache:
-    """The pairs of form and tag that a worker has met, and what each annotator keeps about them."""
+    """The pairs of form and tag that have been met, and what each annotator keeps about them."""
 
-    def __init__(self) -> None:
-        self.pairs = StringTable()  # each as "form tag"
+    def __init__(self, annotator_count: int) -> None:
+        # Each pair is "form tag", and has a number from each annotator.
+        self.pairs = StringMemo(*np.zeros((annotator_count, 0), np.int32))
         self.parts: dict[type, Any] = {}
 
     @property
     def nbytes(self) -> int:
-        return _CACHE_WEIGHT * (self.pairs.nbytes + sum(part.nbytes for part in self.parts.values()))
+        return _CACHE_WEIGHT * (self.pairs.nbytes + sum(part.nbytes for part in list(self.parts.values())))
 
 
 class TaggedWords:
@@ -44,18 +46,27 @@ class TaggedWords:
         self.tags = tags
         self.pairs = pairs_of(text.ids, len(text.forms), tags)
         self._cache = cache
-        pair_forms = text.ids[self.pairs.first_tokens]
-        pair_tags = tags[self.pairs.first_tokens]
-        spellings = pl.Series(written, dtype=pl.String).gather(pair_forms)
-        keys = spellings + " " + pl.Series(tag_names).gather(pair_tags)
-
-        self.first_new = cache.pairs.count  # the new pairs have the codes from this one on
-        self.codes = cache.pairs.add(*utf8_buffers(keys.to_arrow()))  # of each pair
-        new = np.flatnonzero(self.codes >= self.first_new)
-        self._new_forms = pair_forms[new]
-        self.new_written = spellings.gather(new)
-        self.new_tags = pair_tags[new]
+        self._pair_forms = text.ids[self.pairs.first_tokens]
+        self._pair_tags = tags[self.pairs.first_tokens]
+        self._spellings = written.cast(pa.large_string()).take(self._pair_forms)
+        self._tag_names = tag_names
+        self.numbers: dict[WordAnnotator, Array] = {}  # what each annotator has worked out for each pair
         self.new_lemmas: pl.Series | None = None  # left by the lemmatiser
+
+    def work_out(self, annotators: Sequence["WordAnnotator"]) -> None:
+        """Fill in `numbers`, from the cache and by letting the annotators work on the new pairs."""
+        endings = pa.array([f" {name}" for name in self._tag_names], pa.large_string()).take(self._pair_tags)
+        keys = pc.binary_join_element_wise(self._spellings, endings, pa.scalar("", pa.large_string()))
+        codes = self._cache.pairs.numbers(keys, partial(self.work_on, annotators))
+        columns = self._cache.pairs.columns
+        self.numbers = {annotator: column[codes] for annotator, column in zip(annotators, columns, strict=True)}
+
+    def work_on(self, annotators: Sequence["WordAnnotator"], new: Array) -> list[Array]:
+        """Take some of the pairs as the new ones, and return each annotator's numbers for them."""
+        self._new_forms = self._pair_forms[new]
+        self.new_written = pl.Series(self._spellings.take(new))
+        self.new_tags = self._pair_tags[new]
+        return [annotator.work_out(self) for annotator in annotators]
 
     @cached_property
     def new_forms(self) -> pl.Series:
@@ -69,7 +80,7 @@ class TaggedWords:
     def cached(self, kind: type[C], new: Callable[[], C]) -> C:
         """The cache's part of some kind. `new` makes it, if there is none yet."""
         if kind not in self._cache.parts:
-            self._cache.parts[kind] = new()
+            self._cache.parts.setdefault(kind, new())  # another thread may have come first
         return self._cache.parts[kind]
 
 
@@ -98,6 +109,10 @@ class WordAnnotator(ABC):
         `new_tagger` makes a tagger of the model as it stands.
         """
         model.settings[cls.setting] = True
+
+    def work_out(self, words: TaggedWords) -> Array:
+        """A number for each new pair, as int32. It is cached, and `annotate` finds it in `words.numbers[self]`."""
+        return np.zeros(len(words.new_tags), np.int32)
 
     @abstractmethod
     def annotate(self, words: TaggedWords) -> pa.Array:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 
-import numpy as np
 import pyarrow as pa
 
 from corpusdb.dictionaries.dictionary import Dictionary
@@ -14,25 +13,13 @@ from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
-from corpusdb.native.arrays import append_rows, dictionary_array
+from corpusdb.native.arrays import Array, dictionary_array
 from corpusdb.native.pairs import per_token
 from corpusdb.store.columns import FEATURES
 from corpusdb.tagsets.features import FINE_TAG, parsed, spelled
 from corpusdb.text.scanning import renumber
 
 _CACHED_STATES = 1 << 14
-
-
-class _KindCache:
-    """The kinds of the pairs that a worker has met."""
-
-    def __init__(self, morphology: Morphology) -> None:
-        self.kinds = Kinds(morphology)
-        self.kind_of_pair = np.zeros(0, np.int32)
-
-    @property
-    def nbytes(self) -> int:
-        return self.kinds.nbytes
 
 
 class FeatureAnnotator(WordAnnotator):
@@ -48,13 +35,18 @@ class FeatureAnnotator(WordAnnotator):
         super().__init__(model, dictionary)
         self.morphology = Morphology(model, dictionary)
 
+    def work_out(self, words: TaggedWords) -> Array:
+        """The kind of each new pair."""
+        return self._kinds(words).of(Words.new_in(words))
+
+    def _kinds(self, words: TaggedWords) -> Kinds:
+        return words.cached(Kinds, partial(Kinds, self.morphology))
+
     def annotate(self, words: TaggedWords) -> pa.Array:
-        cache = words.cached(_KindCache, partial(_KindCache, self.morphology))
-        if len(words.new_tags):
-            cache.kind_of_pair = append_rows(cache.kind_of_pair, words.first_new, cache.kinds.of(Words.new_in(words)))
-        tokens = per_token(words.pairs, cache.kind_of_pair[words.codes])
-        cache.kinds.choose_states(tokens, words.text.sentence_offsets)
-        states = cache.kinds.states.values
+        kinds = self._kinds(words)
+        tokens = per_token(words.pairs, words.numbers[self])
+        kinds.choose_states(tokens, words.text.sentence_offsets)
+        states = kinds.states.values
         used = renumber(tokens, len(states))  # so that no file depends on what was cached
         return dictionary_array(tokens, [_as_stored(states[state]) for state in used])
 

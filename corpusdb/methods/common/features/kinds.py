@@ -1,8 +1,10 @@
-"""The kinds of word that a worker has met, in the arrays that the kernel reads.
+"""The kinds of word that have been met, in the arrays that the kernel reads.
 
 A kind is a list of states with their weights, and the sets of the rules that it is in. A corpus has millions of words,
 but only some thousands of kinds.
 """
+
+import threading
 
 import numpy as np
 
@@ -21,7 +23,7 @@ _NO_LINKS = kernel.Links(heads=np.zeros(0, np.int32), rules=np.zeros(0, np.int32
 
 
 class Kinds:
-    """One worker's. Its numbers depend on the words that it has met, but no choice does."""
+    """Threads may share it. Its numbers depend on the words that it has met, but no choice does."""
 
     def __init__(self, morphology: Morphology) -> None:
         """Start with no kinds."""
@@ -36,6 +38,7 @@ class Kinds:
         self._weighing_rules = sum(1 << bit for bit, rule in morphology.contexts.rules.items() if rule.favoured)
         self._effect_count = 0
         self._count = 0
+        self._adding = threading.Lock()
         self.arrays = kernel.Kinds(
             masks=np.zeros((0, blocks, kernel.MASKS), np.uint64),
             sizes=np.zeros(0, np.int32),
@@ -63,9 +66,10 @@ class Kinds:
             self._lemmas.numbers(words.lemmas, words.tags),
             morphology.attested_of(words),
         )
-        if new := self._kinds.values[self._count :]:
-            self.states.add([features for _, _, readings in new for features, _ in readings])
-            self._add_kinds(new)
+        with self._adding:
+            if new := self._kinds.values[self._count :]:
+                self.states.add([features for _, _, readings in new for features, _ in readings])
+                self._add_kinds(new)
         return kinds
 
     def choose_states(self, tokens: Array, sentence_offsets: Array, links: kernel.Links = _NO_LINKS) -> None:

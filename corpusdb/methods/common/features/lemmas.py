@@ -11,7 +11,8 @@ from corpusdb.languages.features.notation import WORD_START
 from corpusdb.languages.morphology import Change
 from corpusdb.methods.common.features.endings import Endings, tails_of
 from corpusdb.methods.common.features.numbering import Memo, Numbered
-from corpusdb.native.arrays import Array, append_rows, utf8_buffers
+from corpusdb.native.arrays import Array
+from corpusdb.native.string_memo import StringMemo
 from corpusdb.native.string_table import StringTable
 
 Weights = tuple[tuple[str, str, float], ...]  # each a feature, a value, and its weight
@@ -93,13 +94,12 @@ class LemmaFeatures:
 
 
 class LemmaCache:
-    """The lemmas that a worker has met, since one has many forms, and their distinct weights."""
+    """The lemmas that have been met, since one has many forms, and their distinct weights."""
 
     def __init__(self, features: LemmaFeatures, tags: list[str]) -> None:
         self._features = features
         self._tags = pl.Series(tags)
-        self._lemmas = StringTable()  # each as "tag lemma"
-        self._weights_of_lemma = np.zeros(0, np.int32)
+        self._lemmas = StringMemo(np.zeros(0, np.int32))  # each as "tag lemma", with its weights
         self.weights = Memo(features.weights)
         self._none = self.weights.number(())
 
@@ -113,15 +113,14 @@ class LemmaCache:
         rows = np.flatnonzero(self._features.has_tag[tags])
         if not len(rows):
             return numbers
-        first_new = self._lemmas.count
+
+        def work_out(new: Array) -> list[Array]:
+            return [self.weights.numbers(*self._features.keys_of(lemmas.gather(rows[new]), tags[rows[new]]))]
+
         keys = self._tags[tags[rows]] + WORD_START + lemmas.gather(rows)
-        codes = self._lemmas.add(*utf8_buffers(keys.to_arrow()))
-        if self._lemmas.count > first_new:
-            row_of_new = np.zeros(self._lemmas.count - first_new, np.int64)
-            row_of_new[codes[codes >= first_new] - first_new] = rows[codes >= first_new]
-            new = self.weights.numbers(*self._features.keys_of(lemmas.gather(row_of_new), tags[row_of_new]))
-            self._weights_of_lemma = append_rows(self._weights_of_lemma, first_new, new)
-        numbers[rows] = self._weights_of_lemma[codes]
+        codes = self._lemmas.numbers(keys.to_arrow(), work_out)
+        [weights_of_lemma] = self._lemmas.columns
+        numbers[rows] = weights_of_lemma[codes]
         return numbers
 
 

@@ -1,5 +1,6 @@
 """Working something out once for each distinct case, and giving equal results one number."""
 
+import threading
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 
@@ -33,6 +34,7 @@ class Memo(Numbered[T]):
         super().__init__()
         self._function = function
         self._number_of_row: dict[tuple[int, ...], int] = {}
+        self._numbering = threading.Lock()
 
     def numbers(self, *columns: Array) -> Array:
         """For each row of the columns, the index of the function's result in `values`."""
@@ -50,7 +52,9 @@ class Memo(Numbered[T]):
         examples = np.zeros(codes.max(initial=-1) + 1, np.int64)
         examples[codes] = np.arange(len(codes))
         rows = zip(*(column[examples].tolist() for column in columns), strict=True)
-        return np.array([self._number_of(row) for row in rows], np.int32)[codes]
+        with self._numbering:
+            numbers = [self._number_of(row) for row in rows]
+        return np.array(numbers, np.int32)[codes]
 
     def _number_of(self, row: tuple[int, ...]) -> int:
         if row not in self._number_of_row:

@@ -1,4 +1,4 @@
-"""The states that a worker has met. A state is a distinct bundle of features, spelled as CoNLL-U does."""
+"""The states that have been met. A state is a distinct bundle of features, spelled as CoNLL-U does."""
 
 import numpy as np
 
