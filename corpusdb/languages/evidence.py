@@ -133,6 +133,7 @@ class Evidence:
         self.lemmas = dictionary.lemmas(words)
         self.is_known = self.lemmas.is_not_null().to_numpy()
         self._results: dict[Condition, Array] = {}
+        self._with_ending: dict[str, Array] = {}
 
     def holds(self, condition: Condition) -> Array:
         """For each word, whether it meets the condition."""
@@ -168,13 +169,20 @@ class Evidence:
         """For each word, whether one of the changes makes it a known form, or a lemma."""
         result = np.zeros(len(self.words), bool)
         for change in changes:
-            changed = change.apply(self.words)
-            rows = changed.is_not_null().arg_true().to_numpy()
-            changed = changed.drop_nulls()
-            lemmas = self.dictionary.lemmas(changed)
-            is_reached = lemmas.is_not_null() if goal == "form" else lemmas.eq_missing(changed)
+            rows = np.flatnonzero(~result & self._has_ending(change.old))
+            changed = self.words.gather(rows).str.strip_suffix(change.old) + change.new
+            if goal == "form":
+                is_reached = self.dictionary.has(changed)
+            else:
+                is_reached = self.dictionary.lemmas(changed).eq_missing(changed)
             result[rows] |= is_reached.to_numpy()
         return result
+
+    def _has_ending(self, ending: str) -> Array:
+        """For each word, whether it has the ending after something else. Many changes start from the same one."""
+        if ending not in self._with_ending:
+            self._with_ending[ending] = (self.words.str.ends_with(ending) & (self.words != ending)).to_numpy()
+        return self._with_ending[ending]
 
     @cached_property
     def _families(self) -> pl.DataFrame:

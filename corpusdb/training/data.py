@@ -14,7 +14,7 @@ from corpusdb.encoder import sampling
 from corpusdb.engine.job import Job
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack
-from corpusdb.native.arrays import Array
+from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode
 from corpusdb.store import checkpoints
 from corpusdb.store.columns import READINGS
 from corpusdb.store.files import File, fingerprint, read_table, write_table
@@ -99,8 +99,9 @@ class ShardData:
         files = self._map("sampling", shards, partial(_sample, share=share, seed=seed, columns=columns))
         if not any(file.rows for file in files):  # a few huge sentences, of which none was drawn
             return self._draw(shards, tokens=2 * tokens, seed=seed, columns=columns)
-        parts = [pl.DataFrame(read_table(self.job.root, file)) for file in files]
-        return pl.concat(parts, how="diagonal").to_arrow()
+        parts = [read_table(self.job.root, file, encoded=True) for file in files]
+        table = pa.concat_tables(parts, promote_options="default").unify_dictionaries().combine_chunks()
+        return _with_encoded_forms(table)
 
     def _map(self, label: str, shards: list[Shard], work: ShardWork) -> list[File]:
         """One pass over the shards. Each one's result is a staging file."""
@@ -124,7 +125,9 @@ def shards_of(manifest: Manifest, corpus: str) -> list[Shard]:
 
 def _stage(root: Path, work: ShardWork, task: _Task) -> File:
     def write() -> File:
-        return write_table(root, STAGING, work(root, task.rows), repetitive=False)
+        table = work(root, task.rows)
+        has_codes = any(pa.types.is_dictionary(column.type) for column in table.columns)
+        return write_table(root, STAGING, table, repetitive=has_codes)
 
     return checkpoints.once(root, task.key, File, write)
 
@@ -142,6 +145,14 @@ def _sample(root: Path, rows: LiveRows, *, share: float, seed: int, columns: lis
         keys = [table[name].to_numpy()[offsets[:-1]] for name in ("doc_id", "sentence")]
         is_drawn = hash_rows(seed, *keys) < share * 2.0**64
         table = table.filter(np.repeat(is_drawn, np.diff(offsets)))
-    table = table.drop_columns(["doc_id", "sentence"])
+    return _with_encoded_forms(table.drop_columns(["doc_id", "sentence"]))
+
+
+def _with_encoded_forms(table: pa.Table) -> pa.Table:
+    """With only the forms that occur, numbered as they first do, and with plain strings in the other columns."""
+    ids, forms = dictionary_encode(table["form"])
+    renumbered = pa.array(ids).dictionary_encode()
+    encoded = dictionary_array(renumbered.indices.to_numpy(), forms.take(renumbered.dictionary))
+    table = table.drop_columns(["form"])
     plain = [field.with_type(pa.string()) if pa.types.is_dictionary(field.type) else field for field in table.schema]
-    return table.cast(pa.schema(plain))
+    return table.cast(pa.schema(plain)).append_column("form", encoded)

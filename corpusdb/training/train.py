@@ -18,6 +18,7 @@ from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, differ
 from corpusdb.methods.auto import options as auto
 from corpusdb.methods.common.options import Options
+from corpusdb.methods.common.threads import in_threads
 from corpusdb.store import checkpoints, runs
 from corpusdb.store.files import fingerprint, write_table
 from corpusdb.store.manifest import StoredModel
@@ -151,14 +152,13 @@ def learn_model(method: methods.Method, data: "TrainingData", options: Options) 
     """Run a method's learner, and then those of lemmas and features. It closes the data's database."""
     # Imported here: a run that does not train should not pay for them.
     from corpusdb.languages import spellings
-    from corpusdb.methods.common.tagger import WORD_ANNOTATORS
+    from corpusdb.training import annotators
 
     with data.db:
         learned = method.learn(data, options)
         if letters := spellings.letters_of(data.pack):
             learned.settings["letters"] = [list(pair) for pair in letters]
-        for annotator in WORD_ANNOTATORS:
-            annotator.learn(learned, data, partial(method.Tagger, learned))
+        annotators.learn(learned, data, method)
     return learned
 
 
@@ -176,6 +176,8 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
     gold_tokeniser = None
     if data.gold_tokens is not None and not pack.settings:
         gold_tokeniser = treebank_tokeniser.learned_rules(pack.tokeniser, data.gold_tokens)
+    tables = learned.stored_tables()
+    files = in_threads(partial(write_table, job.root, "models"), tables.values(), data.workers)
     return StoredModel(
         method=plan.method.name,
         version=1,
@@ -183,7 +185,7 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
         corpora=plan.corpora,
         options=plan.given,
         settings=learned.settings,
-        tables={name: write_table(job.root, "models", table) for name, table in learned.stored_tables().items()},
+        tables=dict(zip(tables, files, strict=True)),
         tags=learned.tags,
         tokeniser=msgspec.to_builtins(gold_tokeniser or pack.tokeniser),
         has_gold_tokeniser=gold_tokeniser is not None,

@@ -11,6 +11,7 @@ student learns from gold tags alone. With --ready, it starts from a ready model.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -34,6 +35,7 @@ from corpusdb.methods.auto.wording import Wording
 from corpusdb.methods.common import counting, lexicons
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.respelling import Respeller
+from corpusdb.methods.common.threads import side_by_side
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.text.sentences import Sentences
 
@@ -68,7 +70,9 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
     sample = None
     if grammar or options.encoder:
         sample = data.sample(sample_size, options.seed)
-        from_raw_text = _teach(data, grammar, supervision, replace(sample, forms=respell(sample.forms)), options)
+        sample.respelled = respell(sample.forms)
+        as_read = replace(sample, forms=sample.respelled, respelled=None)
+        from_raw_text = _teach(data, grammar, supervision, as_read, options)
     else:
         from_raw_text = raw_text.without_teacher(data)
     student = _train_student(data, grammar, supervision, from_raw_text=from_raw_text, start=start, seed=options.seed)
@@ -119,13 +123,13 @@ def _train_student(
     dictionary = Dictionary.of(data.pack.dictionary_code)
     vocabulary = entries.to_vocabulary(from_raw_text.entries, shares, supervision=supervision, dictionary=dictionary)
 
-    student = Student(vocabulary, [training_set.text for training_set in sets], start)
+    student = Student(vocabulary, [training_set.text for training_set in sets], start, workers=data.workers)
     if start:
         sets[0] = ready_start.with_ready_labels(sets[0], student)
     elif grammar and supervision.has_teachers_tags:
         student.expect_names(grammar.capitals.fallback @ grammar.to_tags)
     for training_set in sets:
-        student.fit(training_set, seed, data.workers)
+        student.fit(training_set, seed)
     return student
 
 
@@ -140,14 +144,22 @@ def _student_tables(
     data: TrainingData, student: Student, supervision: Supervision, wording: Wording, respell: Respeller
 ) -> dict[str, pl.DataFrame]:
     """The student as tables: its vocabulary and its weights, and the same for people as a lexicon and rules."""
-    forms = data.db.table("forms").sort("id")["form"].head(MAX_TRAIT_FORMS)
-    features = FormFeatures(student.vocabulary, respell(forms)).values().with_columns(form=forms)
-    features = with_edge(features).with_columns(pl.col("form").fill_null(""))
+    vocabulary = student.vocabulary
 
-    tables = student.vocabulary.to_tables(supervision.tags)
-    tables |= rule_tables(student.weights_table(supervision.tags), wording, features)
-    tables["lexicon"] = _lexicon(student.vocabulary, tables["shares"], supervision)
-    return tables
+    def about_words() -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+        tables = vocabulary.to_tables(supervision.tags)
+        tables["lexicon"] = _lexicon(vocabulary, tables["shares"], supervision)
+        return tables, _common_forms(data, vocabulary, respell)
+
+    (tables, forms), weights = side_by_side(about_words, partial(student.weights_table, supervision.tags), data.workers)
+    return tables | rule_tables(weights, wording, forms)
+
+
+def _common_forms(data: TrainingData, vocabulary: Vocabulary, respell: Respeller) -> pl.DataFrame:
+    """The corpus's commonest forms, and the edge, with a column for each feature."""
+    forms = data.db.table("forms").sort("id")["form"].head(MAX_TRAIT_FORMS)
+    features = FormFeatures(vocabulary, respell(forms)).values().with_columns(form=forms)
+    return with_edge(features).with_columns(pl.col("form").fill_null(""))
 
 
 def _lexicon(vocabulary: Vocabulary, shares: pl.DataFrame, supervision: Supervision) -> pl.DataFrame:

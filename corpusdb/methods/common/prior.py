@@ -8,6 +8,7 @@ Each gets its readings from the pack, and the corpus tells how much of the mixtu
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from corpusdb.dictionaries.dictionary import Dictionary, capitalised
 from corpusdb.languages.evidence import AddingRule, Evidence, ScalingRule
 from corpusdb.languages.grammar import Grammar, ParadigmRule
 from corpusdb.languages.listings import Listing
+from corpusdb.methods.common.threads import side_by_side
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
 
@@ -86,7 +88,7 @@ def normalised(weights: Array) -> Array:
     return weights / np.maximum(weights.sum(-1, keepdims=True), 1e-30)
 
 
-def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> Prior:
+def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series], workers: int = 1) -> Prior:
     """The prior of the words in the table `words`, then of the pack's own and `more_words` where it lacks them."""
     counts = _word_counts(db, grammar, more_words)
     words = counts["word"]
@@ -96,8 +98,11 @@ def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> Pri
     is_listed_name = grammar.capitals.names(words)
 
     # The two words of each mixture, as if all were of an open class.
-    plain, origin = _plain_readings(db, grammar, counts, evidence=in_lower_case)
-    capital = _capital_readings(grammar, words, with_capital)
+    (plain, origin), (capital, (is_closed, closed)) = side_by_side(
+        partial(_plain_readings, db, grammar, counts, evidence=in_lower_case),
+        lambda: (_capital_readings(grammar, words, with_capital), grammar.closed.look_up(words)),
+        workers,
+    )
     if grammar.dictionary_rules:
         is_plain_word = (origin != GUESSED) | in_lower_case.is_known
         capital_share = _capital_share(counts, is_plain_word)
@@ -109,7 +114,6 @@ def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> Pri
     _keep_states_in_names(grammar, plain=plain, capital=capital, may_keep=is_mostly_plain & ~is_listed_name)
 
     # Function words and shapes are what the pack says, whatever the corpus shows.
-    is_closed, closed = grammar.closed.look_up(words)
     plain[is_closed] = closed[is_closed]
     origin[is_closed] = SHAPE
     origin[grammar.closed.names(words)] = CLOSED
@@ -226,6 +230,10 @@ def _mix(plain: Array, capital: Array, capital_share: Array) -> tuple[Array, Arr
     """The two words' parts of P(state | word), without the states that are too unlikely."""
     plain = plain * (1 - capital_share)[:, None]
     capital = capital * capital_share[:, None]
-    is_likely = plain + capital >= MIN_PROBABILITY
-    scale = is_likely / ((plain + capital) * is_likely).sum(1, keepdims=True)
-    return plain * scale, capital * scale
+    both = plain + capital
+    is_likely = both >= MIN_PROBABILITY
+    both *= is_likely
+    scale = np.divide(is_likely, both.sum(1, keepdims=True), out=both)  # these arrays are large, so none is copied
+    plain *= scale
+    capital *= scale
+    return plain, capital

@@ -6,8 +6,8 @@ import polars as pl
 from corpusdb.languages.grammar import Grammar
 from corpusdb.methods.auto.learning.supervision import Supervision
 from corpusdb.methods.common.prior import PINNED, Prior, estimate, normalised
+from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.native.arrays import Array
-from corpusdb.store.database import Database
 from corpusdb.text.sentences import Sentences, index_in
 
 # What the pack says of a word weighs as much as so many of its gold tokens.
@@ -21,10 +21,10 @@ PIN_SMOOTHING = 0.01
 LEXICON_TRUST = 2  # the teacher's entry for a word weighs as much as so many of its tokens that the encoder has read
 
 
-def estimate_prior(db: Database, grammar: Grammar, sample: Sentences, supervision: Supervision) -> Prior:
+def estimate_prior(data: TrainingData, grammar: Grammar, sample: Sentences, supervision: Supervision) -> Prior:
     """The prior of every word that the teacher will meet. Tags that are not the pack's cannot correct it."""
     if not supervision.has_teachers_tags:
-        return estimate(db, grammar, [sample.words])
+        return estimate(data.db, grammar, [sample.words], workers=data.workers)
 
     # The teacher's words are in lower case. The tagger enforces every pin, these and the others.
     is_lower_case = pl.col("word") == pl.col("word").str.to_lowercase()
@@ -34,7 +34,7 @@ def estimate_prior(db: Database, grammar: Grammar, sample: Sentences, supervisio
     if gold_counts is not None:
         needed_words.append(gold_counts["word"])
 
-    prior = estimate(db, grammar, needed_words)
+    prior = estimate(data.db, grammar, needed_words, workers=data.workers)
     if gold_counts is not None:
         _move_towards_gold(prior, grammar, gold_counts)
     _pin(prior, grammar, pinned)

@@ -30,6 +30,7 @@ _OUTSIDE = -1  # in place of a token beyond the sentence's edge, and of its kind
 class Part(NamedTuple):
     """Some whole sentences of the sample, which one thread takes at a time."""
 
+    first_token: int
     words: Array  # per token, its row in the prior
     lattice: Lattice  # its entries are cells of `WeighedTokens.by_word`
     factors: Array  # float32, per cell of the lattice
@@ -59,7 +60,7 @@ def weigh_tokens(grammar: Grammar, prior: Prior, text: Sentences, workers: int) 
         for rule in rules:
             contexts.apply(rule)
         of_words = lattice._replace(entries=lattice.gather(kinds.lattice.entries))
-        return Part(words[tokens], of_words, contexts.factors)
+        return Part(first_token=tokens.start, words=words[tokens], lattice=of_words, factors=contexts.factors)
 
     parts = in_threads(weigh, _in_parts(text.sentence_offsets), workers)
     return WeighedTokens(words, by_word, list(parts))

@@ -38,7 +38,7 @@ def with_pack(
     """Stages 1 to 4. Then any second teacher revises some of the labels, and the lexicon with them."""
     sample = contractions.expand(sample, contractions.table_of(grammar.contractions)).text
 
-    prior = estimate_prior(data.db, grammar, sample, supervision=supervision)  # 1
+    prior = estimate_prior(data, grammar, sample, supervision=supervision)  # 1
     tokens = weigh_tokens(grammar, prior, sample, workers=data.workers)  # 2
     teacher = Teacher(grammar, prior, tokens, workers=data.workers)
     teacher.learn_transitions()  # 3

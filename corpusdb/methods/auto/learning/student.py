@@ -1,5 +1,8 @@
 """Stage 5: a softmax over a five-word window, trained by AdaGrad on the teacher's labels, on gold tags, or on both."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
@@ -11,6 +14,7 @@ from corpusdb.methods.auto.learning import adagrad
 from corpusdb.methods.auto.learning.training_sets import TrainingSet
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.threads import in_threads, side_by_side
 from corpusdb.native.arrays import Array, splitmix64
 from corpusdb.text.casing import places
 from corpusdb.text.sentences import EDGE, Sentences
@@ -36,25 +40,38 @@ _OWN_WORD = Slot("word", 0)
 _OWN_SHAPE = Slot("shape", 0)
 
 
+class _Twins(NamedTuple):
+    """The features of a text's forms as they are, and as if they were unseen."""
+
+    seen: FormFeatures
+    unseen: FormFeatures
+
+
 class Student:
     """A token's score for a tag is its word's bias plus the weights of its features. See `layout.py`."""
 
-    def __init__(self, vocabulary: Vocabulary, texts: list[Sentences], start: LearnedModel | None = None) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, texts: list[Sentences], start: LearnedModel | None, workers: int
+    ) -> None:
         """Start with a model's weights, or with none.
 
         `texts` are all that it will be fitted to, and decide which further values can get any.
         """
         self.vocabulary = vocabulary
-        self.layout = _layout_for(vocabulary, texts)
+        self.workers = workers
+        self._twins = {id(text): self._twins_of(text) for text in texts}
+        self.layout = self._layout_for(texts)
         if start:
             known = weights.from_table(start.tables["weights"], pl.Series(start.tags), more=self.layout)
             self.layout = known.layout
             matrix = known.matrix
+            squared_gradients = np.where(matrix.any(1), START_SQUARED_GRADIENT, 1).astype(np.float32)
         else:
             matrix = np.zeros((self.layout.size, vocabulary.shares.shape[1]), np.float32)
+            squared_gradients = np.ones(len(matrix), np.float32)
         self.parameters = adagrad.Parameters(
             weights=matrix,
-            squared_gradients=np.where(matrix.any(1), START_SQUARED_GRADIENT, 1).astype(np.float32),
+            squared_gradients=squared_gradients,
             learning_rates=np.full(len(matrix), LEARNING_RATE, np.float32),
             tag_counts=np.zeros(matrix.shape, np.int32),
         )
@@ -73,25 +90,18 @@ class Student:
         self.parameters.weights[self._rows(_OWN_SHAPE, shapes.str.starts_with("X"))] += CAPITAL_WEIGHT * name_tags
         self.parameters.weights[self._rows(_OWN_SHAPE, shapes == "x")] -= LOWER_CASE_WEIGHT * name_tags
 
-    def fit(self, training_set: TrainingSet, seed: int, workers: int) -> None:
+    def fit(self, training_set: TrainingSet, seed: int) -> None:
         """Learn from a training set, starting from the weights so far."""
         self._loosen_weights(training_set)
         text = training_set.text
-        features = self._encode(text)
-        windows = np.stack([text.shifted(text.ids, offset, EDGE_FORM)[training_set.tokens] for offset in WINDOW], 1)
-        in_text_order = adagrad.Examples(
-            windows=windows,
-            places=places(text)[training_set.tokens],
-            target_rows=training_set.target_rows,
-            targets=training_set.targets,
-        )
+        features, in_text_order = side_by_side(partial(self._encode, text), partial(_examples, training_set), self.workers)
 
         average = np.zeros_like(self.parameters.weights) if training_set.is_averaged else None
         for epoch in range(training_set.epochs):
             stream = seed * _STREAMS_PER_SEED + epoch
             examples = _shuffled(in_text_order, stream, unseen_shift=len(text.forms))
             settings = adagrad.EpochSettings(counts_tags=epoch == 0, dropout=training_set.dropout, seed=stream)
-            adagrad.run_epoch(examples, features, self.parameters, settings, workers=workers)
+            adagrad.run_epoch(examples, features, self.parameters, settings, workers=self.workers)
             if average is not None and epoch >= FIRST_AVERAGED_EPOCH:
                 average += self.parameters.weights / (training_set.epochs - FIRST_AVERAGED_EPOCH)
         if average is not None:
@@ -120,10 +130,27 @@ class Student:
         """The rows of the weights for some of a slot's values."""
         return self.layout.starts[slot] + np.flatnonzero(is_chosen)
 
+    def _twins_of(self, text: Sentences) -> _Twins:
+        features = partial(FormFeatures, self.vocabulary, text.forms)
+        return _Twins(*side_by_side(features, partial(features, as_unseen=True), self.workers))
+
+    def _layout_for(self, texts: list[Sentences]) -> Layout:
+        """A layout with the values that the texts have often enough."""
+        counted = pl.concat(self._counted_features(text) for text in texts)
+        names = [name for name in FEATURES if name != GROUP]
+        values = dict(zip(names, in_threads(partial(_commonest, counted), names, self.workers), strict=True))
+        groups = _commonest(counted.select(GROUP, "n").filter(pl.col(GROUP) != EDGE), GROUP).head(MAX_GROUPS)
+        return Layout(values, pl.concat([pl.Series(GROUP, [EDGE, OTHER]), groups]))
+
+    def _counted_features(self, text: Sentences) -> pl.DataFrame:
+        """The features of each form, as it is and as if unseen, and of the edge. `n` has the form's tokens."""
+        tokens = np.bincount(text.ids, minlength=len(text.forms))
+        values = pl.concat(in_threads(FormFeatures.values, self._twins[id(text)], self.workers))
+        return with_edge(values).with_columns(n=np.concatenate([tokens, tokens, [_EDGE_COUNT]]))
+
     def _encode(self, text: Sentences) -> adagrad.Features:
         """The features of the text's forms as they are, then of the same as if unseen, then of the edge."""
-        seen = FormFeatures(self.vocabulary, text.forms)
-        unseen = FormFeatures(self.vocabulary, text.forms, as_unseen=True)
+        seen, unseen = self._twins[id(text)]
         encoded = self.layout.encode_with_edge(seen, unseen)
         return adagrad.Features(
             rows=encoded.rows,
@@ -135,34 +162,30 @@ class Student:
         )
 
 
+def _examples(training_set: TrainingSet) -> adagrad.Examples:
+    """In the order of the text."""
+    text = training_set.text
+    windows = np.stack([text.shifted(text.ids, offset, EDGE_FORM) for offset in WINDOW], 1)
+    return adagrad.Examples(
+        windows=windows.take(training_set.tokens, axis=0),
+        places=places(text).take(training_set.tokens),
+        target_rows=training_set.target_rows,
+        targets=training_set.targets,
+    )
+
+
 def _shuffled(examples: adagrad.Examples, stream: int, unseen_shift: int) -> adagrad.Examples:
     """The examples in a random order, with some words replaced by their unseen twins, `unseen_shift` forms on."""
     random_numbers = splitmix64(np.arange(len(examples.windows)) + stream * _STREAM_LENGTH)
     is_unseen = random_numbers % np.uint64(1000) < 1000 * WORD_DROPOUT
-    windows = examples.windows.copy()
-    windows[is_unseen, REACH] += unseen_shift
     order = np.argsort(random_numbers)
+    windows = examples.windows.take(order, axis=0)
+    windows[:, REACH] += is_unseen.take(order) * np.int32(unseen_shift)
     return examples._replace(
-        windows=windows[order], places=examples.places[order], target_rows=examples.target_rows[order]
+        windows=windows, places=examples.places.take(order), target_rows=examples.target_rows.take(order)
     )
 
 
-def _layout_for(vocabulary: Vocabulary, texts: list[Sentences]) -> Layout:
-    """A layout with the values that the texts have often enough."""
-    counted = pl.concat(_counted_features(vocabulary, text) for text in texts)
-    values = {name: _commonest(counted, name) for name in FEATURES if name != GROUP}
-    groups = _commonest(counted.filter(pl.col(GROUP) != EDGE), GROUP).head(MAX_GROUPS)
-    return Layout(values, pl.concat([pl.Series(GROUP, [EDGE, OTHER]), groups]))
-
-
-def _counted_features(vocabulary: Vocabulary, text: Sentences) -> pl.DataFrame:
-    """The features of each form, as it is and as if unseen, and of the edge. `n` has the form's tokens."""
-    tokens = np.bincount(text.ids, minlength=len(text.forms))
-    seen = FormFeatures(vocabulary, text.forms).values()
-    unseen = FormFeatures(vocabulary, text.forms, as_unseen=True).values()
-    return with_edge(pl.concat([seen, unseen])).with_columns(n=np.concatenate([tokens, tokens, [_EDGE_COUNT]]))
-
-
 def _commonest(counted: pl.DataFrame, feature: str) -> pl.Series:
-    counts = counted.drop_nulls(feature).group_by(feature).agg(pl.col("n").sum())
+    counts = counted.select(feature, "n").drop_nulls().group_by(feature).agg(pl.col("n").sum())
     return counts.filter(pl.col("n") >= MIN_SUPPORT).sort("n", feature, descending=[True, False])[feature]

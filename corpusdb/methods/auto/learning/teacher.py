@@ -116,12 +116,16 @@ class Teacher:
 
     def labels(self) -> Array:
         """Each token's posterior, as [token, tag]."""
-        labels = np.zeros((self.token_count, len(self.grammar.tags)), np.float32)
-        ends = np.cumsum([len(estimates.part.words) for estimates in self.estimates])
-        for estimates, rows in zip(self.estimates, np.split(labels, ends[:-1]), strict=True):
-            lattice = estimates.part.lattice
-            row_starts = lattice.per_cell(np.arange(0, rows.size, len(self.grammar.tags)))
-            np.add.at(rows.ravel(), row_starts + self.grammar.tag_of_state.take(lattice.states), estimates.posteriors)
+        tags = len(self.grammar.tags)
+        labels = np.zeros((self.token_count, tags), np.float32)
+
+        def add_up(estimates: _Estimates) -> None:
+            part = estimates.part
+            rows = part.lattice.per_cell(part.first_token + np.arange(len(part.words)))
+            columns = self.grammar.tag_of_state.take(part.lattice.states)
+            np.add.at(labels.ravel(), rows * tags + columns, estimates.posteriors)
+
+        list(self._in_each_part(add_up))
         return labels
 
     def transitions_table(self) -> pl.DataFrame:
@@ -155,8 +159,8 @@ class Teacher:
         def count(estimates: _Estimates) -> _Counts:
             if revise:
                 revise(estimates)
-            _, lattice, factors = estimates.part
-            emissions = estimates.beliefs * factors / state_shares.take(lattice.states) + TINY
+            lattice = estimates.part.lattice
+            emissions = estimates.beliefs * estimates.part.factors / state_shares.take(lattice.states) + TINY
             expected = lattice.forward_backward(emissions, self.transitions)
             estimates.posteriors = expected.posteriors
             return _Counts(estimates.entry_counts(len(self.lexicon)), expected.counts, expected.log_likelihood)
@@ -244,7 +248,8 @@ class Teacher:
 
         The gains are, per word, the factors that would give a rival the prior probability of both.
         """
-        words, lattice, _ = estimates.part
+        words = estimates.part.words
+        lattice = estimates.part.lattice
         first_states, second_states = self.grammar.rivals
         from_context = lattice.normalised(estimates.posteriors / (estimates.beliefs + TINY))
         joint = lattice.gather(self.prior) * from_context

@@ -1,0 +1,25 @@
+"""What is learned after the tags: lemmas, and then features."""
+
+from functools import cache, partial
+
+from corpusdb.methods import Method
+from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.tagger import WORD_ANNOTATORS, BaseTagger
+from corpusdb.methods.common.training_data import TrainingData
+
+
+def learn(model: LearnedModel, data: TrainingData, method: Method) -> None:
+    """Let each annotator add to a model that its method has just learned.
+
+    None of them changes a tag. So they share one tagger, which works out each form of the sample once.
+    """
+    shared_tagger = cache(partial(method.Tagger, model))
+
+    def tagger_so_far() -> BaseTagger:
+        tagger = shared_tagger()
+        learned = [annotator for annotator in WORD_ANNOTATORS if annotator.setting in model.settings]
+        tagger.annotators = [annotator(model, tagger.dictionary) for annotator in learned]
+        return tagger
+
+    for annotator in WORD_ANNOTATORS:
+        annotator.learn(model, data, tagger_so_far)
