@@ -151,7 +151,8 @@ def _student_tables(
         tables["lexicon"] = _lexicon(vocabulary, tables["shares"], supervision)
         return tables, _common_forms(data, vocabulary, respell)
 
-    (tables, forms), weights = side_by_side(about_words, partial(student.weights_table, supervision.tags), data.workers)
+    of_words, weights = side_by_side(about_words, partial(student.weights_table, supervision.tags), data.workers)
+    tables, forms = of_words
     return tables | rule_tables(weights, wording, forms)
 
 

@@ -47,3 +47,12 @@ def test_forward_backward_matches_summing_over_every_path(histories):
     assert np.allclose(found.posteriors, expected.posteriors)
     assert np.allclose(found.counts, expected.counts)
     assert np.isclose(found.log_likelihood, expected.log_likelihood)
+
+
+def test_a_lattice_taken_from_another_finds_its_values_there():
+    matrix = np.array([[0, 1, 2], [3, 0, 0], [4, 0, 5]])
+    of_kinds = Lattice.of_kinds(matrix)
+    of_text = of_kinds.take(np.array([2, 1, 2]), sentence_offsets=np.array([0, 3]))
+    assert of_text.cell_offsets.tolist() == [0, 2, 3, 5]
+    assert of_text.states.tolist() == [0, 2, 0, 0, 2]
+    assert of_text.gather(of_kinds.gather(matrix)).tolist() == [4, 5, 3, 4, 5]

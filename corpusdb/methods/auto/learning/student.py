@@ -94,7 +94,9 @@ class Student:
         """Learn from a training set, starting from the weights so far."""
         self._loosen_weights(training_set)
         text = training_set.text
-        features, in_text_order = side_by_side(partial(self._encode, text), partial(_examples, training_set), self.workers)
+        features, in_text_order = side_by_side(
+            partial(self._encode, text), partial(_examples, training_set), self.workers
+        )
 
         average = np.zeros_like(self.parameters.weights) if training_set.is_averaged else None
         for epoch in range(training_set.epochs):

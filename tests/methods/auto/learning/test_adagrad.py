@@ -83,3 +83,15 @@ def test_rows_that_are_dropped_out_are_counted_but_learn_nothing(examples, featu
     adagrad.run_epoch(examples, features, found, adagrad.EpochSettings(counts_tags=True, dropout=1.0, seed=0))
     assert not found.weights.any()
     assert found.tag_counts.sum() == 8 * TOKENS
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_batches_and_workers_change_no_bit(examples, features, monkeypatch, workers):
+    settings = adagrad.EpochSettings(counts_tags=True, dropout=0.3, seed=5)
+    expected = new_parameters()
+    adagrad.run_epoch(examples, features, expected, settings)
+
+    monkeypatch.setattr(adagrad, "_BATCH_TOKENS", 7)
+    found = new_parameters()
+    adagrad.run_epoch(examples, features, found, settings, workers=workers)
+    assert [array.tolist() for array in found] == [array.tolist() for array in expected]
