@@ -6,19 +6,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import duckdb
-
 from corpusdb.engine.executors import Threads
-from corpusdb.engine.job import Job
 from corpusdb.engine.reporter import current_reporter
 from corpusdb.engine.resources import Resources
-from corpusdb.engine.transaction import transaction
 from corpusdb.errors import CorpusdbError, UsageError
-from corpusdb.store import catalog, commits, layout, lock, migrations
+from corpusdb.store import catalog_stamp, commits, layout, migrations
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.summary import Summary
 
 if TYPE_CHECKING:
+    from corpusdb.engine.job import Job
     from corpusdb.tagging.tagged_corpus import TaggedCorpus
 
 
@@ -61,8 +58,10 @@ class Base:
         return Threads(self._resources.workers)
 
     @contextmanager
-    def _writing(self, command: str, settings: dict[str, Any]) -> Iterator[Job]:
+    def _writing(self, command: str, settings: dict[str, Any]) -> Iterator["Job"]:
         """Run a block as one job. `settings` are the call's arguments, for the log."""
+        from corpusdb.engine.transaction import transaction
+
         summary = Summary(command)
         self._reporter.job_started(summary)
         given = {name: value for name, value in settings.items() if value is not None}
@@ -85,12 +84,17 @@ class Base:
         """The last commit. If the warehouse has been moved, its catalog is brought up to date on the way."""
         self._require_folder()
         manifest = commits.read(self.path)
-        if manifest.commit and migrations.may_refresh_catalog(manifest) and not catalog.is_current(self.path, manifest):
+        may_refresh = manifest.commit and migrations.may_refresh_catalog(manifest)
+        if may_refresh and not catalog_stamp.is_current(self.path, manifest):
             self._refresh_catalog()
         return manifest
 
     def _refresh_catalog(self) -> None:
         """A reader does this only if it can at once."""
+        import duckdb
+
+        from corpusdb.store import catalog, lock
+
         if lock.current_writer(self.path):
             return
         with suppress(CorpusdbError, OSError, duckdb.Error), lock.writer(self.path, "sql", wait=False, say=print):

@@ -3,20 +3,16 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import duckdb
-
 from corpusdb.api.base import Base
 from corpusdb.errors import UsageError, unknown
-from corpusdb.store import catalog
-from corpusdb.store.queries import explained
-from corpusdb.store.views import schema
 
 if TYPE_CHECKING:
+    import duckdb
     import polars as pl
 
 
 class Queries(Base):
-    def sql(self, query: str, params: Sequence[Any] | dict[str, Any] | None = None) -> duckdb.DuckDBPyRelation:
+    def sql(self, query: str, params: Sequence[Any] | dict[str, Any] | None = None) -> "duckdb.DuckDBPyRelation":
         """Query the last commit. The relation keeps seeing that commit.
 
         Args:
@@ -27,10 +23,12 @@ class Queries(Base):
             >>> warehouse.sql("select count(*) from documents where id = ?", ["bees.txt"]).fetchall()
             [(1,)]
         """
+        from corpusdb.store.queries import explained
+
         with explained():
             return self.connect().sql(query, params=params)
 
-    def connect(self) -> duckdb.DuckDBPyConnection:
+    def connect(self) -> "duckdb.DuckDBPyConnection":
         """A DuckDB connection in memory with the views of the last commit, for several statements in a row.
 
         Example:
@@ -39,6 +37,8 @@ class Queries(Base):
             >>> len(connection.table("nouns"))
             3
         """
+        from corpusdb.store import catalog
+
         return catalog.open_views(self.path, self._snapshot())
 
     def scan(self, view: str = "tagged") -> "pl.LazyFrame":
@@ -51,6 +51,8 @@ class Queries(Base):
             >>> warehouse.scan("documents").select("id").collect().shape
             (5, 1)
         """
+        from corpusdb.store.views import schema
+
         if view not in schema():
             raise unknown("view", view, schema())
         return self.sql(f"from {view}").pl(lazy=True)

@@ -23,6 +23,7 @@ def main() -> None:
     process.set_up_streams()
     process.handle_signals()
     process.report_compiling()
+    process.do_without_pandas()
     try:
         execute(sys.argv[1:])
     finally:

@@ -15,6 +15,7 @@ from corpusdb.commands.printing import say
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
 _stopped_by = 0  # the signal that is ending the process
+_wants_pandas = True
 
 
 def tune(workers: int | None, is_frugal: bool) -> None:
@@ -22,9 +23,40 @@ def tune(workers: int | None, is_frugal: bool) -> None:
     if workers and workers > 0:
         os.environ.setdefault("POLARS_MAX_THREADS", str(workers))
     gc.set_threshold(200_000)  # imports make many objects and no garbage
-    if is_frugal:
-        return
-    # Each shard frees what the next one asks for. Pages that go back to the system in between must be cleared again.
+    if not is_frugal:
+        _keep_freed_pages()
+    if not _wants_pandas:
+        _hide_pandas_from_arrow()
+
+
+def do_without_pandas() -> None:
+    """Say that nothing in this process will hand Arrow a pandas object, so that `tune` may spare it the import."""
+    global _wants_pandas
+    _wants_pandas = False
+
+
+def _hide_pandas_from_arrow() -> None:
+    """Arrow imports pandas when it makes its first array, which takes as long as a search. It only tries once."""
+    import pyarrow as pa
+
+    refusal = _NoPandas()
+    sys.meta_path.insert(0, refusal)
+    try:
+        pa.array([0])
+    finally:
+        sys.meta_path.remove(refusal)
+
+
+class _NoPandas:
+    """A finder of modules, for which pandas is not installed."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
+def _keep_freed_pages() -> None:
+    """Each shard frees what the next asks for. Pages that go back to the system in between must be cleared again."""
     os.environ.setdefault("MIMALLOC_PURGE_DELAY", "10000")  # Arrow's allocator; in milliseconds
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)

@@ -14,7 +14,7 @@ from corpusdb.engine.job import Job
 from corpusdb.engine.reporter import Reporter
 from corpusdb.engine.resources import Resources
 from corpusdb.errors import CorpusdbError, MachineError, first_line
-from corpusdb.store import catalog, checkpoints, commits, layout, lock, migrations, runs
+from corpusdb.store import catalog, catalog_stamp, checkpoints, commits, layout, lock, migrations, runs
 from corpusdb.store.files import is_in_place
 from corpusdb.store.manifest import Corpus
 from corpusdb.store.summary import Summary
@@ -129,7 +129,7 @@ def _follow_up(job: Job) -> None:
             path.unlink(missing_ok=True)
         if job.manifest.commit > job.before.commit:
             commits.keep_copy(job.root, job.manifest.commit)
-    if job.manifest.commit and not catalog.is_current(job.root, job.manifest):
+    if job.manifest.commit and not catalog_stamp.is_current(job.root, job.manifest):
         _publish_catalog(job)
 
 

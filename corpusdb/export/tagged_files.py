@@ -16,8 +16,8 @@ from corpusdb.export import provenance
 from corpusdb.formats.common.base import Format, Passage
 from corpusdb.formats.parquet import Parquet
 from corpusdb.native.arrays import Array
-from corpusdb.store.columns import ANNOTATIONS, Annotation
-from corpusdb.store.shards import rows_of
+from corpusdb.store.columns import ANNOTATIONS, CORE_COLUMNS, Annotation
+from corpusdb.store.shards import Shard, rows_of
 from corpusdb.tagging.tagged_corpus import ShardSlice, TaggedCorpus, documents_of, slices_of, tag_column
 from corpusdb.text.sentences import sentence_offsets_of
 
@@ -94,7 +94,7 @@ def _render(
     tagged: TaggedCorpus, format: Format, shape: Shape, chosen: Array | None, part: ShardSlice
 ) -> tuple[int, list[Any]]:
     """The number of tokens in a slice of a shard, and its passages as the format renders them."""
-    tokens = part.of(tagged.read(part.shard))
+    tokens = part.of(_tokens_of(tagged, part.shard))
     documents = part.of(documents_of(tagged.root, tagged.corpus, part.shard))
     if chosen is not None:
         tokens = tokens.filter(rows_of(part.among(chosen), tokens["doc_id"].to_numpy()))
@@ -107,6 +107,13 @@ def _render(
         tagger = tagger_of(tagged.root, tagged.model)
         passages = (with_contractions_written_out(passage, tagger) for passage in passages)
     return len(tokens), [format.render(Passage(passage, documents, column, shape.attributes)) for passage in passages]
+
+
+def _tokens_of(tagged: TaggedCorpus, shard: Shard) -> pa.Table:
+    """All its columns. Mostly one file has them all, which is the fastest to read."""
+    if tagged.file_of(shard) != shard.tokens:
+        return tagged.read(shard)
+    return shard.live_rows().scan(tagged.root, [*CORE_COLUMNS, *shard.input_columns, *tagged.model.columns])
 
 
 def _passages(tokens: pa.Table) -> Iterator[pa.Table]:

@@ -9,8 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-import filelock
-
 from corpusdb.errors import CorpusdbError, InputError, MachineError, UsageError
 from corpusdb.inputs.stamps import CHANGED_WHILE_READ, Stamp
 from corpusdb.native.durable import replacing
@@ -76,6 +74,8 @@ def fetch_once(url: str, stamp: Stamp | None, copy: Path) -> Path:
     if copy.exists():
         return copy
     try:
+        import filelock  # every command that prints imports this module
+
         with filelock.FileLock(copy.with_suffix(".lock")):
             if not copy.exists():
                 with reader(url, stamp) as source, replacing(copy) as temporary, temporary.open("wb") as sink:

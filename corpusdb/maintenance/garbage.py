@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from corpusdb.engine.job import Job
 from corpusdb.errors import CorpusdbError, UsageError
-from corpusdb.store import catalog, commits, layout
+from corpusdb.store import catalog, catalog_stamp, commits, layout
 from corpusdb.store.files import checksum_of_file
 from corpusdb.store.manifest import Manifest
 
@@ -52,7 +52,7 @@ def collect_garbage(job: Job, grace: float, dry_run: bool) -> None:
     if dry_run:
         job.manifest = job.before  # so that not even an upgrade is committed
         return
-    if job.before.commit and not catalog.is_current(root, job.before):
+    if job.before.commit and not catalog_stamp.is_current(root, job.before):
         catalog.withdraw(root)
     for file in garbage:
         file.path.unlink(missing_ok=True)

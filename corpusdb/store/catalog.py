@@ -4,7 +4,6 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,9 +12,10 @@ import duckdb
 
 from corpusdb.native.durable import replacing
 from corpusdb.store import macros
-from corpusdb.store.database import SQL_FOLDER, connect, literal, query_text
-from corpusdb.store.files import fingerprint, is_in_place, write_atomically
-from corpusdb.store.layout import CATALOG, CATALOG_STAMP
+from corpusdb.store.catalog_stamp import stamp_for
+from corpusdb.store.database import connect, literal, query_text
+from corpusdb.store.files import is_in_place, write_atomically
+from corpusdb.store.layout import CATALOG, CATALOG_STAMP, SQL_FOLDER
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.views import Views, schema
 
@@ -94,24 +94,6 @@ def _macro_names() -> set[str]:
     return {*helpers, *(analysis.name for analysis in analyses())}
 
 
-def _stamp(root: Path, manifest: Manifest) -> bytes:
-    return f"{manifest.commit} {_definitions()} {root}".encode(errors="surrogateescape")
-
-
-@cache
-def _definitions() -> str:
-    """Changes with the views and analyses, so that a new release does not keep the catalog of the last."""
-    files = [path for folder in ("analysis", "rules", "views") for path in sorted((SQL_FOLDER / folder).iterdir())]
-    return fingerprint([path.read_text(encoding="utf-8") for path in files])[:8]
-
-
-def is_current(root: Path, manifest: Manifest) -> bool:
-    """Whether `catalog.duckdb` shows this commit at this place; its paths are absolute, so a move outdates it."""
-    with suppress(OSError):
-        return (root / CATALOG).exists() and (root / CATALOG_STAMP).read_bytes() == _stamp(root, manifest)
-    return False
-
-
 def withdraw(root: Path) -> None:
     """Remove the catalog. None is better than one of an older commit, whose files may be deleted."""
     (root / CATALOG).unlink(missing_ok=True)
@@ -126,7 +108,7 @@ def publish(root: Path, manifest: Manifest) -> None:
             with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
                 _build(Path(folder, CATALOG), root, manifest)
                 shutil.copyfile(Path(folder, CATALOG), temporary)
-    write_atomically(root / CATALOG_STAMP, _stamp(root, manifest))
+    write_atomically(root / CATALOG_STAMP, stamp_for(root, manifest))
 
 
 def _build(path: Path, root: Path, manifest: Manifest) -> None:

@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 import pyarrow as pa
 
+from corpusdb.store.layout import SQL_FOLDER
+
 if TYPE_CHECKING:
     import polars as pl
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-# The wheel carries the queries inside the package; a checkout has them beside it.
-SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
 _open: weakref.WeakSet[duckdb.DuckDBPyConnection] = weakref.WeakSet()
 
 

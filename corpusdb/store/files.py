@@ -1,7 +1,8 @@
 """Durable, atomic writes, and the immutable Parquet files that are named by their checksum."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ import pyarrow.parquet as pq
 
 from corpusdb.errors import CorpusdbError, first_line
 from corpusdb.native.durable import replacing
-from corpusdb.store.parquet.storage import DELTA_CODED, PAGE_ROWS, UNCOMPRESSED, ZSTD_LEVEL
+from corpusdb.store.parquet.storage import CREATED_BY, DELTA_CODED, PAGE_ROWS, UNCOMPRESSED, ZSTD_LEVEL
 
 DIGEST_LENGTH = 32
+MIN_SCANNED_ROWS = 200_000  # fewer are not worth compiling our own reader for
 # It repeats so regularly that for Arrow compression alone does as well as a dictionary, in less time.
 _PLAIN = ("position",)
 
@@ -95,15 +97,46 @@ def _store(root: Path, folder: str, data: Any, rows: int) -> File:
 def read_table(root: Path, file: File, columns: Sequence[str] | None = None, *, encoded: bool = False) -> pa.Table:
     """Read those of `columns` that the file has; with `encoded`, strings come as dictionary arrays."""
     path = root / file.path
-    try:
+    with _explaining_damage(path):
         metadata = pq.read_metadata(path)
-        schema = metadata.schema.to_arrow_schema()
-        names = [name for name in columns or schema.names if name in schema.names]
-        strings = [name for name in names if encoded and pa.types.is_string(schema.field(name).type)]
-        with pq.ParquetFile(path, metadata=metadata, read_dictionary=strings, page_checksum_verification=True) as data:
-            table = data.read(names, use_threads=False).combine_chunks()
-        return pa.Table.from_arrays(table.columns, names=table.column_names)
-    except (OSError, pa.ArrowInvalid) as error:
+        names, strings = _names_in(metadata, columns)
+        return _read_with_arrow(path, metadata, names, encoded=strings if encoded else [])
+
+
+def scan_tokens(root: Path, file: File, columns: Sequence[str] | None = None) -> pa.Table:
+    """The same as `read_table` with `encoded`, for a file of tokens. It is faster, but may have kernels to compile."""
+    path = root / file.path
+    with _explaining_damage(path):
+        metadata = pq.read_metadata(path)
+        names, strings = _names_in(metadata, columns)
+        if metadata.created_by != CREATED_BY or file.rows < MIN_SCANNED_ROWS:
+            return _read_with_arrow(path, metadata, names, encoded=strings)
+        from corpusdb.store.parquet.reader import read_strings
+
+        numbers = _read_with_arrow(path, metadata, [name for name in names if name not in strings], encoded=[])
+        with path.open("rb") as data:
+            read = [read_strings(data, metadata, name) if name in strings else numbers[name] for name in names]
+        return pa.Table.from_arrays(read, names=names)
+
+
+def _names_in(metadata: pq.FileMetaData, columns: Sequence[str] | None) -> tuple[list[str], list[str]]:
+    """Those of some columns that a file has, by default all; and those among them that hold strings."""
+    schema = metadata.schema.to_arrow_schema()
+    names = [name for name in columns or schema.names if name in schema.names]
+    return names, [name for name in names if pa.types.is_string(schema.field(name).type)]
+
+
+def _read_with_arrow(path: Path, metadata: pq.FileMetaData, names: list[str], encoded: list[str]) -> pa.Table:
+    with pq.ParquetFile(path, metadata=metadata, read_dictionary=encoded, page_checksum_verification=True) as data:
+        table = data.read(names, use_threads=False).combine_chunks()
+    return pa.Table.from_arrays(table.columns, names=table.column_names)
+
+
+@contextmanager
+def _explaining_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
         raise CorpusdbError(
             f"{path} is missing or damaged ({first_line(error)}). Run `corpusdb verify`, then rerun the job."
         ) from None

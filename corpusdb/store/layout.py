@@ -28,6 +28,10 @@ TEMPORARY_NAME = re.compile(rf"\.({'|'.join(_REPLACED)})\.[0-9a-f]{{8}}\.tmp(\.w
 # How each of these files starts if it is ours.
 _OPENINGS = {LOG: b'\n{"run_id"', EXPORTS: b'\n["', HOLDER: b"`corpusdb "}
 
+_PACKAGE = Path(__file__).resolve().parent.parent
+# The wheel carries the queries inside the package; a checkout has them beside it.
+SQL_FOLDER = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+
 
 def named(folder: Path, pattern: re.Pattern[str]) -> list[Path]:
     """The files of a folder whose names fit a pattern."""

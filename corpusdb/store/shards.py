@@ -1,6 +1,7 @@
 """A shard: whole sentences in corpus order, kept in a few immutable files. It is the unit of all work."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import msgspec
@@ -9,7 +10,7 @@ import pyarrow as pa
 from msgspec import Struct
 
 from corpusdb.native.arrays import Array
-from corpusdb.store.files import File, fingerprint, read_table
+from corpusdb.store.files import File, fingerprint, read_table, scan_tokens
 
 # doc_id = source number × IDS_PER_SOURCE + the line or row where the document starts.
 IDS_PER_SOURCE = 10**10
@@ -38,11 +39,18 @@ class LiveRows(Struct, frozen=True):
 
     def read(self, root: Path, columns: Sequence[str] | None = None, *, encoded: bool = False) -> pa.Table:
         """As `read_table`, without the hidden rows."""
+        return self._read_with(partial(read_table, encoded=encoded), root, columns)
+
+    def scan(self, root: Path, columns: Sequence[str] | None = None) -> pa.Table:
+        """As `scan_tokens`, without the hidden rows."""
+        return self._read_with(scan_tokens, root, columns)
+
+    def _read_with(self, read: Callable[..., pa.Table], root: Path, columns: Sequence[str] | None) -> pa.Table:
         if not self.hidden:
-            return read_table(root, self.file, columns, encoded=encoded)
+            return read(root, self.file, columns)
         if columns and "doc_id" not in columns:
-            return self.read(root, [*columns, "doc_id"], encoded=encoded).drop_columns("doc_id")
-        table = read_table(root, self.file, columns, encoded=encoded)
+            return self._read_with(read, root, [*columns, "doc_id"]).drop_columns("doc_id")
+        table = read(root, self.file, columns)
         hidden = read_table(root, self.hidden)["doc_id"].to_numpy()
         return table.filter(~rows_of(hidden, table["doc_id"].to_numpy()))
 

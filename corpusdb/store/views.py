@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from corpusdb.store.columns import ANNOTATIONS, CORE_COLUMNS, Annotation
-from corpusdb.store.database import SQL_FOLDER, filled, identifier, literal, path_literal, query_text
+from corpusdb.store.database import filled, identifier, literal, path_literal, query_text
 from corpusdb.store.equivalents import equivalents_query
-from corpusdb.store.layout import LOG
+from corpusdb.store.layout import LOG, SQL_FOLDER
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.store.metadata import merged_type, value_sql
 from corpusdb.store.scans import from_clauses, scan

@@ -1,5 +1,8 @@
 """Token files are Parquet that Arrow, DuckDB and Polars all read back as it was."""
 
+import itertools
+from contextlib import suppress
+
 import duckdb
 import numpy as np
 import polars as pl
@@ -10,12 +13,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corpusdb.errors import CorpusdbError
-from corpusdb.store.files import read_table, write_tokens
+from corpusdb.store import files
+from corpusdb.store.files import read_table, scan_tokens, write_tokens
 from corpusdb.store.parquet import thrift, writer
 
 
+@pytest.fixture(autouse=True, scope="module")
+def our_reader_for_any_size():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(files, "MIN_SCANNED_ROWS", 0)
+        yield
+
+
 def check(table, folder):
-    path = folder / write_tokens(folder, "tokens", table).path
+    file = write_tokens(folder, "tokens", table)
+    path = folder / file.path
     assert pq.read_metadata(path).created_by == "corpusdb"
     expected = table.to_pydict()
     read = pq.read_table(path, page_checksum_verification=True)
@@ -23,6 +35,10 @@ def check(table, folder):
     assert read.to_pydict() == expected
     assert pl.read_parquet(path).to_dict(as_series=False) == expected
     assert duckdb.connect().read_parquet(str(path)).to_arrow_table().to_pydict() == expected
+    scanned = scan_tokens(folder, file)
+    scanned.validate(full=True)
+    assert scanned.schema == read_table(folder, file, encoded=True).schema
+    assert scanned.to_pydict() == expected
     return path
 
 
@@ -76,6 +92,25 @@ def test_a_flipped_bit_is_noticed(tmp_path):
     (tmp_path / file.path).write_bytes(data)
     with pytest.raises(CorpusdbError, match="damaged"):
         read_table(tmp_path, file)
+
+
+def test_our_reader_notices_damage_in_any_byte_or_reads_what_was_written(tmp_path):
+    table = pa.table({"lemma": coded(np.arange(40) % 3, ["a", "", "ccc"], np.arange(40) % 7 == 0)})
+    file = write_tokens(tmp_path, "tokens", table)
+    path = tmp_path / file.path
+    whole = path.read_bytes()
+    pages_end = 4 + pq.read_metadata(path).row_group(0).column(0).total_compressed_size
+    for at, bit in itertools.product(range(4, pages_end), range(8)):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << bit]) + whole[at + 1 :])
+        with suppress(CorpusdbError):
+            assert scan_tokens(tmp_path, file).to_pydict() == table.to_pydict()
+
+
+def test_some_columns_are_scanned_in_the_order_asked_for(tmp_path):
+    table = pa.table({"position": pa.array([1, 2], pa.int32()), "form": coded([1, 0], ["nap", "Cats"])})
+    file = write_tokens(tmp_path, "tokens", table)
+    assert scan_tokens(tmp_path, file, ["form", "absent", "position"]).column_names == ["form", "position"]
+    assert scan_tokens(tmp_path, file, ["form"]).to_pydict() == {"form": ["Cats", "nap"]}
 
 
 def test_a_page_of_nulls_has_no_run_of_codes():

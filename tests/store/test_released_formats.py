@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from corpusdb.store import catalog
+from corpusdb.store import catalog, catalog_stamp
 from corpusdb.store.views import schema
 
 ANALYSES = {
@@ -144,7 +144,7 @@ def test_format_2_has_no_features_until_its_model_is_trained_again(second):
 
 def test_a_reader_brings_the_catalog_of_a_moved_format_2_up_to_date_and_leaves_its_format(second):
     manifest = second._snapshot()
-    assert catalog.is_current(second.path, manifest)
+    assert catalog_stamp.is_current(second.path, manifest)
     assert manifest.format_version == 2
 
 

@@ -9,7 +9,6 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from corpusdb.analysis.search import collation
 from corpusdb.analysis.search.attributes import WORD
 from corpusdb.analysis.search.query import MAX_WIDTH, Query, Spans
 from corpusdb.analysis.search.tasks import stream_results
@@ -147,6 +146,8 @@ def _rows_backwards(spans: Spans) -> Array:
 
 def _sort_keys(words: pa.ChunkedArray, rows: Array, lengths: Array, lang: str) -> pl.Series:
     """A key for each group of rows. Only the distinct words among them are collated."""
+    from corpusdb.analysis.search import collation  # DuckDB is slow to import
+
     codes, values = dictionary_encode(words)
     used_codes, word_of_row = compact_ids(codes[rows], len(values))
     word_keys = collation.sort_keys(pl.Series(values.take(used_codes)), lang)

@@ -1,8 +1,8 @@
 """Counting a query's matches: by what they say (`--by`), and by the documents that they are in (`--per`)."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
-import duckdb
 import polars as pl
 import pyarrow as pa
 
@@ -13,11 +13,12 @@ from corpusdb.analysis.search.query import Query
 from corpusdb.analysis.search.tasks import stream_results
 from corpusdb.engine.executors import Executor
 from corpusdb.errors import unknown
-from corpusdb.store import catalog
-from corpusdb.store.database import identifier, query_text
 from corpusdb.store.manifest import Manifest
 from corpusdb.store.shards import Shard
 from corpusdb.text.spelling import normalise, with_letters
+
+if TYPE_CHECKING:
+    import duckdb
 
 _PER_DOCUMENT_SCHEMA = {"doc_id": pl.Int64, "tokens": pl.UInt32, "n": pl.UInt32}
 
@@ -46,6 +47,8 @@ def _count_phrases(query: Query, by: str, shard: Shard) -> pl.DataFrame:
 
 def distribution(query: Query, manifest: Manifest, column: str, executor: Executor) -> pl.DataFrame:
     """One row per value of a column of `documents`: its matches, its tokens, and the matches per million."""
+    from corpusdb.store import catalog  # DuckDB is slow to import
+
     with catalog.open_views(query.scope.root, manifest, for_query="from documents") as connection:
         sql = sql_for_column("search/distribution", column, connection)
         parts = stream_results(executor, partial(_count_per_document, query), query.scope.shards())
@@ -63,8 +66,10 @@ def _count_per_document(query: Query, shard: Shard) -> pl.DataFrame:
     return sizes.join(matches, on="doc_id", how="left").fill_null(0)
 
 
-def sql_for_column(query_name: str, column: str, connection: duckdb.DuckDBPyConnection) -> str:
+def sql_for_column(query_name: str, column: str, connection: "duckdb.DuckDBPyConnection") -> str:
     """The text of a query in `sql/`, with `$column` replaced by a column of `documents` that the user has named."""
+    from corpusdb.store.database import identifier, query_text
+
     names = connection.sql("from documents").columns
     if column.lower() not in [name.lower() for name in names]:
         raise unknown("column of documents", column, names)

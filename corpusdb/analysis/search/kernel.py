@@ -48,7 +48,8 @@ def find_matches(automaton: Automaton, classes: TokenClasses, positions: Array) 
         first_at_start=_U(automaton.first_at_start),
         last_at_end=_U(automaton.last_at_end),
     )
-    classes = classes._replace(ids=read_only(classes.ids, np.int32))
+    id_type = np.uint8 if classes.ids.dtype == np.uint8 else np.int32
+    classes = classes._replace(ids=read_only(classes.ids, id_type))
     found = pooled_empty(2 * len(positions), np.int32).reshape(-1, 2)  # at most one match ends on each token
     most_threads = positions.max(initial=0) + 1
     threads = _Threads(starts=np.empty(most_threads, np.int32), states=np.empty(most_threads, _U))
@@ -69,7 +70,8 @@ def _run(transitions: _Transitions, classes: TokenClasses, positions: Array, thr
     lives until it matches, fails or reaches the end of the sentence. Threads are kept in the order of their starts.
     One is dropped if an earlier one has the same states, since both would end on the same token.
 
-    positions and classes.ids: int32 [token]
+    positions: int32 [token]
+    classes.ids: uint8 or int32 [token]
     """
     follow, first, last, first_at_start, last_at_end = transitions
     class_ids, class_states = classes

@@ -60,12 +60,13 @@ class Spans(NamedTuple):
         return Spans(context_starts, self.starts), Spans(self.ends, context_ends)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Query:
     """A compiled query, and the scope in which it is asked."""
 
     scope: Scope
     automaton: Automaton
+    _seems_common: bool = False  # whether the last tokens that were searched had a match; it changes no result
 
     @classmethod
     def of(cls, text: str, scope: Scope) -> "Query":
@@ -92,7 +93,9 @@ class Query:
         from corpusdb.analysis.search.kernel import find_matches  # slow to import, and counts often do without it
 
         classes = classify(tokens, self.automaton)
-        return Spans(*find_matches(self.automaton, classes, tokens["position"].to_numpy()))
+        matches = Spans(*find_matches(self.automaton, classes, tokens["position"].to_numpy()))
+        self._seems_common = len(matches.starts) > 0
+        return matches
 
     def matching_word_counts(self, shard: Shard, also: Collection[str] = ()) -> pa.Table | None:
         """The rows of the shard's word counts that a query of one token matches; None if the tokens must be read."""
@@ -107,6 +110,8 @@ class Query:
 
     def may_match(self, shard: Shard) -> bool:
         """Whether a shard is worth reading. It is not if its word counts lack a word that every match needs."""
+        if self._seems_common:  # the counts would only cost time
+            return True
         if set(self.automaton.attributes) <= {TAG.name}:  # nearly every shard has every tag
             return True
         counts = self.scope.word_counts(shard, self.automaton.attributes)

@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 
 from corpusdb.analysis.search.attributes import WORD, attribute_names, plural, searchable_annotations
 from corpusdb.errors import UsageError
-from corpusdb.export import selection
 from corpusdb.languages.pack import Pack, built_in_codes
 from corpusdb.languages.spellings import letters_of
 from corpusdb.native.arrays import Array, one_chunk
@@ -55,6 +54,8 @@ class Scope:
             tagged = TaggedCorpus.of(root, manifest, name, model)
         chosen = None
         if where is not None:
+            from corpusdb.export import selection  # DuckDB is slow to import
+
             chosen = selection.where(root, manifest, name, where)
             if not len(chosen):
                 raise UsageError(f'no document of the corpus "{name}" meets --where {where}. Check the condition.')
@@ -162,10 +163,10 @@ class Scope:
         if not counts_file:
             return None
         names = [*attributes, "n"]
-        counts = read_table(self.root, counts_file, self._stored_columns(names), encoded=True)
+        counts = read_table(self.root, counts_file, self._stored_columns(names))
         if not all(annotation.is_in(counts) for annotation in annotations):
             return None
-        return self._decode(counts, names)
+        return self._decode(_with_coded_forms(counts), names)
 
     def exact_word_counts(self, shard: Shard, attributes: Collection[str]) -> pa.Table | None:
         """`word_counts`, but None too if they may include tokens that are not in scope."""
@@ -194,7 +195,7 @@ class Scope:
         columns = self._stored_columns(names)
         file = self._token_file(shard)
         if file:
-            return shard.live_rows(file).read(self.root, columns, encoded=True)
+            return shard.live_rows(file).scan(self.root, columns)
         assert self.tagged
         own_columns = [column for column in columns if column not in self.tagged.model.columns]
         return self.tagged.read(shard, own_columns)  # which tags the shard on the way
@@ -242,6 +243,14 @@ def _as_attribute(values: pa.Array) -> pa.DictionaryArray:
         return values
     with_no_value = pa.concat_arrays([values.dictionary, pa.array([NO_VALUE], values.dictionary.type)])
     return pa.DictionaryArray.from_arrays(values.indices.fill_null(len(values.dictionary)), with_no_value, safe=False)
+
+
+def _with_coded_forms(counts: pa.Table) -> pa.Table:
+    """Word counts with their forms as a dictionary array. Few repeat, so each row simply has an entry of its own."""
+    if "form" not in counts.column_names:
+        return counts
+    forms = pa.DictionaryArray.from_arrays(np.arange(len(counts), dtype=np.int32), one_chunk(counts["form"]))
+    return counts.set_column(counts.column_names.index("form"), "form", forms)
 
 
 def _in_sources_of(shard: Shard, doc_ids: Array) -> Array:

@@ -9,7 +9,6 @@ import polars as pl
 
 from corpusdb.analysis.search.association.collocates import Window, find_collocates
 from corpusdb.analysis.search.association.items import Items, TagChoice
-from corpusdb.analysis.search.association.keywords import find_keywords
 from corpusdb.analysis.search.concordance import Page, concordance
 from corpusdb.analysis.search.frequencies import distribution, frequency_list
 from corpusdb.analysis.search.hints import hints_for
@@ -75,6 +74,8 @@ class Searcher:
         self, against: str | None, model: str | None, by: str, tags: TagChoice, min_documents: str | float | None
     ) -> pl.DataFrame:
         """All the items that are commoner in the scope than in the corpus `against`, or else in the rest of its own."""
+        from corpusdb.analysis.search.association.keywords import find_keywords  # it imports every format
+
         if against is None and self.scope.chosen is None:
             raise UsageError("say what to compare: some documents with the rest (--where), or --against a corpus.")
         if against == self.scope.name:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from corpusdb.analysis.search.automaton import Automaton
 from corpusdb.analysis.search.regexes import matching_values
@@ -50,6 +51,11 @@ def classify(rows: pa.Table, automaton: Automaton) -> TokenClasses:
     return TokenClasses(partition.ids, states)
 
 
+def _id_type(size: int) -> type[np.integer]:
+    """Mostly a byte is enough for a token's class, and then there is less to move."""
+    return np.uint8 if size <= 1 << 8 else np.int32
+
+
 def _one_class(count: int) -> _Partition:
     return _Partition(ids=np.zeros(count, np.int32), size=1, matches={})
 
@@ -61,7 +67,9 @@ def _partition_column(column: pa.ChunkedArray, atoms: list[Atom]) -> _Partition:
     partition = _one_class(len(values))
     for atom in atoms:
         partition = _split(partition, atom, matching_values(atom, values))
-    return partition._replace(ids=partition.ids.take(codes))
+    value_ids = partition.ids.astype(_id_type(partition.size))
+    row_ids = pc.take(value_ids, codes, boundscheck=False)  # NumPy would first widen the codes
+    return partition._replace(ids=row_ids.to_numpy())
 
 
 def _split(partition: _Partition, atom: Atom, is_match: Array) -> _Partition:
@@ -77,7 +85,9 @@ def _combine(left: _Partition, right: _Partition) -> _Partition:
     ids: Array
     if left.size * right.size <= _MAX_COMBINATIONS:
         pairs = np.arange(left.size * right.size)
-        ids = left.ids * np.int32(right.size) + right.ids
+        ids = left.ids.astype(_id_type(max(len(pairs), right.size + 1)))  # the factor must fit too
+        ids *= right.size
+        ids += right.ids
     else:
         pairs, ids = np.unique(left.ids.astype(np.int64) * right.size + right.ids, return_inverse=True)
     left_classes, right_classes = np.divmod(pairs, right.size)

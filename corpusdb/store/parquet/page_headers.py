@@ -15,7 +15,7 @@ from corpusdb.store.parquet.thrift import PageType
 _MAX_HEADER_BYTES = 1 << 14  # its statistics may hold two long strings
 _MAX_VARINT_BITS = 64
 # Field numbers in `PageHeader`, and then in the header of either type of page.
-_TYPE, _SIZE, _STORED_SIZE = 1, 2, 3
+_TYPE, _SIZE, _STORED_SIZE, _CRC = 1, 2, 3, 4
 _OWN_HEADER = {PageType.DATA_PAGE: 5, PageType.DICTIONARY_PAGE: 7}
 _VALUES, _ENCODING = 1, 2
 
@@ -37,6 +37,7 @@ class Page(NamedTuple):
     size: int  # decompressed
     values: int  # with the nulls
     encoding: int
+    crc: int | None = None  # of its stored bytes
 
 
 def pages_of(data: bytes, chunk: pq.ColumnChunkMetaData) -> Iterator[Page]:
@@ -50,13 +51,14 @@ def pages_of(data: bytes, chunk: pq.ColumnChunkMetaData) -> Iterator[Page]:
     if not 0 <= at <= end <= len(data):
         raise ValueError("a column lies outside its file")
     while at < end:
-        page = _page(io.BytesIO(data[at : at + _MAX_HEADER_BYTES]))
+        page = page_at(data, at)
         yield page
         at += page.header_size + page.stored_size
 
 
-def _page(stream: io.BytesIO) -> Page:
-    """What the header at the start of a stream says."""
+def page_at(data: bytes, at: int) -> Page:
+    """What the header at this offset says."""
+    stream = io.BytesIO(data[at : at + _MAX_HEADER_BYTES])
     try:
         header = _struct(stream)
         own = header[_OWN_HEADER[header[_TYPE]]]
@@ -67,7 +69,9 @@ def _page(stream: io.BytesIO) -> Page:
             values=own[_VALUES],
             encoding=own[_ENCODING],
         )
-        is_sound = all(0 <= number < 1 << 31 for number in page)
+        is_sound = all(0 <= number < 1 << 31 for number in page if number is not None)
+        if _CRC in header:
+            page = page._replace(crc=header[_CRC] & 0xFFFFFFFF)
     except (LookupError, TypeError, OverflowError, RecursionError):
         is_sound = False
     if not is_sound:

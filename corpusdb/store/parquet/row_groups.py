@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.store.parquet import page_encodings, thrift
-from corpusdb.store.parquet.storage import ZSTD_LEVEL
+from corpusdb.store.parquet.storage import CREATED_BY, ZSTD_LEVEL
 from corpusdb.store.parquet.thrift import Codec, Encoding, PageType
 
 _MAGIC = b"PAR1"
@@ -80,7 +80,7 @@ def write_file(
         num_rows=sum(group.num_rows for group in written),
         row_groups=written,
         key_value_metadata=[thrift.KeyValue(*pair) for pair in metadata.items()] if metadata else None,
-        created_by="corpusdb",
+        created_by=CREATED_BY,
         column_orders=[thrift.ColumnOrder()] * len(elements),
     )
     encoded = thrift.encode(footer)

@@ -7,3 +7,4 @@ UNCOMPRESSED = frozenset({"tag"})
 MOST_CODED = 1 << 16  # a number with no more values than this is stored as a code
 PAGE_ROWS = 1 << 18
 ZSTD_LEVEL = 1
+CREATED_BY = "corpusdb"  # in the footer of a file from our own writer
