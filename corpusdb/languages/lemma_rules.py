@@ -123,6 +123,12 @@ def _irregular_lemmas(pack: Pack) -> list[tuple[str, str, str]]:
     return [(entry.form, tag_of_state[first_state(entry.readings)], entry.base) for entry in entries]
 
 
+def prepare(pack: Pack) -> None:
+    """Work out the `usual_changes` of a pack's rules before they are needed, in a thread that has nothing else to do."""
+    for rule in rules_of(pack):
+        usual_changes(pack.dictionary_code, rule)
+
+
 @lru_cache(maxsize=16)
 def usual_changes(code: str, rule: LemmaRule) -> pl.DataFrame:
     """`changes_by_ending` among those entries of a language's dictionary that suit a rule."""

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +19,7 @@ from corpusdb.methods.auto import options as auto
 from corpusdb.methods.common.options import Options
 from corpusdb.methods.common.threads import in_threads
 from corpusdb.store import checkpoints, runs
-from corpusdb.store.files import fingerprint, write_table
+from corpusdb.store.files import File, fingerprint, write_table
 from corpusdb.store.manifest import StoredModel
 from corpusdb.store.shards import Shard
 from corpusdb.tagging.tag import name_model, tag
@@ -176,8 +175,6 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
     gold_tokeniser = None
     if data.gold_tokens is not None and not pack.settings:
         gold_tokeniser = treebank_tokeniser.learned_rules(pack.tokeniser, data.gold_tokens)
-    tables = learned.stored_tables()
-    files = in_threads(partial(write_table, job.root, "models"), tables.values(), data.workers)
     return StoredModel(
         method=plan.method.name,
         version=1,
@@ -185,7 +182,7 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
         corpora=plan.corpora,
         options=plan.given,
         settings=learned.settings,
-        tables=dict(zip(tables, files, strict=True)),
+        tables=_write_tables(job, learned),
         tags=learned.tags,
         tokeniser=msgspec.to_builtins(gold_tokeniser or pack.tokeniser),
         has_gold_tokeniser=gold_tokeniser is not None,
@@ -195,6 +192,17 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
         trained_at=runs.now(),
         seconds=round(time.monotonic() - started, 3),
     )
+
+
+def _write_tables(job: Job, learned: "LearnedModel") -> dict[str, File]:
+    from corpusdb.methods.common.model import DICTIONARY
+
+    tables = learned.stored_tables()
+
+    def write(name: str) -> File:
+        return write_table(job.root, "models", tables[name], repetitive=name != DICTIONARY)  # its forms are distinct
+
+    return dict(zip(tables, in_threads(write, tables, job.resources.workers), strict=True))
 
 
 def _warn_of_dropped_options(job: Job, name: str, earlier: StoredModel, options: Options) -> None:

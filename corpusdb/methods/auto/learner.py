@@ -18,7 +18,7 @@ import polars as pl
 
 from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.errors import UsageError
-from corpusdb.languages import spellings
+from corpusdb.languages import lemma_rules, spellings
 from corpusdb.languages.encoder import caution_for, check_segmented
 from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.pack import Pack, without_region
@@ -65,7 +65,11 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
     supervision = read_supervision(data, options, grammar, respell)
     start = ready_start.read(data, supervision) if options.ready else None
     sample_size = _sample_size(data, options)
-    counting.count_vocabulary(data, min(MAX_FORMS, data.memory // BYTES_PER_FORM), respell)
+    count = partial(counting.count_vocabulary, data, min(MAX_FORMS, data.memory // BYTES_PER_FORM), respell)
+    if supervision.has_teachers_tags and data.workers > 1:
+        side_by_side(count, partial(lemma_rules.prepare, data.pack), data.workers)
+    else:
+        count()
 
     sample = None
     if grammar or options.encoder:
