@@ -8,10 +8,10 @@ import polars as pl
 
 from corpusdb.dictionaries.dictionary import Dictionary, has_dictionary
 from corpusdb.languages import morphology
-from corpusdb.languages.grammar import Grammar
 from corpusdb.languages.morphology import Change
 from corpusdb.languages.pack import Pack
 from corpusdb.languages.rows import Row, checked_pattern, first_state
+from corpusdb.languages.states import STATES, States
 from corpusdb.tagsets.upos import UPOS
 from corpusdb.text.spelling import normalise
 
@@ -115,16 +115,16 @@ def _listed_lemmas(pack: Pack) -> list[tuple[str, str, str]]:
 
 def _irregular_lemmas(pack: Pack) -> list[tuple[str, str, str]]:
     """The bases come first, so that a form that is both a base and another word's inflection is its own lemma."""
-    grammar = Grammar.of(pack)
-    if grammar is None:
+    if not pack.has(STATES):
         return []
-    tag_of_state = dict(zip(grammar.states, grammar.state_tags, strict=True))
+    states = States(pack)
+    tag_of_state = {state: states.tags[tag] for state, tag in zip(states.names, states.tag_of_state, strict=True)}
     entries = sorted(morphology.irregular_forms(pack), key=lambda entry: entry.form != entry.base)
     return [(entry.form, tag_of_state[first_state(entry.readings)], entry.base) for entry in entries]
 
 
 def prepare(pack: Pack) -> None:
-    """Work out the `usual_changes` of a pack's rules before they are needed, in a thread that has nothing else to do."""
+    """Work out the `usual_changes` of a pack's rules before they are needed, in a thread that is idle."""
     for rule in rules_of(pack):
         usual_changes(pack.dictionary_code, rule)
 

@@ -97,12 +97,15 @@ def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series], worker
     with_capital = Evidence(dictionary, capitalised(words))
     is_listed_name = grammar.capitals.names(words)
 
+    def other_sources() -> tuple[list[Array], Array, tuple[Array, Array]]:
+        related = list(_count_related_forms(db, grammar, len(words))) if grammar.paradigms else []
+        return related, _capital_readings(grammar, words, with_capital), grammar.closed.look_up(words)
+
+    others, guessed = side_by_side(other_sources, partial(_guessed_readings, grammar, words, in_lower_case), workers)
+    related, capital, (is_closed, closed) = others
+
     # The two words of each mixture, as if all were of an open class.
-    (plain, origin), (capital, (is_closed, closed)) = side_by_side(
-        partial(_plain_readings, db, grammar, counts, evidence=in_lower_case),
-        lambda: (_capital_readings(grammar, words, with_capital), grammar.closed.look_up(words)),
-        workers,
-    )
+    plain, origin = _plain_readings(grammar, counts, readings=guessed, related=related)
     if grammar.dictionary_rules:
         is_plain_word = (origin != GUESSED) | in_lower_case.is_known
         capital_share = _capital_share(counts, is_plain_word)
@@ -131,20 +134,27 @@ def _word_counts(db: Database, grammar: Grammar, more_words: list[pl.Series]) ->
     return pl.concat([seen, unseen], how="diagonal").fill_null(0)
 
 
-def _plain_readings(db: Database, grammar: Grammar, counts: pl.DataFrame, evidence: Evidence) -> tuple[Array, Array]:
-    """The plain words' readings as [word, state], and their origins. Each source is trusted more than the last."""
-    words = counts["word"]
-    origin = np.full(len(words), GUESSED, np.int8)
+def _guessed_readings(grammar: Grammar, words: pl.Series, evidence: Evidence) -> Array:
+    """What their suffixes and the dictionary say of the plain words, as [word, state]."""
     readings = grammar.suffixes.guess(words)
     readings[np.ix_(evidence.is_known, np.isin(grammar.state_tags, LAST_RESORTS))] *= LAST_RESORT_BESIDE_DICTIONARY
-    readings = _weighed_by_dictionary(readings, grammar.dictionary_rules.lower_case, evidence)
+    return _weighed_by_dictionary(readings, grammar.dictionary_rules.lower_case, evidence)
 
+
+def _plain_readings(
+    grammar: Grammar, counts: pl.DataFrame, readings: Array, related: list[Array]
+) -> tuple[Array, Array]:
+    """The plain words' readings as [word, state], and their origins. Each source is trusted more than the last.
+
+    The first is the guessed `readings`. `related` is what `_count_related_forms` finds.
+    """
+    words = counts["word"]
+    origin = np.full(len(words), GUESSED, np.int8)
     is_irregular, irregular = Listing(len(grammar.states), grammar.irregular).look_up(words)
     readings[is_irregular] = normalised(irregular[is_irregular])
     origin[is_irregular] = IRREGULAR
 
     if grammar.paradigms:
-        related = _count_related_forms(db, grammar, len(words))
         for rule, tokens in zip(grammar.paradigms, related, strict=True):
             factors = _paradigm_factors(rule, related=tokens, own=counts["lower"].to_numpy(), is_regular=~is_irregular)
             readings[:, rule.states] *= factors[:, None]

@@ -1,6 +1,8 @@
 """Stage 5: a softmax over a five-word window, trained by AdaGrad on the teacher's labels, on gold tags, or on both."""
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -93,16 +95,11 @@ class Student:
     def fit(self, training_set: TrainingSet, seed: int) -> None:
         """Learn from a training set, starting from the weights so far."""
         self._loosen_weights(training_set)
-        text = training_set.text
-        features, in_text_order = side_by_side(
-            partial(self._encode, text), partial(_examples, training_set), self.workers
-        )
+        epochs = _epochs(training_set, seed)
+        features, first = side_by_side(partial(self._encode, training_set.text), partial(next, epochs), self.workers)
 
         average = np.zeros_like(self.parameters.weights) if training_set.is_averaged else None
-        for epoch in range(training_set.epochs):
-            stream = seed * _STREAMS_PER_SEED + epoch
-            examples = _shuffled(in_text_order, stream, unseen_shift=len(text.forms))
-            settings = adagrad.EpochSettings(counts_tags=epoch == 0, dropout=training_set.dropout, seed=stream)
+        for epoch, (examples, settings) in enumerate(chain([first], epochs)):
             adagrad.run_epoch(examples, features, self.parameters, settings, workers=self.workers)
             if average is not None and epoch >= FIRST_AVERAGED_EPOCH:
                 average += self.parameters.weights / (training_set.epochs - FIRST_AVERAGED_EPOCH)
@@ -164,16 +161,19 @@ class Student:
         )
 
 
-def _examples(training_set: TrainingSet) -> adagrad.Examples:
-    """In the order of the text."""
+def _epochs(training_set: TrainingSet, seed: int) -> Iterator[tuple[adagrad.Examples, adagrad.EpochSettings]]:
+    """Each epoch's examples, in an order of its own, and its settings."""
     text = training_set.text
-    windows = np.stack([text.shifted(text.ids, offset, EDGE_FORM) for offset in WINDOW], 1)
-    return adagrad.Examples(
-        windows=windows.take(training_set.tokens, axis=0),
+    in_text_order = adagrad.Examples(
+        windows=np.stack([text.shifted(text.ids, offset, EDGE_FORM).take(training_set.tokens) for offset in WINDOW], 1),
         places=places(text).take(training_set.tokens),
         target_rows=training_set.target_rows,
         targets=training_set.targets,
     )
+    for epoch in range(training_set.epochs):
+        stream = seed * _STREAMS_PER_SEED + epoch
+        settings = adagrad.EpochSettings(counts_tags=epoch == 0, dropout=training_set.dropout, seed=stream)
+        yield _shuffled(in_text_order, stream, unseen_shift=len(text.forms)), settings
 
 
 def _shuffled(examples: adagrad.Examples, stream: int, unseen_shift: int) -> adagrad.Examples:
