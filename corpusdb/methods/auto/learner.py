@@ -66,7 +66,7 @@ def learn(data: TrainingData, options: Options) -> LearnedModel:
     start = ready_start.read(data, supervision) if options.ready else None
     sample_size = _sample_size(data, options)
     count = partial(counting.count_vocabulary, data, min(MAX_FORMS, data.memory // BYTES_PER_FORM), respell)
-    if supervision.has_teachers_tags and data.workers > 1:
+    if supervision.has_teachers_tags:  # then the pack's lemma rules will be needed
         side_by_side(count, partial(lemma_rules.prepare, data.pack), data.workers)
     else:
         count()
