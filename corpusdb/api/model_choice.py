@@ -8,9 +8,8 @@ import polars as pl
 from corpusdb import methods
 from corpusdb.engine.reporter import Reporter
 from corpusdb.errors import InputError, UsageError
-from corpusdb.export.model_files import open_file
 from corpusdb.formats.common.base import Format, ReadContext
-from corpusdb.ingest import language
+from corpusdb.ingest.languages import majority
 from corpusdb.ingest.languages.texts import opening_documents
 from corpusdb.inputs.streams import Input
 from corpusdb.languages.codes import UNKNOWN, english_name
@@ -46,6 +45,8 @@ def _named(root: Path, manifest: Manifest, model: str) -> OpenModel:
         return OpenModel.of(root, model, manifest.model(model))
     path = Path(model).expanduser()
     if path.is_file():
+        from corpusdb.export.model_files import open_file
+
         return open_file(path)
     if manifest.models and path.name == model and not path.suffix:
         manifest.model(model)  # its error lists those that there are
@@ -81,8 +82,8 @@ class ForText:
         if self.chosen:
             return self._checked(self.chosen, detection.of_texts(pl.Series([text]))[0], text)
         if not text.strip():
-            return OpenModel.ready(language.DEFAULT)  # any would do
-        return self._open(language.of_most(documents.with_columns(weight="size")), text)
+            return OpenModel.ready(majority.DEFAULT)  # any would do
+        return self._open(majority.of_most(documents.with_columns(weight="size")), text)
 
     def _checked(self, opened: OpenModel, detected: str, text: str) -> OpenModel:
         stored = opened.stored

@@ -116,7 +116,8 @@ def first_of_each_row(values: pl.Series, rows: Array, length: int) -> pl.Series:
 
 def capitalised(words: pl.Series) -> pl.Series:
     """The words with a capital first, as a dictionary lists names. The other letters stay as they are."""
-    return words.str.head(1).str.to_uppercase() + words.str.slice(1)
+    word = pl.first()
+    return words.to_frame().select_seq(word.str.head(1).str.to_uppercase() + word.str.slice(1)).to_series()
 
 
 def has_dictionary(code: str) -> bool:

@@ -53,6 +53,11 @@ class Resources:
         return cls(workers, memory, scheduler)
 
     @property
+    def has_local_threads(self) -> bool:
+        """Whether the work is done in this process, and on more than one core."""
+        return self.workers > 1 and not self.scheduler
+
+    @property
     def sql_memory(self) -> int:
         """What a learner's DuckDB may hold before it spills to disk."""
         return DEFAULT_SQL_MEMORY if self.memory is None else (self.memory - BASE_MEMORY) // 2

@@ -1,7 +1,6 @@
 """A corpus's language, and its tokeniser."""
 
 import math
-from collections import Counter
 
 import msgspec
 import polars as pl
@@ -10,6 +9,7 @@ from corpusdb import formats
 from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
+from corpusdb.ingest.languages.majority import DEFAULT, of_most
 from corpusdb.ingest.languages.texts import opening_documents
 from corpusdb.ingest.sharding import PendingFile
 from corpusdb.inputs.found import check_unchanged
@@ -20,7 +20,6 @@ from corpusdb.store.manifest import Corpus
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.tokeniser import Tokeniser
 
-DEFAULT = "en"
 SAMPLED_FILES = 12  # spread over the input; their openings decide a new corpus's language
 
 
@@ -47,24 +46,6 @@ def detect(files: list[PendingFile]) -> str:
         return UNKNOWN
     documents = pl.concat([_opening(file) for file in sampled])
     return of_most(documents, are_labelled="lang_column" in sampled[0].options)
-
-
-def of_most(documents: pl.DataFrame, are_labelled: bool = False) -> str:
-    """The language of some documents, each with its `lang`, its `weight` and an `excerpt`; or `UNKNOWN`."""
-    from corpusdb.languages import detection, short_texts  # only a new corpus needs them
-
-    votes: Counter[str] = Counter()
-    for lang, weight in documents.select("lang", "weight").rows():
-        votes[lang] += weight
-    all_text = documents["excerpt"].str.join(" ")
-    unclear = votes.pop(UNKNOWN, 0)
-    if votes.total() > unclear:
-        [(lang, _)] = votes.most_common(1)
-        if are_labelled:
-            return lang
-    else:  # each is too short by itself
-        [lang] = detection.of_texts(all_text)
-    return short_texts.confirmed(all_text.item(), lang)
 
 
 def warn_if_column_is_left_out(job: Job, corpus: Corpus, files: list[PendingFile]) -> None:

@@ -23,6 +23,7 @@ from corpusdb.store.manifest import Corpus, Manifest, StoredModel
 from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
 
 MAX_STRIPES = 16  # every stripe streams through the whole file, so more would gain nothing
+MIN_SHARED_BYTES = 4 << 20  # less text is done sooner as one shard
 
 
 class Loader:
@@ -174,7 +175,8 @@ class Loader:
         sorter = self._sorter()
         for (_, options), alike in itertools.groupby(self.pending, key=_way_of_reading):
             files = list(alike)
-            for bundle in bundles([file.profile.size for file in files], size):
+            sizes = [file.profile.size for file in files]
+            for bundle in bundles(sizes, _bundle_limit(sizes, size)):
                 yield LoadTask(
                     writer=writer,
                     files=files[bundle],
@@ -191,6 +193,8 @@ class Loader:
         striped = [self._stripes(task) for task in self.tasks(writer, job.resources.shard_bytes)]
         tasks = list(itertools.chain(*striped))
         self.pending = []
+        if tasks and job.resources.has_local_threads:
+            writer.open_model_meanwhile()
         with job.timed("load"):
             label = "loading and tagging" if model else "loading"
             results = iter(job.map(label, LoadTask.run, tasks, [task.weight for task in tasks]))
@@ -241,6 +245,15 @@ class Loader:
             job.summary.add_tagged(shard.tokens.rows)
         if shard.rejects:
             job.summary.rejects += shard.rejects.rows
+
+
+def _bundle_limit(sizes: list[int], shard_size: int) -> int:
+    """Files that would fill one shard, or little more, are put in two even ones, so that two cores share the work."""
+    total = sum(sizes)
+    if total < MIN_SHARED_BYTES:
+        return shard_size
+    larger_half = next(size for size in itertools.accumulate(sizes) if 2 * size >= total)
+    return min(larger_half, shard_size)
 
 
 def _way_of_reading(file: PendingFile) -> tuple[str, dict[str, str]]:

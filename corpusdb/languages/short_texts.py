@@ -15,7 +15,7 @@ from corpusdb.languages.pack import Pack, built_in_codes
 SHORT_CHARS = 300  # a longer text needs no second opinion
 MIN_BYTES = 40  # with fewer, the detector's word alone is not enough
 MIN_FUNCTION_WORDS = 3
-MAX_DICTIONARIES = 3  # each takes a second or so to open
+MAX_DICTIONARIES = 3  # each takes a second or so to decode, the first time
 MIN_KNOWN = 0.85  # the share of lower-case words in a dictionary; a neighbour's text has fewer
 
 

@@ -132,7 +132,10 @@ class StringTable:
     def find(self, strings: pl.Series, missing: int = -1) -> Array:
         """The number of each string; `missing` for one that is not in the table, or is null."""
         numbers = self.find_bytes(*utf8_buffers(strings.to_arrow()))
-        numbers[(numbers == _NOT_FOUND) | strings.is_null().to_numpy()] = missing
+        if strings.has_nulls():
+            numbers[strings.is_null().to_numpy()] = _NOT_FOUND
+        if missing != _NOT_FOUND:
+            numbers[numbers == _NOT_FOUND] = missing
         return numbers
 
     def find_affixes(self, words: tuple[Array, Array], size: int) -> Array:

@@ -1,7 +1,7 @@
 """Durable, atomic writes, and the immutable Parquet files that are named by their checksum."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -79,7 +79,7 @@ def write_table(root: Path, folder: str, table: pa.Table, repetitive: bool = Tru
 
 def write_tokens(root: Path, folder: str, tokens: pa.Table) -> File:
     """Store a shard's tokens, with our own writer where it has a way for all their columns."""
-    from corpusdb.store.parquet.writer import parquet_of  # Numba is slow to import
+    from corpusdb.store.parquet.writer import parquet_of
 
     data = parquet_of(tokens)
     if data is None:
@@ -101,6 +101,21 @@ def read_table(root: Path, file: File, columns: Sequence[str] | None = None, *, 
         metadata = pq.read_metadata(path)
         names, strings = _names_in(metadata, columns)
         return _read_with_arrow(path, metadata, names, encoded=strings if encoded else [])
+
+
+def open_table(root: Path, file: File) -> Callable[[], pa.Table]:
+    """Read a file's bytes, and return a function that decodes them. The file is needed no more."""
+    path = root / file.path
+    with _explaining_damage(path):
+        content = pa.py_buffer(path.read_bytes())
+
+    def decode() -> pa.Table:
+        with _explaining_damage(path):
+            metadata = pq.read_metadata(pa.BufferReader(content))
+            names, _ = _names_in(metadata, columns=None)
+            return _read_with_arrow(pa.BufferReader(content), metadata, names, encoded=[])
+
+    return decode
 
 
 def scan_tokens(root: Path, file: File, columns: Sequence[str] | None = None) -> pa.Table:
@@ -126,8 +141,8 @@ def _names_in(metadata: pq.FileMetaData, columns: Sequence[str] | None) -> tuple
     return names, [name for name in names if pa.types.is_string(schema.field(name).type)]
 
 
-def _read_with_arrow(path: Path, metadata: pq.FileMetaData, names: list[str], encoded: list[str]) -> pa.Table:
-    with pq.ParquetFile(path, metadata=metadata, read_dictionary=encoded, page_checksum_verification=True) as data:
+def _read_with_arrow(source: Any, metadata: pq.FileMetaData, names: list[str], encoded: list[str]) -> pa.Table:
+    with pq.ParquetFile(source, metadata=metadata, read_dictionary=encoded, page_checksum_verification=True) as data:
         table = data.read(names, use_threads=False).combine_chunks()
     return pa.Table.from_arrays(table.columns, names=table.column_names)
 

@@ -10,6 +10,7 @@ Format 2 has fewer kinds of metadata (see metadata.py). Its `window` models, lik
 count as a rule. Its models give no features, and those of `auto` read no older spellings.
 """
 
+from collections.abc import MutableMapping
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,7 @@ def upgrade(root: Path, manifest: Manifest) -> None:
     manifest.format_version = FORMAT_VERSION
 
 
-def complete_model(method: str, tables: dict[str, pa.Table], settings: dict[str, Any]) -> None:
+def complete_model(method: str, tables: MutableMapping[str, pa.Table], settings: dict[str, Any]) -> None:
     """Give a model's tables and settings, as they have been read, what later models have. It tags as it did."""
     if method == "auto":
         settings.setdefault("reads_headlines", False)

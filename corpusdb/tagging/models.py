@@ -2,10 +2,12 @@
 
 import threading
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import msgspec
 import polars as pl
+import pyarrow as pa
 
 from corpusdb import methods
 from corpusdb.dictionaries.dictionary import Dictionary
@@ -13,10 +15,11 @@ from corpusdb.errors import UsageError
 from corpusdb.languages.codes import english_name, from_label
 from corpusdb.languages.encoder import can_teach
 from corpusdb.languages.pack import Pack, built_in_codes
+from corpusdb.methods.common.lazy_tables import LazyTables
 from corpusdb.methods.common.model import DICTIONARY, LearnedModel
 from corpusdb.methods.common.tagger import BaseTagger
 from corpusdb.store import migrations
-from corpusdb.store.files import read_table
+from corpusdb.store.files import open_table, read_table
 from corpusdb.store.manifest import StoredModel
 from corpusdb.text.rules import TokeniserRules
 from corpusdb.text.tokeniser import Tokeniser
@@ -26,12 +29,17 @@ _latest: dict[str, BaseTagger] = {}
 
 
 def learned_of(root: Path, model: StoredModel) -> LearnedModel:
-    """Read a model's tables."""
-    tables = {name: read_table(root, file) for name, file in model.tables.items() if name != DICTIONARY}
+    """Read a model's files. Each table is decoded when it is first used."""
+    decoders = {name: open_table(root, file) for name, file in model.tables.items() if name != DICTIONARY}
+    tables = LazyTables[pa.Table]().add_makers(decoders)
     settings = dict(model.settings)
     migrations.complete_model(model.method, tables, settings)
-    frames = {name: pl.DataFrame(table) for name, table in tables.items()}
+    frames = LazyTables[pl.DataFrame]().add_makers({name: partial(_as_frame, tables, name) for name in tables})
     return LearnedModel(frames, model.tags, settings, _dictionary_of(root, model))
+
+
+def _as_frame(tables: LazyTables[pa.Table], name: str) -> pl.DataFrame:
+    return pl.DataFrame(tables[name])
 
 
 def _dictionary_of(root: Path, model: StoredModel) -> Dictionary | None:

@@ -3,7 +3,9 @@
 Taggers and kernels are imported where they are used, so that a run with nothing new does not pay for them.
 """
 
+import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -42,6 +44,11 @@ class ShardWriter:
         """What decides the result, besides the tokens."""
         return self.model.fingerprint if self.model else None, self.is_staging
 
+    def open_model_meanwhile(self) -> None:
+        """Open it in another thread, while the first shards are tokenised."""
+        if self.model:
+            threading.Thread(target=_open_quietly, args=(self.root, self.model)).start()
+
     def write(self, tokens: pa.Table) -> WrittenTokens:
         """Tag the tokens if there is a model, count their words, and write both files."""
         from corpusdb.tagging.counts import word_counts
@@ -56,6 +63,13 @@ class ShardWriter:
 
     def _folder(self, usual: str) -> str:
         return STAGING if self.is_staging else usual
+
+
+def _open_quietly(root: Path, model: StoredModel) -> None:
+    from corpusdb.tagging.models import tagger_of
+
+    with suppress(Exception):  # the first shard to be tagged meets the same error
+        tagger_of(root, model)
 
 
 def record(job: Job, corpus: Corpus, written: WrittenTokens) -> File:

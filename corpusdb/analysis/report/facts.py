@@ -1,5 +1,6 @@
 """Gathering everything that the report shows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -87,7 +88,7 @@ def gather(
     )
 
 
-def _learning_curve(tables: dict[str, pl.DataFrame]) -> Curve:
+def _learning_curve(tables: Mapping[str, pl.DataFrame]) -> Curve:
     """How training went. For a method that does not iterate, it is how the evidence for its rules adds up."""
     steps = tables.get("learning_curve", pl.DataFrame())
     if len(steps) > 1:

@@ -13,7 +13,8 @@ import numpy as np
 import polars as pl
 
 from corpusdb.methods.auto.features import AT_EDGE, FEATURES, GROUP, FormFeatures
-from corpusdb.native.arrays import Array, offsets_of
+from corpusdb.native.arrays import Array, offsets_of, pooled_empty
+from corpusdb.native.compiling import kernel
 from corpusdb.native.string_table import StringTable
 from corpusdb.text.casing import PLACE_NAMES
 
@@ -31,6 +32,7 @@ PAIR_SLOTS = [Slot(GROUP_PAIR, -1), Slot(GROUP_PAIR, 1), Slot(GROUP_AND_PLACE, 0
 NO_ROW = 0  # a row of zeros, for the values that training did not keep
 EDGE_FORM = -1  # the edge's index among forms, where it comes last
 _OTHER_GROUP = 1
+_FEATURE_OF_SLOT = np.array([list(FEATURES).index(slot.feature) for slot in SLOTS])
 
 
 class EncodedForms(NamedTuple):
@@ -51,6 +53,7 @@ class Layout:
 
         # The same as arrays, for the kernels.
         self.slot_offsets = np.array([slot.offset for slot in SLOTS])
+        self._slot_starts = np.array([self.starts[slot] for slot in SLOTS])
         self.pair_starts = np.array([self.starts[slot] for slot in PAIR_SLOTS])
 
     def pair_rows(self, slot: Slot, groups: Array, partners: Array) -> Array:
@@ -61,13 +64,17 @@ class Layout:
         """What the word's group is paired with in one of `PAIR_SLOTS`."""
         return self.groups if slot.feature == GROUP_PAIR else pl.Series(PLACE_NAMES)
 
+    def codes_of(self, feature: str, values: pl.Series) -> Array:
+        """Each value's index among the kept ones of a feature, or -1."""
+        return self._known[feature].find(values)
+
     def encode(self, forms: FormFeatures) -> EncodedForms:
         return self._from_codes(forms.codes(self._known))
 
     def encode_edge(self) -> EncodedForms:
         """The edge as if it were one form."""
         values = {name: pl.Series([AT_EDGE.get(name)], dtype=pl.String) for name in FEATURES}
-        return self._from_codes({name: self._known[name].find(value) for name, value in values.items()})
+        return self._from_codes({name: self.codes_of(name, value) for name, value in values.items()})
 
     def encode_with_edge(self, *batches: FormFeatures) -> EncodedForms:
         """Several batches of forms end to end, and the edge last."""
@@ -78,8 +85,16 @@ class Layout:
         )
 
     def _from_codes(self, codes: dict[str, Array]) -> EncodedForms:
-        by_slot = np.stack([codes[slot.feature] for slot in SLOTS])
-        starts = np.array([self.starts[slot] for slot in SLOTS], np.int32)
-        rows = (by_slot + starts[:, None]) * (by_slot >= 0)  # NO_ROW is 0, and a product is quicker than a choice
-        groups = np.where(codes[GROUP] < 0, _OTHER_GROUP, codes[GROUP])
-        return EncodedForms(np.ascontiguousarray(rows.T), groups)
+        by_feature = np.stack([codes[name] for name in FEATURES], dtype=np.int32)
+        rows = pooled_empty(by_feature.shape[1] * len(SLOTS), np.int32).reshape(-1, len(SLOTS))
+        _find_rows(by_feature, _FEATURE_OF_SLOT, self._slot_starts, rows)
+        return EncodedForms(rows, groups=np.where(codes[GROUP] < 0, _OTHER_GROUP, codes[GROUP]))
+
+
+@kernel()
+def _find_rows(codes: Array, feature_of_slot: Array, slot_starts: Array, rows: Array) -> None:
+    """Fill `rows`, which are as in `EncodedForms`. codes: int32 [feature, form], with -1 for a value that has none."""
+    for form in range(len(rows)):
+        for slot in range(len(slot_starts)):
+            code = codes[np.uint64(feature_of_slot[slot]), form]
+            rows[form, slot] = slot_starts[slot] + code if code >= 0 else NO_ROW

@@ -11,13 +11,14 @@ each tag, it has these columns, from which features are made:
     group           the word in quotes if it is one of the commonest, and else its class
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
 from corpusdb.languages.listings import first_match
 from corpusdb.native.arrays import Array
 from corpusdb.native.string_table import StringTable
-from corpusdb.text.sentences import index_in
 
 WORD_COLUMNS = ["class", "treebank class", "profile", "capitals", "dictionary", "group"]
 CAPITAL_RATES = ["hardly ever", "seldom", "sometimes", "mostly", "nearly always"]
@@ -71,11 +72,11 @@ class Vocabulary:
         return words.hstack(shares.drop("row")).drop_nulls("word")
 
     @classmethod
-    def from_tables(cls, tables: dict[str, pl.DataFrame], tags: list[str]) -> "Vocabulary":
+    def from_tables(cls, tables: Mapping[str, pl.DataFrame], tags: list[str]) -> "Vocabulary":
         entries = tables["vocabulary"]
         lines = tables["shares"]
         shares = np.zeros((len(entries), len(tags)), np.float32)
-        shares[lines["row"].to_numpy(), index_in(lines["tag"], pl.Series(tags))] = lines["weight"].to_numpy()
+        shares[lines["row"].to_numpy(), StringTable(pl.Series(tags)).find(lines["tag"])] = lines["weight"].to_numpy()
         return cls(entries, shares)
 
 

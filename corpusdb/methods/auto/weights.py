@@ -12,6 +12,7 @@ import polars as pl
 from corpusdb.methods.auto.features import FEATURES, GROUP, OTHER
 from corpusdb.methods.auto.layout import GROUP_AND_PLACE, GROUP_PAIR, PAIR_SLOTS, SLOTS, Layout, Slot
 from corpusdb.native.arrays import Array
+from corpusdb.native.string_table import StringTable
 from corpusdb.text.sentences import EDGE, index_in
 
 MIN_WEIGHT = 0.04  # smaller weights are dropped from the model
@@ -69,17 +70,19 @@ def from_table(table: pl.DataFrame, tags: pl.Series, more: Layout | None = None)
     """The table as a matrix, in a layout with the values that have weights, and with those of `more` but its groups."""
     table = table.with_columns(key=pl.struct(_KEYS).rle_id())
     keys = table.filter(pl.col("key") != pl.col("key").shift(1, fill_value=1))  # the first line of each
-    by_feature = {name: keys.filter(feature=name) for name in [*FEATURES, GROUP_PAIR, GROUP_AND_PLACE]}
-    layout = _layout_of(by_feature, more)
+    by_slot = keys.partition_by("feature", "offset", as_dict=True)
+    by_feature = keys.partition_by("feature", as_dict=True)
+    names = [*FEATURES, GROUP_PAIR, GROUP_AND_PLACE]
+    layout = _layout_of({name: by_feature.get((name,), keys.clear()) for name in names}, more)
 
     row_of_key = np.zeros(len(keys), np.int64)
     for slot in SLOTS + PAIR_SLOTS:
-        in_slot = by_feature[slot.feature].filter(offset=slot.offset)
+        in_slot = by_slot.get(slot, keys.clear())
         row_of_key[in_slot["key"].to_numpy()] = _rows_of(layout, slot, in_slot)
     row_of_line = row_of_key[table["key"].to_numpy()]
 
     matrix = np.zeros((layout.size, len(tags)), np.float32)
-    matrix[row_of_line, index_in(table["tag"], tags)] = table["weight"].to_numpy()
+    matrix[row_of_line, StringTable(tags).find(table["tag"])] = table["weight"].to_numpy()
     return Weights(layout, matrix, row_of_line)
 
 
@@ -101,7 +104,7 @@ def _layout_of(by_feature: dict[str, pl.DataFrame], more: Layout | None) -> Layo
 def _rows_of(layout: Layout, slot: Slot, keys: pl.DataFrame) -> Array:
     """The rows of some keys that are all in one slot."""
     if slot in PAIR_SLOTS:
-        groups = index_in(keys["value"], layout.groups)
+        groups = layout.codes_of(GROUP, keys["value"])
         partners = index_in(keys["neighbour"], layout.partners(slot))
         return layout.pair_rows(slot, groups, partners)
-    return layout.starts[slot] + index_in(keys["value"], layout.values[slot.feature])
+    return layout.starts[slot] + layout.codes_of(slot.feature, keys["value"])

@@ -8,9 +8,11 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.dictionaries.dictionary import Dictionary
+from corpusdb.methods.common.lazy_tables import LazyTables
 from corpusdb.text.sentences import Sentences
 from corpusdb.text.spelling import Letters, letters_in
 
+Tables = dict[str, pl.DataFrame] | LazyTables[pl.DataFrame]
 DICTIONARY = "dictionary"  # the name of its table
 _RULE_COLUMNS = {
     "rule": pl.Int32,
@@ -29,7 +31,7 @@ _RULE_COLUMNS = {
 class LearnedModel:
     """A model in memory. It has at least the tables `lexicon` and `rules`; one named like a view appears in it."""
 
-    tables: dict[str, pl.DataFrame]
+    tables: Tables
     tags: list[str]
     settings: dict[str, Any] = field(default_factory=dict)  # whatever else the tagger needs, as JSON values
     dictionary: Dictionary | None = None  # only if it gives lemmas. It is stored as one more table.

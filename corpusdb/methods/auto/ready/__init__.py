@@ -18,6 +18,7 @@ import pyarrow.parquet as pq
 from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.auto.vocabulary import Vocabulary
+from corpusdb.methods.common.lazy_tables import LazyTables
 from corpusdb.methods.common.lexicons import lexicon_table
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.prior import normalised
@@ -45,11 +46,11 @@ def read(lang: str) -> LearnedModel:
     with zipfile.ZipFile(path_of(lang)) as archive:
         description = msgspec.json.decode(archive.read(_DESCRIPTION), type=_Description)
         names = [name for name in archive.namelist() if name.endswith(".parquet")]
-        tables = {Path(name).stem: pl.read_parquet(archive.read(name)) for name in names}
+        tables = LazyTables({Path(name).stem: pl.read_parquet(archive.read(name)) for name in names})
 
     vocabulary = _unpacked_vocabulary(tables.pop("words"), tables.pop("kinds"), description.tags)
     tables |= vocabulary.to_tables(description.tags)
-    tables["lexicon"] = lexicon_table(vocabulary.lexicon_entries(tables["shares"]))
+    tables.add_makers({"lexicon": lambda: lexicon_table(vocabulary.lexicon_entries(tables["shares"]))})
     tables["weights"] = tables["weights"].with_columns(pl.col("weight").cast(pl.Float32) * WEIGHT_STEP)
     dictionary = Dictionary.of(Pack(lang).dictionary_code)
     return LearnedModel(tables, description.tags, description.settings, dictionary)

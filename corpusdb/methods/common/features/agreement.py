@@ -11,11 +11,12 @@ import polars as pl
 from corpusdb.languages.features.notation import NO_VALUE
 from corpusdb.methods.common.features import kernel
 from corpusdb.methods.common.features.contexts import Contexts
+from corpusdb.methods.common.model import Tables
 from corpusdb.tagsets.features import Bundle, parsed
 
 
 class Agreement:
-    def __init__(self, contexts: Contexts, tables: dict[str, pl.DataFrame]) -> None:
+    def __init__(self, contexts: Contexts, tables: Tables) -> None:
         """Number the values that the model's tables have. Those beyond the 64 commonest agree with any."""
         rules = {bit: rule for bit, rule in contexts.rules.items() if rule.agreeing}
         names = {name for rule in rules.values() for name in [*rule.agreeing, *rule.condition]}
@@ -45,7 +46,7 @@ class Agreement:
         return own, excluded
 
 
-def values_in(tables: dict[str, pl.DataFrame]) -> list[tuple[str, str]]:
+def values_in(tables: Tables) -> list[tuple[str, str]]:
     """Each feature and value that a reading can have, the commonest first."""
     bundles = pl.concat([tables["feature_paradigms"]["features"], tables["attested_features"]["features"]])
     of_lemmas = tables["lemma_features"].select(features=pl.format("{}={}", "feature", "value"))["features"]

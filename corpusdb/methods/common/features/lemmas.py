@@ -10,7 +10,7 @@ from corpusdb.languages.features.lemmas import COUNTED, HAS, LACKS, LISTED
 from corpusdb.languages.features.notation import WORD_START
 from corpusdb.languages.morphology import Change
 from corpusdb.methods.common.features.endings import Endings, tails_of
-from corpusdb.methods.common.features.numbering import Memo, Numbered
+from corpusdb.methods.common.features.numbering import Memo
 from corpusdb.native.arrays import Array
 from corpusdb.native.string_memo import StringMemo
 from corpusdb.native.string_table import StringTable
@@ -28,12 +28,15 @@ class LemmaFeatures:
         self._endings = Endings(ending for _, _, ending in self._listed)
         self._tests = list(_grouped(table.filter(pl.col("kind").is_in([HAS, LACKS]))).items())
 
-        # The corpus has given many lemmas the same few factors.
-        counted = _grouped(table.filter(kind=COUNTED))
-        self._factors = Numbered[Weights]()
-        none = self._factors.number(())
-        self._counted = StringTable(pl.Series([tag + lemma for tag, _, lemma in counted], dtype=pl.String))
-        self._factors_of_counted = np.array([*map(self._factors.number, counted.values()), none])
+        # The corpus has given many lemmas the same few factors. Each distinct list of them is named by one lemma.
+        counted = table.filter(kind=COUNTED).with_columns(key=pl.col("tag") + pl.col("lemma"))
+        spelled = pl.concat_str("feature", "value", "weight", separator=" ")
+        lemmas = counted.group_by("key", maintain_order=True).agg(spelled.str.join(" ").alias("factors"))
+        examples = lemmas.unique("factors", keep="first", maintain_order=True)
+        of_examples = counted.join(examples, on="key", how="semi", maintain_order="left").drop("key")
+        self._factors = [(), *_grouped(of_examples).values()]
+        self._counted = StringTable(lemmas["key"])
+        self._factors_of_counted = np.append(StringTable(examples["factors"]).find(lemmas["factors"]) + 1, 0)
 
     def keys_of(self, lemmas: pl.Series, tags: Array) -> list[Array]:
         """All that decides the weights of some distinct lemmas, as the arguments of `weights`."""
@@ -69,7 +72,7 @@ class LemmaFeatures:
         """The values that a lemma may have. Each feature's likeliest weighs 1."""
         by_feature = self._listed_weights(self._tags[tag_number], self._endings.texts[ending])
         from_dictionary = [weights for (_, weights), holds in zip(self._tests, passes, strict=True) if holds]
-        for weights in [*from_dictionary, self._factors.values[factors]]:
+        for weights in [*from_dictionary, self._factors[factors]]:
             for feature, value, factor in weights:
                 if value in by_feature.get(feature, ()):
                     by_feature[feature][value] *= factor

@@ -15,7 +15,7 @@ from corpusdb.methods.common.features.kinds import Kinds
 from corpusdb.methods.common.features.learning import induced_paradigms, induced_rules
 from corpusdb.methods.common.features.morphology import Morphology
 from corpusdb.methods.common.features.paradigms import Words
-from corpusdb.methods.common.model import LearnedModel
+from corpusdb.methods.common.model import LearnedModel, Tables
 from corpusdb.methods.common.training_data import MIN_TREEBANK_TOKENS
 from corpusdb.methods.common.word_annotator import Reader, TaggedWords
 from corpusdb.tagsets import features
@@ -82,13 +82,13 @@ def _packs_fine_tags(model: LearnedModel, tagged: TaggedWords, tagger: Reader) -
     return pl.Series([parsed(state).get(FINE_TAG) for state in kinds.states.values], dtype=pl.String).gather(states)
 
 
-def _marked_by_pack(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
+def _marked_by_pack(tables: Tables) -> pl.DataFrame:
     """A row per `tag` and `feature` that the pack gives it."""
     in_paradigms = by_feature(tables["feature_paradigms"].select("tag", "features").unique())
     return pl.concat(table.select("tag", "feature") for table in (in_paradigms, tables["lemma_features"])).unique()
 
 
-def _as_the_treebank_marks(tables: dict[str, pl.DataFrame], attested: pl.DataFrame) -> dict[str, pl.DataFrame]:
+def _as_the_treebank_marks(tables: Tables, attested: pl.DataFrame) -> dict[str, pl.DataFrame]:
     """The pack's tables without the features that the treebank leaves off a tag, and with those it always gives."""
     values = by_feature(attested.with_columns(words=pl.len().over("tag")))
     shares = values.group_by("tag", "feature", "value").agg(share=pl.len() / pl.col("words").first())
@@ -111,7 +111,7 @@ def _as_the_treebank_marks(tables: dict[str, pl.DataFrame], attested: pl.DataFra
     }
 
 
-def _fitting_their_tags(attested: pl.DataFrame, tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
+def _fitting_their_tags(attested: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     """Of a few corrections, those whose features the pack gives their tag. Someone may have corrected the tag alone."""
     numbered = attested.with_row_index("row")
     strange = by_feature(numbered).join(_marked_by_pack(tables), on=["tag", "feature"], how="anti")
