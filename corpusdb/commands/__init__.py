@@ -11,7 +11,7 @@ from corpusdb import _check_platform
 from corpusdb.commands import process
 from corpusdb.commands.console import Console
 from corpusdb.commands.printing import say
-from corpusdb.commands.registry import app
+from corpusdb.commands.registry import app, app_for
 from corpusdb.engine.reporter import reporting_to
 from corpusdb.errors import CorpusdbError
 
@@ -35,7 +35,7 @@ def execute(arguments: list[str]) -> None:
     try:
         _check_platform()
         with reporting_to(Console()):
-            app(arguments, prog_name="corpusdb")
+            app_for(arguments)(arguments, prog_name="corpusdb")
     except CorpusdbError as error:
         _fail(str(error), error.exit_code)
     except OSError as error:

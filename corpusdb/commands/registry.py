@@ -17,8 +17,8 @@ _GROUPS = {
     "rules": "Write a brill model's rules as text, for `train brill --rules`.",
     "pack": "Check, draft and audit language packs.",
 }
-# Its name, its function, and the arguments of its example.
-_COMMANDS: list[tuple[str, Callable[..., None], str]] = [
+_Command = tuple[str, Callable[..., None], str]  # its name, its function, and the arguments of its example
+_COMMANDS: list[_Command] = [
     ("run", jobs.run, "texts/ --unique text --max-removed 10%"),
     ("load", jobs.load, "news 'dumps/*.jsonl.gz' --text-column body"),
     ("tag", jobs.tag, "news --model auto"),
@@ -80,17 +80,23 @@ def _before_any_command(
         os.environ["CORPUSDB_WAREHOUSE"] = warehouse
 
 
-def _build() -> typer.Typer:
+def _build(commands: list[_Command]) -> typer.Typer:
     app = _group(_ABOUT)
     app.callback()(_before_any_command)
     groups = {name: _group(about) for name, about in _GROUPS.items()}
     for name, group in groups.items():
         app.add_typer(group, name=name)
-    for name, function, arguments in _COMMANDS:
+    for name, function, arguments in commands:
         group_name, _, own_name = name.rpartition(" ")
         example = f"Example: corpusdb {name} {arguments}".rstrip()
         groups.get(group_name, app).command(own_name, epilog=example)(function)
     return app
 
 
-app = _build()
+app = _build(_COMMANDS)
+
+
+def app_for(arguments: list[str]) -> typer.Typer:
+    """Typer prepares every command before it runs one. So a line that starts with a command gets that one alone."""
+    named = [command for command in _COMMANDS if [command[0]] == arguments[:1] and " " not in command[0]]
+    return _build(named) if named else app

@@ -15,10 +15,11 @@ import pyarrow.compute as pc
 from corpusdb.analysis.search.automaton import Automaton
 from corpusdb.analysis.search.regexes import matching_values
 from corpusdb.analysis.search.syntax import Atom, Test
-from corpusdb.native.arrays import Array, compact_ids, dictionary_encode
+from corpusdb.native.arrays import Array, compact_ids, dictionary_encode, utf8_buffers
 from corpusdb.text.spelling import normalise
 
 _MAX_COMBINATIONS = 1 << 16  # of two attributes' classes; beyond it, only those that occur are worked out
+_USUAL_BYTES = range(ord("'"), ord("z") + 1)  # the letters and digits of ASCII, and most of its signs
 
 
 class TokenClasses(NamedTuple):
@@ -63,13 +64,25 @@ def _one_class(count: int) -> _Partition:
 def _partition_column(column: pa.ChunkedArray, atoms: list[Atom]) -> _Partition:
     """The classes of a column's rows, by way of those of its distinct values."""
     codes, dictionary = dictionary_encode(column)
-    values = normalise(pl.Series(dictionary, dtype=pl.String))
+    values = pl.Series(dictionary, dtype=pl.String)
+    unusual = _unusual_rows(dictionary)
+    spellings = normalise(values.gather(unusual))
     partition = _one_class(len(values))
     for atom in atoms:
-        partition = _split(partition, atom, matching_values(atom, values))
+        is_match = matching_values(atom, values).copy()
+        if len(unusual):
+            is_match[unusual] = matching_values(atom, spellings)
+        partition = _split(partition, atom, is_match)
     value_ids = partition.ids.astype(_id_type(partition.size))
     row_ids = pc.take(value_ids, codes, boundscheck=False)  # NumPy would first widen the codes
     return partition._replace(ids=row_ids.to_numpy())
+
+
+def _unusual_rows(strings: pa.Array) -> Array:
+    """Those of some strings that `normalise` might change. They are few, and their bytes show them most quickly."""
+    data, offsets = utf8_buffers(strings)
+    unusual_bytes = np.flatnonzero((data < _USUAL_BYTES[0]) | (data > _USUAL_BYTES[-1]))
+    return np.flatnonzero(np.diff(np.searchsorted(unusual_bytes, offsets)))
 
 
 def _split(partition: _Partition, atom: Atom, is_match: Array) -> _Partition:

@@ -1,9 +1,13 @@
+import polars as pl
 import pyarrow as pa
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from corpusdb.analysis.search import token_classes
 from corpusdb.analysis.search.automaton import compile_pattern
 from corpusdb.analysis.search.syntax import Atom, Series
+from corpusdb.text.spelling import normalise
 
 
 @pytest.mark.parametrize("limit", [1, 1000])
@@ -23,3 +27,9 @@ def test_classes_stay_apart_whether_or_not_they_fit_a_byte(word_bits, tag_bits):
     rows = pa.table({"word": binary, "tag": binary})
     classes = token_classes.classify(rows, compile_pattern("", Series(tuple(atoms))))
     assert classes.states[classes.ids].tolist() == list(numbers)
+
+
+@given(st.lists(st.text() | st.text("a-;#39& \n’") | st.sampled_from(["", "&amp;", "co-\nop", "ﬁn"])))
+def test_every_string_that_normalising_changes_counts_as_unusual(strings):
+    changed = (normalise(pl.Series(strings, dtype=pl.String)) != pl.Series(strings, dtype=pl.String)).arg_true()
+    assert set(changed) <= set(token_classes._unusual_rows(pa.array(strings, pa.string())))
