@@ -10,7 +10,7 @@ from corpusdb.engine.job import Job
 from corpusdb.errors import InputError
 from corpusdb.formats.common.base import ReadContext
 from corpusdb.ingest.languages.majority import DEFAULT, of_most
-from corpusdb.ingest.languages.texts import opening_documents
+from corpusdb.ingest.languages.texts import opening_documents, rules_of
 from corpusdb.ingest.sharding import PendingFile
 from corpusdb.inputs.found import check_unchanged
 from corpusdb.languages.codes import UNKNOWN
@@ -59,7 +59,7 @@ def warn_if_column_is_left_out(job: Job, corpus: Corpus, files: list[PendingFile
 
 def _opening(file: PendingFile) -> pl.DataFrame:
     """Some of a file's first documents: an `excerpt` of each, its `lang`, and its share of the size: `weight`."""
-    context = ReadContext(Tokeniser(Pack(DEFAULT).tokeniser), file.options)
+    context = ReadContext(Tokeniser(rules_of(DEFAULT)), file.options)
     try:
         documents = opening_documents(formats.reader(file.profile.format), file.input, context)
     except InputError:  # of the whole file, which loading would only meet again
