@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,8 @@ import psutil
 
 DATA = Path(os.environ.get("CORPUSDB_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
-POLL_SECONDS, STEADY_SECONDS = 0.05, 15
+POLL_SECONDS = 0.1
+STEADY_SECONDS = 15
 
 
 @dataclass
@@ -36,24 +38,42 @@ class Cost:
 Costs = Iterator[tuple[str, Cost]]
 
 
-def measure(command: Sequence[object], keep_output: bool = True, **environment: str) -> Cost:
-    def cpu() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
+def measure(command: Sequence[object], keep_output: bool = True, stdin: str = "", **environment: str) -> Cost:
+    """Run a command, which must succeed. `stdin` is its short input."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        started, used, peak = time.perf_counter(), cpu(), 0
         sink = output if keep_output else subprocess.DEVNULL
-        process = psutil.Popen(list(map(str, command)), stdout=sink, stderr=errors, env=os.environ | environment)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-            time.sleep(POLL_SECONDS)
-        wall = time.perf_counter() - started
+        cpu_before = _cpu_of_children()
+        started = time.perf_counter()
+        arguments = [str(part) for part in command]
+        process = subprocess.Popen(
+            arguments, stdin=subprocess.PIPE, stdout=sink, stderr=errors, env=os.environ | environment
+        )
+        with ThreadPoolExecutor(1) as watcher:
+            peak = watcher.submit(_peak_memory, process)
+            process.communicate(stdin.encode())
+            wall = time.perf_counter() - started
         output.seek(0)
         errors.seek(0)
         if process.returncode:
             sys.exit(f"{command} failed:\n{errors.read()}")
-        return Cost(wall, cpu() - used, peak, output.read())
+        return Cost(wall, _cpu_of_children() - cpu_before, peak.result(), output.read())
+
+
+def _cpu_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _peak_memory(process: subprocess.Popen[bytes]) -> int:
+    """Watch a process and its children until it has ended."""
+    peak = 0
+    while process.returncode is None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(process.pid)
+            family = [parent, *parent.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        time.sleep(POLL_SECONDS)
+    return peak
 
 
 def corpusdb(warehouse: Path, *arguments: object, keep_output: bool = True) -> Cost:

@@ -1,26 +1,27 @@
 """Supervised taggers beside `auto`: accuracy on EWT test, and tokens per CPU second.
 
-Usage: python -m benchmarks.peers FOLDER_OF_TEXT     (needs the extra `peers`)
+Usage: python -m benchmarks.peers     (needs the extra `peers`)
 
-Each peer is trained on EWT train with its default settings, and timed on lists of words in memory.
-`corpusdb tag` is timed whole, from Parquet to Parquet, on the folder's text.
+All are timed on the English novels, as corpusdb tokenises them. Each peer is trained on EWT train with its default
+settings, and gets lists of words in memory. `corpusdb tag` is timed whole, from the start of its process and from
+Parquet to Parquet, with a model that has not seen the novels.
 """
 
 import random
-import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from benchmarks.auto_tables import EWT_TEST, english
 from benchmarks.lab import Lab, pc, sentences_of, words_of
 from benchmarks.measuring import corpusdb, markdown
+from benchmarks.novels import write_novels
 
 Lists = list[list[str]]
 Tagger = Callable[[Lists], Lists]
-SPACY_EPOCHS, REPEATS = 2, 3
+SPACY_EPOCHS = 2
 
 
 def nltk_perceptron(words: Lists, tags: Lists) -> Tagger:
@@ -60,37 +61,48 @@ def columns(file: str) -> tuple[Lists, Lists]:
     return [[word[1] for word in s] for s in sentences], [[word[3] for word in s] for s in sentences]
 
 
-def main(text: Path, lab: Lab) -> None:
-    random.seed(0)
-    train, (words, gold), results = columns("en/ewt-train.conllu.gz"), columns(EWT_TEST), []
-    tokens = sum(map(len, words))
-    for name, peer in (
-        ("NLTK perceptron", nltk_perceptron),
-        ("rustling", rustling_perceptron),
-        ("spaCy tagger", spacy_tagger),
-    ):
-        tagger, times = peer(*train), []
-        for _ in range(REPEATS):
-            started, tags = time.process_time(), tagger(words)
-            times.append(time.process_time() - started)
-        right = sum(a == b for ours, theirs in zip(tags, gold, strict=True) for a, b in zip(ours, theirs, strict=True))
-        results.append((name, "EWT train", right / tokens, tokens / min(times)))
-    fastest, texts, size = max(speed for *_, speed in results), english(lab), lab.load("text", text)["tokens"]
-    for labels, corpus in ("none", None), ("EWT train", "train"):
-        accuracy = lab.score("auto", texts, "test", gold=corpus)["accuracy"]
-        results.append(
-            ("corpusdb `auto`", labels, accuracy, size / corpusdb(lab.path, "tag", "text", "--model", "m").cpu)
-        )
+class Result(NamedTuple):
+    tagger: str
+    labels: str
+    accuracy: float
+    cpu_seconds: float
+
+
+def of_peers(novels: Lists) -> Iterator[Result]:
+    train = columns("en/ewt-train.conllu.gz")
+    words, gold = columns(EWT_TEST)
+    peers = {"NLTK perceptron": nltk_perceptron, "rustling": rustling_perceptron, "spaCy tagger": spacy_tagger}
+    for name, peer in peers.items():
+        tagger = peer(*train)
+        pairs = zip(tagger(words), gold, strict=True)
+        are_right = [tag == right for tags, rights in pairs for tag, right in zip(tags, rights, strict=True)]
+        started = time.process_time()
+        tagger(novels)
+        yield Result(name, "EWT train", sum(are_right) / len(are_right), time.process_time() - started)
+
+
+def of_auto(lab: Lab) -> Iterator[Result]:
+    texts = english(lab)
+    for labels, gold in ("none", None), ("EWT train", "train"):
+        accuracy = lab.score("auto", texts, "test", gold=gold)["accuracy"]
+        yield Result("corpusdb `auto`", labels, accuracy, corpusdb(lab.path, "tag", "novels", "--model", "m").cpu)
         corpusdb(lab.path, "drop", "m")
+
+
+def main(work: Path) -> None:
+    random.seed(0)
+    lab = Lab(work / "warehouse")
+    tokens = lab.load("novels", write_novels("en", work / "novels"))["tokens"]
+    novels = lab.column("select list(form order by position) from tokens group by doc_id, sentence")
+    peers = list(of_peers(novels))
+    fastest = min(peer.cpu_seconds for peer in peers)
     rows = [
-        [name, labels, pc(accuracy), f"{round(speed, -3):,.0f}", f"{speed / fastest:.2f}"]
-        for name, labels, accuracy, speed in results
+        [tagger, labels, pc(accuracy), f"{round(tokens / seconds, -3):,.0f}", f"{fastest / seconds:.2f}"]
+        for tagger, labels, accuracy, seconds in [*peers, *of_auto(lab)]
     ]
     print(markdown(["tagger", "labels", "UPOS", "tokens per CPU second", "× the fastest peer"], rows))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
     with tempfile.TemporaryDirectory(prefix="corpusdb-peers-") as folder:
-        main(Path(sys.argv[1]), Lab(Path(folder, "warehouse")))
+        main(Path(folder))

@@ -8,7 +8,8 @@ import polars as pl
 
 from benchmarks.measuring import Cost, Costs, corpusdb
 
-DOCUMENTS, NEW_FORMS = 500_000, 10_000_000
+DOCUMENTS = 500_000
+NEW_FORMS = 10_000_000
 
 
 def _documents(file: Path) -> list[str]:
@@ -47,14 +48,15 @@ def inputs(text: Path, work: Path) -> Costs:
 
 def pages(text: Path, work: Path) -> Costs:
     """A page a document, with a link in each paragraph that has a comma."""
-    files, folder, plain = sorted(text.iterdir()), _folder(work, "pages"), _folder(work, "texts")
+    files = sorted(text.iterdir())
+    folder = _folder(work, "pages")
+    plain = write_small_files(files, work / "texts")
     for file in files:
         for n, document in enumerate(_documents(file)):
             lines = (line.replace(", ", '<a href="/more">,</a> ', 1) for line in html.escape(document).splitlines())
             body = "".join(f'<p class="story">{line}</p>\n' for line in lines)
             page = f"<!DOCTYPE html><html><head><title>Page {n}</title></head><body><div>{body}</div></body></html>"
             (_subfolder(folder, file) / f"{n:05}.html").write_text(page, encoding="utf-8")
-            (_subfolder(plain, file) / f"{n:05}.txt").write_text(document, encoding="utf-8")
     yield from _load("plain text", text, work)
     yield from _load("plain text, a file a document", plain, work)
     yield from _load("HTML, a page a document", folder, work)
@@ -87,20 +89,25 @@ def repeats(text: Path, work: Path) -> Costs:
     yield "the same, with 1% more", corpusdb(warehouse, "run", folder, work / "1.jsonl", *options)
 
 
-def vocabulary(text: Path, work: Path) -> Costs:
-    """Words at even steps become new ones, each seen once."""
-    files, folder = sorted(text.iterdir()), _folder(work, "vocabulary")
+def write_new_forms(text: Path, folder: Path) -> Path:
+    """A copy of the text in which words at even steps have become new ones, each seen once. Returns the folder."""
+    folder.mkdir()
+    files = sorted(text.iterdir())
     for number, file in enumerate(files):
         words = pl.Series("word", [file.read_text(encoding="utf-8")]).str.split(" ").explode().to_frame()
-        step, place = len(words) * len(files) // NEW_FORMS, pl.int_range(pl.len())
-        letters = (
-            (place // step * len(files) + number).cast(pl.String).str.replace_many([*"0123456789"], [*"aeiobdlmnr"])
-        )
-        changed = words.select(
-            pl.when(place % step == 0).then(letters + pl.col("word")).otherwise("word").str.join(" ")
-        )
+        step = len(words) * len(files) // NEW_FORMS
+        place = pl.int_range(pl.len())
+        digits = (place // step * len(files) + number).cast(pl.String)
+        new_word = digits.str.replace_many([*"0123456789"], [*"aeiobdlmnr"]) + pl.col("word")
+        changed = words.select(pl.when(place % step == 0).then(new_word).otherwise("word").str.join(" "))
         (folder / file.name).write_text(changed.item(), encoding="utf-8")
-    for label, source in ("load, and tag with that model", text), (f"the same, with {NEW_FORMS:,} more forms", folder):
-        corpusdb(work / "forms", "model", "import", work / "auto.model")
-        yield label, corpusdb(work / "forms", "run", source, "--json")
-        shutil.rmtree(work / "forms")
+    return folder
+
+
+def write_small_files(files: list[Path], folder: Path) -> Path:
+    """A file for each document of some files. Returns the folder."""
+    folder.mkdir()
+    for file in files:
+        for number, document in enumerate(_documents(file)):
+            (_subfolder(folder, file) / f"{number:05}.txt").write_text(document, encoding="utf-8")
+    return folder

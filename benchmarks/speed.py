@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.measuring import EXAMPLES, Costs, corpusdb, fastest, markdown, word_count
-from benchmarks.shapes import inputs, pages, repeats, vocabulary
+from benchmarks.shapes import inputs, pages, repeats
 
 METHODS = ["auto", "functional", "window", "hmm", "brill", "bootstrap", "types"]
 QUERIES = [
@@ -90,8 +90,7 @@ def analysis(_: Path, work: Path) -> Costs:
 
 
 PARTS: dict[str, Callable[[Path, Path], Costs]] = {
-    part.__name__: part
-    for part in (pipeline, search, words, analysis, rules, memory, vocabulary, repeats, pages, inputs, methods)
+    part.__name__: part for part in (pipeline, search, words, analysis, rules, memory, repeats, pages, inputs, methods)
 }
 
 
