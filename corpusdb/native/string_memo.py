@@ -10,6 +10,7 @@ from corpusdb.native.arrays import Array, append_rows, utf8_buffers
 from corpusdb.native.string_table import StringTable
 
 WorkOut = Callable[[Array], Sequence[Array]]  # from some strings' indices to their rows of each column
+_LIKELY_DISTINCT = 1 << 18  # of a shard's millions of chunks
 
 
 class StringMemo:
@@ -43,9 +44,11 @@ class StringMemo:
         missing = np.flatnonzero(numbers < 0)
         if not len(missing):
             return numbers
-        unknown = strings.take(missing)
-        distinct = StringTable.with_room_for(unknown)
-        index_in_distinct = distinct.add(*utf8_buffers(unknown))
+        unknown = strings.take(missing) if len(missing) < len(strings) else strings
+        data, offsets = utf8_buffers(unknown)
+        distinct = StringTable()
+        distinct.reserve(min(len(unknown), _LIKELY_DISTINCT), size=0)
+        index_in_distinct = distinct.add(data, offsets)
         examples = np.empty(distinct.count, np.int64)
         examples[index_in_distinct] = missing
         rows = work_out(examples)
@@ -62,4 +65,5 @@ class StringMemo:
             rows = rows if is_new.all() else [column[is_new] for column in rows]
         pairs = zip(self.columns, rows, strict=True)
         self.columns = tuple(append_rows(column, self._table.count, new) for column, new in pairs)
+        self._table.reserve(len(strings), size=len(data))
         return self._table.add(data, offsets)

@@ -56,9 +56,6 @@ class _Strings(NamedTuple):
     offsets: Array  # int64 [string + 1]
 
 
-_NO_STRINGS = _Strings(np.zeros(0, np.uint8), np.zeros(1, np.int64))
-
-
 class _Answers(NamedTuple):
     """What a look-up writes to."""
 
@@ -75,18 +72,11 @@ class StringTable:
 
     def __init__(self, strings: pl.Series | None = None) -> None:
         self.count = 0
-        self._table = _empty_table(_NO_STRINGS)
+        self._table = _Table(np.zeros(_SLOT_WORDS * _INITIAL_SLOTS, _U), np.zeros(1, np.int64), np.zeros(0, np.uint8))
         if strings is not None:
-            given = _Strings(*utf8_buffers(strings.to_arrow()))
-            self._table = _empty_table(given)
-            self.add(*given)
-
-    @classmethod
-    def with_room_for(cls, strings: pa.Array) -> "StringTable":
-        """An empty table that need not grow to take these."""
-        table = cls()
-        table._table = _empty_table(_Strings(*utf8_buffers(strings)))
-        return table
+            data, offsets = utf8_buffers(strings.to_arrow())
+            self.reserve(len(strings), size=len(data))
+            self.add(data, offsets)
 
     @classmethod
     def from_arrays(cls, slots: Array, offsets: Array, data: Array) -> "StringTable":
@@ -127,7 +117,7 @@ class StringTable:
             done, self.count = _look_up(self._table, self.count, strings, answers, done=done, adding=True)
             if done == len(answers.numbers):
                 return answers.numbers
-            self._grow(int(offsets[done + 1] - offsets[done]))
+            self.reserve(1, size=int(offsets[done + 1] - offsets[done]))
 
     def find(self, strings: pl.Series, missing: int = -1) -> Array:
         """The number of each string; `missing` for one that is not in the table, or is null."""
@@ -159,26 +149,19 @@ class StringTable:
         _look_up(self._table, count, strings, answers, done=0, adding=False)
         return answers.numbers
 
-    def _grow(self, size: int) -> None:
-        """Make room for a string of `size` bytes, and many more."""
+    def reserve(self, count: int, size: int) -> None:
+        """Make room for so many more strings, of `size` bytes together. A table that must grow gets many more."""
         slots, offsets, data = self._table
         used_bytes = int(offsets[self.count])
-        table = _Table(slots, with_capacity(offsets, self.count + 2), with_capacity(data, used_bytes + size))
-        if _MIN_WORDS_PER_STRING * self.count >= len(slots):
+        table = _Table(slots, with_capacity(offsets, self.count + count + 1), with_capacity(data, used_bytes + size))
+        needed_words = _MIN_WORDS_PER_STRING * (self.count + count)
+        if needed_words > len(slots):
+            words = max(_GROWTH_FACTOR * len(slots), 1 << (needed_words - 1).bit_length())
             # Adding the same strings in the same order to new slots gives them the same numbers.
-            table = table._replace(slots=np.zeros(_GROWTH_FACTOR * len(slots), _U))
+            table = table._replace(slots=np.zeros(words, _U))
             known = _for_kernel(data[:used_bytes], offsets[: self.count + 1])
             _look_up(table, 0, known, _room_for(known), done=0, adding=True)
         self._table = table
-
-
-def _empty_table(to_hold: _Strings) -> _Table:
-    slot_count = max(_INITIAL_SLOTS, 1 << (2 * len(to_hold.offsets)).bit_length())
-    return _Table(
-        slots=np.zeros(_SLOT_WORDS * slot_count, _U),
-        offsets=np.zeros(len(to_hold.offsets) + 1, np.int64),
-        data=np.empty(len(to_hold.data), np.uint8),
-    )
 
 
 def _for_kernel(data: Array, offsets: Array) -> _Strings:

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from corpusdb.native.arrays import HASH_PRIME, Array, dictionary_encode, read_only, utf8_buffers
 from corpusdb.native.compiling import kernel
-from corpusdb.native.intrinsics import high_product
+from corpusdb.native.intrinsics import high_product, prefetch
 from corpusdb.native.string_table import starts_character
 
 _U = np.uint64
@@ -23,6 +23,8 @@ _SPARE_BITS = _U(64 - 61)
 
 # The columns of what is known about a string: its hash, BASE to the power of its length, and that length.
 _HASH, _POWER, _LENGTH = range(3)
+_COLUMNS = 3
+_PREFETCH_DISTANCE = 16  # in tokens
 
 
 class _HashedColumn(NamedTuple):
@@ -69,7 +71,7 @@ def document_hashes(tokens: pa.Table, documents: pa.Table) -> pa.Table:
 def _hash_column(column: pa.ChunkedArray) -> _HashedColumn:
     ids, values = dictionary_encode(column)
     data, offsets = utf8_buffers(values)
-    hashed = np.empty((len(values), 3), _U)
+    hashed = np.empty((len(values), _COLUMNS), _U)
     _hash_strings(read_only(data, np.uint8), offsets.astype(np.int64), hashed)
     return _HashedColumn(read_only(ids, np.int32), hashed)
 
@@ -138,6 +140,7 @@ def _hash_documents(
         chars = _U(0)
         sentences = 0
         for token in range(end - 1, first - 1, -1):
+            prefetch(form_values, _COLUMNS * form_ids[_U(max(token - _PREFETCH_DISTANCE, 0))])
             form = np.uint32(form_ids[token])
             space = np.uint32(space_ids[token])
             hashed = _times(hashed, space_values[space, _POWER]) + space_values[space, _HASH]

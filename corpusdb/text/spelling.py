@@ -20,7 +20,7 @@ LINE_BREAK = r"[-\u2010\u00ad][ \t\x1f]*\r?\n[ \t\x1f]*"  # inside a word that i
 Letters = tuple[tuple[str, str], ...]
 WORD_END = "$"
 
-_UNUSUAL_CHARACTER = r"[^ -%'-~]"  # anything but printable ASCII, or an ampersand
+_UNUSUAL_CHARACTER = r"[^ -%'-~À-ſЀ-џ]"  # an ampersand, or what is not printable ASCII or a common letter
 _REPLACEMENTS = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "’": "'", "ʼ": "'"}
 
 

@@ -60,7 +60,7 @@ class HeadlineReader:
         if not len(sentences):
             return text
         suspects = _Suspects(text, sentences)
-        entries = self.vocabulary.entries[self.vocabulary.find(suspects.words)]
+        entries = self.vocabulary.origins_and_capitals(suspects.words)
         is_usually_lower = self._is_usually_lower(suspects, entries)
         is_function_word = (entries["origin"] == "closed class").fill_null(False)
         is_chosen = _is_headline_or_title(suspects, is_usually_lower, is_function_word)

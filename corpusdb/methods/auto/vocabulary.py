@@ -56,6 +56,11 @@ class Vocabulary:
         entries[unseen] = self.word_count + patterns
         return entries
 
+    def origins_and_capitals(self, words: pl.Series) -> pl.DataFrame:
+        """Those two columns of each word's entry. They are the same for all patterns, so none need be matched."""
+        entries = self._words.find(words, missing=len(self.entries) - 1)
+        return self.entries.select("origin", "capitals")[entries]
+
     def to_tables(self, tags: list[str]) -> dict[str, pl.DataFrame]:
         """The model's tables `vocabulary` and `shares`. The second has a line for each share that is not 0."""
         rows, columns = np.nonzero(self.shares)

@@ -21,6 +21,7 @@ EXCEPTIONS = 0.02  # what the values of any lemma weigh beside those of an endin
 
 class LemmaFeatures:
     def __init__(self, table: pl.DataFrame, tags: list[str], dictionary: Dictionary) -> None:
+        """Index the table's lines by their kind."""
         self._tags = tags
         self._dictionary = dictionary
         self.has_tag = pl.Series(tags).is_in(table["tag"].implode()).to_numpy()  # [tag]: whether any line is for it
