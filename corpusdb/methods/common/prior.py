@@ -18,7 +18,7 @@ from corpusdb.dictionaries.dictionary import Dictionary, capitalised
 from corpusdb.languages.evidence import AddingRule, Evidence, ScalingRule
 from corpusdb.languages.grammar import Grammar, ParadigmRule
 from corpusdb.languages.listings import Listing
-from corpusdb.methods.common.threads import side_by_side
+from corpusdb.methods.common.threads import in_threads, side_by_side
 from corpusdb.native.arrays import Array
 from corpusdb.store.database import Database
 
@@ -45,6 +45,7 @@ CAPITAL_SHARE_BOUNDS = (0.005, 0.97)
 CAPITAL_DISCOUNT = 0.9  # not every capital in mid-sentence belongs to its word
 CAPITAL_PSEUDO_COUNT = 0.05
 MIN_KEPT_IN_NAMES = 0.6  # the share of a word's readings that must be among the pack's `kept_in_names`
+_BLOCK_WORDS = 2_048  # so many are mixed at a time, which keeps their rows in the CPU's cache
 
 
 class PseudoCount(NamedTuple):
@@ -122,8 +123,14 @@ def estimate(db: Database, grammar: Grammar, more_words: list[pl.Series], worker
     origin[grammar.closed.names(words)] = CLOSED
     capital_share[is_closed] = np.where(is_listed_name[is_closed], CLOSED_CAPITAL_SHARE, 0)
 
-    plain, capital = _mix(normalised(plain), capital, capital_share)
-    return Prior(words=counts, plain=plain, capital=capital, origin=origin)
+    prior = Prior(words=counts, plain=np.empty(plain.shape), capital=np.empty(plain.shape), origin=origin)
+
+    def mix(start: int) -> None:
+        rows = slice(start, start + _BLOCK_WORDS)
+        prior.plain[rows], prior.capital[rows] = _mix(normalised(plain[rows]), capital[rows], capital_share[rows])
+
+    list(in_threads(mix, range(0, len(words), _BLOCK_WORDS), workers))
+    return prior
 
 
 def _word_counts(db: Database, grammar: Grammar, more_words: list[pl.Series]) -> pl.DataFrame:
@@ -240,10 +247,6 @@ def _mix(plain: Array, capital: Array, capital_share: Array) -> tuple[Array, Arr
     """The two words' parts of P(state | word), without the states that are too unlikely."""
     plain = plain * (1 - capital_share)[:, None]
     capital = capital * capital_share[:, None]
-    both = plain + capital
-    is_likely = both >= MIN_PROBABILITY
-    both *= is_likely
-    scale = np.divide(is_likely, both.sum(1, keepdims=True), out=both)  # these arrays are large, so none is copied
-    plain *= scale
-    capital *= scale
-    return plain, capital
+    is_likely = plain + capital >= MIN_PROBABILITY
+    scale = is_likely / ((plain + capital) * is_likely).sum(1, keepdims=True)
+    return plain * scale, capital * scale

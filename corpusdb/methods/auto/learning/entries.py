@@ -3,6 +3,8 @@
 `vocabulary.py` explains the columns.
 """
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 
@@ -20,6 +22,7 @@ from corpusdb.methods.auto.vocabulary import (
     with_all_columns,
 )
 from corpusdb.methods.common.prior import GUESSED, ORIGIN_NAMES, SHAPE, UNSEEN_CAPITAL_SHARE, Prior, normalised
+from corpusdb.methods.common.threads import side_by_side
 from corpusdb.native.arrays import Array, sums_by
 from corpusdb.tagsets.upos import MEANINGS, UPOS
 
@@ -39,7 +42,7 @@ PATTERN_SMOOTHING = 0.1
 TAG_NAMES = [meaning.partition(",")[0].partition(" or ")[0] for meaning in MEANINGS.values()]
 
 
-def from_teacher(grammar: Grammar, prior: Prior, lexicon: Array) -> tuple[pl.DataFrame, Array]:
+def from_teacher(grammar: Grammar, prior: Prior, lexicon: Array, workers: int) -> tuple[pl.DataFrame, Array]:
     """Entries for the words and for the pack's patterns, and their probabilities as [entry, tag].
 
     `lexicon` is the teacher's P(state | word), for the words of the prior.
@@ -53,9 +56,14 @@ def from_teacher(grammar: Grammar, prior: Prior, lexicon: Array) -> tuple[pl.Dat
     entries = pl.concat([words, pl.DataFrame({"pattern": [entry.pattern for entry in patterns]})], how="diagonal")
 
     by_state = np.concatenate([lexicon[kept], [entry.readings for entry in patterns]])
-    by_tag = np.stack([by_state[:, grammar.tag_of_state == tag].sum(1) for tag in range(len(grammar.tags))], axis=1)
-    entries = entries.with_columns(_classes(by_state, grammar.states).alias("class"))
-    return entries.with_columns(profile=_profiles(by_tag, grammar.tags)), by_tag
+    by_tag, classes = side_by_side(
+        partial(_by_tag, by_state, grammar), partial(_classes, by_state, grammar.states), workers
+    )
+    return entries.with_columns(classes.alias("class"), profile=_profiles(by_tag, grammar.tags)), by_tag
+
+
+def _by_tag(by_state: Array, grammar: Grammar) -> Array:
+    return np.stack([by_state[:, grammar.tag_of_state == tag].sum(1) for tag in range(len(grammar.tags))], axis=1)
 
 
 def _patterns(grammar: Grammar) -> list[PatternEntry]:
@@ -71,10 +79,12 @@ def _patterns(grammar: Grammar) -> list[PatternEntry]:
 def _classes(by_state: Array, states: list[str]) -> pl.Expr:
     """Each entry's likeliest state, and its second if that is likely enough: "NN VB"."""
     names = pl.Series(states)
-    ranked = np.argsort(-by_state, axis=1, kind="stable")
-    first = ranked[:, 0]
-    second = ranked[:, min(1, len(states) - 1)]
-    has_second = pl.Series(by_state[np.arange(len(by_state)), second] > MIN_SECOND_STATE)
+    rows = np.arange(len(by_state))
+    first = by_state.argmax(1)
+    others = by_state.copy()
+    others[rows, first] = -1
+    second = others.argmax(1)
+    has_second = pl.Series(by_state[rows, second] > MIN_SECOND_STATE)
     parts = [names.gather(first), pl.when(has_second).then(names.gather(second))]
     return pl.concat_str(parts, separator=" ", ignore_nulls=True)
 

@@ -64,7 +64,7 @@ def with_pack(
         sets = [training_sets.from_teacher(sample, labels)] if len(taught.text) < len(sample) else []
         sets.append(training_sets.from_encoder(taught.text, taught.labels))
 
-    rows, shares = entries.from_teacher(grammar, prior, lexicon)
+    rows, shares = entries.from_teacher(grammar, prior, lexicon, workers=data.workers)
     if not supervision.has_teachers_tags:  # then the teachers only supply features
         return FromRawText(rows, tables=tables)
     return FromRawText(rows, shares=shares, training_sets=sets, tables=tables)

@@ -109,10 +109,12 @@ class Teacher:
 
     def learned_lexicon(self) -> Array:
         """P(state | word) as [word, state]: each word's expected counts, with its entry as one more token."""
-        has_evidence = self.by_word.per_cell(self.word_counts >= MIN_EVIDENCE)
-        lexicon = np.zeros((len(self.word_counts), len(self.grammar.states)))
-        lexicon.put(self.by_word.entries, self.entry_counts * has_evidence + self.lexicon)
-        return normalised(lexicon)
+        by_word = self.by_word
+        counts = self.entry_counts * by_word.per_cell(self.word_counts >= MIN_EVIDENCE) + self.lexicon
+        totals = np.add.reduceat(counts, by_word.cell_offsets[:-1])
+        lexicon = np.zeros((len(totals), len(self.grammar.states)))
+        lexicon.put(by_word.entries, counts / by_word.per_cell(totals))
+        return lexicon
 
     def labels(self) -> Array:
         """Each token's posterior, as [token, tag]."""
