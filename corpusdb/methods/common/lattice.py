@@ -104,10 +104,10 @@ class _Trellis(NamedTuple):
 
     widths: Array  # uint32 [column]: its number of cells
     states: Array  # uint32 [column, cell]
-    emissions: Array  # float64 [column, cell]
-    alpha: Array  # float64 [column, y, z]: P(cell y of the column before, cell z of this one | the words so far)
-    scales: Array  # float64 [column]: the factor that made its `alpha` add up to 1
-    betas: Array  # float64 [column % 2, y, z]: the backward values of one column, and of the one before
+    emissions: Array  # float64 [column, cell]; the forward pass divides them by the total of the column before
+    alpha: Array  # float64 [column, y, z]: the ways to arrive at cell y of the column before and cell z of this one
+    totals: Array  # float64 [column]: the sum of its `alpha`
+    betas: Array  # float64 [column % 2, y, z]: the ways to go on from there, times z's emission
 
     @classmethod
     def for_lattice(cls, lattice: Lattice, edge: int) -> "_Trellis":
@@ -119,7 +119,7 @@ class _Trellis(NamedTuple):
             states=np.full((columns, widest), edge, np.uint32),
             emissions=np.ones((columns, widest)),
             alpha=np.ones((columns, widest, widest)),
-            scales=np.ones(columns),
+            totals=np.ones(columns),
             betas=np.ones((2, widest, widest)),
         )
 
@@ -136,7 +136,7 @@ def _add_totals(cell_offsets: Array, states: Array, values: Array, is_wanted: Ar
 def _forward_backward(
     lattice: Lattice, trellis: _Trellis, emissions: Array, transitions: Array, posteriors: Array, counts: Array
 ) -> float:
-    """Add to `posteriors` and `counts`, which are as in `Expectations`, and return the log likelihood.
+    """Fill `posteriors` and add to `counts`, which are as in `Expectations`, and return the log likelihood.
 
     A path picks one cell for each token, and weighs the product of its emissions and transitions. A cell's posterior is
     the share of the weight of all paths that goes through it. There are too many paths to list. But a trigram model
@@ -144,8 +144,8 @@ def _forward_backward(
     there. The forward pass adds up the ways to arrive at each such pair (alpha), and the backward pass the ways to go
     on from it (beta). Alpha times beta is the weight of all the paths through the pair.
 
-    These products would underflow in a long sentence, so each column is scaled to add up to 1. The sentence's
-    likelihood is the product of what the columns were divided by.
+    These products would underflow in a long sentence, so each column's emissions are divided by the total of the
+    column before. The sentence's likelihood is then the product of the totals.
 
     tests/methods/common/test_lattice.py compares the results with a sum over every path.
     """
@@ -180,50 +180,49 @@ def _fill_columns(trellis: _Trellis, cell_offsets: Array, states: Array, emissio
 
 @kernel()
 def _forward(trellis: _Trellis, last: int, transitions: Array, log_likelihood: float) -> float:
-    """Fill `alpha` and `scales` up to the last column. Returns `log_likelihood` with this sentence's added."""
-    widths, states, emissions, alpha, scales, _ = trellis
+    """Fill `alpha` and `totals` up to the last column. Returns `log_likelihood` with this sentence's added."""
+    widths, states, emissions, alpha, totals, _ = trellis
     is_trigram = transitions.shape[0] > 1
     for column in range(_HISTORY, last + 1):
+        scale = 1 / totals[column - 1]
         total = 0.0
-        for y in range(widths[column - 1]):
-            for z in range(widths[column]):
+        for z in range(widths[column]):
+            emissions[column, z] *= scale
+            for y in range(widths[column - 1]):
                 arriving = 0.0
                 for x in range(widths[column - 2]):
                     before = states[column - 2, x] if is_trigram else 0
                     arriving += alpha[column - 1, x, y] * transitions[before, states[column - 1, y], states[column, z]]
                 alpha[column, y, z] = arriving * emissions[column, z]
                 total += alpha[column, y, z]
-        scales[column] = 1 / total
+        totals[column] = total
         log_likelihood += np.log(total)
-        for y in range(widths[column - 1]):
-            for z in range(widths[column]):
-                alpha[column, y, z] *= scales[column]
     return log_likelihood
 
 
 @kernel()
 def _backward(trellis: _Trellis, cell_offsets: Array, transitions: Array, posteriors: Array, counts: Array) -> None:
-    """Go from the last column to the first, and add to `posteriors` and `counts` on the way."""
-    widths, states, emissions, alpha, scales, betas = trellis
+    """Go from the last column to the first. Each gives its transitions' counts, and the posteriors of the one before."""
+    widths, states, emissions, alpha, totals, betas = trellis
     is_trigram = transitions.shape[0] > 1
     last = _HISTORY + len(cell_offsets) - 1
     for y in range(widths[last - 1]):
-        betas[last % 2, y, 0] = 1.0
+        betas[last % 2, y, 0] = emissions[last, 0] / totals[last]
     for column in range(last, _HISTORY - 1, -1):
-        own = column % 2
+        beta = betas[column % 2]
+        earlier_beta = betas[(column - 1) % 2]
         for y in range(widths[column - 1]):
-            for z in range(widths[column]):
-                if column < last:
-                    posteriors[cell_offsets[column - _HISTORY] + z] += alpha[column, y, z] * betas[own, y, z]
-                betas[own, y, z] *= emissions[column, z] * scales[column]
-        for x in range(widths[column - 2]):
-            before = states[column - 2, x] if is_trigram else 0
-            for y in range(widths[column - 1]):
-                previous = states[column - 1, y]
+            previous = states[column - 1, y]
+            posterior = 0.0
+            for x in range(widths[column - 2]):
+                before = states[column - 2, x] if is_trigram else 0
                 arriving = alpha[column - 1, x, y]
                 leaving = 0.0
                 for z in range(widths[column]):
-                    onward = transitions[before, previous, states[column, z]] * betas[own, y, z]
+                    onward = transitions[before, previous, states[column, z]] * beta[y, z]
                     counts[before, previous, states[column, z]] += arriving * onward
                     leaving += onward
-                betas[1 - own, x, y] = leaving
+                posterior += arriving * leaving
+                earlier_beta[x, y] = leaving * emissions[column - 1, y]
+            if column > _HISTORY:
+                posteriors[cell_offsets[column - 1 - _HISTORY] + y] = posterior

@@ -17,6 +17,7 @@ from corpusdb.methods.common.lattice import Lattice
 from corpusdb.methods.common.prior import Prior
 from corpusdb.methods.common.threads import in_threads
 from corpusdb.native.arrays import Array, compact_ids
+from corpusdb.native.compiling import kernel
 from corpusdb.text.casing import ALL_CAPITALS, CAPITAL, HEADLINE, INITIAL, LOWER, MIDDLE, PLACE_NAMES, cases, places
 from corpusdb.text.sentences import EDGE, Sentences, index_in
 
@@ -24,7 +25,9 @@ MAX_SKIPPED = 4  # words that PAST looks beyond
 PART_TOKENS = 100_000  # roughly; a part's arrays then stay in the CPU's cache
 _CASE_COUNT = 4  # the values of `casing.cases`
 _OPEN, _CLOSED = range(2)  # a word's class, as `Prior.is_fixed` has it
-_OUTSIDE = -1  # in place of a token beyond the sentence's edge, and of its kind
+_OUTSIDE = -1  # the kind of what lies beyond the sentence's edge
+_TRUE = np.float32(1)
+_U = np.uint64  # an unsigned index spares Numba's test for a negative one
 
 
 class Part(NamedTuple):
@@ -56,11 +59,11 @@ def weigh_tokens(grammar: Grammar, prior: Prior, text: Sentences, workers: int) 
         tokens = slice(offsets[0], offsets[-1])
         token_kinds = kinds.of_token[tokens]
         lattice = kinds.lattice.take(token_kinds, offsets - offsets[0])
-        contexts = _Contexts(token_kinds, lattice, factors=lattice.gather(kinds.factors))
+        factors = lattice.gather(kinds.factors)
         for rule in rules:
-            contexts.apply(rule)
+            _apply(rule, token_kinds, lattice, factors)
         of_words = lattice._replace(entries=lattice.gather(kinds.lattice.entries))
-        return Part(first_token=tokens.start, words=words[tokens], lattice=of_words, factors=contexts.factors)
+        return Part(first_token=tokens.start, words=words[tokens], lattice=of_words, factors=factors)
 
     parts = in_threads(weigh, _in_parts(text.sentence_offsets), workers)
     return WeighedTokens(words, by_word, list(parts))
@@ -95,21 +98,17 @@ def _fit_of_capitalised_word(uncapitalised: float) -> Array:
     return fit
 
 
-class _Clause(NamedTuple):
-    """A `Clause` for kinds. Its arrays have a value for each kind, and then one for the edge."""
-
-    offsets: list[int]
-    is_skipped: Array | None
-    is_negated: bool
-    wanted: Array  # float32: how far the kind is among those wanted
-
-
 class _Rule(NamedTuple):
-    """A context rule for kinds."""
+    """A context rule for kinds. In `is_skipped` and `wanted`, one more kind follows for the edge."""
 
-    given: ContextRule
-    applies: Array  # per kind, whether the rule scales any of its states
-    clauses: list[_Clause]
+    applies: Array  # bool [kind]: whether the rule scales any of its states
+    states: Array  # bool [state]
+    if_true: np.float32
+    if_false: np.float32
+    offsets: Array  # int64 [clause, offset]; a clause that has fewer than another repeats its own
+    is_skipped: Array  # bool [clause, kind]
+    is_negated: Array  # bool [clause]
+    wanted: Array  # float32 [clause, kind]: how far the kind is among those wanted
 
 
 class _Kinds:
@@ -152,15 +151,23 @@ class _Kinds:
         applies = self.lattice.total(np.ones_like(self.beliefs), rule.states) > 0
         if rule.words:
             applies &= self._is_among(rule.words)
-        return _Rule(rule, applies, [self._clause_for(clause) for clause in rule.clauses])
-
-    def _clause_for(self, clause: Clause) -> _Clause:
-        return _Clause(
-            offsets=clause.offsets,
-            is_skipped=self._membership(clause.skipped) > 0.5 if clause.skipped else None,
-            is_negated=clause.is_negated,
-            wanted=self._membership(clause.wanted),
+        clauses = rule.clauses
+        most_offsets = max(len(clause.offsets) for clause in clauses)
+        return _Rule(
+            applies=applies,
+            states=rule.states,
+            if_true=np.float32(rule.if_true),
+            if_false=np.float32(rule.if_false),
+            offsets=np.array([np.resize(clause.offsets, most_offsets) for clause in clauses]),
+            is_skipped=np.array([self._skipped_by(clause) for clause in clauses]),
+            is_negated=np.array([clause.is_negated for clause in clauses]),
+            wanted=np.array([self._membership(clause.wanted) for clause in clauses]),
         )
+
+    def _skipped_by(self, clause: Clause) -> Array:
+        if clause.skipped is None:
+            return np.zeros(len(self.words) + 1, bool)
+        return self._membership(clause.skipped) > 0.5
 
     def _membership(self, members: TokenSet) -> Array:
         """How far each kind is in the set. One more value follows for the edge, where `_OUTSIDE` finds it."""
@@ -179,42 +186,43 @@ class _Kinds:
         return self.vocabulary.is_in(words).to_numpy().take(self.words)
 
 
-class _Contexts:
-    """Applies context rules to the `factors` of some sentences, whose tokens have these `kinds`."""
+@kernel()
+def _apply(rule: _Rule, kinds: Array, lattice: Lattice, factors: Array) -> None:
+    """Scale the rule's states in `factors` (float32 [cell]), in each token that has any. `kinds` is int32 [token].
 
-    def __init__(self, kinds: Array, lattice: Lattice, factors: Array) -> None:
-        self.kinds = kinds.astype(np.intp)
-        self.kinds_and_edge = np.append(self.kinds, _OUTSIDE)
-        self.lattice = lattice
-        self.factors = factors
-        offsets = lattice.sentence_offsets
-        self.sentence_starts = np.repeat(offsets[:-1], np.diff(offsets))  # per token
-        self.sentence_ends = np.repeat(offsets[1:], np.diff(offsets))
+    tests/methods/auto/learning/test_factors.py has the same in plain Python.
+    """
+    for sentence in range(len(lattice.sentence_offsets) - 1):
+        start = lattice.sentence_offsets[sentence]
+        sentence_kinds = kinds[start : lattice.sentence_offsets[sentence + 1]]
+        for at in range(len(sentence_kinds)):
+            if rule.applies[_U(sentence_kinds[at])]:
+                truth = _truth(rule, sentence_kinds, at)
+                factor = truth * rule.if_true + (_TRUE - truth) * rule.if_false
+                for cell in range(lattice.cell_offsets[start + at], lattice.cell_offsets[start + at + 1]):
+                    factors[cell] *= factor if rule.states[lattice.states[cell]] else np.float32(1)
 
-    def apply(self, rule: _Rule) -> None:
-        """Scale the rule's states, in each token that has any of them."""
-        targets = np.flatnonzero(rule.applies.take(self.kinds))
-        truth = np.prod([self._truth(clause, targets) for clause in rule.clauses], axis=0)
-        factors = truth * rule.given.if_true + (1 - truth) * rule.given.if_false
 
-        of_targets = self.lattice.take(targets, sentence_offsets=np.array([0, len(targets)]))
-        is_scaled = rule.given.states.take(of_targets.states)
-        self.factors[of_targets.entries] *= np.where(is_scaled, of_targets.per_cell(factors), 1)
+@kernel(is_inlined=True)
+def _truth(rule: _Rule, kinds: Array, at: int) -> np.float32:
+    """How far all the rule's clauses hold for one token of a sentence, which has these `kinds`."""
+    truth = _TRUE
+    for clause in range(len(rule.offsets)):
+        degree = np.float32(0)
+        for number in range(rule.offsets.shape[1]):
+            offset = rule.offsets[clause, number]
+            neighbour = at + offset
+            for _ in range(MAX_SKIPPED):
+                if not rule.is_skipped[clause, _kind_at(kinds, neighbour)]:
+                    break
+                neighbour += np.sign(offset)
+            wanted = rule.wanted[clause, _kind_at(kinds, neighbour)]
+            if wanted > degree:
+                degree = wanted
+        truth *= _TRUE - degree if rule.is_negated[clause] else degree
+    return truth
 
-    def _truth(self, clause: _Clause, targets: Array) -> Array:
-        """How far the clause holds for each of some tokens."""
-        starts = self.sentence_starts[targets]
-        ends = self.sentence_ends[targets]
 
-        def within_sentence(tokens: Array) -> Array:
-            return np.where((tokens >= starts) & (tokens < ends), tokens, _OUTSIDE)
-
-        truth = np.zeros(len(targets), np.float32)
-        for offset in clause.offsets:
-            neighbours = within_sentence(targets + offset)
-            if clause.is_skipped is not None:
-                for _ in range(MAX_SKIPPED):
-                    one_further = within_sentence(neighbours + np.sign(offset))
-                    neighbours = np.where(clause.is_skipped[self.kinds_and_edge[neighbours]], one_further, neighbours)
-            truth = np.maximum(truth, clause.wanted[self.kinds_and_edge[neighbours]])
-        return 1 - truth if clause.is_negated else truth
+@kernel(is_inlined=True)
+def _kind_at(kinds: Array, at: int) -> int:
+    return kinds[at] if 0 <= at < len(kinds) else _OUTSIDE
