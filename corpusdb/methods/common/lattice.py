@@ -202,7 +202,7 @@ def _forward(trellis: _Trellis, last: int, transitions: Array, log_likelihood: f
 
 @kernel()
 def _backward(trellis: _Trellis, cell_offsets: Array, transitions: Array, posteriors: Array, counts: Array) -> None:
-    """Go from the last column to the first. Each gives its transitions' counts, and the posteriors of the one before."""
+    """Go from the last column to the first. Each adds to `counts`, and gives the `posteriors` of the one before."""
     widths, states, emissions, alpha, totals, betas = trellis
     is_trigram = transitions.shape[0] > 1
     last = _HISTORY + len(cell_offsets) - 1

@@ -27,7 +27,6 @@ _CASE_COUNT = 4  # the values of `casing.cases`
 _OPEN, _CLOSED = range(2)  # a word's class, as `Prior.is_fixed` has it
 _OUTSIDE = -1  # the kind of what lies beyond the sentence's edge
 _TRUE = np.float32(1)
-_U = np.uint64  # an unsigned index spares Numba's test for a negative one
 
 
 class Part(NamedTuple):
@@ -196,7 +195,7 @@ def _apply(rule: _Rule, kinds: Array, lattice: Lattice, factors: Array) -> None:
         start = lattice.sentence_offsets[sentence]
         sentence_kinds = kinds[start : lattice.sentence_offsets[sentence + 1]]
         for at in range(len(sentence_kinds)):
-            if rule.applies[_U(sentence_kinds[at])]:
+            if rule.applies[sentence_kinds[at]]:
                 truth = _truth(rule, sentence_kinds, at)
                 factor = truth * rule.if_true + (_TRUE - truth) * rule.if_false
                 for cell in range(lattice.cell_offsets[start + at], lattice.cell_offsets[start + at + 1]):
