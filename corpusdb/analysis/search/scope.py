@@ -13,7 +13,7 @@ from corpusdb.analysis.search.attributes import WORD, attribute_names, plural, s
 from corpusdb.errors import UsageError
 from corpusdb.languages.pack import Pack, built_in_codes
 from corpusdb.languages.spellings import letters_of
-from corpusdb.native.arrays import Array, one_chunk
+from corpusdb.native.arrays import Array, dictionary_array, one_chunk
 from corpusdb.store.columns import FEATURES, FINE_TAG, NO_VALUE, TAG, Annotation
 from corpusdb.store.files import File, read_table
 from corpusdb.store.manifest import Corpus, Manifest
@@ -249,7 +249,7 @@ def _with_coded_forms(counts: pa.Table) -> pa.Table:
     """Word counts with their forms as a dictionary array. Few repeat, so each row simply has an entry of its own."""
     if "form" not in counts.column_names:
         return counts
-    forms = pa.DictionaryArray.from_arrays(np.arange(len(counts), dtype=np.int32), one_chunk(counts["form"]))
+    forms = dictionary_array(np.arange(len(counts), dtype=np.int32), one_chunk(counts["form"]))
     return counts.set_column(counts.column_names.index("form"), "form", forms)
 
 
