@@ -68,6 +68,9 @@ class Dictionary:
         path = _path(code)
         return Dictionary.cached(code, path, lambda: simplemma_files.read_entries(path))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Dictionary.from_entries, (pl.DataFrame(self.to_arrow()),)  # far smaller than its hash table
+
     def __len__(self) -> int:
         return self._forms.count
 

@@ -72,7 +72,7 @@ class Kernel(Source):
         if not entry.exists():
             from corpusdb.native.machine_code import ahead
 
-            ahead.begin_if_listed(self._name, signature)
+            ahead.before_compiling(self._name, signature)
         return entry.read(make=lambda: self._compile(signature), parse=lambda data: MachineCode.from_bytes(bytes(data)))
 
     def _entry(self, signature: Signature) -> disk_cache.Entry:

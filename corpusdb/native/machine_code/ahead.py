@@ -22,7 +22,9 @@ from corpusdb.native.machine_code.arguments import Signature, from_json
 LIST = Path(__file__).with_name("main_job.json")
 _MAX_PROCESSES = 4
 _log = logging.getLogger("corpusdb.compiling")
-_has_begun = threading.Lock()  # taken once, and never released
+# Each is taken once, and never released.
+_has_spoken = threading.Lock()
+_has_begun = threading.Lock()
 
 
 def main_job() -> list[tuple[str, Signature]]:
@@ -30,17 +32,18 @@ def main_job() -> list[tuple[str, Signature]]:
     return [(name, from_json(signature)) for name, signature in json.loads(LIST.read_text())]
 
 
-def begin_if_listed(name: str, signature: Signature) -> None:
-    """A kernel is about to be compiled. If the main job's are missing, say so, and put the other cores to work."""
-    if (name, signature) not in main_job() or not _has_begun.acquire(blocking=False):
-        return
-    if not disk_cache.can_be_written():
-        _log.warning(f"compiling, on every run, since {disk_cache.folder()} cannot be written. Set CORPUSDB_CACHE.")
-        return
-    _log.info("compiling for this machine; this takes some seconds, and happens once")
-    with suppress(OSError):  # this process then compiles them all
-        for _ in range(min(cores(), _MAX_PROCESSES) - 1):
-            _start_process()
+def before_compiling(name: str, signature: Signature) -> None:
+    """Say why the user waits. If the kernel is one of the main job's, put the other cores to work on the rest."""
+    can_be_kept = disk_cache.can_be_written()
+    if _has_spoken.acquire(blocking=False):
+        if can_be_kept:
+            _log.info("compiling for this machine, which takes some seconds the first time")
+        else:
+            _log.warning(f"compiling, on every run, since {disk_cache.folder()} cannot be written. Set CORPUSDB_CACHE.")
+    if can_be_kept and (name, signature) in main_job() and _has_begun.acquire(blocking=False):
+        with suppress(OSError):  # this process then compiles them all
+            for _ in range(min(cores(), _MAX_PROCESSES) - 1):
+                _start_process()
 
 
 def _start_process() -> None:
@@ -58,7 +61,6 @@ def _start_process() -> None:
 
 def compile_all() -> None:
     """Put each of the main job's kernels in the cache, unless it is there or another process is at work on it."""
-    _has_begun.acquire(blocking=False)
     for name, signature in main_job():
         module, _, function = name.rpartition(".")
         getattr(importlib.import_module(module), function).compile_ahead(signature)
