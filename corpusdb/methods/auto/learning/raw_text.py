@@ -18,6 +18,7 @@ from corpusdb.methods.auto.learning.training_sets import TrainingSet
 from corpusdb.methods.common.model import curve_table
 from corpusdb.methods.common.training_data import TrainingData
 from corpusdb.native.arrays import Array, sums_by
+from corpusdb.native.heap import release_memory
 from corpusdb.tagsets.upos import MEANINGS
 from corpusdb.text.sentences import Sentences, index_in
 
@@ -52,7 +53,8 @@ def with_pack(
         "states": pl.DataFrame({"state": grammar.states, "description": grammar.descriptions}),
     }
     words = tokens.words
-    del teacher, tokens  # the encoder needs their memory
+    del teacher, tokens  # the encoder and the student need their memory
+    release_memory()  # or else only the threads that held it could use it again
 
     if second is None:
         sets = [training_sets.from_teacher(sample, labels)]
