@@ -12,6 +12,7 @@ the rules for a kernel:
 import inspect
 import threading
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from types import ModuleType
 from typing import Any
 
@@ -47,11 +48,15 @@ class Kernel(Source):
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if named:
-            arguments = inspect.signature(self.definition).bind(*arguments, **named).args
+            arguments = self._parameters.bind(*arguments, **named).args
         numbers: list[Any] = []
         signature = take_apart(arguments, numbers)
         function = self._functions.get(signature) or self._load(signature)
         return function(numbers)
+
+    @cached_property
+    def _parameters(self) -> inspect.Signature:
+        return inspect.signature(self.definition)
 
     def compile_ahead(self, signature: Signature) -> None:
         """Put the machine code in the cache, unless another process is doing so."""

@@ -33,7 +33,7 @@ _NUMBER_SHIFT = _U(32)
 _WITHOUT_NUMBER = _U(0xFFFFFFFF)
 
 _INITIAL_SLOTS = 1 << 10
-_GROWTH_FACTOR = 4
+_LARGE_BYTES = 16 << 20  # slots that take so much grow in smaller steps
 _MIN_WORDS_PER_STRING = 2 * _SLOT_WORDS  # at least half of the slots stay free
 _BATCH = 64  # strings whose slots are fetched from memory together
 _HEAD, _TAIL, _SLOT = range(3)  # the columns of a batch's keys
@@ -156,7 +156,8 @@ class StringTable:
         table = _Table(slots, with_capacity(offsets, self.count + count + 1), with_capacity(data, used_bytes + size))
         needed_words = _MIN_WORDS_PER_STRING * (self.count + count)
         if needed_words > len(slots):
-            words = max(_GROWTH_FACTOR * len(slots), 1 << (needed_words - 1).bit_length())
+            factor = 4 if slots.nbytes < _LARGE_BYTES else 2
+            words = max(factor * len(slots), 1 << (needed_words - 1).bit_length())
             # Adding the same strings in the same order to new slots gives them the same numbers.
             table = table._replace(slots=np.zeros(words, _U))
             known = _for_kernel(data[:used_bytes], offsets[: self.count + 1])

@@ -17,8 +17,7 @@ def learn(model: LearnedModel, data: TrainingData, method: Method) -> None:
 
     def tagger_so_far() -> BaseTagger:
         tagger = shared_tagger()
-        learned = [annotator for annotator in WORD_ANNOTATORS if annotator.setting in model.settings]
-        tagger.annotators = [annotator(model, tagger.dictionary) for annotator in learned]
+        tagger.take_up_annotators()
         return tagger
 
     for annotator in WORD_ANNOTATORS:

@@ -56,7 +56,11 @@ class BaseTagger(ABC):
     def __init__(self, model: LearnedModel) -> None:
         self.model = model
         self.dictionary = model.dictionary or Dictionary.from_entries(NO_ENTRIES)
-        self.annotators = [annotator(model, self.dictionary) for annotator in _annotators_of(model)]
+        self.take_up_annotators()
+
+    def take_up_annotators(self) -> None:
+        """Use those that the model has by now. It gains them one by one while it learns."""
+        self.annotators = [annotator(self.model, self.dictionary) for annotator in _annotators_of(self.model)]
         self._pair_caches = WorkerCache[PairCache]()
 
     def __reduce__(self) -> tuple[type["BaseTagger"], tuple[LearnedModel]]:

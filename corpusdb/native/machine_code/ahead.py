@@ -42,7 +42,7 @@ def before_compiling(name: str, signature: Signature) -> None:
             _log.warning(f"compiling, on every run, since {disk_cache.folder()} cannot be written. Set CORPUSDB_CACHE.")
     if can_be_kept and (name, signature) in main_job() and _has_begun.acquire(blocking=False):
         with suppress(OSError):  # this process then compiles them all
-            for _ in range(min(cores(), _MAX_PROCESSES) - 1):
+            for _ in range(min(cores(), _MAX_PROCESSES) if cores() > 1 else 0):
                 _start_process()
 
 
