@@ -22,6 +22,7 @@ def tune(workers: int | None, is_frugal: bool) -> None:
     """Set threads and allocators up for speed. Call it before the libraries are imported, which read them once."""
     if workers and workers > 0:
         os.environ.setdefault("POLARS_MAX_THREADS", str(workers))
+    sys.setswitchinterval(0.0005)  # a thread that is back from a short call to Polars soon has the GIL again
     gc.set_threshold(200_000)  # imports make many objects and no garbage
     if not is_frugal:
         _keep_freed_pages()

@@ -20,7 +20,7 @@ from corpusdb.languages.encoder import can_teach
 from corpusdb.languages.no_pack import lack_of_pack
 from corpusdb.languages.pack import Pack, built_in_codes, differ
 from corpusdb.store.manifest import Corpus, Manifest, StoredModel
-from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, record
+from corpusdb.tagging.shard_writer import ShardWriter, WrittenTokens, counts_for, open_meanwhile, record
 
 MAX_STRIPES = 16  # every stripe streams through the whole file, so more would gain nothing
 MIN_SHARED_BYTES = 4 << 20  # less text is done sooner as one shard
@@ -65,6 +65,8 @@ class Loader:
                 self._borrow_tokeniser(model)
             corpus.unique = self.options.unique or corpus.unique
             self.pending = Changes(job, corpus, self.options, listing).apply(has_moved)
+            if model and self.pending:
+                open_meanwhile(job, model)
             self._detect_language()
             language.warn_if_column_is_left_out(job, corpus, self.pending)
         job.summary.corpus = self.name
@@ -193,8 +195,6 @@ class Loader:
         striped = [self._stripes(task) for task in self.tasks(writer, job.resources.shard_bytes)]
         tasks = list(itertools.chain(*striped))
         self.pending = []
-        if tasks and job.resources.has_local_threads:
-            writer.open_model_meanwhile()
         with job.timed("load"):
             label = "loading and tagging" if model else "loading"
             results = iter(job.map(label, LoadTask.run, tasks, [task.weight for task in tasks]))

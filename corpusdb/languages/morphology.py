@@ -21,9 +21,10 @@ class Change(NamedTuple):
 
     def apply(self, words: pl.Series) -> pl.Series:
         """The words with the ending replaced; null for a word that lacks it, or has nothing before it."""
-        fits = words.str.ends_with(self.old) & (words != self.old)
-        changed = words.str.strip_suffix(self.old) + self.new
-        return pl.select(pl.when(fits).then(changed)).to_series()
+        word = pl.first()
+        fits = word.str.ends_with(self.old) & (word != self.old)
+        changed = word.str.strip_suffix(self.old) + self.new
+        return words.to_frame().select_seq(pl.when(fits).then(changed)).to_series()
 
 
 class IrregularForm(NamedTuple):

@@ -44,11 +44,6 @@ class ShardWriter:
         """What decides the result, besides the tokens."""
         return self.model.fingerprint if self.model else None, self.is_staging
 
-    def open_model_meanwhile(self) -> None:
-        """Open it in another thread, while the first shards are tokenised."""
-        if self.model:
-            threading.Thread(target=_open_quietly, args=(self.root, self.model)).start()
-
     def write(self, tokens: pa.Table) -> WrittenTokens:
         """Tag the tokens if there is a model, count their words, and write both files."""
         from corpusdb.tagging.counts import word_counts
@@ -63,6 +58,12 @@ class ShardWriter:
 
     def _folder(self, usual: str) -> str:
         return STAGING if self.is_staging else usual
+
+
+def open_meanwhile(job: Job, model: StoredModel) -> None:
+    """Open a model in another thread, so that it is ready when the first shards have been tokenised."""
+    if job.resources.has_local_threads:
+        threading.Thread(target=_open_quietly, args=(job.root, model)).start()
 
 
 def _open_quietly(root: Path, model: StoredModel) -> None:

@@ -6,7 +6,7 @@ A capital in the middle of a sentence suggests a name. At its start, or in a hea
 import numpy as np
 import polars as pl
 
-from corpusdb.native.arrays import Array, read_only
+from corpusdb.native.arrays import Array, read_only, utf8_buffers
 from corpusdb.native.compiling import kernel
 from corpusdb.text.sentences import Sentences
 
@@ -26,12 +26,30 @@ _U = np.uint64  # an unsigned index spares Numba's test for a negative one
 
 def cases(forms: pl.Series) -> Array:
     """Each form's case, as int8: LOWER for "dog", CAPITAL for "Dog", ALL_CAPITALS for "DOG", or NO_LETTER for "3"."""
-    result = np.full(len(forms), NO_LETTER, np.int8)
-    result[forms.str.contains(r"^\p{L}").to_numpy()] = LOWER
-    capitalised = forms.str.contains(r"^[\p{Lu}\p{Lt}]").arg_true()
-    is_all_capitals = forms.gather(capitalised).str.contains(_TWO_CAPITALS_AND_NO_LOWER).to_numpy()
-    result[capitalised.to_numpy()] = np.where(is_all_capitals, ALL_CAPITALS, CAPITAL)
+    result = _cases_by_ascii(forms)
+    rows = np.flatnonzero(result == NO_LETTER)
+    others = forms.gather(rows)
+    result[rows[others.str.contains(r"^\p{L}").to_numpy()]] = LOWER
+    is_capitalised = others.str.contains(r"^[\p{Lu}\p{Lt}]")
+    is_all_capitals = others.filter(is_capitalised).str.contains(_TWO_CAPITALS_AND_NO_LOWER).to_numpy()
+    result[rows[is_capitalised.to_numpy()]] = np.where(is_all_capitals, ALL_CAPITALS, CAPITAL)
     return result
+
+
+def _cases_by_ascii(forms: pl.Series) -> Array:
+    """The first two bytes decide most forms, as "do…" and "Do…", with no regular expression. The rest get NO_LETTER."""
+    data, offsets = utf8_buffers(forms.to_arrow())
+    result = np.full(len(forms), NO_LETTER, np.int8)
+    rows = np.flatnonzero(np.diff(offsets) >= 2)
+    first = data[offsets[rows]]
+    second = data[offsets[rows] + 1]
+    result[rows[_is_within(first, "az")]] = LOWER
+    result[rows[_is_within(first, "AZ") & _is_within(second, "az")]] = CAPITAL
+    return result
+
+
+def _is_within(characters: Array, bounds: str) -> Array:
+    return (characters >= ord(bounds[0])) & (characters <= ord(bounds[1]))
 
 
 def places(text: Sentences) -> Array:

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-import duckdb
 import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -132,6 +131,8 @@ def as_text(array: pa.Array) -> pa.Array:
     arrow_agrees = pa.types.is_string(array.type) or pa.types.is_integer(array.type)
     if arrow_agrees or array.null_count == len(array):
         return array.cast(pa.string())
+    import duckdb  # slow to import, and seldom needed
+
     with duckdb.connect(config={"threads": 1}) as connection:
         relation = connection.from_arrow(pa.table({"x": array}))
         spelled = relation.project("x::varchar").to_arrow_table()

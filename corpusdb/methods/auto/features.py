@@ -90,7 +90,10 @@ class Affix(Feature):
 def shapes(forms: pl.Series) -> pl.Series:
     """A capital as X, several as XX, a run of other letters as x, and of digits as 9: "McCain-2" starts XxXx-."""
     result = pl.repeat("x", len(forms), eager=True)
-    unusual = (~forms.str.contains("^[a-z]+$")).arg_true()
+    not_lower = (~forms.str.contains(r"^\p{Ll}+$")).arg_true()
+    is_capitalised = forms.gather(not_lower).str.contains(r"^\p{Lu}\p{Ll}+$")
+    result = result.scatter(not_lower.filter(is_capitalised), "Xx")
+    unusual = not_lower.filter(~is_capitalised)
     if not len(unusual):
         return result
     found = forms.gather(unusual)

@@ -122,28 +122,34 @@ class _RuleSearch:
     def lemmas(self, words: pl.Series, keeps_capitals: pl.Series) -> pl.Series:
         """The dictionary's lemma if it suits the rule; else a change that leads to a known word; else a guess."""
         in_dictionary = self._look_up(words, keeps_capitals)
-        is_new = in_dictionary.is_null()
         suited = self._first_suited(words, in_dictionary, rows=np.arange(len(words)), length=len(words))
+        undecided = suited.is_null().arg_true()
+        if undecided.is_empty():
+            return suited
+        is_new = in_dictionary.gather(undecided).is_null()
+        return suited.scatter(undecided, self._by_changes(words.gather(undecided), is_new))
 
-        choices = [suited]
-        choices += [self._changed_to_known(words, change, suited.is_null()) for change in self.rule.changes]
+    def _by_changes(self, words: pl.Series, is_new: pl.Series) -> pl.Series:
+        """The first of the rule's changes that fits each word; or else the word."""
+        choices = [self._changed_to_known(words, change) for change in self.rule.changes]
         choices += [change.apply(words) for change in self.rule.sure_changes]
         if self.rule.has_compounds:
             choices.append(self._as_compounds(words, is_new))
         if self.rule.tries_usual:
             choices += self._by_usual_change(words, is_new)
-        choices += [self._changed_to_known(words, change, suited.is_null()) for change in self.rule.last_changes]
+        choices += [self._changed_to_known(words, change) for change in self.rule.last_changes]
         return pl.select(pl.coalesce(*choices, words)).to_series()
 
     def _look_up(self, words: pl.Series, keeps_capitals: pl.Series) -> pl.Series:
         """The dictionary's lemmas. A word that keeps its capital may be known only in the other letter case."""
         lemmas = self.dictionary.lemmas(words)
-        if not keeps_capitals.any():
+        rows = (keeps_capitals & lemmas.is_null()).arg_true()
+        if rows.is_empty():
             return lemmas
-        lower = words.str.to_lowercase()
-        in_other_case = capitalised(words).zip_with(words == lower, lower)
-        others = capitalised(self.dictionary.lemmas(in_other_case))
-        return lemmas.fill_null(others.zip_with(keeps_capitals, lemmas))
+        unknown = words.gather(rows)
+        lower = unknown.str.to_lowercase()
+        in_other_case = capitalised(unknown).zip_with(unknown == lower, lower)
+        return lemmas.scatter(rows, capitalised(self.dictionary.lemmas(in_other_case)))
 
     def _first_suited(self, forms: pl.Series, lemmas: pl.Series, rows: Array, length: int) -> pl.Series:
         """For each of `length` rows, the first lemma that suits the rule. `rows` has the row of each form and lemma."""
@@ -152,9 +158,9 @@ class _RuleSearch:
         suited = known[is_suited.to_numpy()]
         return first_of_each_row(lemmas.gather(suited), rows[suited], length)
 
-    def _changed_to_known(self, words: pl.Series, change: Change, is_undecided: pl.Series) -> pl.Series:
+    def _changed_to_known(self, words: pl.Series, change: Change) -> pl.Series:
         """The changed words, where the dictionary knows them."""
-        rows = (words.str.ends_with(change.old) & is_undecided).arg_true().to_numpy()
+        rows = words.str.ends_with(change.old).arg_true().to_numpy()
         changed = change.apply(words.gather(rows))
         is_known = self.dictionary.has(changed)
         return first_of_each_row(changed.filter(is_known), rows[is_known.to_numpy()], len(words))

@@ -111,9 +111,9 @@ class Respeller:
         word = pl.col("word")
         parts = []
         for number, (pattern, new) in enumerate(self._changes):
-            fitting = tries.filter(pl.col("change") < number).filter(word.str.contains(pattern))
+            fitting = tries.lazy().filter(pl.col("change") < number).filter(word.str.contains(pattern))
             parts.append(fitting.with_columns(word.str.replace_all(pattern, new), change=pl.lit(number)))
-        return pl.concat(parts)
+        return pl.concat(parts).collect(engine="in-memory")
 
     def _as_known(self, words: pl.Series) -> pl.Series:
         """Each word if it is known; else a known one that differs in its accents alone; else null."""

@@ -50,7 +50,7 @@ FORCED = 1 << 29  # it ends the sentence outright
 
 NAME_OR_ABBREVIATION = 1 << 30  # a word that is either: Jan
 
-# The roles that follow from a pattern in the form. None fits a form of ASCII letters alone.
+# The roles that follow from a pattern in the form. None fits a form of letters alone.
 _PATTERNS = {
     STOP: r"^[.…\p{Sentence_Terminal}]+$",
     EXCLAMATION: r"^[!?]+$",
@@ -93,7 +93,7 @@ def form_roles(forms: pl.Series, rules: TokeniserRules) -> Array:
     """The roles of each form, as int32."""
     forms = normalise(forms)
     roles = _word_roles(forms, rules)
-    rows = forms.str.contains(r"[^A-Za-z]").arg_true().to_numpy()
+    rows = forms.str.contains(r"\P{L}").arg_true().to_numpy()
     roles[rows] |= _punctuation_roles(forms.gather(rows), rules)
     return roles
 
