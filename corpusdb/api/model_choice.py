@@ -70,6 +70,8 @@ class ForText:
 
     def of_stream(self, start: Input, format: Format, options: dict[str, str]) -> OpenModel:
         """From a stream's first documents."""
+        if self.chosen and len(start.head) < MIN_CHECKED_CHARS:
+            return self.chosen
         from corpusdb.languages import detection
 
         try:

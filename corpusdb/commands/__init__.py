@@ -3,7 +3,6 @@
 These modules import the heavy libraries only inside a command, so that `--help` is quick.
 """
 
-import gc
 import sys
 from typing import NoReturn
 
@@ -24,10 +23,8 @@ def main() -> None:
     process.handle_signals()
     process.report_compiling()
     process.do_without_pandas()
-    try:
+    with process.ending_quickly():
         execute(sys.argv[1:])
-    finally:
-        gc.freeze()  # spares the exit a search of every module for garbage
 
 
 def execute(arguments: list[str]) -> None:

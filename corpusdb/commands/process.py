@@ -1,11 +1,14 @@
 """Settings of the whole process, which a command may choose and a library may not."""
 
+import atexit
 import ctypes
 import gc
 import logging
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 from corpusdb.commands.console import Console
@@ -22,6 +25,7 @@ def tune(workers: int | None, is_frugal: bool) -> None:
     """Set threads and allocators up for speed. Call it before the libraries are imported, which read them once."""
     if workers and workers > 0:
         os.environ.setdefault("POLARS_MAX_THREADS", str(workers))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads spin
     sys.setswitchinterval(0.0005)  # a thread that is back from a short call to Polars soon has the GIL again
     gc.set_threshold(200_000)  # imports make many objects and no garbage
     if not is_frugal:
@@ -89,6 +93,30 @@ def report_compiling() -> None:
 class _ConsoleHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         Console().say(record.getMessage())
+
+
+@contextmanager
+def ending_quickly() -> Iterator[None]:
+    """If the block ends in `SystemExit`, spare the process a tenth of a second in freeing its objects one by one.
+
+    It still waits for its threads, and runs every exit handler that is registered within the block.
+    """
+    codes: list[int] = []
+
+    def end() -> None:
+        with suppress(OSError, ValueError):  # Python's own exit then reports it
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            for code in codes:
+                os._exit(code)
+
+    atexit.register(end)
+    try:
+        yield
+    except SystemExit as exit:
+        if isinstance(exit.code, int):
+            codes.append(exit.code)
+        raise
 
 
 def handle_signals() -> None:

@@ -65,8 +65,8 @@ class Loader:
                 self._borrow_tokeniser(model)
             corpus.unique = self.options.unique or corpus.unique
             self.pending = Changes(job, corpus, self.options, listing).apply(has_moved)
-            if model and self.pending:
-                open_meanwhile(job, model)
+            if model:
+                open_meanwhile(job, model, size=sum(file.profile.size for file in self.pending))
             self._detect_language()
             language.warn_if_column_is_left_out(job, corpus, self.pending)
         job.summary.corpus = self.name

@@ -22,6 +22,8 @@ from corpusdb.store.manifest import Corpus, StoredModel
 from corpusdb.store.shards import LiveRows
 from corpusdb.text.sentences import Sentences
 
+_MUCH_TEXT_BYTES = 1 << 20
+
 
 class WrittenTokens(Struct, frozen=True):
     """A file of tokens, and its word counts."""
@@ -60,9 +62,9 @@ class ShardWriter:
         return STAGING if self.is_staging else usual
 
 
-def open_meanwhile(job: Job, model: StoredModel) -> None:
-    """Open a model in another thread, so that it is ready when the first shards have been tokenised."""
-    if job.resources.has_local_threads:
+def open_meanwhile(job: Job, model: StoredModel, size: int) -> None:
+    """For a `size` of many bytes, open a model in another thread while the first shards are tokenised."""
+    if job.resources.has_local_threads and size >= _MUCH_TEXT_BYTES:
         threading.Thread(target=_open_quietly, args=(job.root, model)).start()
 
 
@@ -70,7 +72,7 @@ def _open_quietly(root: Path, model: StoredModel) -> None:
     from corpusdb.tagging.models import tagger_of
 
     with suppress(Exception):  # the first shard to be tagged meets the same error
-        tagger_of(root, model)
+        tagger_of(root, model).expect_much_text()
 
 
 def record(job: Job, corpus: Corpus, written: WrittenTokens) -> File:

@@ -30,17 +30,17 @@ def normalise(forms: pl.Series) -> pl.Series:
     It decodes entities, drops invisible marks and line breaks, composes accents, and replaces ligatures and curly
     apostrophes. A form of which nothing would be left stays as it is.
     """
-    rows = forms.str.contains(_UNUSUAL_CHARACTER).fill_null(False).arg_true()
+    rows = forms.to_frame().select_seq(pl.first().str.contains(_UNUSUAL_CHARACTER).arg_true()).to_series()
     if not len(rows):
         return forms
     written = forms.gather(rows)
-    spelled = _decode_entities(written)
-    spelled = spelled.str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "")
+    spelled = pl.col("decoded").str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "")
     spelled = spelled.str.normalize("NFC")
     spelled = spelled.str.replace_many(_REPLACEMENTS)
     spelled = spelled.str.strip_chars()
-    spelled = spelled.zip_with(spelled != "", written)
-    return forms.clone().scatter(rows, spelled)
+    unusual = pl.DataFrame({"written": written, "decoded": _decode_entities(written)})
+    spellings = unusual.select_seq(spelled).to_series()
+    return forms.clone().scatter(rows, spellings.zip_with(spellings != "", written))
 
 
 def letters_in(settings: dict[str, Any]) -> Letters:

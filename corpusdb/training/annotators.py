@@ -1,8 +1,9 @@
-"""What is learned after the tags: lemmas, and then features."""
+"""What is learned after the tags: lemmas, and then features. Last, the commonest words are worked out."""
 
 from functools import cache, partial
 
 from corpusdb.methods import Method
+from corpusdb.methods.common import carried
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.tagger import WORD_ANNOTATORS, BaseTagger
 from corpusdb.methods.common.training_data import TrainingData
@@ -22,3 +23,5 @@ def learn(model: LearnedModel, data: TrainingData, method: Method) -> None:
 
     for annotator in WORD_ANNOTATORS:
         annotator.learn(model, data, tagger_so_far)
+    if model.sample is not None and len(model.sample) >= carried.MIN_TOKENS:
+        tagger_so_far().carry(model.sample)

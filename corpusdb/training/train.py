@@ -195,12 +195,14 @@ def _learn(job: Job, plan: _Plan, key: str) -> StoredModel:
 
 
 def _write_tables(job: Job, learned: "LearnedModel") -> dict[str, File]:
+    from corpusdb.methods.common.carried import FOLDED_FORMS
     from corpusdb.methods.common.model import DICTIONARY
 
     tables = learned.stored_tables()
 
     def write(name: str) -> File:
-        return write_table(job.root, "models", tables[name], repetitive=name != DICTIONARY)  # its forms are distinct
+        has_distinct_rows = name in (DICTIONARY, FOLDED_FORMS)
+        return write_table(job.root, "models", tables[name], repetitive=not has_distinct_rows)
 
     return dict(zip(tables, in_threads(write, tables, job.resources.workers), strict=True))
 

@@ -43,6 +43,7 @@ _CHARACTER = rf"{_CODE_POINT}|\\[pP](?:\{{[^}}]*\}}|.)|\\.|."  # or an escape th
 _SET = r"\[\^?+\]?+(?:\[:\^?[a-z]+:\]|\\.|[^\]])*+\]"
 _PIECE = re.compile(f"(?s){_SET}|{ENTITY}|{LINE_BREAK}|{_CHARACTER}")
 _SET_MEMBER = re.compile(rf"(?s){_POSIX_CLASS}|(?P<low>{_CHARACTER})(?:-(?P<high>{_CHARACTER}))?")
+_CACHED_ATOMS = 256  # each is needed again for every shard
 _PLAIN_TEXT = r"[^\\.+*?()|\[\]{}^$]+"
 _WORD_EDGES = (r"\<", r"\>")  # to Rust; to PCRE they are those two signs
 _LAST_RESPELLED = 0xFFFF  # of a range's members; the later planes have no ligatures or accented letters
@@ -60,6 +61,8 @@ def matching_values(atom: Atom, values: pl.Series) -> Array:
         is_match = matching_values(replace(atom, feature=None), parts["part"])
         return np.isin(np.arange(len(values)), parts["row"].filter(is_match))
     values = with_letters(values, atom.letters)
+    if not atom.flags and re.fullmatch(_PLAIN_TEXT, atom.pattern):
+        return (values == _spelled_text(atom)).to_numpy()
     regex_flags = "si" if "c" in atom.flags else "s"
     regex = f"(?{regex_flags})^(?:{translate(atom)})$"
     if "d" in atom.flags:
@@ -80,10 +83,17 @@ def _parts_of_features(values: pl.Series, feature: str) -> pl.DataFrame:
 
 
 @lru_cache(maxsize=1_000)
+@lru_cache(maxsize=_CACHED_ATOMS)
+def _spelled_text(atom: Atom) -> str:
+    """The pattern of an atom that is plain text, as the values spell it."""
+    return _spell(pl.Series([atom.pattern]), atom).item()
+
+
+@lru_cache(maxsize=_CACHED_ATOMS)
 def translate(atom: Atom) -> str:
     """An atom's pattern as Rust's engine needs it."""
     if re.fullmatch(_PLAIN_TEXT, atom.pattern):
-        return pl.escape_regex(_spell(pl.Series([atom.pattern]), atom).item())
+        return pl.escape_regex(_spelled_text(atom))
     pieces = _PIECE.findall(unicodedata.normalize("NFC", atom.pattern))
     texts = {piece: _text_of(piece) for piece in pieces if not _is_set(piece)}
     spellings = _respellings(texts.values(), atom)

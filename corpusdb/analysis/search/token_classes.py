@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from corpusdb.analysis.search.automaton import Automaton
 from corpusdb.analysis.search.regexes import matching_values
 from corpusdb.analysis.search.syntax import Atom, Test
-from corpusdb.native.arrays import Array, compact_ids, dictionary_encode, utf8_buffers
+from corpusdb.native.arrays import Array, compact_ids, dictionary_encode, distinct_sorted, utf8_buffers
 from corpusdb.text.spelling import normalise
 
 _MAX_COMBINATIONS = 1 << 16  # of two attributes' classes; beyond it, only those that occur are worked out
@@ -81,8 +81,8 @@ def _partition_column(column: pa.ChunkedArray, atoms: list[Atom]) -> _Partition:
 def _unusual_rows(strings: pa.Array) -> Array:
     """Those of some strings that `normalise` might change. They are few, and their bytes show them most quickly."""
     data, offsets = utf8_buffers(strings)
-    unusual_bytes = np.flatnonzero((data < _USUAL_BYTES[0]) | (data > _USUAL_BYTES[-1]))
-    return np.flatnonzero(np.diff(np.searchsorted(unusual_bytes, offsets)))
+    unusual_bytes = np.flatnonzero(data - _USUAL_BYTES.start >= len(_USUAL_BYTES))  # a lower byte wraps around
+    return distinct_sorted(np.searchsorted(offsets, unusual_bytes.astype(offsets.dtype), side="right") - 1)
 
 
 def _split(partition: _Partition, atom: Atom, is_match: Array) -> _Partition:

@@ -15,11 +15,12 @@ from corpusdb.methods.auto.layout import NO_ROW, PAIR_SLOTS, EncodedForms
 from corpusdb.methods.auto.pins import NOT_PINNED, Pins
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.auto.weights import Weights
-from corpusdb.native.arrays import Array, append_rows, pooled_empty
+from corpusdb.native.arrays import Array, append_rows, pooled_empty, utf8_buffers
 from corpusdb.native.string_memo import StringMemo
 
 _EDGE = pa.array([b"\xff"])  # no form is spelled so, since it is not UTF-8
 _EDGE_INDEX = 0
+_STORED = "<i2"
 
 
 class FoldedForms:
@@ -42,11 +43,29 @@ class FoldedForms:
 
     def for_kernel(self, forms: pl.Series) -> kernel.Forms:
         """A text's forms, with their rows where they lie in the cache. Those that are new are folded first."""
-        numbers = self._forms.numbers(forms.to_arrow(), lambda new: self._fold(forms.gather(new)))
-        indices = np.append(numbers, np.int32(_EDGE_INDEX))
+        indices = np.append(self._indices_of(forms), np.int32(_EDGE_INDEX))
         rows, groups_and_sets = self._forms.columns
         groups, tag_sets = groups_and_sets.take(indices, axis=0).T
         return kernel.Forms(kernel.records_of(indices, groups, tag_sets), rows, self._ceilings)
+
+    def to_table(self, forms: pl.Series) -> pl.DataFrame:
+        """Some forms, each with its `group`, and its folded `rows` as bytes."""
+        indices = self._indices_of(forms)
+        rows, groups_and_sets = self._forms.columns
+        as_bytes = pa.binary(rows[0].nbytes)
+        folded = pa.Array.from_buffers(as_bytes, len(forms), [None, pa.py_buffer(rows[indices].astype(_STORED))])
+        return pl.DataFrame({"form": forms, "group": groups_and_sets[indices, 0], "rows": pl.Series(folded)})
+
+    def add_table(self, table: pl.DataFrame) -> None:
+        """Take up what `to_table` gave."""
+        data, _ = utf8_buffers(table["rows"].to_arrow().view(pa.large_string()))
+        rows = data.view(_STORED).reshape(len(table), *self._row_shape)
+        groups = table["group"].clip(0, len(self._layout.groups) - 1)  # the kernel trusts them, whoever made the file
+        groups_and_sets = np.column_stack([groups, self._pins.sets_of(table["form"])])
+        self._forms.numbers(table["form"].to_arrow(), lambda new: (rows[new], groups_and_sets[new]))
+
+    def _indices_of(self, forms: pl.Series) -> Array:
+        return self._forms.numbers(forms.to_arrow(), lambda new: self._fold(forms.gather(new)))
 
     def _fold(self, forms: pl.Series) -> tuple[Array, Array]:
         features = FormFeatures(self._vocabulary, forms)

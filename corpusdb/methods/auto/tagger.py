@@ -3,6 +3,7 @@
 `tag` is the quick way, in small integers (see `kernel.py`). What explains it works from the weights as they are stored.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from corpusdb.methods.auto.headlines import HeadlineReader
 from corpusdb.methods.auto.pins import NOT_PINNED, Pins
 from corpusdb.methods.auto.vocabulary import Vocabulary
 from corpusdb.methods.auto.wording import Wording
+from corpusdb.methods.common import carried
 from corpusdb.methods.common.lexicons import classes_of
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.respelling import Respeller
@@ -34,16 +36,18 @@ class Tagger(BaseTagger):
     CANDIDATES_BY_FORM = True
 
     def __init__(self, model: LearnedModel) -> None:
-        super().__init__(model)
-        tables = self.model.tables
+        tables = model.tables
         self.tags = pl.Series(model.tags)
-        self.vocabulary = Vocabulary.from_tables(tables, model.tags)
-        self.weights = weights.from_table(tables["weights"], self.tags)
+        with ThreadPoolExecutor(1) as meanwhile:  # one sentence takes far less time to tag than these to build
+            vocabulary = meanwhile.submit(Vocabulary.from_tables, tables, model.tags)
+            self.weights = weights.from_table(tables["weights"], self.tags)
+            self._pairs = pairs_for_kernel(self.weights)
+            super().__init__(model)
+        self.vocabulary = vocabulary.result()
         self.pins = Pins(tables["pinned"], self.tags)
         self.wording = Wording(tables.get("states"))
         self._respeller = Respeller(tables["spellings"], model.letters, self.dictionary)
         self.headlines = HeadlineReader(self.vocabulary, self.dictionary, tables["pinned"]["word"])
-        self._pairs = pairs_for_kernel(self.weights)
         self._caches = WorkerCache[FoldedForms]()
 
     def tag(self, text: Sentences) -> Tagging:
@@ -51,12 +55,27 @@ class Tagger(BaseTagger):
         tokens = kernel.Text(text.ids, text.sentence_offsets, places(text))
         output = kernel.Output(tags=pooled_empty(len(text), np.int32), confidence=pooled_empty(len(text), np.uint8))
         last_tag = len(self.tags) - 1
-        with self._caches.borrowed(self._new_cache) as folded:
+        with self._caches.borrowed(lambda: self._new_cache(len(text))) as folded:
             kernel.tag(tokens, folded.for_kernel(text.forms), self._pairs, last_tag, output)
         return Tagging(output.tags[original_tokens], confidence=output.confidence[original_tokens])
 
-    def _new_cache(self) -> FoldedForms:
-        return FoldedForms(self.vocabulary, self.weights, self.pins)
+    def expect_much_text(self) -> None:
+        with self._caches.borrowed(lambda: self._new_cache(carried.MIN_TOKENS)):
+            super().expect_much_text()
+
+    def _new_cache(self, tokens: int) -> FoldedForms:
+        """For many tokens, it starts with the forms that the model carries."""
+        folded = FoldedForms(self.vocabulary, self.weights, self.pins)
+        table = carried.get(self.model, carried.FOLDED_FORMS, tokens)
+        if table is not None:
+            folded.add_table(table)
+        return folded
+
+    def carry(self, sample: Sentences) -> None:
+        super().carry(sample)
+        forms = self._in_todays_spelling(sample).forms.gather(carried.commonest(sample.ids))
+        with self._caches.borrowed(lambda: self._new_cache(tokens=0)) as folded:
+            carried.put(self.model, carried.FOLDED_FORMS, folded.to_table(forms))
 
     def respelled(self, forms: pl.Series) -> pl.Series:
         return self._respeller(forms)

@@ -19,7 +19,7 @@ from corpusdb.methods.common.lemma_finder import AS_WRITTEN, LemmaFinder, Settin
 from corpusdb.methods.common.lemma_rivals import better_lemmas
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
+from corpusdb.methods.common.word_annotator import PairCache, Reader, TaggedWords, WordAnnotator
 from corpusdb.native.arrays import Array
 from corpusdb.native.pairs import per_token
 from corpusdb.native.string_memo import StringMemo
@@ -123,16 +123,24 @@ class Lemmatiser(WordAnnotator):
         """
         lemmas = words.new_lemmas = self._find(words)
         is_mark = pl.Series(self.finder.are_among(words.new_tags, AS_WRITTEN))
-        differs = ~((lemmas == words.new_written) | (is_mark & (lemmas == words.new_forms)))
-        numbers = np.full(len(lemmas), _IS_THE_FORM, np.int32)
-        numbers[differs.to_numpy()] = words.cached(_Lemmas, _Lemmas).numbers(lemmas.filter(differs).to_arrow())
+        is_the_form = (lemmas == words.new_written) | (is_mark & (lemmas == words.new_forms))
+        return self.numbered(lemmas.set(is_the_form, None), words.cache)
+
+    def spelled_out(self, numbers: Array, cache: PairCache) -> pl.Series:
+        """The lemmas, with null for the form."""
+        return pl.Series(cache.part(_Lemmas, _Lemmas).strings(pa.array(numbers, mask=numbers == _IS_THE_FORM)))
+
+    def numbered(self, spelled_out: pl.Series, cache: PairCache) -> Array:
+        numbers = np.full(len(spelled_out), _IS_THE_FORM, np.int32)
+        lemmas = spelled_out.drop_nulls().to_arrow()
+        numbers[spelled_out.is_not_null().to_numpy()] = cache.part(_Lemmas, _Lemmas).numbers(lemmas)
         return numbers
 
     def annotate(self, words: TaggedWords) -> pa.Array:
         """Each token's lemma, or null if that is its form."""
         numbers = words.numbers[self]
         encoded = pa.array(numbers, mask=numbers == _IS_THE_FORM).dictionary_encode()
-        lemmas = words.cached(_Lemmas, _Lemmas).strings(encoded.dictionary).cast(pa.string())
+        lemmas = words.cache.part(_Lemmas, _Lemmas).strings(encoded.dictionary).cast(pa.string())
         index_of_pair = encoded.indices.fill_null(-1).to_numpy()
         return _dictionary_with_nulls(per_token(words.pairs, index_of_pair), lemmas)
 

@@ -10,6 +10,7 @@ import polars as pl
 import pyarrow as pa
 
 from corpusdb.dictionaries.dictionary import NO_ENTRIES, Dictionary
+from corpusdb.methods.common import carried
 from corpusdb.methods.common.features.annotator import FeatureAnnotator
 from corpusdb.methods.common.lemmas import Lemmatiser
 from corpusdb.methods.common.model import LearnedModel
@@ -18,6 +19,7 @@ from corpusdb.native.arrays import Array, dictionary_array, dictionary_encode
 from corpusdb.native.worker_cache import WorkerCache
 from corpusdb.store.columns import READINGS, RULE, TAG, Annotation
 from corpusdb.text.sentences import Sentences
+from corpusdb.text.spelling import normalise
 
 # In order: one may use what those before it leave.
 WORD_ANNOTATORS: tuple[type[WordAnnotator], ...] = (Lemmatiser, FeatureAnnotator)
@@ -120,7 +122,7 @@ class BaseTagger(ABC):
         if not self.annotators:
             return tokens
         _, written = dictionary_encode(tokens["form"])
-        with self._pair_caches.borrowed(lambda: PairCache(len(self.annotators))) as cache:
+        with self._pair_caches.borrowed(lambda: self._new_pair_cache(len(text))) as cache:
             tags = tagging.tags.astype(np.int32, copy=False)
             words = TaggedWords(written, text, tags=tags, tag_names=self.model.tags, cache=cache)
             words.work_out(self.annotators)
@@ -128,6 +130,41 @@ class BaseTagger(ABC):
             for annotator in self.annotators:
                 tokens = tokens.append_column(annotator.column.stored_name, annotator.annotate(words))
         return tokens
+
+    def expect_much_text(self) -> None:
+        """Take up the words that the model carries now, and not when the first long text comes."""
+        with self._pair_caches.borrowed(lambda: self._new_pair_cache(carried.MIN_TOKENS)):
+            pass
+
+    def _new_pair_cache(self, tokens: int) -> PairCache:
+        """For many tokens, it starts with the pairs that the model carries."""
+        cache = PairCache(len(self.annotators))
+        pairs = carried.get(self.model, carried.PAIRS, tokens)
+        if pairs is None:
+            return cache
+        columns = []
+        for annotator in self.annotators:
+            values = self.model.tables[carried.PREFIX + annotator.setting]["value"]
+            columns.append(annotator.numbered(values, cache)[pairs[annotator.setting].to_numpy()])
+        cache.pairs.numbers(pairs["pair"].to_arrow(), lambda rows: [column[rows] for column in columns])
+        return cache
+
+    def carry(self, sample: Sentences) -> None:
+        """Give the model, once it has learned everything, the commonest words of a text ready worked out."""
+        if not self.annotators:
+            return
+        text = Sentences(normalise(sample.forms), sample.ids, sample.sentence_offsets)
+        cache = PairCache(0)
+        tags = self.tag(text).tags.astype(np.int32)
+        words = TaggedWords(sample.forms.to_arrow(), text, tags=tags, tag_names=self.model.tags, cache=cache)
+        chosen = carried.commonest(words.pairs.ids)
+        columns = {"pair": pl.Series(words.keys().take(chosen))}
+        for annotator, numbers in zip(self.annotators, words.work_on(self.annotators, chosen), strict=True):
+            distinct, rows = np.unique(numbers, return_inverse=True)
+            columns[annotator.setting] = pl.Series(rows, dtype=pl.Int32)  # in a table of the annotator's own
+            values = annotator.spelled_out(distinct, cache)
+            carried.put(self.model, carried.PREFIX + annotator.setting, values.to_frame("value"))
+        carried.put(self.model, carried.PAIRS, pl.DataFrame(columns))
 
     def as_new_words(self, text: Sentences, tags: Array | None = None) -> TaggedWords:
         """A text with its lemmas, and with the given tags or else the model's. All its pairs are new, and in order."""

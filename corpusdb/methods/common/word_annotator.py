@@ -30,11 +30,17 @@ class PairCache:
     def __init__(self, annotator_count: int) -> None:
         # Each pair is "form tag", and has a number from each annotator.
         self.pairs = StringMemo(*np.zeros((annotator_count, 0), np.int32))
-        self.parts: dict[type, Any] = {}
+        self._parts: dict[type, Any] = {}
+
+    def part(self, kind: type[C], new: Callable[[], C]) -> C:
+        """What an annotator keeps, by its class. `new` makes it, if there is none yet."""
+        if kind not in self._parts:
+            self._parts.setdefault(kind, new())  # another thread may have come first
+        return self._parts[kind]
 
     @property
     def nbytes(self) -> int:
-        return _CACHE_WEIGHT * (self.pairs.nbytes + sum(part.nbytes for part in list(self.parts.values())))
+        return _CACHE_WEIGHT * (self.pairs.nbytes + sum(part.nbytes for part in list(self._parts.values())))
 
 
 class TaggedWords:
@@ -45,7 +51,7 @@ class TaggedWords:
         self.text = text
         self.tags = tags
         self.pairs = pairs_of(text.ids, len(text.forms), tags)
-        self._cache = cache
+        self.cache = cache
         self._pair_forms = text.ids[self.pairs.first_tokens]
         self._pair_tags = tags[self.pairs.first_tokens]
         self._spellings = written.cast(pa.large_string()).take(self._pair_forms)
@@ -53,12 +59,15 @@ class TaggedWords:
         self.numbers: dict[WordAnnotator, Array] = {}  # what each annotator has worked out for each pair
         self.new_lemmas: pl.Series | None = None  # left by the lemmatiser
 
+    def keys(self) -> pa.Array:
+        """Each pair as the cache spells it."""
+        endings = pa.array([f" {name}" for name in self._tag_names], pa.large_string()).take(self._pair_tags)
+        return pc.binary_join_element_wise(self._spellings, endings, pa.scalar("", pa.large_string()))
+
     def work_out(self, annotators: Sequence["WordAnnotator"]) -> None:
         """Fill in `numbers`, from the cache and by letting the annotators work on the new pairs."""
-        endings = pa.array([f" {name}" for name in self._tag_names], pa.large_string()).take(self._pair_tags)
-        keys = pc.binary_join_element_wise(self._spellings, endings, pa.scalar("", pa.large_string()))
-        codes = self._cache.pairs.numbers(keys, partial(self.work_on, annotators))
-        columns = self._cache.pairs.columns
+        codes = self.cache.pairs.numbers(self.keys(), partial(self.work_on, annotators))
+        columns = self.cache.pairs.columns
         self.numbers = {annotator: column[codes] for annotator, column in zip(annotators, columns, strict=True)}
 
     def work_on(self, annotators: Sequence["WordAnnotator"], new: Array) -> list[Array]:
@@ -76,12 +85,6 @@ class TaggedWords:
     def new_respelled(self) -> pl.Series:
         """`new_forms` in today's spelling."""
         return self.new_forms if self.text.respelled is None else self.text.respelled.gather(self._new_forms)
-
-    def cached(self, kind: type[C], new: Callable[[], C]) -> C:
-        """The cache's part of some kind. `new` makes it, if there is none yet."""
-        if kind not in self._cache.parts:
-            self._cache.parts.setdefault(kind, new())  # another thread may have come first
-        return self._cache.parts[kind]
 
 
 class Reader(Protocol):
@@ -113,6 +116,14 @@ class WordAnnotator(ABC):
     def work_out(self, words: TaggedWords) -> Array:
         """A number for each new pair, as int32. It is cached, and `annotate` finds it in `words.numbers[self]`."""
         return np.zeros(len(words.new_tags), np.int32)
+
+    def spelled_out(self, numbers: Array, cache: PairCache) -> pl.Series:
+        """Numbers from `work_out` as a model carries them, which must not depend on the cache."""
+        return pl.Series(numbers)
+
+    def numbered(self, spelled_out: pl.Series, cache: PairCache) -> Array:
+        """The reverse of `spelled_out`, for another cache."""
+        return spelled_out.to_numpy()
 
     @abstractmethod
     def annotate(self, words: TaggedWords) -> pa.Array:

@@ -18,6 +18,7 @@ import pyarrow.parquet as pq
 from corpusdb.dictionaries.dictionary import Dictionary
 from corpusdb.languages.pack import Pack
 from corpusdb.methods.auto.vocabulary import Vocabulary
+from corpusdb.methods.common import carried
 from corpusdb.methods.common.lazy_tables import LazyTables
 from corpusdb.methods.common.lexicons import lexicon_table
 from corpusdb.methods.common.model import LearnedModel
@@ -58,7 +59,7 @@ def read(lang: str) -> LearnedModel:
 
 def packed(model: LearnedModel) -> bytes:
     """A model as the file that `read` opens."""
-    tables = {name: table for name, table in model.tables.items() if name not in _LEFT_OUT}
+    tables = {name: table for name, table in model.tables.items() if _is_kept(name)}
     tables["words"], tables["kinds"] = _packed_vocabulary(Vocabulary.from_tables(tables, model.tags), model.tags)
     del tables["vocabulary"], tables["shares"]
     steps = (pl.col("weight") / WEIGHT_STEP).round().cast(pl.Int32)
@@ -70,6 +71,11 @@ def packed(model: LearnedModel) -> bytes:
         for name, table in tables.items():
             archive.writestr(zipfile.ZipInfo(f"{name}.parquet"), _as_parquet(table))
     return sink.getvalue()
+
+
+def _is_kept(table: str) -> bool:
+    """The words that a model carries hold neither for rounded weights nor for later code."""
+    return table not in _LEFT_OUT and not table.startswith(carried.PREFIX)
 
 
 def _packed_vocabulary(vocabulary: Vocabulary, tags: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -3,16 +3,18 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 
+import polars as pl
 import pyarrow as pa
+from msgspec import json
 
 from corpusdb.dictionaries.dictionary import Dictionary
-from corpusdb.methods.common.features.kinds import Kinds
+from corpusdb.methods.common.features.kinds import Kind, Kinds
 from corpusdb.methods.common.features.learning import tables
 from corpusdb.methods.common.features.morphology import Morphology
 from corpusdb.methods.common.features.paradigms import Words
 from corpusdb.methods.common.model import LearnedModel
 from corpusdb.methods.common.training_data import TrainingData
-from corpusdb.methods.common.word_annotator import Reader, TaggedWords, WordAnnotator
+from corpusdb.methods.common.word_annotator import PairCache, Reader, TaggedWords, WordAnnotator
 from corpusdb.native.arrays import Array, dictionary_array
 from corpusdb.native.pairs import per_token
 from corpusdb.store.columns import FEATURES
@@ -37,13 +39,21 @@ class FeatureAnnotator(WordAnnotator):
 
     def work_out(self, words: TaggedWords) -> Array:
         """The kind of each new pair."""
-        return self._kinds(words).of(Words.new_in(words))
+        return self._kinds(words.cache).of(Words.new_in(words))
 
-    def _kinds(self, words: TaggedWords) -> Kinds:
-        return words.cached(Kinds, partial(Kinds, self.morphology))
+    def spelled_out(self, numbers: Array, cache: PairCache) -> pl.Series:
+        """The kinds, in JSON."""
+        kinds = self._kinds(cache).values
+        return pl.Series([json.encode(kinds[number]).decode() for number in numbers])
+
+    def numbered(self, spelled_out: pl.Series, cache: PairCache) -> Array:
+        return self._kinds(cache).numbers_of([json.decode(kind, type=Kind) for kind in spelled_out])
+
+    def _kinds(self, cache: PairCache) -> Kinds:
+        return cache.part(Kinds, partial(Kinds, self.morphology))
 
     def annotate(self, words: TaggedWords) -> pa.Array:
-        kinds = self._kinds(words)
+        kinds = self._kinds(words.cache)
         tokens = per_token(words.pairs, words.numbers[self])
         kinds.choose_states(tokens, words.text.sentence_offsets)
         states = kinds.states.values

@@ -66,11 +66,25 @@ class Kinds:
             self._lemmas.numbers(words.lemmas, words.tags),
             morphology.attested_of(words),
         )
+        self._catch_up()
+        return kinds
+
+    @property
+    def values(self) -> list[Kind]:
+        """The kinds, by their numbers."""
+        return self._kinds.values
+
+    def numbers_of(self, kinds: list[Kind]) -> Array:
+        """The same as `of`, for kinds that have been worked out. No other thread may be adding any."""
+        numbers = np.array([self._kinds.number(kind) for kind in kinds], np.int32)
+        self._catch_up()
+        return numbers
+
+    def _catch_up(self) -> None:
         with self._adding:
             if new := self._kinds.values[self._count :]:
                 self.states.add([features for _, _, readings in new for features, _ in readings])
                 self._add_kinds(new)
-        return kinds
 
     def choose_states(self, tokens: Array, sentence_offsets: Array, links: kernel.Links = _NO_LINKS) -> None:
         """Replace each token's kind by its state in the sentence, and fill `links` if they are given."""
