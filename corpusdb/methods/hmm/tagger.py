@@ -80,6 +80,7 @@ def viterbi(observed: Array, sentence_offsets: Array, parameters: Parameters) ->
 
 @kernel(allocates=True)
 def _follow_best_paths(observed: Array, sentence_offsets: Array, parameters: Parameters, tags: Array) -> None:
+    """Fill `tags`, for `viterbi`."""
     offsets = parameters.classes.offsets
     class_tags = parameters.classes.tags
     log_emissions = parameters.log_emissions
