@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Generic, Protocol, TypeVar
 
-DEFAULT_BYTES = 320_000_000
+DEFAULT_BYTES = 180_000_000  # for a moment a cache takes twice that: while it grows, and beside its successor
 _max_bytes = ContextVar("max_bytes", default=DEFAULT_BYTES)  # what one cache may hold after a shard
 
 
