@@ -34,12 +34,11 @@ def normalise(forms: pl.Series) -> pl.Series:
     if not len(rows):
         return forms
     written = forms.gather(rows)
-    spelled = pl.col("decoded").str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "")
+    spelled = pl.first().str.replace_all(f"{LINE_BREAK}|[{INVISIBLE}]", "")
     spelled = spelled.str.normalize("NFC")
     spelled = spelled.str.replace_many(_REPLACEMENTS)
     spelled = spelled.str.strip_chars()
-    unusual = pl.DataFrame({"written": written, "decoded": _decode_entities(written)})
-    spellings = unusual.select_seq(spelled).to_series()
+    spellings = _decode_entities(written).to_frame().select_seq(spelled).to_series()
     return forms.clone().scatter(rows, spellings.zip_with(spellings != "", written))
 
 
